@@ -1,0 +1,45 @@
+# A thin front for CMake and cargo. tools/ensure fetches what is missing into .tools.
+
+BUILD ?= build
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_FLAGS ?=
+
+export PATH := $(CURDIR)/.tools/python/cmake/data/bin:$(PATH):$(HOME)/.cargo/bin
+export PYTHONPATH := $(CURDIR)/.tools/python:$(CURDIR)/tools
+MAKEFLAGS += --no-print-directory
+# Through env, so that every version of make searches the PATH above.
+CMAKE := env cmake
+
+.PHONY: all demo test lint header samples clean
+
+all:
+	@tools/ensure cmake
+	@$(CMAKE) -S . -B $(BUILD) --log-level=NOTICE -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF $(CMAKE_FLAGS)
+	@$(CMAKE) --build $(BUILD) --parallel $(JOBS)
+
+demo: all
+	@examples/demo.sh $(BUILD)
+
+test: all
+	@tools/ensure cryptography
+	env cargo test --locked
+	env ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+lint:
+	@tools/ensure cryptography mypy
+	env cargo fmt --check
+	env cargo check --locked --no-default-features
+	env cargo clippy --locked --all-targets -- -D warnings
+	env cargo clippy --locked --all-targets --no-default-features -- -D warnings
+	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples
+	$(MAKE) all CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_WERROR=ON"
+
+header:
+	CERTSHIFT_WRITE_HEADER=1 cargo test --locked --test header
+
+samples:
+	@tools/ensure cryptography
+	python3 examples/make_samples.py examples/samples
+
+clean:
+	rm -rf $(BUILD) target

@@ -1,0 +1,109 @@
+/* Options and operands, in any order. */
+#include "cli.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct option_spec *find_spec(const struct command *command, const char *word) {
+    size_t len = strcspn(word, "=");
+    for (const struct option_spec *spec = command->options; spec->name; spec++)
+        if (strlen(spec->name) == len && strncmp(spec->name, word, len) == 0)
+            return spec;
+    usage_error("%s has no option %s; see certshift %s --help", command->name, word, command->name);
+}
+
+struct args parse_args(const struct command *command, int count, char **words) {
+    struct args args = {command, NULL, 0, NULL, 0};
+    args.options = resize(NULL, ((size_t)count + 1) * sizeof *args.options);
+    args.operands = resize(NULL, ((size_t)count + 1) * sizeof *args.operands);
+    bool literal = false;
+    for (int i = 0; i < count; i++) {
+        const char *word = words[i];
+        if (literal || strncmp(word, "--", 2) != 0) {
+            args.operands[args.operand_count++] = word;
+            continue;
+        }
+        if (!word[2]) {
+            literal = true;
+            continue;
+        }
+        const struct option_spec *spec = find_spec(command, word);
+        const char *equals = strchr(word, '=');
+        if (equals && !spec->value)
+            usage_error("%s takes no value", spec->name);
+        if (!equals && spec->value && i + 1 == count)
+            usage_error("%s needs a value", spec->name);
+        if (spec->occurs == ONCE && option(&args, spec->name))
+            usage_error("%s is given twice", spec->name);
+        const char *value = equals ? equals + 1 : spec->value ? words[++i] : "";
+        args.options[args.option_count++] = (struct given_option){spec->name, value};
+    }
+    if (args.operand_count < command->fewest_operands || args.operand_count > command->most_operands)
+        usage_error("usage: certshift %s %s", command->name, command->usage);
+    return args;
+}
+
+void free_args(struct args *args) {
+    free(args->options);
+    free(args->operands);
+}
+
+const char *option_at(const struct args *args, const char *name, size_t index) {
+    for (size_t i = 0; i < args->option_count; i++)
+        if (strcmp(args->options[i].name, name) == 0 && index-- == 0)
+            return args->options[i].value;
+    return NULL;
+}
+
+const char *option(const struct args *args, const char *name) {
+    return option_at(args, name, 0);
+}
+
+const char *required_option(const struct args *args, const char *name) {
+    const char *value = option(args, name);
+    if (!value)
+        usage_error("%s needs %s", args->command->name, name);
+    return value;
+}
+
+uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices,
+                       uint32_t absent) {
+    const char *word = option(args, name);
+    if (!word)
+        return absent;
+    char known[128] = "";
+    for (const struct choice *choice = choices; choice->word; choice++) {
+        if (strcmp(choice->word, word) == 0)
+            return choice->value;
+        size_t used = strlen(known);
+        snprintf(known + used, sizeof known - used, "%s%s", used ? ", " : "", choice->word);
+    }
+    usage_error("%s is one of %s, not \"%s\"", name, known, word);
+}
+
+uint32_t alt_option(const struct args *args) {
+    static const struct choice MODES[] = {{"ignore", CERTSHIFT_ALT_IGNORE},
+                                          {"enforce", CERTSHIFT_ALT_ENFORCE},
+                                          {"require", CERTSHIFT_ALT_REQUIRE},
+                                          {"only", CERTSHIFT_ALT_ONLY},
+                                          {NULL, 0}};
+    return choice_option(args, "--alt", MODES, CERTSHIFT_ALT_ENFORCE);
+}
+
+uint32_t purpose_option(const struct args *args) {
+    static const struct choice PURPOSES[] = {{"server", CERTSHIFT_PURPOSE_SERVER},
+                                             {"client", CERTSHIFT_PURPOSE_CLIENT},
+                                             {"any", CERTSHIFT_PURPOSE_ANY},
+                                             {NULL, 0}};
+    uint32_t implied = option(args, "--host") ? CERTSHIFT_PURPOSE_SERVER : CERTSHIFT_PURPOSE_ANY;
+    return choice_option(args, "--purpose", PURPOSES, implied);
+}
+
+int64_t time_option(const struct args *args) {
+    const char *text = option(args, "--time");
+    int64_t time = CERTSHIFT_TIME_NOW;
+    if (text && certshift_time_parse(text, &time) != CERTSHIFT_OK)
+        usage_error("--time: %s", certshift_last_error());
+    return time;
+}

@@ -1,0 +1,114 @@
+/* What the parts of the certshift command share. It uses the library's public header alone. */
+#ifndef CERTSHIFT_CLI_H
+#define CERTSHIFT_CLI_H
+
+#include <certshift.h>
+
+#if defined(__GNUC__)
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+#define NO_RETURN __attribute__((noreturn))
+#else
+#define PRINTF_LIKE(text, first)
+#define NO_RETURN
+#endif
+
+enum { EXIT_ACCEPTED = 0, EXIT_REJECTED = 1, EXIT_USAGE = 2 };
+
+/* ---- Commands ---- */
+
+struct option_spec {
+    const char *name;
+    const char *value; /* The value's name in the help; NULL for a flag. */
+    enum { ONCE, REPEATS } occurs;
+    const char *help;
+};
+
+struct args;
+
+struct command {
+    const char *name; /* One word, or two. */
+    const char *usage;
+    const char *summary;
+    const struct option_spec *options; /* Ends with an entry that has no name. */
+    size_t fewest_operands, most_operands;
+    int (*run)(const struct args *args);
+};
+
+extern const struct command verify_command, signature_command, inspect_command;
+
+/* ---- args.c ---- */
+
+struct given_option {
+    const char *name, *value;
+};
+
+struct args {
+    const struct command *command;
+    struct given_option *options;
+    size_t option_count;
+    const char **operands;
+    size_t operand_count;
+};
+
+struct choice {
+    const char *word;
+    uint32_t value;
+};
+
+/* Splits the words into options and operands, or exits. The caller calls free_args. */
+struct args parse_args(const struct command *command, int count, char **words);
+void free_args(struct args *args);
+
+/* The value of the option's occurrence number `index`; NULL if there is none. */
+const char *option_at(const struct args *args, const char *name, size_t index);
+const char *option(const struct args *args, const char *name);
+const char *required_option(const struct args *args, const char *name);
+/* The value that the option's word stands for; `absent` if the option was not given. */
+uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices,
+                       uint32_t absent);
+uint32_t alt_option(const struct args *args);
+uint32_t purpose_option(const struct args *args);
+int64_t time_option(const struct args *args);
+
+/* ---- files.c ---- */
+
+struct file {
+    const char *path;
+    uint8_t *data;
+    size_t len;
+};
+
+/* Reads a file, or standard input for "-", or exits. The caller calls free_file. */
+struct file read_file(const char *path);
+void free_file(struct file *file);
+/* The first certificate of a file, or exits. */
+certshift_cert *read_cert(const char *path);
+
+/* Calls `add(handle, data, len)` on a file's bytes, and exits if that fails. */
+#define ADD_FILE(add, handle, file_path)                                                           \
+    do {                                                                                           \
+        struct file file_ = read_file(file_path);                                                  \
+        check(add(handle, file_.data, file_.len), file_.path);                                     \
+        free_file(&file_);                                                                         \
+    } while (0)
+
+/* ADD_FILE for each occurrence of an option. */
+#define ADD_OPTION_FILES(add, handle, args, name)                                                  \
+    for (size_t index_ = 0; option_at(args, name, index_); index_++)                               \
+    ADD_FILE(add, handle, option_at(args, name, index_))
+
+/* ---- output.c ---- */
+
+extern bool json_output;
+
+/* Prints a verdict that has no report, and gives its exit status. `subject` may be NULL. */
+int conclude(certshift_status status, const char *subject, const char *message);
+/* Prints and frees a report, and gives its exit status. */
+int conclude_with(certshift_report *report);
+/* Exits with the library's last error unless the status is OK. */
+void check(certshift_status status, const char *subject);
+NO_RETURN void usage_error(const char *format, ...) PRINTF_LIKE(1, 2);
+/* realloc, or exits. */
+void *resize(void *memory, size_t size);
+
+#endif

@@ -1,0 +1,92 @@
+/* Verdicts, as text or as one JSON object, and the exit status that goes with them. */
+#include "cli.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+bool json_output;
+
+static int exit_status(certshift_status status) {
+    if (status == CERTSHIFT_OK)
+        return EXIT_ACCEPTED;
+    bool misuse = status == CERTSHIFT_INVALID_ARGUMENT || status == CERTSHIFT_NOT_BUILT;
+    return misuse ? EXIT_USAGE : EXIT_REJECTED;
+}
+
+/* The length of the printable UTF-8 character at `text`; 0 if there is none. */
+static size_t printable_length(const unsigned char *text) {
+    if (text[0] < 0x80)
+        return text[0] >= 0x20 && text[0] != 0x7f;
+    size_t len = text[0] >= 0xf8 ? 0 : text[0] >= 0xf0 ? 4 : text[0] >= 0xe0 ? 3 : text[0] >= 0xc0 ? 2 : 0;
+    uint32_t code = text[0] & (0x7fu >> len);
+    for (size_t i = 1; i < len; i++) {
+        if ((text[i] & 0xc0) != 0x80)
+            return 0;
+        code = code << 6 | (text[i] & 0x3fu);
+    }
+    static const uint32_t LOWEST[] = {0, 0, 0xa0, 0x800, 0x10000};
+    return code >= LOWEST[len] && code <= 0x10ffff && (code & ~0x7ffu) != 0xd800 ? len : 0;
+}
+
+/* File names and arguments may hold any bytes. */
+static void print_escaped(FILE *out, const char *string) {
+    for (const unsigned char *text = (const unsigned char *)string; *text;) {
+        size_t len = printable_length(text);
+        if (json_output && (len == 0 || *text == '"' || *text == '\\'))
+            fputc('\\', out);
+        if (len == 0)
+            fprintf(out, "\\x%02x", *text++);
+        fwrite(text, 1, len, out);
+        text += len;
+    }
+}
+
+int conclude(certshift_status status, const char *subject, const char *message) {
+    FILE *out = json_output || exit_status(status) != EXIT_USAGE ? stdout : stderr;
+    if (json_output)
+        printf("{\"status\":\"%s\",\"message\":\"", certshift_status_name(status));
+    else
+        fprintf(out, "%s: ", out == stderr ? "certshift" : certshift_status_name(status));
+    if (subject) {
+        print_escaped(out, subject);
+        fputs(": ", out);
+    }
+    print_escaped(out, message);
+    fputs(json_output ? "\"}\n" : "\n", out);
+    return exit_status(status);
+}
+
+int conclude_with(certshift_report *report) {
+    certshift_status status = certshift_report_status(report);
+    const char *text = json_output ? certshift_report_json(report) : certshift_report_text(report);
+    if (!text)
+        exit(conclude(CERTSHIFT_INTERNAL, NULL, "the library gave no report"));
+    if (exit_status(status) == EXIT_USAGE)
+        conclude(status, NULL, certshift_report_message(report));
+    else
+        printf(json_output ? "%s\n" : "%s", text);
+    certshift_report_free(report);
+    return exit_status(status);
+}
+
+void check(certshift_status status, const char *subject) {
+    if (status != CERTSHIFT_OK)
+        exit(conclude(status, subject, certshift_last_error()));
+}
+
+void usage_error(const char *format, ...) {
+    char message[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    exit(conclude(CERTSHIFT_INVALID_ARGUMENT, NULL, message));
+}
+
+void *resize(void *memory, size_t size) {
+    void *resized = realloc(memory, size);
+    if (!resized)
+        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+    return resized;
+}

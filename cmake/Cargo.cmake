@@ -1,0 +1,54 @@
+# Drives cargo, and defines the targets certshift::shared and certshift::static.
+
+find_program(CERTSHIFT_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED
+             NO_CMAKE_FIND_ROOT_PATH)
+set(CERTSHIFT_CARGO_PROFILE release CACHE STRING "Cargo profile: release, small or dev")
+set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
+
+set(certshift_soname libcertshift.so.0)
+set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
+set(certshift_static_file "${PROJECT_BINARY_DIR}/libcertshift.a")
+set(certshift_system_libraries pthread dl m)
+
+string(REPLACE ";" "," feature_list "${certshift_features}")
+set(cargo_arguments --locked --lib --crate-type cdylib,staticlib
+    --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${CERTSHIFT_CARGO_TARGET_DIR}"
+    --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
+set(rustc_arguments -Clink-arg=-Wl,-soname,${certshift_soname})
+set(cargo_environment "")
+if(CERTSHIFT_RUST_TARGET)
+  list(APPEND cargo_arguments --target ${CERTSHIFT_RUST_TARGET})
+  list(APPEND rustc_arguments "-Clinker=${CMAKE_C_COMPILER}")
+  list(APPEND cargo_environment "TARGET_CC=${CMAKE_C_COMPILER}" "TARGET_AR=${CMAKE_AR}")
+  if(CMAKE_SYSROOT)
+    list(APPEND rustc_arguments "-Clink-arg=--sysroot=${CMAKE_SYSROOT}")
+  endif()
+elseif(CMAKE_CROSSCOMPILING)
+  message(FATAL_ERROR "A cross build needs CERTSHIFT_RUST_TARGET, such as armv7-unknown-linux-gnueabihf")
+endif()
+string(REGEX REPLACE "^dev$" debug profile_folder ${CERTSHIFT_CARGO_PROFILE})
+
+# Cargo knows best what is stale, so it always runs; the files change only when its output does.
+add_custom_target(certshift-cargo ALL
+  COMMAND ${CMAKE_COMMAND} -E env ${cargo_environment}
+          ${CERTSHIFT_CARGO} rustc ${cargo_arguments} -- ${rustc_arguments}
+  COMMAND ${CMAKE_COMMAND}
+          "-DFROM=${CERTSHIFT_CARGO_TARGET_DIR}/${CERTSHIFT_RUST_TARGET}/${profile_folder}"
+          "-DSHARED=${certshift_shared_file}" "-DSTATIC=${certshift_static_file}"
+          "-DHEADER=${PROJECT_SOURCE_DIR}/include/certshift.h"
+          "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}"
+          -P "${CMAKE_CURRENT_LIST_DIR}/CollectLibraries.cmake"
+  BYPRODUCTS "${certshift_shared_file}" "${certshift_static_file}"
+  USES_TERMINAL VERBATIM)
+
+add_library(certshift::shared SHARED IMPORTED GLOBAL)
+set_target_properties(certshift::shared PROPERTIES
+  IMPORTED_LOCATION "${certshift_shared_file}" IMPORTED_SONAME ${certshift_soname})
+add_library(certshift::static STATIC IMPORTED GLOBAL)
+set_target_properties(certshift::static PROPERTIES
+  IMPORTED_LOCATION "${certshift_static_file}" INTERFACE_LINK_LIBRARIES "${certshift_system_libraries}")
+foreach(library certshift::shared certshift::static)
+  target_include_directories(${library} INTERFACE "${PROJECT_SOURCE_DIR}/include")
+  add_dependencies(${library} certshift-cargo)
+endforeach()

@@ -1,0 +1,36 @@
+# Run with -P. Takes cargo's two libraries into the build folder.
+#
+# Cargo's archive exposes all of Rust's standard library, which would clash with a second Rust
+# library. So it is linked into one object, in which only the header's functions stay global.
+
+file(SHA256 "${FROM}/libcertshift.a" archive_hash)
+file(SHA256 "${HEADER}" header_hash)
+if(EXISTS "${STATIC}.inputs" AND EXISTS "${STATIC}" AND EXISTS "${SHARED}")
+  file(READ "${STATIC}.inputs" previous)
+  if(previous STREQUAL "${archive_hash}${header_hash}")
+    return()
+  endif()
+endif()
+
+file(REMOVE "${SHARED}" "${STATIC}")
+configure_file("${FROM}/libcertshift.so" "${SHARED}" COPYONLY)
+string(REGEX REPLACE "\\.[0-9]+$" "" link "${SHARED}")
+get_filename_component(soname "${SHARED}" NAME)
+file(CREATE_LINK "${soname}" "${link}" SYMBOLIC)
+
+file(READ "${HEADER}" header)
+string(REGEX MATCHALL "certshift_[a-z0-9_]+\\(" functions "${header}")
+list(TRANSFORM functions REPLACE "\\(" "")
+list(TRANSFORM functions PREPEND "--undefined=" OUTPUT_VARIABLE roots)
+list(TRANSFORM functions PREPEND "--keep-global-symbol=" OUTPUT_VARIABLE keep)
+
+get_filename_component(folder "${STATIC}" DIRECTORY)
+set(object "${folder}/certshift.o")
+# Section groups are resolved now: the final link would merge them with another library's.
+execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
+  "${LINKER}" -r --force-group-allocation ${roots} "${FROM}/libcertshift.a" -o "${object}")
+execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
+  "${OBJCOPY}" ${keep} --remove-section=.llvmbc --remove-section=.llvmcmd "${object}")
+execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND "${AR}" rcs "${STATIC}" "${object}")
+file(REMOVE "${object}")
+file(WRITE "${STATIC}.inputs" "${archive_hash}${header_hash}")

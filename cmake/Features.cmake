@@ -1,0 +1,20 @@
+# One option for each Cargo feature: CERTSHIFT_HYBRID for "hybrid", and so on.
+
+set(certshift_features "")
+
+function(certshift_feature name default description)
+  string(TOUPPER "CERTSHIFT_${name}" variable)
+  string(REPLACE "-" "_" variable ${variable})
+  option(${variable} "${description}" ${default})
+  if(${variable})
+    set(certshift_features ${certshift_features} ${name} PARENT_SCOPE)
+  endif()
+endfunction()
+
+option(CERTSHIFT_DEFAULT_FEATURES "Whether a feature is on unless it is set" ON)
+set(on ${CERTSHIFT_DEFAULT_FEATURES})
+
+certshift_feature(hybrid ${on} "Alternative keys and signatures")
+certshift_feature(rsa ${on} "RSA")
+certshift_feature(ed25519 ${on} "Ed25519")
+certshift_feature(pq ${on} "ML-DSA, SLH-DSA and composite ML-DSA")

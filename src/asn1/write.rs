@@ -1,0 +1,21 @@
+//! New tags and lengths around bytes that are already DER.
+
+use der::{Encode, Length};
+
+use super::tag;
+
+/// The element with this tag whose content is `parts`, one after another.
+pub fn element<P: AsRef<[u8]>>(tag: u8, parts: &[P]) -> Vec<u8> {
+    let size: usize = parts.iter().map(|part| part.as_ref().len()).sum();
+    let mut out = Vec::with_capacity(size + 6);
+    out.push(tag);
+    Length::try_from(size)
+        .and_then(|length| length.encode_to_vec(&mut out))
+        .expect("the input limits keep every element under 4 GB");
+    parts.iter().for_each(|part| out.extend_from_slice(part.as_ref()));
+    out
+}
+
+pub fn sequence<P: AsRef<[u8]>>(parts: &[P]) -> Vec<u8> {
+    element(tag::SEQUENCE, parts)
+}

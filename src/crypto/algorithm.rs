@@ -1,0 +1,145 @@
+//! Signature algorithms, from their identifiers.
+
+use std::fmt;
+
+use super::{Hash, Scheme};
+use crate::asn1::oid::{self, oid};
+use crate::asn1::{NULL, Reader, tag};
+use crate::error::Result;
+
+/// An AlgorithmIdentifier, known or not.
+#[derive(Clone, Copy)]
+pub struct AlgorithmId<'a> {
+    pub oid: &'a [u8],
+    /// The whole encoding of the parameters; empty if they are absent.
+    pub parameters: &'a [u8],
+}
+
+impl<'a> AlgorithmId<'a> {
+    pub fn parse(der: &'a [u8]) -> Result<Self> {
+        let mut fields = Reader::open(der, "the algorithm identifier")?;
+        let oid = fields.oid("the algorithm")?;
+        let parameters = fields.rest();
+        if !parameters.is_empty() {
+            fields.any("the algorithm's parameters")?;
+        }
+        fields.finish().map(|()| Self { oid, parameters })
+    }
+
+    pub(super) fn require_absent(self) -> Result<()> {
+        ensure!(
+            self.parameters.is_empty(),
+            Malformed,
+            "the algorithm {} takes no parameters",
+            oid::to_dotted(self.oid)
+        );
+        Ok(())
+    }
+
+    pub(super) fn require_null_or_absent(self) -> Result<()> {
+        match self.parameters {
+            NULL => Ok(()),
+            _ => self.require_absent(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    Ecdsa(Hash),
+    RsaPkcs1(Hash),
+    RsaPss {
+        hash: Hash,
+        salt: usize,
+    },
+    /// The key's scheme says it all.
+    Pure(Scheme),
+}
+
+const ECDSA_WITH_SHA2: &[u8] = oid!("1.2.840.10045.4.3");
+const PKCS1: &[u8] = oid!("1.2.840.113549.1.1");
+pub(super) const RSA_PSS: &[u8] = oid!("1.2.840.113549.1.1.10");
+const MGF1: &[u8] = oid!("1.2.840.113549.1.1.8");
+
+const WEAK: [(&[u8], &str); 8] = [
+    (oid!("1.2.840.113549.1.1.2"), "rsa-md2"),
+    (oid!("1.2.840.113549.1.1.3"), "rsa-md4"),
+    (oid!("1.2.840.113549.1.1.4"), "rsa-md5"),
+    (oid!("1.2.840.113549.1.1.5"), "rsa-sha1"),
+    (oid!("1.3.14.3.2.3"), "rsa-md5"),
+    (oid!("1.3.14.3.2.29"), "rsa-sha1"),
+    (oid!("1.2.840.10045.4.1"), "ecdsa-sha1"),
+    (oid!("1.2.840.10040.4.3"), "dsa-sha1"),
+];
+
+fn weak_name(oid: &[u8]) -> Option<&'static str> {
+    WEAK.iter().find(|(weak, _)| *weak == oid).map(|(_, name)| *name)
+}
+
+impl Algorithm {
+    pub fn parse(der: &[u8]) -> Result<Self> {
+        let id = AlgorithmId::parse(der)?;
+        if let Some(scheme) = Scheme::from_shared_oid(id.oid) {
+            return id.require_absent().map(|()| Self::Pure(scheme));
+        }
+        let algorithm = match id.oid.split_last() {
+            Some((2, ECDSA_WITH_SHA2)) => Self::Ecdsa(Hash::Sha256),
+            Some((3, ECDSA_WITH_SHA2)) => Self::Ecdsa(Hash::Sha384),
+            Some((4, ECDSA_WITH_SHA2)) => Self::Ecdsa(Hash::Sha512),
+            Some((11, PKCS1)) => Self::RsaPkcs1(Hash::Sha256),
+            Some((12, PKCS1)) => Self::RsaPkcs1(Hash::Sha384),
+            Some((13, PKCS1)) => Self::RsaPkcs1(Hash::Sha512),
+            _ if id.oid == RSA_PSS => return Self::from_pss_parameters(id.parameters),
+            _ => match weak_name(id.oid) {
+                Some(name) => bail!(WeakAlgorithm, "the algorithm {name} is too weak"),
+                None => {
+                    bail!(UnsupportedAlgorithm, "the algorithm {} is not supported", oid::to_dotted(id.oid))
+                }
+            },
+        };
+        // RFC 5758 3.2 forbids NULL after ECDSA, but Java has written it for years.
+        id.require_null_or_absent().map(|()| algorithm)
+    }
+
+    /// RFC 4055 3.1.
+    pub(super) fn from_pss_parameters(der: &[u8]) -> Result<Self> {
+        let mut fields = Reader::open(der, "the PSS parameters")?;
+        let hash = fields.explicit(0, tag::SEQUENCE, "the PSS hash")?;
+        let mask = fields.explicit(1, tag::SEQUENCE, "the PSS mask function")?;
+        let salt = fields.explicit(2, tag::INTEGER, "the PSS salt length")?;
+        let trailer = fields.explicit(3, tag::INTEGER, "the PSS trailer")?;
+        fields.finish()?;
+        let (Some(hash), Some(mask)) = (hash, mask) else {
+            bail!(WeakAlgorithm, "PSS with SHA-1 is too weak");
+        };
+        let hash = Hash::from_id(AlgorithmId::parse(hash.raw)?)?;
+        let mask = AlgorithmId::parse(mask.raw)?;
+        let usual_mask = mask.oid == MGF1 && Hash::from_id(AlgorithmId::parse(mask.parameters)?)? == hash;
+        ensure!(usual_mask, UnsupportedAlgorithm, "PSS is supported only with MGF1 on the message's hash");
+        ensure!(trailer.is_none_or(|trailer| trailer.value == [1]), Malformed, "the PSS trailer is not 1");
+        let salt = salt.map_or(Ok(20), |salt| salt.unsigned())?;
+        let salt =
+            u16::try_from(salt).map_err(|_| error!(Malformed, "the PSS salt is longer than any key"))?;
+        Ok(Self::RsaPss { hash, salt: salt.into() })
+    }
+
+    /// A name for any identifier, for reports.
+    pub fn describe(der: &[u8]) -> String {
+        match (Self::parse(der), AlgorithmId::parse(der)) {
+            (Ok(algorithm), _) => algorithm.to_string(),
+            (_, Ok(id)) => weak_name(id.oid).map_or_else(|| oid::to_dotted(id.oid), String::from),
+            _ => "malformed".into(),
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Ecdsa(hash) => write!(f, "ecdsa-{}", hash.name()),
+            Self::RsaPkcs1(hash) => write!(f, "rsa-{}", hash.name()),
+            Self::RsaPss { hash, .. } => write!(f, "rsa-pss-{}", hash.name()),
+            Self::Pure(scheme) => f.write_str(scheme.name()),
+        }
+    }
+}

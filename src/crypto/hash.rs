@@ -1,0 +1,76 @@
+use sha2::{Digest as _, Sha256, Sha384, Sha512};
+
+use super::AlgorithmId;
+use crate::asn1::oid::{self, oid};
+use crate::error::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hash {
+    Sha256,
+    Sha384,
+    Sha512,
+}
+
+pub struct Digest {
+    bytes: [u8; 64],
+    length: usize,
+}
+
+impl std::ops::Deref for Digest {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+}
+
+impl Hash {
+    pub const SHA1_OID: &[u8] = oid!("1.3.14.3.2.26");
+    const ALL: [Self; 3] = [Self::Sha256, Self::Sha384, Self::Sha512];
+
+    /// RFC 5754 2: the parameters are absent or NULL.
+    pub fn from_id(id: AlgorithmId) -> Result<Self> {
+        const MD5: &[u8] = oid!("1.2.840.113549.2.5");
+        ensure!(id.oid != Self::SHA1_OID, WeakAlgorithm, "SHA-1 is too weak");
+        ensure!(id.oid != MD5, WeakAlgorithm, "MD5 is too weak");
+        let Some(hash) = Self::ALL.into_iter().find(|hash| hash.oid() == id.oid) else {
+            bail!(UnsupportedAlgorithm, "the hash {} is not supported", oid::to_dotted(id.oid));
+        };
+        id.require_null_or_absent().map(|()| hash)
+    }
+
+    pub fn oid(self) -> &'static [u8] {
+        match self {
+            Self::Sha256 => oid!("2.16.840.1.101.3.4.2.1"),
+            Self::Sha384 => oid!("2.16.840.1.101.3.4.2.2"),
+            Self::Sha512 => oid!("2.16.840.1.101.3.4.2.3"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sha256 => "sha256",
+            Self::Sha384 => "sha384",
+            Self::Sha512 => "sha512",
+        }
+    }
+
+    pub fn size(self) -> usize {
+        match self {
+            Self::Sha256 => 32,
+            Self::Sha384 => 48,
+            Self::Sha512 => 64,
+        }
+    }
+
+    pub fn digest(self, message: &[u8]) -> Digest {
+        let mut digest = Digest { bytes: [0; 64], length: self.size() };
+        let out = &mut digest.bytes[..self.size()];
+        match self {
+            Self::Sha256 => out.copy_from_slice(&Sha256::digest(message)),
+            Self::Sha384 => out.copy_from_slice(&Sha384::digest(message)),
+            Self::Sha512 => out.copy_from_slice(&Sha512::digest(message)),
+        }
+        digest
+    }
+}

@@ -1,0 +1,73 @@
+use super::{Algorithm, KeyInfo, Scheme, Verify};
+use crate::error::Result;
+
+/// A key that is decoded, checked, and ready to verify.
+pub struct PublicKey {
+    scheme: Scheme,
+    /// The parameters that an RSASSA-PSS key insists on.
+    restriction: Option<Algorithm>,
+    verifier: Box<dyn Verify>,
+}
+
+impl PublicKey {
+    pub fn parse(spki: &[u8]) -> Result<Self> {
+        let info = KeyInfo::parse(spki)?;
+        info.check_strength()?;
+        let scheme = info.scheme()?;
+        let restricted = scheme == Scheme::RsaPss && !info.algorithm.parameters.is_empty();
+        let restriction =
+            restricted.then(|| Algorithm::from_pss_parameters(info.algorithm.parameters)).transpose()?;
+        Ok(Self { scheme, restriction, verifier: decode(scheme, info.key)? })
+    }
+
+    /// Checks a signature, and says which scheme it has.
+    pub fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> Result<Scheme> {
+        let Some(scheme) = self.scheme_with(algorithm) else {
+            bail!(
+                BadSignature,
+                "the algorithm {algorithm} does not fit the signer's {} key",
+                self.scheme.name()
+            );
+        };
+        ensure!(
+            self.verifier.verify(algorithm, message, signature),
+            BadSignature,
+            "the {algorithm} signature does not verify"
+        );
+        Ok(scheme)
+    }
+
+    fn scheme_with(&self, algorithm: Algorithm) -> Option<Scheme> {
+        match (self.scheme, algorithm) {
+            (Scheme::Ecdsa(_), Algorithm::Ecdsa(_)) | (Scheme::Rsa, Algorithm::RsaPkcs1(_)) => {
+                Some(self.scheme)
+            }
+            (Scheme::Rsa | Scheme::RsaPss, Algorithm::RsaPss { hash, salt }) => match self.restriction {
+                // RFC 4055 3.3
+                Some(Algorithm::RsaPss { hash: only, salt: least }) if hash != only || salt < least => None,
+                _ => Some(Scheme::RsaPss),
+            },
+            (scheme, Algorithm::Pure(named)) if scheme == named => Some(scheme),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
+    let verifier = match scheme {
+        Scheme::Ecdsa(curve) => super::ecdsa::decode(curve, key),
+        #[cfg(feature = "rsa")]
+        Scheme::Rsa | Scheme::RsaPss => super::rsa::decode(key)?,
+        #[cfg(feature = "ed25519")]
+        Scheme::Ed25519 => super::ed25519::decode(key),
+        #[cfg(feature = "pq")]
+        Scheme::MlDsa(level) => super::ml_dsa::decode(level, key, Vec::new()),
+        #[cfg(feature = "pq")]
+        Scheme::SlhDsa(index) => super::slh_dsa::decode(index, key),
+        #[cfg(feature = "pq")]
+        Scheme::Composite(index) => super::composite::decode(index, key)?,
+        #[allow(unreachable_patterns)]
+        _ => bail!(UnsupportedAlgorithm, "this build leaves out the algorithm {}", scheme.name()),
+    };
+    verifier.ok_or_else(|| error!(Malformed, "the {} key is not valid", scheme.name()))
+}

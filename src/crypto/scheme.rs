@@ -1,0 +1,122 @@
+//! The signature schemes, under the names that options and reports use.
+
+use super::composite::COMPOSITES;
+use crate::asn1::oid::oid;
+use crate::error::Result;
+use crate::text::quote;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Curve {
+    P256,
+    P384,
+    P521,
+}
+
+impl Curve {
+    pub const ALL: [Self; 3] = [Self::P256, Self::P384, Self::P521];
+
+    pub fn oid(self) -> &'static [u8] {
+        match self {
+            Self::P256 => oid!("1.2.840.10045.3.1.7"),
+            Self::P384 => oid!("1.3.132.0.34"),
+            Self::P521 => oid!("1.3.132.0.35"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MlDsa {
+    L44,
+    L65,
+    L87,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    Ecdsa(Curve),
+    Rsa,
+    RsaPss,
+    Ed25519,
+    MlDsa(MlDsa),
+    /// An index into `SLH_DSA_NAMES`.
+    SlhDsa(u8),
+    /// An index into `COMPOSITES`.
+    Composite(u8),
+}
+
+/// In the order of their identifiers.
+const SLH_DSA_NAMES: [&str; 12] = [
+    "slh-dsa-sha2-128s",
+    "slh-dsa-sha2-128f",
+    "slh-dsa-sha2-192s",
+    "slh-dsa-sha2-192f",
+    "slh-dsa-sha2-256s",
+    "slh-dsa-sha2-256f",
+    "slh-dsa-shake-128s",
+    "slh-dsa-shake-128f",
+    "slh-dsa-shake-192s",
+    "slh-dsa-shake-192f",
+    "slh-dsa-shake-256s",
+    "slh-dsa-shake-256f",
+];
+
+const ED25519: &[u8] = oid!("1.3.101.112");
+const NIST_SIGNATURES: &[u8] = oid!("2.16.840.1.101.3.4.3");
+const PKIX_ALGORITHMS: &[u8] = oid!("1.3.6.1.5.5.7.6");
+
+impl Scheme {
+    fn all() -> impl Iterator<Item = Self> {
+        (Curve::ALL.map(Self::Ecdsa).into_iter())
+            .chain([Self::Rsa, Self::RsaPss, Self::Ed25519])
+            .chain([MlDsa::L44, MlDsa::L65, MlDsa::L87].map(Self::MlDsa))
+            .chain((0..).take(SLH_DSA_NAMES.len()).map(Self::SlhDsa))
+            .chain((0..).take(COMPOSITES.len()).map(Self::Composite))
+    }
+
+    /// The schemes in which one identifier, without parameters, names both key and signature.
+    pub(super) fn from_shared_oid(oid: &[u8]) -> Option<Self> {
+        match oid.split_last()? {
+            _ if oid == ED25519 => Some(Self::Ed25519),
+            (17, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L44)),
+            (18, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L65)),
+            (19, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L87)),
+            (arc @ 20..=31, NIST_SIGNATURES) => Some(Self::SlhDsa(arc - 20)),
+            (arc, PKIX_ALGORITHMS) => (0..)
+                .zip(&COMPOSITES)
+                .find(|(_, known)| known.arc == *arc)
+                .map(|(index, _)| Self::Composite(index)),
+            _ => None,
+        }
+    }
+
+    pub fn from_name(name: &str) -> Result<Self> {
+        let scheme = Self::all().find(|scheme| scheme.name().eq_ignore_ascii_case(name));
+        scheme.ok_or_else(|| {
+            error!(
+                InvalidArgument,
+                "{} is not the name of an algorithm, such as p256 or ml-dsa-65",
+                quote(name)
+            )
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ecdsa(Curve::P256) => "p256",
+            Self::Ecdsa(Curve::P384) => "p384",
+            Self::Ecdsa(Curve::P521) => "p521",
+            Self::Rsa => "rsa",
+            Self::RsaPss => "rsa-pss",
+            Self::Ed25519 => "ed25519",
+            Self::MlDsa(MlDsa::L44) => "ml-dsa-44",
+            Self::MlDsa(MlDsa::L65) => "ml-dsa-65",
+            Self::MlDsa(MlDsa::L87) => "ml-dsa-87",
+            Self::SlhDsa(index) => SLH_DSA_NAMES[usize::from(index)],
+            Self::Composite(index) => COMPOSITES[usize::from(index)].name,
+        }
+    }
+
+    pub fn is_post_quantum(self) -> bool {
+        matches!(self, Self::MlDsa(_) | Self::SlhDsa(_) | Self::Composite(_))
+    }
+}

@@ -1,0 +1,70 @@
+//! A status with the sentence that explains it.
+
+use std::fmt::Display;
+
+pub(crate) use crate::status::Status;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub status: Status,
+    pub message: Box<str>,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(status: Status, message: std::fmt::Arguments) -> Self {
+        let message = message.to_string().into();
+        Self { status, message }
+    }
+
+    /// Names the object that the error is about.
+    #[cold]
+    pub fn within(self, object: impl Display) -> Self {
+        Self::new(self.status, format_args!("{object}: {}", self.message))
+    }
+
+    /// Gives the error another status, if it now has `from`.
+    pub fn recast(mut self, from: Status, to: Status) -> Self {
+        if self.status == from {
+            self.status = to;
+        }
+        self
+    }
+}
+
+pub fn status_of<T>(result: &Result<T>) -> Status {
+    result.as_ref().err().map_or(Status::Ok, |e| e.status)
+}
+
+pub trait Within<T> {
+    /// Names the object that an error is about.
+    fn within(self, object: impl Display) -> Result<T>;
+}
+
+impl<T> Within<T> for Result<T> {
+    fn within(self, object: impl Display) -> Result<T> {
+        self.map_err(|error| error.within(object))
+    }
+}
+
+macro_rules! error {
+    ($status:ident, $($message:tt)+) => {
+        $crate::error::Error::new($crate::error::Status::$status, format_args!($($message)+))
+    };
+}
+
+macro_rules! bail {
+    ($($error:tt)+) => {
+        return Err(error!($($error)+))
+    };
+}
+
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        if !$condition {
+            bail!($($error)+);
+        }
+    };
+}

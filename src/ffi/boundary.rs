@@ -1,0 +1,158 @@
+//! The panic guard, the last error, and the pointer helpers that every export uses.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, CString};
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr;
+
+use libc::{c_char, size_t};
+
+use crate::error::{self, Error, Result};
+use crate::status::certshift_status;
+
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+}
+
+pub(super) fn last_error() -> *const c_char {
+    LAST_ERROR.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+}
+
+/// Messages escape what they quote, so there is no NUL to lose.
+pub(super) fn c_string(text: impl Into<String>) -> CString {
+    CString::new(text.into().replace('\0', "\\x00")).unwrap_or_default()
+}
+
+/// Runs `body`, and turns a panic into INTERNAL.
+pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    // The library has a standard library of its own, so this silences nobody else's panics.
+    #[cfg(not(any(test, fuzzing)))]
+    {
+        static SILENCE: std::sync::Once = std::sync::Once::new();
+        SILENCE.call_once(|| panic::set_hook(Box::new(|_| {})));
+    }
+    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+        let cause = payload
+            .downcast_ref::<&str>()
+            .copied()
+            .or_else(|| payload.downcast_ref::<String>().map(String::as_str));
+        Err(error!(Internal, "a fault in certshift: {}", cause.unwrap_or("no details")))
+    })
+}
+
+/// The body of every fallible export.
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> certshift_status {
+    let outcome = catch(body);
+    if let Err(error) = &outcome {
+        // This fails only while the thread is ending, when nobody can ask any more.
+        let _ = LAST_ERROR.try_with(|message| message.replace(c_string(&*error.message)));
+    }
+    error::status_of(&outcome) as certshift_status
+}
+
+/// Runs `make`, and stores its value. After a failure the value is zero.
+pub(super) fn output<T: Default>(out: Option<&mut T>, make: impl FnOnce() -> Result<T>) -> certshift_status {
+    guard(|| {
+        let out = given(out, "the output")?;
+        *out = T::default();
+        *out = make()?;
+        Ok(())
+    })
+}
+
+/// Runs `make`, and hands the new handle to the caller. After a failure it is NULL.
+pub(super) fn create<T>(out: Option<&mut *mut T>, make: impl FnOnce() -> Result<T>) -> certshift_status {
+    output(out, || Ok(Box::into_raw(Box::new(make()?))))
+}
+
+pub(super) fn given<T>(pointer: Option<T>, name: &str) -> Result<T> {
+    pointer.ok_or_else(|| error!(InvalidArgument, "{name} is NULL"))
+}
+
+/// Lends bytes to the caller; NULL with a length of 0 if there are none.
+pub(super) fn lend(bytes: Option<&[u8]>, length: Option<&mut size_t>) -> *const u8 {
+    if let Some(length) = length {
+        *length = bytes.map_or(0, <[u8]>::len);
+    }
+    bytes.map_or(ptr::null(), <[u8]>::as_ptr)
+}
+
+pub(super) fn lend_text(text: Option<&CString>) -> *const c_char {
+    text.map_or(ptr::null(), |text| text.as_ptr())
+}
+
+/// # Safety
+/// Unless it is NULL, `data` points to `length` bytes that do not change during `'a`.
+pub(super) unsafe fn bytes<'a>(data: *const u8, length: size_t, name: &str) -> Result<&'a [u8]> {
+    if length == 0 {
+        return Ok(&[]);
+    }
+    ensure!(!data.is_null(), InvalidArgument, "{name} is NULL, but its length is {length}");
+    ensure!(isize::try_from(length).is_ok(), InvalidArgument, "the length of {name} is negative");
+    // SAFETY: the pointer is not NULL, the length fits, and the caller vouches for the rest.
+    Ok(unsafe { std::slice::from_raw_parts(data, length) })
+}
+
+/// # Safety
+/// Unless it is NULL, `text` points to a terminated string that does not change during `'a`.
+pub(super) unsafe fn string<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    ensure!(!text.is_null(), InvalidArgument, "{name} is NULL");
+    // SAFETY: the pointer is not NULL, and the caller vouches for the rest.
+    let text = unsafe { CStr::from_ptr(text) };
+    text.to_str().map_err(|_| error!(InvalidArgument, "{name} is not UTF-8"))
+}
+
+/// The value that a constant from C stands for.
+pub(super) fn choose<T: Copy>(number: u32, choices: &[(u32, T)], prefix: &str) -> Result<T> {
+    let choice = choices.iter().find(|(constant, _)| *constant == number);
+    choice
+        .map(|(_, value)| *value)
+        .ok_or_else(|| error!(InvalidArgument, "{number} is not one of the {prefix}* constants"))
+}
+
+/// A value that remembers its first failed setter, so that an unchecked return value cannot
+/// silently drop a host name or a CRL.
+#[derive(Clone, Default)]
+pub(super) struct Poisonable<T> {
+    value: T,
+    poison: Option<Error>,
+}
+
+impl<T> Poisonable<T> {
+    pub fn new(value: T) -> Self {
+        Self { value, poison: None }
+    }
+
+    pub fn get(&self) -> Result<&T> {
+        match &self.poison {
+            Some(error) => Err(error.clone().within("an earlier call on this handle failed")),
+            None => Ok(&self.value),
+        }
+    }
+
+    pub fn set(this: Option<&mut Self>, change: impl FnOnce(&mut T) -> Result<()>) -> certshift_status {
+        guard(|| {
+            let this = given(this, "the handle")?;
+            this.get()?;
+            catch(|| change(&mut this.value)).inspect_err(|error| this.poison = Some(error.clone()))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::status::CERTSHIFT_INTERNAL;
+
+    #[test]
+    fn a_panic_comes_back_as_internal_and_poisons_its_handle() {
+        let mut handle = Poisonable::new(0);
+        assert_eq!(Poisonable::set(Some(&mut handle), |_| panic!("forced")), CERTSHIFT_INTERNAL);
+        assert_eq!(LAST_ERROR.take().to_str(), Ok("a fault in certshift: forced"));
+        assert_eq!(Poisonable::set(Some(&mut handle), |_| Ok(())), CERTSHIFT_INTERNAL);
+
+        let mut out = ptr::dangling_mut::<u8>();
+        assert_eq!(create(Some(&mut out), || panic!("forced {}", 2)), CERTSHIFT_INTERNAL);
+        assert!(out.is_null());
+    }
+}

@@ -1,0 +1,54 @@
+use libc::{c_char, size_t};
+use zeroize::Zeroizing;
+
+use super::boundary::{bytes, create, lend, string};
+use crate::input::pem;
+use crate::limits;
+use crate::status::certshift_status;
+
+/// Bytes that the library made. Immutable. Wiped when freed.
+pub struct certshift_buffer(Zeroizing<Vec<u8>>);
+
+impl certshift_buffer {
+    pub(super) fn new(content: impl Into<Vec<u8>>) -> Self {
+        let content = Zeroizing::new(content.into());
+        Self(Zeroizing::new([content.as_slice(), &[0]].concat()))
+    }
+}
+
+/// The bytes, borrowed from the buffer. A NUL follows them, outside `*len`, so text can be used
+/// as a C string.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_buffer_data(
+    buffer: Option<&certshift_buffer>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(buffer.map(|buffer| &buffer.0[..buffer.0.len() - 1]), len)
+}
+
+/// Frees a buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_buffer_free(buffer: Option<Box<certshift_buffer>>) {
+    drop(buffer);
+}
+
+/// Writes DER as PEM with 64 columns and LF, under a label such as "CERTIFICATE". The caller
+/// frees `*pem`.
+///
+/// Statuses: INVALID_ARGUMENT unless the label is capitals, digits and spaces.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_pem_encode(
+    label: *const c_char,
+    der: *const u8,
+    der_len: size_t,
+    pem: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(pem, || {
+        // SAFETY: the header's contract for strings and bytes.
+        let (label, der) = unsafe { (string(label, "label")?, bytes(der, der_len, "der")?) };
+        let plain = label.bytes().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == b' ');
+        ensure!(plain && !label.is_empty(), InvalidArgument, "a PEM label is capitals, digits and spaces");
+        limits::INPUT_BYTES.check(der.len())?;
+        Ok(certshift_buffer::new(pem::encode(label, der)))
+    })
+}

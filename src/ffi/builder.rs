@@ -1,0 +1,206 @@
+use std::sync::Arc;
+
+use libc::{c_char, size_t};
+
+use super::boundary::{Poisonable, bytes, choose, create, given, string};
+use super::verify::certshift_verifier;
+use crate::asn1::oid;
+use crate::crypto::Scheme;
+use crate::error::Result;
+use crate::hybrid::AltMode;
+use crate::path::Revocation;
+use crate::status::certshift_status;
+use crate::verifier::Builder;
+
+/// Alternative signatures are not looked at, and a critical one is an unknown extension.
+pub const CERTSHIFT_ALT_IGNORE: u32 = 1;
+/// The default: what an issuer with an alternative key signed needs an alternative signature.
+pub const CERTSHIFT_ALT_ENFORCE: u32 = 2;
+/// Every link needs both signatures.
+pub const CERTSHIFT_ALT_REQUIRE: u32 = 3;
+/// Every link needs an alternative signature, and conventional ones are not looked at.
+pub const CERTSHIFT_ALT_ONLY: u32 = 4;
+
+/// No CRL is consulted. The default while no CRL has been added.
+pub const CERTSHIFT_REVOCATION_NONE: u32 = 11;
+/// A CRL has to vouch for the leaf.
+pub const CERTSHIFT_REVOCATION_LEAF: u32 = 12;
+/// A CRL has to vouch for each certificate below the anchor. The default once a CRL is added.
+pub const CERTSHIFT_REVOCATION_ALL: u32 = 13;
+
+/// RFC 5280's initial-explicit-policy: the path has to have an acceptable policy.
+pub const CERTSHIFT_POLICY_EXPLICIT: u32 = 0x100;
+/// RFC 5280's initial-policy-mapping-inhibit.
+pub const CERTSHIFT_POLICY_INHIBIT_MAPPING: u32 = 0x200;
+/// RFC 5280's initial-any-policy-inhibit.
+pub const CERTSHIFT_POLICY_INHIBIT_ANY: u32 = 0x400;
+
+pub(super) fn alt_mode(mode: u32) -> Result<AltMode> {
+    let modes = [
+        (CERTSHIFT_ALT_IGNORE, AltMode::Ignore),
+        (CERTSHIFT_ALT_ENFORCE, AltMode::Enforce),
+        (CERTSHIFT_ALT_REQUIRE, AltMode::Require),
+        (CERTSHIFT_ALT_ONLY, AltMode::Only),
+    ];
+    choose(mode, &modes, "CERTSHIFT_ALT_")
+}
+
+/// Collects trust and options for a verifier. For one thread at a time. A failed call poisons it.
+pub struct certshift_verifier_builder(Poisonable<Builder>);
+
+pub(super) fn change(
+    builder: Option<&mut certshift_verifier_builder>,
+    change: impl FnOnce(&mut Builder) -> Result<()>,
+) -> certshift_status {
+    Poisonable::set(builder.map(|builder| &mut builder.0), change)
+}
+
+/// A builder that trusts nothing yet. Never NULL. The caller frees it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_new() -> Box<certshift_verifier_builder> {
+    Box::new(certshift_verifier_builder(Poisonable::default()))
+}
+
+/// Frees a builder. Its verifiers live on.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_free(builder: Option<Box<certshift_verifier_builder>>) {
+    drop(builder);
+}
+
+/// Trusts every certificate of a file. An anchor's own signature is not judged; its dates and
+/// constraints are, when a path ends at it.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_add_anchors(
+    builder: Option<&mut certshift_verifier_builder>,
+    data: *const u8,
+    len: size_t,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    change(builder, |builder| builder.add_anchors(unsafe { bytes(data, len, "data") }?))
+}
+
+/// Offers every certificate of a file for building paths, without trusting it.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_add_intermediates(
+    builder: Option<&mut certshift_verifier_builder>,
+    data: *const u8,
+    len: size_t,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    change(builder, |builder| builder.add_intermediates(unsafe { bytes(data, len, "data") }?))
+}
+
+/// Adds and indexes every CRL of a file. A CRL's signatures are checked when it is first needed.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_add_crls(
+    builder: Option<&mut certshift_verifier_builder>,
+    data: *const u8,
+    len: size_t,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    change(builder, |builder| builder.add_crls(unsafe { bytes(data, len, "data") }?))
+}
+
+/// Sets which certificates need a CRL: one of CERTSHIFT_REVOCATION_*.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_revocation(
+    builder: Option<&mut certshift_verifier_builder>,
+    mode: u32,
+) -> certshift_status {
+    let modes = [
+        (CERTSHIFT_REVOCATION_NONE, Revocation::None),
+        (CERTSHIFT_REVOCATION_LEAF, Revocation::Leaf),
+        (CERTSHIFT_REVOCATION_ALL, Revocation::All),
+    ];
+    change(builder, |builder| {
+        builder.revocation = Some(choose(mode, &modes, "CERTSHIFT_REVOCATION_")?);
+        Ok(())
+    })
+}
+
+/// Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
+///
+/// Statuses: NOT_BUILT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_alt_mode(
+    builder: Option<&mut certshift_verifier_builder>,
+    mode: u32,
+) -> certshift_status {
+    change(builder, |builder| builder.set_alt_mode(alt_mode(mode)?))
+}
+
+/// Adds a dotted identifier to the acceptable certificate policies; with none, any is acceptable.
+/// As in RFC 5280, the set binds only if a CA or CERTSHIFT_POLICY_EXPLICIT requires a policy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_add_policy(
+    builder: Option<&mut certshift_verifier_builder>,
+    policy: *const c_char,
+) -> certshift_status {
+    change(builder, |builder| {
+        // SAFETY: the header's contract for strings.
+        builder.policy.acceptable.push(oid::from_dotted(unsafe { string(policy, "policy") }?)?);
+        Ok(())
+    })
+}
+
+/// Sets the policy inputs: any of CERTSHIFT_POLICY_*, joined with `|`. The default is 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_policy_flags(
+    builder: Option<&mut certshift_verifier_builder>,
+    flags: u32,
+) -> certshift_status {
+    change(builder, |builder| {
+        let known =
+            CERTSHIFT_POLICY_EXPLICIT | CERTSHIFT_POLICY_INHIBIT_MAPPING | CERTSHIFT_POLICY_INHIBIT_ANY;
+        ensure!(flags & !known == 0, InvalidArgument, "{flags:#x} is not made of CERTSHIFT_POLICY_* flags");
+        builder.policy.explicit = flags & CERTSHIFT_POLICY_EXPLICIT != 0;
+        builder.policy.inhibit_mapping = flags & CERTSHIFT_POLICY_INHIBIT_MAPPING != 0;
+        builder.policy.inhibit_any = flags & CERTSHIFT_POLICY_INHIBIT_ANY != 0;
+        Ok(())
+    })
+}
+
+/// Allows a signature scheme by name, such as "p256", "rsa", "rsa-pss" or "ml-dsa-65". Once one
+/// is named, every signature that is checked on a certificate or CRL has to have a named scheme.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_allow_algorithm(
+    builder: Option<&mut certshift_verifier_builder>,
+    name: *const c_char,
+) -> certshift_status {
+    change(builder, |builder| {
+        // SAFETY: the header's contract for strings.
+        builder.rules.allowed.push(Scheme::from_name(unsafe { string(name, "name") }?)?);
+        Ok(())
+    })
+}
+
+/// Demands a verified ML-DSA, SLH-DSA or composite signature, conventional or alternative, on
+/// every certificate and CRL. Off by default.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_require_post_quantum(
+    builder: Option<&mut certshift_verifier_builder>,
+    required: bool,
+) -> certshift_status {
+    change(builder, |builder| {
+        builder.rules.require_post_quantum = required;
+        Ok(())
+    })
+}
+
+/// Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
+/// `*verifier`.
+///
+/// Statuses: that of the builder's first failed call.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_build(
+    builder: Option<&certshift_verifier_builder>,
+    verifier: Option<&mut *mut certshift_verifier>,
+) -> certshift_status {
+    create(verifier, || Ok(certshift_verifier(Arc::new(given(builder, "builder")?.0.get()?.build()?))))
+}

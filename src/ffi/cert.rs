@@ -1,0 +1,131 @@
+use std::ffi::CString;
+use std::sync::Arc;
+
+use libc::{c_char, size_t};
+
+use super::boundary::{bytes, c_string, create, given, guard, lend, lend_text, string};
+use super::buffer::certshift_buffer;
+use crate::error::Within;
+use crate::hybrid;
+use crate::path::Host;
+use crate::status::certshift_status;
+use crate::x509::{self, Certificate};
+
+/// One parsed certificate. Immutable. Having one says nothing about trust.
+pub struct certshift_cert {
+    pub(super) certificate: Arc<Certificate>,
+    subject: CString,
+    issuer: CString,
+}
+
+impl certshift_cert {
+    pub(super) fn new(certificate: &Arc<Certificate>) -> Self {
+        let [subject, issuer] =
+            [&certificate.subject, &certificate.issuer].map(|name| c_string(name.to_string()));
+        Self { certificate: Arc::clone(certificate), subject, issuer }
+    }
+}
+
+pub(super) fn certificate<'a>(
+    cert: Option<&'a certshift_cert>,
+    name: &str,
+) -> crate::error::Result<&'a Arc<Certificate>> {
+    Ok(&given(cert, name)?.certificate)
+}
+
+/// Parses the first certificate of a file. Its algorithms need not be known. The caller frees
+/// `*cert`.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_cert_parse(
+    data: *const u8,
+    len: size_t,
+    cert: Option<&mut *mut certshift_cert>,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    create(cert, || Ok(certshift_cert::new(&x509::first_certificate(unsafe { bytes(data, len, "data") }?)?)))
+}
+
+/// Frees a certificate that the caller owns; not one borrowed from a report.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_free(cert: Option<Box<certshift_cert>>) {
+    drop(cert);
+}
+
+/// The certificate's DER, borrowed from it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_der(cert: Option<&certshift_cert>, len: Option<&mut size_t>) -> *const u8 {
+    lend(cert.map(|cert| &**cert.certificate.der()), len)
+}
+
+/// The subject as escaped text, borrowed from the certificate. It is for display, not comparison.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_subject(cert: Option<&certshift_cert>) -> *const c_char {
+    lend_text(cert.map(|cert| &cert.subject))
+}
+
+/// The issuer as escaped text, borrowed from the certificate.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_issuer(cert: Option<&certshift_cert>) -> *const c_char {
+    lend_text(cert.map(|cert| &cert.issuer))
+}
+
+/// The first second of the certificate's validity.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_not_before(cert: Option<&certshift_cert>) -> i64 {
+    cert.map_or(0, |cert| cert.certificate.validity.not_before.seconds())
+}
+
+/// The last second of the certificate's validity.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_not_after(cert: Option<&certshift_cert>) -> i64 {
+    cert.map_or(0, |cert| cert.certificate.validity.not_after.seconds())
+}
+
+/// The conventional key as a DER SubjectPublicKeyInfo, borrowed from the certificate.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_public_key(
+    cert: Option<&certshift_cert>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(cert.map(|cert| &*cert.certificate.key), len)
+}
+
+/// The alternative key as a DER SubjectPublicKeyInfo, borrowed from the certificate. NULL if
+/// there is none, or if it is malformed.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_alt_public_key(
+    cert: Option<&certshift_cert>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(cert.and_then(|cert| hybrid::alt_key(&cert.certificate.signed).ok()?), len)
+}
+
+/// The bytes that an alternative signature covers: the TBSCertificate without its signature
+/// field and its altSignatureValue. The caller frees `*pre_tbs`.
+///
+/// Statuses: NOT_BUILT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_pre_tbs(
+    cert: Option<&certshift_cert>,
+    pre_tbs: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(pre_tbs, || hybrid::pre_tbs(&certificate(cert, "cert")?.signed).map(certshift_buffer::new))
+}
+
+/// Whether the certificate names a host, by the rules of certshift_request_set_host.
+///
+/// Statuses: HOST_MISMATCH; INVALID_ARGUMENT if `host` is neither a DNS name nor an address.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_cert_check_host(
+    cert: Option<&certshift_cert>,
+    host: *const c_char,
+) -> certshift_status {
+    guard(|| {
+        let certificate = certificate(cert, "cert")?;
+        // SAFETY: the header's contract for strings.
+        let host = Host::parse(unsafe { string(host, "host") }?)?;
+        Host::check_any(&[host], certificate).within(certificate)
+    })
+}

@@ -1,0 +1,55 @@
+use libc::c_char;
+
+use super::boundary::{self, output, string};
+use crate::error::{Result, Status};
+use crate::features;
+use crate::status::certshift_status;
+use crate::time::Time;
+
+/// Stands for the system clock wherever a function takes a time.
+pub const CERTSHIFT_TIME_NOW: i64 = -9_223_372_036_854_775_807;
+
+pub(super) fn optional_time(time: i64) -> Result<Option<Time>> {
+    (time != CERTSHIFT_TIME_NOW).then(|| Time::from_seconds(time)).transpose()
+}
+
+/// The library's version, such as "0.1.0". The string is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// Whether this build has a feature, by the name of its build option, such as "hybrid" or "ct".
+/// False for NULL and for an unknown name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_has_feature(name: *const c_char) -> bool {
+    // SAFETY: the header's contract for strings.
+    let name = unsafe { string(name, "name") };
+    name.is_ok_and(|name| features::ALL.iter().any(|feature| feature.built && feature.name == name))
+}
+
+/// The name of a status without its prefix, such as "EXPIRED", or "UNKNOWN". The string is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_status_name(status: certshift_status) -> *const c_char {
+    Status::from_number(status).map_or("UNKNOWN\0", Status::terminated_name).as_ptr().cast()
+}
+
+/// What went wrong, and with which object, in this thread's last failed call; "" if none has
+/// failed. It is one line of UTF-8 without control characters, valid until the thread's next
+/// failed call.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_last_error() -> *const c_char {
+    boundary::last_error()
+}
+
+/// Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_time_parse(
+    text: *const c_char,
+    time: Option<&mut i64>,
+) -> certshift_status {
+    // SAFETY: the header's contract for strings.
+    output(time, || Ok(Time::from_rfc3339(unsafe { string(text, "text") }?)?.seconds()))
+}

@@ -1,0 +1,20 @@
+//! The C ABI: pointers to values and back, with no rules of its own.
+//!
+//! A handle comes in as `Option<&T>`, `Option<&mut T>` or `Option<Box<T>>`, which have the layout
+//! of a pointer, so that only byte ranges and strings need `unsafe`. The doc comments here become
+//! include/certshift.h, whose first lines state the contract that the SAFETY comments cite.
+#![allow(non_camel_case_types)]
+
+mod boundary;
+
+mod general;
+
+mod buffer;
+mod cert;
+
+mod builder;
+mod request;
+mod verify;
+
+mod path;
+mod report;

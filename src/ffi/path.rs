@@ -1,0 +1,99 @@
+use std::ffi::CString;
+
+use libc::{c_char, size_t};
+
+use super::boundary::{c_string, lend_text};
+use super::cert::certshift_cert;
+use crate::error::status_of;
+use crate::path::{Check, Path};
+use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
+
+/// The signature in a certificate's standard fields.
+pub const CERTSHIFT_SIGNATURE_CONVENTIONAL: u32 = 31;
+/// The signature in its altSignatureValue.
+pub const CERTSHIFT_SIGNATURE_ALTERNATIVE: u32 = 32;
+
+/// A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
+/// borrowed from a report.
+pub struct certshift_path {
+    path: Path,
+    certs: Vec<certshift_cert>,
+    /// For each certificate, the schemes of its conventional and alternative signature.
+    schemes: Vec<[Option<CString>; 2]>,
+}
+
+impl certshift_path {
+    pub(super) fn new(path: &Path) -> Self {
+        let name = |check: &Check| match check {
+            Check::Valid(scheme) => Some(c_string(scheme.name())),
+            _ => None,
+        };
+        let links = path.steps.iter().map(|step| step.link.as_ref());
+        Self {
+            path: path.clone(),
+            certs: path.steps.iter().map(|step| certshift_cert::new(&step.certificate)).collect(),
+            schemes: links
+                .map(|link| {
+                    link.map_or([None, None], |link| [&link.conventional, &link.alternative].map(name))
+                })
+                .collect(),
+        }
+    }
+}
+
+/// The verdict on this path alone; INVALID_ARGUMENT for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_status(path: Option<&certshift_path>) -> certshift_status {
+    path.map_or(CERTSHIFT_INVALID_ARGUMENT, |path| status_of(&path.path.result()) as certshift_status)
+}
+
+/// The number of certificates, with the anchor if the path reached one.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_length(path: Option<&certshift_path>) -> size_t {
+    path.map_or(0, |path| path.certs.len())
+}
+
+/// A certificate, borrowed from the report.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_cert(
+    path: Option<&certshift_path>,
+    index: size_t,
+) -> Option<&certshift_cert> {
+    path?.certs.get(index)
+}
+
+/// The index of the certificate that failed; the path's length if none did.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_failed_index(path: Option<&certshift_path>) -> size_t {
+    path.map_or(0, |path| path.path.failure.as_ref().map_or(path.certs.len(), |failure| failure.index))
+}
+
+/// The scheme, such as "p256" or "ml-dsa-65", of one of a certificate's signatures
+/// (CERTSHIFT_SIGNATURE_*), borrowed from the report. NULL unless that signature was checked and
+/// is valid.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_verified_algorithm(
+    path: Option<&certshift_path>,
+    index: size_t,
+    signature: u32,
+) -> *const c_char {
+    lend_text(path.and_then(|path| match (path.schemes.get(index)?, signature) {
+        ([scheme, _], CERTSHIFT_SIGNATURE_CONVENTIONAL) | ([_, scheme], CERTSHIFT_SIGNATURE_ALTERNATIVE) => {
+            scheme.as_ref()
+        }
+        _ => None,
+    }))
+}
+
+/// Whether CRLs were consulted for a certificate, and vouched for it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_revocation_checked(path: Option<&certshift_path>, index: size_t) -> bool {
+    path.and_then(|path| path.path.steps.get(index)).is_some_and(|step| step.not_revoked)
+}
+
+/// Whether the path is valid and every link has a verified ML-DSA, SLH-DSA or composite
+/// signature. False for an anchor alone, which has no link.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_path_is_post_quantum(path: Option<&certshift_path>) -> bool {
+    path.is_some_and(|path| path.path.is_post_quantum())
+}

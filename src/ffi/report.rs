@@ -1,0 +1,151 @@
+use std::ffi::CString;
+use std::ptr;
+use std::sync::OnceLock;
+
+use libc::{c_char, size_t};
+
+use super::boundary::{c_string, catch, guard, lend_text};
+use super::cert::certshift_cert;
+use super::path::certshift_path;
+use crate::error::Result;
+use crate::report::{Finding, Report, Role};
+use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
+
+/// The certificate as it was given. Any certificate that is not half of a pair is a base.
+pub const CERTSHIFT_PAIRED_BASE: u32 = 41;
+
+/// What a check found. Immutable. All that its accessors return is borrowed from it.
+pub struct certshift_report {
+    pub(super) report: Report,
+    message: CString,
+    paths: Vec<(u32, certshift_path)>,
+    accepted: Option<(u32, certshift_cert)>,
+    warnings: Vec<[CString; 2]>,
+    json: OnceLock<CString>,
+    text: OnceLock<CString>,
+}
+
+fn role_constant(role: Role) -> u32 {
+    match role {
+        Role::Base => CERTSHIFT_PAIRED_BASE,
+    }
+}
+
+fn findings(findings: &[Finding]) -> Vec<[CString; 2]> {
+    findings.iter().map(|finding| [finding.rule, &finding.message].map(c_string)).collect()
+}
+
+impl certshift_report {
+    fn new(report: Report) -> Self {
+        Self {
+            message: c_string(report.message()),
+            paths: report
+                .paths
+                .iter()
+                .map(|(role, path)| (role_constant(*role), certshift_path::new(path)))
+                .collect(),
+            accepted: report
+                .accepted()
+                .map(|(role, certificate)| (role_constant(*role), certshift_cert::new(certificate))),
+            warnings: findings(&report.warnings),
+            json: OnceLock::new(),
+            text: OnceLock::new(),
+            report,
+        }
+    }
+}
+
+/// The body of every export that can give a report. `check` gets none if the caller wants none.
+pub(super) fn reporting(
+    out: Option<&mut *mut certshift_report>,
+    check: impl FnOnce(Option<&mut Report>) -> Result<()>,
+) -> certshift_status {
+    guard(|| {
+        let Some(out) = out else {
+            return check(None);
+        };
+        *out = ptr::null_mut();
+        let mut report = Report::default();
+        let outcome = catch(|| check(Some(&mut report)));
+        report.outcome = outcome.clone();
+        *out = Box::into_raw(Box::new(certshift_report::new(report)));
+        outcome
+    })
+}
+
+/// Frees a report, and all that was borrowed from it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_free(report: Option<Box<certshift_report>>) {
+    drop(report);
+}
+
+/// The status that the check returned; INVALID_ARGUMENT for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_status(report: Option<&certshift_report>) -> certshift_status {
+    report.map_or(CERTSHIFT_INVALID_ARGUMENT, |report| report.report.status() as certshift_status)
+}
+
+/// The verdict in one line.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_message(report: Option<&certshift_report>) -> *const c_char {
+    lend_text(report.map(|report| &report.message))
+}
+
+/// The whole report as one JSON object, whose keys keep their meaning in later releases.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_json(report: Option<&certshift_report>) -> *const c_char {
+    lend_text(report.and_then(|this| {
+        catch(|| Ok(this.json.get_or_init(|| c_string(this.report.to_json().to_string())))).ok()
+    }))
+}
+
+/// The whole report as lines for a person, safe for a terminal. Its layout may change.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_text(report: Option<&certshift_report>) -> *const c_char {
+    lend_text(
+        report
+            .and_then(|this| catch(|| Ok(this.text.get_or_init(|| c_string(this.report.to_string())))).ok()),
+    )
+}
+
+/// The path of CERTSHIFT_PAIRED_BASE or CERTSHIFT_PAIRED_DELTA; NULL if none was looked for.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_path(
+    report: Option<&certshift_report>,
+    which: u32,
+) -> Option<&certshift_path> {
+    report?.paths.iter().find(|(role, _)| *role == which).map(|(_, path)| path)
+}
+
+/// The certificate that was accepted, whose key is the one to use; NULL after a rejection. If
+/// both of a pair were, it is the base.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_accepted_cert(
+    report: Option<&certshift_report>,
+) -> Option<&certshift_cert> {
+    report?.accepted.as_ref().map(|(_, cert)| cert)
+}
+
+/// The number of warnings. A warning never changes the verdict.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_warning_count(report: Option<&certshift_report>) -> size_t {
+    report.map_or(0, |report| report.warnings.len())
+}
+
+/// The stable name of a warning, such as "alt-signature-unchecked".
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_warning_rule(
+    report: Option<&certshift_report>,
+    index: size_t,
+) -> *const c_char {
+    lend_text(report.and_then(|report| report.warnings.get(index)).map(|[rule, _]| rule))
+}
+
+/// A warning in one line.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_warning_message(
+    report: Option<&certshift_report>,
+    index: size_t,
+) -> *const c_char {
+    lend_text(report.and_then(|report| report.warnings.get(index)).map(|[_, message]| message))
+}

@@ -1,0 +1,100 @@
+use std::sync::Arc;
+
+use libc::size_t;
+
+use super::boundary::{bytes, given};
+use super::builder;
+use super::cert::{certificate, certshift_cert};
+use super::report::{certshift_report, reporting};
+use super::request::{self, certshift_request};
+use crate::inspect;
+use crate::status::certshift_status;
+use crate::verifier::{Verifier, signature};
+
+/// Trust and options. Immutable, so any number of threads may use it at once.
+pub struct certshift_verifier(pub(super) Arc<Verifier>);
+
+/// Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
+/// it. To replace a verifier that others are using, give each user a clone.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_clone(
+    verifier: Option<&certshift_verifier>,
+) -> Option<Box<certshift_verifier>> {
+    verifier.map(|verifier| Box::new(certshift_verifier(Arc::clone(&verifier.0))))
+}
+
+/// Frees a handle. The verifier goes with its last handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_free(verifier: Option<Box<certshift_verifier>>) {
+    drop(verifier);
+}
+
+/// Builds and checks a path from the request's leaf to an anchor, with all that the verifier and
+/// the request ask for.
+///
+/// Statuses: that of the request's first failed call; any about algorithms, signatures, paths,
+/// alternative signatures, deltas or SCTs. Of several failed paths, it is that of the one that
+/// got furthest.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verify(
+    verifier: Option<&certshift_verifier>,
+    request: Option<&certshift_request>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| {
+        let request = request::read(request)?;
+        given(verifier, "verifier")?.0.verify(request, report)
+    })
+}
+
+/// Checks the signatures on the first certificate or CRL of a file with an issuer's keys, under
+/// one of CERTSHIFT_ALT_*. It checks nothing else: no name, date or trust.
+///
+/// Statuses: MALFORMED, BAD_SIGNATURE, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, ALT_*, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_signature_verify(
+    issuer: Option<&certshift_cert>,
+    data: *const u8,
+    len: size_t,
+    alt_mode: u32,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| {
+        // SAFETY: the header's contract for bytes.
+        let data = unsafe { bytes(data, len, "data") }?;
+        signature::verify(data, Some(certificate(issuer, "issuer")?), builder::alt_mode(alt_mode)?, report)
+    })
+}
+
+/// As certshift_signature_verify, for a CSR or a self-signed certificate, with its own keys. The
+/// delta signature of a paired CSR is checked too.
+///
+/// Statuses: as certshift_signature_verify, and DELTA_INVALID, DELTA_SIGNATURE_BAD.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_signature_verify_self(
+    data: *const u8,
+    len: size_t,
+    alt_mode: u32,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    reporting(report, |report| {
+        signature::verify(unsafe { bytes(data, len, "data") }?, None, builder::alt_mode(alt_mode)?, report)
+    })
+}
+
+/// Describes the certificates, CRLs, CSRs, public keys and TRCs of a file, in the report's JSON
+/// and text. OK means only that they could be read.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_inspect(
+    data: *const u8,
+    len: size_t,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    reporting(report, |report| {
+        inspect::inspect(unsafe { bytes(data, len, "data") }?, given(report, "report")?)
+    })
+}

@@ -1,0 +1,171 @@
+//! Files as people have them: DER, PEM, bare base64 or PKCS#7, in any common text encoding.
+
+mod encoding;
+mod kind;
+pub mod pem;
+mod pkcs7;
+
+use bytes::Bytes;
+
+pub use kind::Kind;
+
+use crate::asn1::Reader;
+use crate::error::{Result, Within};
+use crate::limits;
+
+/// One DER object out of an input.
+pub struct Object {
+    pub kind: Kind,
+    pub der: Bytes,
+    /// OpenSSL's trust settings, which follow the certificate in a TRUSTED CERTIFICATE.
+    pub trust: Bytes,
+    /// A PKCS#7 bundle is a set: its order means nothing.
+    pub bundled: bool,
+    /// Where the object stands in the input, for messages.
+    pub place: Place,
+}
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    Whole,
+    Element(usize),
+    Block { number: usize, line: usize },
+}
+
+impl Place {
+    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
+        match self {
+            Self::Whole => result,
+            Self::Element(number) => result.within(format_args!("object {number}")),
+            Self::Block { number, line } => result.within(format_args!("PEM block {number} (line {line})")),
+        }
+    }
+}
+
+/// The objects of the `wanted` kinds, in order; at least one. Other kinds are passed over, but
+/// nothing that is damaged.
+pub fn read(bytes: &[u8], wanted: &[Kind]) -> Result<Vec<Object>> {
+    limits::INPUT_BYTES.check(bytes.len())?;
+    let mut found = Found { wanted, objects: Vec::new(), other: None };
+    if is_binary(bytes) {
+        found.add_binary(bytes)?;
+    } else {
+        found.add_text(&encoding::decode(bytes)?)?;
+    }
+    if found.objects.is_empty() {
+        let wanted: Vec<_> = wanted.iter().map(|kind| kind.description()).collect();
+        let other = found.other.map_or("nothing", Kind::description);
+        bail!(Malformed, "expected {}, but found {other}", wanted.join(" or "));
+    }
+    Ok(found.objects)
+}
+
+/// The first object of the `wanted` kinds.
+pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
+    Ok(read(bytes, wanted)?.swap_remove(0))
+}
+
+/// DER starts with "0", and so may text. But no text has a length byte with its top bit next.
+/// Deciding this first means that PEM hidden inside a DER object is never read.
+fn is_binary(bytes: &[u8]) -> bool {
+    match bytes {
+        [b'0', 0x80..=0xff, ..] => true,
+        [b'0', _, b'0' | 0x02 | 0x06 | 0x0a, next, ..] => {
+            !next.is_ascii_graphic() || usize::from(bytes[1]) + 2 == bytes.len()
+        }
+        _ => false,
+    }
+}
+
+struct Found<'a> {
+    wanted: &'a [Kind],
+    objects: Vec<Object>,
+    other: Option<Kind>,
+}
+
+impl Found<'_> {
+    fn wants(&mut self, kind: Kind) -> bool {
+        let wanted = self.wanted.contains(&kind);
+        if !wanted {
+            self.other.get_or_insert(kind);
+        }
+        wanted
+    }
+
+    fn push(&mut self, kind: Kind, der: &[u8], trust: &[u8], bundled: bool, place: Place) -> Result<()> {
+        if self.wants(kind) {
+            let (der, trust) = (encoding::copy(der, kind), Bytes::copy_from_slice(trust));
+            self.objects.push(Object { kind, der, trust, bundled, place });
+        }
+        limits::INPUT_OBJECTS.check(self.objects.len())
+    }
+
+    fn add_binary(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(kind) = Kind::of_container(bytes) {
+            return self.add(kind, bytes, Place::Whole);
+        }
+        let mut reader = Reader::new(bytes, "the input");
+        for number in 1.. {
+            limits::INPUT_OBJECTS.check(number)?;
+            let mut place = if number == 1 { Place::Whole } else { Place::Element(number) };
+            let der = place.locate(reader.any("the DER object"))?.raw;
+            if !reader.is_empty() {
+                place = Place::Element(number);
+            }
+            let kind = Kind::of(der)
+                .ok_or_else(|| error!(Malformed, "the DER object is damaged, or of no known kind"));
+            self.add(place.locate(kind)?, der, place)?;
+            if reader.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, kind: Kind, der: &[u8], place: Place) -> Result<()> {
+        if kind != Kind::Bundle {
+            return self.push(kind, der, &[], false, place);
+        }
+        let members = place.locate(pkcs7::members(der).within("PKCS#7 bundle"))?;
+        if members.is_empty() {
+            self.other.get_or_insert(kind);
+        }
+        (1..)
+            .zip(members)
+            .try_for_each(|(number, (kind, der))| self.push(kind, der, &[], true, Place::Element(number)))
+    }
+
+    fn add_text(&mut self, text: &[u8]) -> Result<()> {
+        let blocks = pem::blocks(text)?;
+        if blocks.is_empty() {
+            ensure!(!text.trim_ascii().is_empty(), Malformed, "the input is empty");
+            let der = pem::decode_base64(text).filter(|der| is_binary(der));
+            return self
+                .add_binary(&der.ok_or_else(|| error!(Malformed, "the input is not DER, PEM or base64"))?);
+        }
+        blocks.iter().try_for_each(|block| self.add_block(block))
+    }
+
+    fn add_block(&mut self, block: &pem::Block) -> Result<()> {
+        let place = block.place;
+        let labelled = place.locate(block.kind())?;
+        // A key that nobody asked for is not even copied.
+        if labelled.is_key_material() && !self.wants(labelled) {
+            return Ok(());
+        }
+        let bytes = place.locate(block.decode())?;
+        if labelled == Kind::Bundle {
+            return self.add(Kind::of_container(&bytes).unwrap_or(labelled), &bytes, place);
+        }
+        let mut reader = Reader::new(&bytes, "the block");
+        let der = place.locate(reader.any("the DER object"))?.raw;
+        if !block.has_trust_settings() {
+            place.locate(reader.finish())?;
+        }
+        if let Some(kind) = Kind::of(der).filter(|kind| *kind != labelled) {
+            let (label, content) = (labelled.description(), kind.description());
+            return place.locate(Err(error!(Malformed, "it is labelled as {label}, but holds {content}")));
+        }
+        self.push(labelled, der, reader.rest(), false, place)
+    }
+}

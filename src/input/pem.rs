@@ -1,0 +1,163 @@
+//! RFC 7468, read laxly and written strictly.
+
+use base64ct::{Base64, Base64Unpadded, Encoding};
+use zeroize::Zeroizing;
+
+use super::encoding::UTF8_MARK;
+use super::{Kind, Place};
+use crate::error::Result;
+use crate::limits;
+use crate::text::quote;
+
+const BEGIN: &[u8] = b"-----BEGIN ";
+const END: &[u8] = b"-----END ";
+const DASHES: &[u8] = b"-----";
+
+pub(super) struct Block<'a> {
+    label: &'a [u8],
+    body: &'a [u8],
+    pub place: Place,
+}
+
+impl Block<'_> {
+    pub fn kind(&self) -> Result<Kind> {
+        Ok(match self.label {
+            b"CERTIFICATE" | b"TRUSTED CERTIFICATE" | b"X509 CERTIFICATE" | b"X.509 CERTIFICATE" => {
+                match self.holds_bundle() {
+                    true => Kind::Bundle,
+                    false => Kind::Certificate,
+                }
+            }
+            b"X509 CRL" | b"CRL" => Kind::Crl,
+            b"CERTIFICATE REQUEST" | b"NEW CERTIFICATE REQUEST" => Kind::Csr,
+            b"PKCS7" | b"CMS" | b"PKCS #7 SIGNED DATA" => Kind::Bundle,
+            b"PKCS12" => Kind::Pkcs12,
+            b"OCSP RESPONSE" => Kind::Ocsp,
+            b"TRC" => Kind::Trc,
+            b"TRC PAYLOAD" => Kind::TrcPayload,
+            b"PUBLIC KEY" => Kind::PublicKey,
+            b"ENCRYPTED PRIVATE KEY" => Kind::EncryptedKey,
+            label if label.ends_with(b"PRIVATE KEY") && find(self.body, b"Proc-Type").is_some() => {
+                Kind::EncryptedKey
+            }
+            b"PRIVATE KEY" | b"EC PRIVATE KEY" | b"RSA PRIVATE KEY" => Kind::PrivateKey,
+            label if label.ends_with(b" KEY") || label.ends_with(b" PARAMETERS") => Kind::OtherKey,
+            label => bail!(Malformed, "the label {} is unknown", quote(label)),
+        })
+    }
+
+    /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
+    fn holds_bundle(&self) -> bool {
+        let start: Vec<u8> = self.body.iter().copied().filter(|c| !c.is_ascii_whitespace()).take(8).collect();
+        let start = decode_base64(&start).unwrap_or_default();
+        matches!(
+            start[..],
+            [0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06]
+        )
+    }
+
+    pub fn has_trust_settings(&self) -> bool {
+        self.label == b"TRUSTED CERTIFICATE"
+    }
+
+    pub fn decode(&self) -> Result<Zeroizing<Vec<u8>>> {
+        decode_base64(self.body).ok_or_else(|| error!(Malformed, "its base64 is damaged"))
+    }
+}
+
+/// Base64 with any white space, and with or without padding.
+pub(super) fn decode_base64(text: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+    let mut buffer = Zeroizing::new(Vec::with_capacity(text.len()));
+    let mut rest = skip_blanks(text);
+    while let [c, tail @ ..] = rest {
+        buffer.push(*c);
+        rest = skip_blanks(tail);
+    }
+    let length = match buffer.last() {
+        Some(b'=') => Base64::decode_in_place(&mut buffer).ok()?.len(),
+        _ => Base64Unpadded::decode_in_place(&mut buffer).ok()?.len(),
+    };
+    buffer.truncate(length);
+    Some(buffer)
+}
+
+/// Passes white space, no-break spaces, and the byte-order mark of a second file joined on.
+fn skip_blanks(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = text.trim_ascii_start();
+        match text.strip_prefix(UTF8_MARK).or_else(|| text.strip_prefix("\u{a0}".as_bytes())) {
+            Some(rest) => text = rest,
+            None => return text,
+        }
+    }
+}
+
+fn find(text: &[u8], pattern: &[u8]) -> Option<usize> {
+    text.windows(pattern.len()).position(|window| window[0] == pattern[0] && window == pattern)
+}
+
+fn count_lines(text: &[u8]) -> usize {
+    let breaks = |(i, c): &(usize, &u8)| **c == b'\n' || (**c == b'\r' && text.get(i + 1) != Some(&b'\n'));
+    text.iter().enumerate().filter(breaks).count()
+}
+
+/// Every block of the text. What looks like part of a block and is not one is an error.
+pub(super) fn blocks(text: &[u8]) -> Result<Vec<Block<'_>>> {
+    let mut blocks = Vec::new();
+    let (mut rest, mut counted, mut line) = (skip_blanks(text), 0, 1);
+    while !rest.is_empty() {
+        let offset = text.len() - rest.len();
+        line += count_lines(&text[counted..offset]);
+        counted = offset;
+        let place = Place::Block { number: blocks.len() + 1, line };
+        if let Some(after_begin) = rest.strip_prefix(BEGIN) {
+            let (label, body, after_end) = place.locate(split_block(after_begin))?;
+            blocks.push(Block { label, body, place });
+            limits::INPUT_OBJECTS.check(blocks.len())?;
+            rest = after_end;
+        } else {
+            let (prose, after) =
+                rest.split_at(rest.iter().position(|c| matches!(c, b'\r' | b'\n')).unwrap_or(rest.len()));
+            if is_broken_marker(prose) {
+                return place.locate(Err(error!(Malformed, "its BEGIN line is damaged or missing")));
+            }
+            rest = after;
+        }
+        rest = skip_blanks(rest);
+    }
+    Ok(blocks)
+}
+
+/// A comment may hold a whole block, which is how people switch a root off.
+fn is_broken_marker(line: &[u8]) -> bool {
+    let cut_begin = line.len() > DASHES.len() && BEGIN.starts_with(line);
+    let stray_end = find(line, END).is_some() && line.trim_ascii_end().ends_with(DASHES);
+    let dashed = |dash: &&str| line.starts_with(dash.as_bytes());
+    let mangled = ["-", "\u{2013}", "\u{2014}"].iter().any(dashed)
+        && [&b"BEGIN CERT"[..], b"BEGIN X509", b"BEGIN TR"].iter().any(|word| find(line, word).is_some());
+    !line.starts_with(b"#") && (cut_begin || stray_end || mangled)
+}
+
+/// The label, the body, and what follows the END line.
+fn split_block(text: &[u8]) -> Result<(&[u8], &[u8], &[u8])> {
+    let cut_off = || error!(Malformed, "it is cut off before its END line");
+    let (label, rest) = text.split_at(find(text, DASHES).ok_or_else(cut_off)?);
+    let rest = &rest[DASHES.len()..];
+    let (body, rest) = rest.split_at(find(rest, DASHES).ok_or_else(cut_off)?);
+    let end = rest.strip_prefix(END).ok_or_else(cut_off)?;
+    let after = end.strip_prefix(label).and_then(|end| end.strip_prefix(DASHES));
+    let after = after.ok_or_else(|| error!(Malformed, "its END line is cut off or has another label"))?;
+    Ok((label, body, after))
+}
+
+/// The strict form: 64 columns and LF.
+pub fn encode(label: &str, der: &[u8]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(der.len() / 48 * 65 + 2 * label.len() + 100);
+    text.extend([BEGIN, label.as_bytes(), DASHES, b"\n"].concat());
+    for line in der.chunks(48) {
+        text.extend(Zeroizing::new(Base64::encode_string(line)).as_bytes());
+        text.push(b'\n');
+    }
+    text.extend([END, label.as_bytes(), DASHES, b"\n"].concat());
+    text
+}

@@ -1,0 +1,22 @@
+//! certshift: checks for hybrid and paired certificates, root rollover, Certificate Transparency
+//! and the SCION PKI. Only the C ABI is public; docs/architecture.md describes the layers.
+
+#[macro_use]
+mod error;
+
+mod asn1;
+mod crypto;
+mod features;
+#[allow(unsafe_code)]
+mod ffi;
+mod hybrid;
+mod input;
+mod inspect;
+mod limits;
+mod path;
+mod report;
+mod status;
+mod text;
+mod time;
+mod verifier;
+mod x509;

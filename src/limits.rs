@@ -1,0 +1,69 @@
+//! Every limit on size, count, depth and work. docs/limits.md lists them for users.
+
+use crate::error::Result;
+
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub most: usize,
+    what: &'static str,
+}
+
+impl Limit {
+    const fn new(most: usize, what: &'static str) -> Self {
+        Self { most, what }
+    }
+
+    pub fn check(self, amount: usize) -> Result<()> {
+        ensure!(amount <= self.most, LimitExceeded, "more than {} {}", self.most, self.what);
+        Ok(())
+    }
+}
+
+/// An allowance of work that one verification draws on.
+pub struct Budget {
+    limit: Limit,
+    spent: usize,
+}
+
+impl Budget {
+    pub fn new(limit: Limit) -> Self {
+        Self { limit, spent: 0 }
+    }
+
+    pub fn spend(&mut self, amount: usize) -> Result<()> {
+        self.spent = self.spent.saturating_add(amount);
+        self.limit.check(self.spent)
+    }
+}
+
+const MIB: usize = 1 << 20;
+
+/// A 100 MB CRL still fits as PEM.
+pub const INPUT_BYTES: Limit = Limit::new(256 * MIB, "bytes in one input");
+/// Ten times a bundle of 1,000 roots.
+pub const INPUT_OBJECTS: Limit = Limit::new(10_000, "objects in one input");
+/// Two of the largest SLH-DSA signatures take 100 KB.
+pub const CERTIFICATE_BYTES: Limit = Limit::new(MIB, "bytes in a certificate, CSR or key");
+pub const EXTENSIONS: Limit = Limit::new(128, "extensions or attributes in one list");
+/// Names are normalised, which can multiply their length by 18.
+pub const NAME_BYTES: Limit = Limit::new(16 * 1024, "bytes in a distinguished name");
+/// The largest certificates on the web have 10,000 names.
+pub const LIST_ITEMS: Limit = Limit::new(16_384, "items in one extension");
+pub const CRL_ENTRIES: Limit = Limit::new(10_000_000, "entries in a CRL");
+pub const RSA_BITS: Limit = Limit::new(8192, "bits in an RSA key");
+
+pub const VERIFIER_OBJECTS: Limit = Limit::new(100_000, "anchors, intermediates or CRLs in a verifier");
+/// A peer sends a handful; a caller may add a bridge's cross-certificates.
+pub const REQUEST_CERTIFICATES: Limit = Limit::new(256, "certificates in a request");
+pub const REQUEST_HOSTS: Limit = Limit::new(256, "hosts in a request");
+
+/// Federal bridge paths, the longest in use, have about eight.
+pub const PATH_CERTIFICATES: Limit = Limit::new(16, "certificates in a path");
+/// Trying an issuer costs a few comparisons.
+pub const PATH_STEPS: Limit = Limit::new(10_000, "issuers and CRLs tried in one verification");
+/// A longest path with two CRLs for each certificate needs 45.
+pub const PATH_LINKS: Limit = Limit::new(128, "links checked in one verification");
+/// Names against constraints, and policies, each weighted by its length.
+pub const PATH_COMPARISONS: Limit = Limit::new(1 << 20, "name and policy comparisons in one verification");
+/// A CRL's signer may need a CRL from another signer, and so on.
+pub const CRL_SIGNER_DEPTH: Limit = Limit::new(4, "CRL signers that depend on one another");

@@ -1,0 +1,107 @@
+//! Which CRLs are about a certificate (RFC 5280 6.3.3 (b) and (c)).
+
+use std::sync::Arc;
+
+use super::CrlStore;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, PointName};
+use crate::x509::{Certificate, Crl, GeneralName, oids};
+
+pub(super) struct Coverage<'a> {
+    pub crl: &'a Arc<Crl>,
+    pub reasons: u16,
+    /// Whether the certificate names the CRL's issuer as its cRLIssuer.
+    pub delegated: bool,
+}
+
+/// The complete CRLs whose scope includes the certificate.
+pub(super) fn covering<'a>(
+    store: &'a CrlStore,
+    certificate: &Certificate,
+    steps: &mut Budget,
+    comparisons: &mut Budget,
+) -> Result<Vec<Coverage<'a>>> {
+    let mut points = certificate
+        .signed
+        .parse_item(oids::CRL_DISTRIBUTION_POINTS, DistributionPoint::parse_list)?
+        .unwrap_or_default();
+    // The end of 6.3.3: the issuer's other CRLs count as a point under the issuer's own names.
+    let mut issuer_names =
+        certificate.signed.parse_item(oids::ISSUER_ALT_NAME, GeneralName::parse_list)?.unwrap_or_default();
+    issuer_names.push(GeneralName::Directory(certificate.issuer.clone()));
+    points.push(DistributionPoint {
+        name: Some(PointName::Full(issuer_names)),
+        reasons: ALL_REASONS,
+        crl_issuer: Vec::new(),
+    });
+
+    let mut found: Vec<Coverage> = Vec::new();
+    for (number, point) in points.iter().enumerate() {
+        let delegated = !point.crl_issuer.is_empty();
+        let named = point.crl_issuer.iter().filter_map(|name| match name {
+            GeneralName::Directory(name) => Some(name),
+            _ => None,
+        });
+        let issuers = named.chain((!delegated).then_some(&certificate.issuer));
+        for crl in issuers.flat_map(|issuer| store.named(issuer)).filter(|crl| crl.delta_base.is_none()) {
+            let reasons = covered_reasons(crl, point, certificate, comparisons)?;
+            if reasons == 0 {
+                continue;
+            }
+            steps.spend(1)?;
+            match found.iter_mut().find(|known| Arc::ptr_eq(known.crl, crl)) {
+                None => found.push(Coverage { crl, reasons, delegated }),
+                // The fallback is only for CRLs that no real point led to.
+                Some(_) if number == points.len() - 1 => {}
+                Some(known) => known.reasons |= reasons,
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn covered_reasons(
+    crl: &Crl,
+    point: &DistributionPoint,
+    certificate: &Certificate,
+    comparisons: &mut Budget,
+) -> Result<u16> {
+    comparisons.spend(1 + scope_bytes(crl).len() / 64)?;
+    let scope = crl.scope()?;
+    let wrong_kind = scope.only_attribute_certificates
+        || if certificate.is_ca() { scope.only_end_entities } else { scope.only_cas };
+    if wrong_kind || (!point.crl_issuer.is_empty() && !scope.indirect) {
+        return Ok(0);
+    }
+    if let Some(scope_name) = &scope.name {
+        let wanted = point
+            .name
+            .as_ref()
+            .map_or_else(|| Ok(point.crl_issuer.clone()), |name| name.resolve(&crl.issuer))?;
+        let offered = scope_name.resolve(&crl.issuer)?;
+        comparisons.spend(wanted.len() * offered.len())?;
+        if !offered.iter().any(|name| wanted.contains(name)) {
+            return Ok(0);
+        }
+    }
+    Ok(scope.reasons & point.reasons)
+}
+
+fn scope_bytes(crl: &Crl) -> &[u8] {
+    crl.signed.item(oids::ISSUING_DISTRIBUTION_POINT).map_or(&[], |item| &item.value)
+}
+
+/// Whether two CRLs are issues of one series.
+pub(super) fn same_series(a: &Crl, b: &Crl) -> bool {
+    a.issuer == b.issuer && scope_bytes(a) == scope_bytes(b) && a.authority_key_id == b.authority_key_id
+}
+
+/// RFC 5280 5.2.4: whether `delta` may be applied to `complete`.
+pub(super) fn updates(delta: &Crl, complete: &Crl) -> bool {
+    let (Some(base), Some(delta_number), Some(number)) = (&delta.delta_base, &delta.number, &complete.number)
+    else {
+        return false;
+    };
+    same_series(delta, complete) && base <= number && number < delta_number
+}

@@ -1,0 +1,59 @@
+//! A link is an issuer and a certificate or CRL that it signed.
+
+use crate::crypto::Scheme;
+use crate::error::{Error, Result};
+use crate::x509::{Certificate, Signed};
+
+#[derive(Clone)]
+pub enum Check {
+    /// The mode did not ask for it, or there was nothing to check.
+    Skipped,
+    Valid(Scheme),
+    Failed(Error),
+}
+
+impl From<Result<Scheme>> for Check {
+    fn from(result: Result<Scheme>) -> Self {
+        result.map_or_else(Self::Failed, Self::Valid)
+    }
+}
+
+#[derive(Clone)]
+pub struct Link {
+    pub conventional: Check,
+    pub alternative: Check,
+}
+
+impl Link {
+    pub fn result(&self) -> Result<()> {
+        match (&self.conventional, &self.alternative) {
+            (Check::Failed(error), _) | (_, Check::Failed(error)) => Err(error.clone()),
+            (Check::Skipped, Check::Skipped) => bail!(Internal, "no signature was checked"),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn is_post_quantum(&self) -> bool {
+        let post_quantum = |check: &Check| matches!(check, Check::Valid(scheme) if scheme.is_post_quantum());
+        post_quantum(&self.conventional) || post_quantum(&self.alternative)
+    }
+}
+
+/// How far the issuer of a link is trusted when the link is checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// Its signatures lead to an anchor, so it may be worth remembering.
+    Anchored,
+    /// Anyone may have made it.
+    Unknown,
+}
+
+pub trait LinkCheck {
+    fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link;
+
+    /// The issuer is anchored, and the CRL is in the verifier's store.
+    fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link;
+
+    /// Whether an extension from outside RFC 5280 is handled, and so may be critical.
+    fn understands(&self, extension: &[u8]) -> bool;
+}

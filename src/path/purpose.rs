@@ -1,0 +1,73 @@
+//! What a path is to be used for.
+
+use crate::asn1::{Tlv, tag};
+use crate::error::Result;
+use crate::x509::extensions::TrustSettings;
+use crate::x509::{Certificate, oids};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Any,
+    Server,
+    Client,
+}
+
+impl Purpose {
+    /// Its key purpose, and that purpose's name.
+    pub fn key_purpose(self) -> Option<(&'static [u8], &'static str)> {
+        match self {
+            Self::Any => None,
+            Self::Server => Some((oids::SERVER_AUTH, "serverAuth")),
+            Self::Client => Some((oids::CLIENT_AUTH, "clientAuth")),
+        }
+    }
+
+    /// As everywhere in TLS, a CA's extKeyUsage limits the certificates below it.
+    pub(super) fn check(self, certificate: &Certificate, is_issuer: bool) -> Result<()> {
+        let Some((wanted, name)) = self.key_purpose() else {
+            return Ok(());
+        };
+        // RFC 5280 4.2.1.12 lets anyExtendedKeyUsage be refused; OpenSSL and browsers do in a leaf.
+        let serves = |purpose: &&[u8]| *purpose == wanted || (is_issuer && *purpose == oids::ANY_PURPOSE);
+        ensure!(
+            certificate.purposes()?.is_none_or(|purposes| purposes.iter().any(serves)),
+            Purpose,
+            "its extKeyUsage lacks {name}"
+        );
+        if is_issuer {
+            return Ok(());
+        }
+        let fits = certificate.key_usage.is_none_or(|usage| {
+            usage.digital_signature()
+                || usage.key_agreement()
+                || (self == Self::Server && usage.key_encipherment())
+        });
+        ensure!(fits, KeyUsage, "its keyUsage does not allow {name}");
+
+        let types = certificate.signed.parse_item(oids::NETSCAPE_CERT_TYPE, |der| {
+            Tlv::whole(der, tag::BIT_STRING, "nsCertType")?.named_bits()
+        })?;
+        let bit = if self == Self::Client { 1 << 0 } else { 1 << 1 };
+        ensure!(
+            types.is_none_or(|types| types & bit != 0),
+            Purpose,
+            "its Netscape certificate type does not allow {name}"
+        );
+        Ok(())
+    }
+
+    pub(super) fn check_trust(self, settings: &TrustSettings) -> Result<()> {
+        let (wanted, name) = self.key_purpose().unwrap_or((oids::ANY_PURPOSE, "any purpose"));
+        let covers = |purposes: &[Vec<u8>]| {
+            purposes.iter().any(|purpose| purpose == wanted || purpose == oids::ANY_PURPOSE)
+        };
+        ensure!(!covers(&settings.rejected), Purpose, "its trust settings reject {name}");
+        let trusted = match (&settings.trusted, self) {
+            (None, _) => true,
+            (Some(purposes), Self::Any) => !purposes.is_empty(),
+            (Some(purposes), _) => covers(purposes),
+        };
+        ensure!(trusted, Purpose, "its trust settings do not include {name}");
+        Ok(())
+    }
+}

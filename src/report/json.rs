@@ -1,0 +1,81 @@
+//! The report as JSON. A released key never changes its meaning.
+
+use serde_json::{Map, Value, json};
+
+use super::{Finding, Report, Role};
+use crate::crypto::{Algorithm, KeyInfo};
+use crate::error::status_of;
+use crate::hybrid;
+use crate::path::{Check, Link, Path, Step};
+use crate::text::hex;
+use crate::x509::Signed;
+
+impl Report {
+    pub fn to_json(&self) -> Value {
+        let mut object = Map::new();
+        object.insert("status".into(), self.status().name().into());
+        object.insert("message".into(), self.message().into());
+        if !self.paths.is_empty() {
+            object.insert("accepted".into(), self.accepted().map(|(role, _)| role.name()).into());
+            object.insert(
+                "paths".into(),
+                self.paths.iter().map(|(role, path)| describe_path(*role, path)).collect(),
+            );
+        }
+        object.extend(self.details.clone());
+        object.insert("warnings".into(), describe_findings(&self.warnings));
+        object.into()
+    }
+}
+
+fn describe_findings(findings: &[Finding]) -> Value {
+    findings.iter().map(|finding| json!({ "rule": finding.rule, "message": finding.message })).collect()
+}
+
+fn describe_path(role: Role, path: &Path) -> Value {
+    json!({
+        "role": role.name(),
+        "status": status_of(&path.result()).name(),
+        "message": path.failure.as_ref().map(|failure| &*failure.error.message),
+        "failed_at": path.failure.as_ref().map(|failure| failure.index),
+        "anchored": path.anchored,
+        "post_quantum": path.is_post_quantum(),
+        "certificates": path.steps.iter().map(describe_step).collect::<Value>(),
+    })
+}
+
+fn describe_step(step: &Step) -> Value {
+    let certificate = &step.certificate;
+    let mut object = json!({
+        "subject": certificate.subject.to_string(),
+        "issuer": certificate.issuer.to_string(),
+        "serial": hex(&certificate.serial),
+        "not_before": certificate.validity.not_before.to_string(),
+        "not_after": certificate.validity.not_after.to_string(),
+        "key": KeyInfo::describe(&certificate.key),
+        "alt_key": certificate.signed.item(hybrid::ALT_KEY).map(|item| KeyInfo::describe(&item.value)),
+        "revocation_checked": step.not_revoked,
+    });
+    for (key, value) in describe_link(&certificate.signed, step.link.as_ref()) {
+        object[key] = value;
+    }
+    object
+}
+
+/// The keys `signature` and `alt_signature`.
+pub fn describe_link(object: &Signed, link: Option<&Link>) -> [(String, Value); 2] {
+    let describe = |algorithm: Option<&[u8]>, check: Option<&Check>| {
+        let (result, scheme) = match check {
+            Some(Check::Valid(scheme)) => ("OK", Some(scheme.name())),
+            Some(Check::Failed(error)) => (error.status.name(), None),
+            _ if algorithm.is_none() => return Value::Null,
+            _ => ("UNCHECKED", None),
+        };
+        json!({ "algorithm": algorithm.map(Algorithm::describe), "scheme": scheme, "result": result })
+    };
+    let alt_algorithm = object.item(hybrid::ALT_ALGORITHM).map(|item| &*item.value);
+    [
+        ("signature".into(), describe(Some(&object.algorithm), link.map(|link| &link.conventional))),
+        ("alt_signature".into(), describe(alt_algorithm, link.map(|link| &link.alternative))),
+    ]
+}

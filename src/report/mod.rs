@@ -1,0 +1,111 @@
+//! What a check found, for accessors, JSON and people.
+
+mod json;
+mod text;
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+pub use json::describe_link;
+
+use crate::error::{self, Result, Status};
+use crate::hybrid;
+use crate::path::{Check, Link, Path};
+use crate::x509::{Certificate, Signed};
+
+/// Which certificate of a pair a path is for. An ordinary certificate is a base.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Base,
+}
+
+impl Role {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Base => "base",
+        }
+    }
+}
+
+/// A broken rule or a warning, under a stable name.
+#[derive(Clone)]
+pub struct Finding {
+    pub rule: &'static str,
+    pub message: String,
+}
+
+pub struct Report {
+    pub outcome: Result<()>,
+    /// The message of a success.
+    pub summary: String,
+    pub paths: Vec<(Role, Path)>,
+    /// Set before the verdict is known, so it is read only through `accepted`.
+    candidate: Option<(Role, Arc<Certificate>)>,
+    pub warnings: Vec<Finding>,
+    /// Further top-level keys of the JSON.
+    pub details: Map<String, Value>,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            outcome: Ok(()),
+            summary: String::new(),
+            paths: Vec::new(),
+            candidate: None,
+            warnings: Vec::new(),
+            details: Map::new(),
+        }
+    }
+}
+
+impl Report {
+    pub fn status(&self) -> Status {
+        error::status_of(&self.outcome)
+    }
+
+    pub fn message(&self) -> &str {
+        self.outcome.as_ref().map_or_else(|error| &*error.message, |()| &self.summary)
+    }
+
+    /// Names the certificate that a success is about.
+    pub fn accept(&mut self, role: Role, certificate: &Arc<Certificate>) {
+        self.summary = format!("{certificate} is trusted");
+        self.candidate = Some((role, Arc::clone(certificate)));
+    }
+
+    pub fn accepted(&self) -> Option<&(Role, Arc<Certificate>)> {
+        self.candidate.as_ref().filter(|_| self.outcome.is_ok())
+    }
+
+    pub fn add_path(&mut self, role: Role, path: Path) {
+        for step in &path.steps {
+            if let Some(link) = &step.link {
+                self.warn_of_unchecked_signature(&step.certificate, &step.certificate.signed, link);
+            }
+        }
+        self.paths.push((role, path));
+    }
+
+    pub fn detail(&mut self, key: &str, value: impl Into<Value>) {
+        self.details.insert(key.into(), value.into());
+    }
+
+    pub fn warn(&mut self, rule: &'static str, message: String) {
+        self.warnings.push(Finding { rule, message });
+    }
+
+    pub fn warn_of_unchecked_signature(&mut self, name: impl Display, object: &Signed, link: &Link) {
+        if link.result().is_ok()
+            && matches!(link.alternative, Check::Skipped)
+            && object.item(hybrid::ALT_SIGNATURE).is_some()
+        {
+            self.warn(
+                "alt-signature-unchecked",
+                format!("{name} has an alternative signature that was not checked"),
+            );
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The report for a person: the verdict, each path as a tree, then the details.
+
+use std::fmt::{self, Write};
+
+use serde_json::Value;
+
+use super::{Report, Role, describe_link};
+use crate::path::Path;
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}: {}", self.status().name(), self.message())?;
+        for (role, path) in &self.paths {
+            write_path(f, *role, path, self.paths.len() > 1)?;
+        }
+        if !self.details.is_empty() {
+            writeln!(f)?;
+        }
+        for (key, value) in &self.details {
+            write_detail(f, 0, &key.replace('_', " "), value)?;
+        }
+        self.warnings
+            .iter()
+            .try_for_each(|warning| writeln!(f, "warning [{}]: {}", warning.rule, warning.message))
+    }
+}
+
+fn write_path(out: &mut impl Write, role: Role, path: &Path, titled: bool) -> fmt::Result {
+    writeln!(out)?;
+    if titled {
+        writeln!(out, "{} path:", role.name())?;
+    }
+    if !path.anchored {
+        writeln!(out, "(no trust anchor)")?;
+    }
+    for (depth, (index, step)) in (usize::from(!path.anchored)..).zip(path.steps.iter().enumerate().rev()) {
+        let certificate = &step.certificate;
+        let name = if certificate.subject.is_empty() {
+            certificate.to_string()
+        } else {
+            certificate.subject.to_string()
+        };
+        match depth {
+            0 => write!(out, "{name}  (trust anchor)")?,
+            _ => write!(out, "{:indent$}`- {name}", "", indent = 3 * (depth - 1))?,
+        }
+        match path.failure.as_ref().filter(|failure| failure.index == index) {
+            Some(failure) => writeln!(out, "  <-- {}", failure.error.status.name())?,
+            None => writeln!(out)?,
+        }
+        if depth > 0 {
+            let mut checks: Vec<_> = describe_link(&certificate.signed, step.link.as_ref())
+                .iter()
+                .filter_map(|(_, check)| summarise_check(check))
+                .collect();
+            checks.extend(step.not_revoked.then(|| "not revoked".into()));
+            writeln!(out, "{:indent$}[{}]", "", checks.join(", "), indent = 3 * depth)?;
+        }
+    }
+    if path.is_post_quantum() {
+        writeln!(out, "Every link has a post-quantum signature.")?;
+    }
+    Ok(())
+}
+
+fn summarise_check(check: &Value) -> Option<String> {
+    let result = check["result"].as_str()?;
+    Some(format!("{} {result}", check["algorithm"].as_str().unwrap_or("alternative")))
+}
+
+fn write_detail(out: &mut impl Write, depth: usize, label: &str, value: &Value) -> fmt::Result {
+    let indent = 2 * depth;
+    let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    match value {
+        Value::Null => Ok(()),
+        Value::Array(items) if items.iter().any(Value::is_object) => {
+            let label = label.strip_suffix('s').unwrap_or(label);
+            (1..)
+                .zip(items)
+                .try_for_each(|(number, item)| write_detail(out, depth, &format!("{label} {number}"), item))
+        }
+        Value::Array(items) if items.is_empty() => Ok(()),
+        Value::Array(items) => writeln!(
+            out,
+            "{:indent$}{label}: {}",
+            "",
+            items.iter().map(scalar).collect::<Vec<_>>().join(", ")
+        ),
+        Value::Object(fields) => {
+            writeln!(out, "{:indent$}{label}:", "")?;
+            fields
+                .iter()
+                .try_for_each(|(key, value)| write_detail(out, depth + 1, &key.replace('_', " "), value))
+        }
+        _ => writeln!(out, "{:indent$}{label}: {}", "", scalar(value)),
+    }
+}

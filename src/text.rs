@@ -1,0 +1,59 @@
+//! Bytes from outside, made safe to print.
+
+use std::fmt::Write;
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}
+
+/// Characters that steer a terminal, reorder or break a line, or cannot be seen.
+fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}')
+        || matches!(c, '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}')
+}
+
+/// Text with a backslash before each of `special`, and escapes for all that is not printable.
+pub fn escape_with(bytes: &[u8], special: &[char]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            let _ = match c {
+                _ if c == '\\' || special.contains(&c) => write!(text, "\\{c}"),
+                _ if c.is_ascii_control() => write!(text, "\\x{:02x}", u32::from(c)),
+                _ if is_unprintable(c) => write!(text, "\\u{{{:x}}}", u32::from(c)),
+                _ => text.write_char(c),
+            };
+        }
+        for byte in chunk.invalid() {
+            let _ = write!(text, "\\x{byte:02x}");
+        }
+    }
+    text
+}
+
+pub fn escape(bytes: impl AsRef<[u8]>) -> String {
+    escape_with(bytes.as_ref(), &[])
+}
+
+/// The start of a value that may be long, escaped and in quotes, for a message.
+pub fn quote(bytes: impl AsRef<[u8]>) -> String {
+    const LONGEST: usize = 256;
+    let bytes = bytes.as_ref();
+    let more = if bytes.len() > LONGEST { "..." } else { "" };
+    format!("\"{}{more}\"", escape_with(&bytes[..bytes.len().min(LONGEST)], &['"']))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_reaches_the_terminal_unescaped() {
+        assert_eq!(escape(b"a\0b\x1b[2J\xff\\"), r"a\x00b\x1b[2J\xff\\");
+        assert_eq!(escape("Zürich\u{202e}\u{9b}"), r"Zürich\u{202e}\u{9b}");
+    }
+}

@@ -1,0 +1,57 @@
+use std::sync::Arc;
+
+use super::Verifier;
+use super::links::{LinkRules, Links};
+use crate::error::{Result, Within};
+use crate::features;
+use crate::hybrid::AltMode;
+use crate::path::{PolicyInputs, Pool, Revocation, Store};
+use crate::x509;
+
+#[derive(Default)]
+pub struct Builder {
+    store: Store,
+    pub policy: PolicyInputs,
+    /// Unless set, it follows from whether there are CRLs.
+    pub revocation: Option<Revocation>,
+    pub rules: LinkRules,
+}
+
+fn add_certificates(pool: &mut Pool, bytes: &[u8]) -> Result<()> {
+    x509::load_certificates(bytes)?.iter().try_for_each(|certificate| pool.add(certificate))
+}
+
+impl Builder {
+    pub fn add_anchors(&mut self, bytes: &[u8]) -> Result<()> {
+        add_certificates(&mut self.store.anchors, bytes).within("anchors")
+    }
+
+    pub fn add_intermediates(&mut self, bytes: &[u8]) -> Result<()> {
+        add_certificates(&mut self.store.intermediates, bytes).within("intermediates")
+    }
+
+    pub fn add_crls(&mut self, bytes: &[u8]) -> Result<()> {
+        x509::load_crls(bytes)
+            .within("CRLs")?
+            .into_iter()
+            .try_for_each(|crl| self.store.crls.add(&Arc::new(crl)))
+    }
+
+    pub fn set_alt_mode(&mut self, mode: AltMode) -> Result<()> {
+        if matches!(mode, AltMode::Require | AltMode::Only) {
+            features::HYBRID.require()?;
+        }
+        self.rules.alt_mode = mode;
+        Ok(())
+    }
+
+    pub fn build(&self) -> Result<Verifier> {
+        let implied = if self.store.crls.is_empty() { Revocation::None } else { Revocation::All };
+        Ok(Verifier {
+            store: self.store.clone(),
+            policy: self.policy.clone(),
+            revocation: self.revocation.unwrap_or(implied),
+            links: Links::new(self.rules.clone()),
+        })
+    }
+}

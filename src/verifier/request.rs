@@ -1,0 +1,42 @@
+use std::sync::Arc;
+
+use crate::error::{Result, Within};
+use crate::limits;
+use crate::path::{Host, Purpose};
+use crate::time::Time;
+use crate::x509::{self, Certificate};
+
+/// What differs from one verification to the next.
+#[derive(Clone, Default)]
+pub struct Request {
+    /// The leaf, then the others in any order.
+    pub certificates: Vec<Arc<Certificate>>,
+    pub hosts: Vec<Host>,
+    pub purpose: Option<Purpose>,
+    pub time: Option<Time>,
+    pub most_intermediates: Option<usize>,
+}
+
+impl Request {
+    pub fn add_certificates(&mut self, bytes: &[u8]) -> Result<()> {
+        self.certificates.append(&mut x509::load_certificates(bytes).within("the chain")?);
+        limits::REQUEST_CERTIFICATES.check(self.certificates.len())
+    }
+
+    pub fn add_host(&mut self, host: &str) -> Result<()> {
+        self.hosts.push(Host::parse(host)?);
+        limits::REQUEST_HOSTS.check(self.hosts.len())
+    }
+
+    pub fn leaf(&self) -> Result<&Arc<Certificate>> {
+        self.certificates.first().ok_or_else(|| error!(InvalidArgument, "the request has no certificate"))
+    }
+
+    pub fn purpose(&self) -> Purpose {
+        self.purpose.unwrap_or(if self.hosts.is_empty() { Purpose::Any } else { Purpose::Server })
+    }
+
+    pub fn time(&self) -> Result<Time> {
+        self.time.map_or_else(Time::now, Ok)
+    }
+}

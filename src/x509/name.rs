@@ -1,0 +1,262 @@
+//! Distinguished names, and how RFC 5280 7.1 compares them.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use bytes::Bytes;
+use stringprep::tables;
+use unicode_normalization::UnicodeNormalization;
+
+use super::oids;
+use crate::asn1::oid::{self, oid};
+use crate::asn1::{Reader, Tlv, tag};
+use crate::error::Result;
+use crate::limits;
+use crate::text::{escape_with, hex};
+
+#[derive(Clone)]
+pub struct Name {
+    pub der: Bytes,
+    /// Each RDN in a self-delimiting normal form, so that equal names have equal keys and the key
+    /// of a subtree is a prefix.
+    key: Vec<u8>,
+    /// False if RFC 4518 cannot prepare one of its strings. That string then matches only itself.
+    pub comparable: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Attribute<'a> {
+    pub oid: &'a [u8],
+    pub value: Tlv<'a>,
+}
+
+impl<'a> Attribute<'a> {
+    fn read(rdn: &mut Reader<'a>) -> Result<Self> {
+        let mut fields = rdn.sequence("an attribute of a name")?;
+        let attribute =
+            Self { oid: fields.oid("an attribute's type")?, value: fields.any("an attribute's value")? };
+        fields.finish().map(|()| attribute)
+    }
+
+    fn is_string(&self) -> bool {
+        use tag::{
+            BMP_STRING, IA5_STRING, NUMERIC_STRING, TELETEX_STRING, UNIVERSAL_STRING, UTF8_STRING,
+            VISIBLE_STRING,
+        };
+        matches!(
+            self.value.tag,
+            UTF8_STRING | NUMERIC_STRING
+                ..=TELETEX_STRING | IA5_STRING | VISIBLE_STRING | UNIVERSAL_STRING | BMP_STRING
+        )
+    }
+
+    /// The value, if it is a well-formed string.
+    pub fn text(&self) -> Option<Cow<'a, str>> {
+        let bytes = self.value.value;
+        let wide = |width: usize| {
+            let scalar =
+                |unit: &[u8]| char::from_u32(unit.iter().fold(0, |n, byte| n << 8 | u32::from(*byte)));
+            bytes.chunks(width).map(|unit| scalar(unit).filter(|_| unit.len() == width)).collect()
+        };
+        match self.value.tag {
+            tag::BMP_STRING => wide(2),
+            tag::UNIVERSAL_STRING => wide(4),
+            // T.61 in name, and Latin-1 in all practice.
+            tag::TELETEX_STRING => wide(1),
+            tag::UTF8_STRING => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            _ if self.is_string() && bytes.is_ascii() => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            _ => None,
+        }
+    }
+
+    /// Appends the normal form, and says whether the value could be prepared.
+    fn append_key(&self, key: &mut Vec<u8>) -> bool {
+        with_length(key, |key| key.extend_from_slice(self.oid));
+        let text = self.text().and_then(prepare);
+        with_length(key, |key| match &text {
+            // RFC 4518 2.6.1: spaces count only as separators. No element starts with 0.
+            Some(text) => text.split(' ').filter(|word| !word.is_empty()).for_each(|word| {
+                key.push(0);
+                key.extend(word.bytes().map(|c| c.to_ascii_lowercase()));
+            }),
+            None => key.extend_from_slice(self.value.raw),
+        });
+        text.is_some() || !self.is_string()
+    }
+}
+
+fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
+    let start = key.len();
+    key.extend([0; 4]);
+    fill(key);
+    let length = (key.len() - start) as u32;
+    key[start..start + 4].copy_from_slice(&length.to_be_bytes());
+}
+
+/// RFC 4518 2.2 to 2.4. ASCII case is left to the caller, so that plain names need no copy.
+fn prepare(text: Cow<str>) -> Option<Cow<str>> {
+    if text.bytes().all(|c| matches!(c, b' '..=b'~')) {
+        return Some(text);
+    }
+    let invisible = |c: char| {
+        tables::x520_mapped_to_nothing(c)
+            || matches!(c, '\u{6dd}' | '\u{70f}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2063}' | '\u{206a}'..='\u{206f}' | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0001}' | '\u{e0020}'..='\u{e007f}')
+    };
+    let prohibited = |c: char| {
+        tables::unassigned_code_point(c)
+            || tables::private_use(c)
+            || tables::non_character_code_point(c)
+            || c == '\u{fffd}'
+    };
+    if text.chars().any(prohibited) {
+        return None;
+    }
+    let spaced = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c });
+    Some(spaced.filter(|c| !invisible(*c)).flat_map(tables::case_fold_for_nfkc).nfkc().collect())
+}
+
+impl Name {
+    pub fn parse(der: Bytes) -> Result<Self> {
+        limits::NAME_BYTES.check(der.len())?;
+        let mut key = Vec::with_capacity(der.len() + 32);
+        let mut comparable = true;
+        let mut rdns = Reader::open(&der, "a name")?;
+        while !rdns.is_empty() {
+            let mut rdn = rdns.expect(tag::SET, "a part of a name")?.children();
+            let first = Attribute::read(&mut rdn)?;
+            let others = rdn.list(Attribute::read)?;
+            with_length(&mut key, |key| {
+                if others.is_empty() {
+                    comparable &= first.append_key(key);
+                    return;
+                }
+                let mut parts = vec![Vec::new(); others.len() + 1];
+                for (attribute, part) in others.iter().chain([&first]).zip(&mut parts) {
+                    comparable &= attribute.append_key(part);
+                }
+                parts.sort();
+                key.extend(parts.concat());
+            });
+        }
+        Ok(Self { der, key, comparable })
+    }
+
+    pub fn key(&self) -> &[u8] {
+        &self.key
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.key.is_empty()
+    }
+
+    /// RFC 5280 7.1: whether `base` is the start of this name.
+    pub fn is_within(&self, base: &Self) -> bool {
+        self.key.starts_with(&base.key)
+    }
+
+    /// The RDNs, each as its attributes. `parse` has seen that every read succeeds.
+    fn rdns(&self) -> impl Iterator<Item = impl Iterator<Item = Attribute<'_>>> {
+        let mut rdns = Reader::open(&self.der, "a name").ok();
+        std::iter::from_fn(move || {
+            let rdns = rdns.as_mut().filter(|rdns| !rdns.is_empty())?;
+            let mut rdn = rdns.any("a part of a name").ok()?.children();
+            Some(std::iter::from_fn(move || (!rdn.is_empty()).then(|| Attribute::read(&mut rdn).ok())?))
+        })
+    }
+
+    pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_>> {
+        self.rdns().flatten()
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+const SHORT_NAMES: [(&[u8], &str); 11] = [
+    (oids::COMMON_NAME, "CN"),
+    (oid!("2.5.4.5"), "serialNumber"),
+    (oid!("2.5.4.6"), "C"),
+    (oid!("2.5.4.7"), "L"),
+    (oid!("2.5.4.8"), "ST"),
+    (oid!("2.5.4.10"), "O"),
+    (oid!("2.5.4.11"), "OU"),
+    (oid!("0.9.2342.19200300.100.1.1"), "UID"),
+    (oid!("0.9.2342.19200300.100.1.25"), "DC"),
+    (oids::EMAIL_ADDRESS, "emailAddress"),
+    (oid!("1.3.6.1.4.1.55324.1.2.1"), "ISD-AS"),
+];
+
+/// In the certificate's own order, escaped so that no value can pose as another attribute.
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut separator = "";
+        for rdn in self.rdns() {
+            for attribute in rdn {
+                match SHORT_NAMES.iter().find(|(id, _)| *id == attribute.oid) {
+                    Some((_, short)) => write!(f, "{separator}{short}=")?,
+                    None => write!(f, "{separator}{}=", oid::to_dotted(attribute.oid))?,
+                }
+                match attribute.text() {
+                    Some(text) => f.write_str(&escape_with(text.as_bytes(), &[',', '+', '"', '#']))?,
+                    None => write!(f, "#{}", hex(attribute.value.raw))?,
+                }
+                separator = "+";
+            }
+            separator = ", ";
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::asn1::write::{element, sequence};
+
+    /// A name of common names; each inner slice is one RDN.
+    fn name(rdns: &[&[(u8, &[u8])]]) -> Name {
+        let attribute = |(tag, value): &(u8, &[u8])| {
+            sequence(&[element(tag::OID, &[oids::COMMON_NAME]), element(*tag, &[value])])
+        };
+        let rdn = |rdn: &&[(u8, &[u8])]| element(tag::SET, &rdn.iter().map(attribute).collect::<Vec<_>>());
+        Name::parse(sequence(&rdns.iter().map(rdn).collect::<Vec<_>>()).into()).unwrap()
+    }
+
+    fn utf8(text: &str) -> Name {
+        name(&[&[(tag::UTF8_STRING, text.as_bytes())]])
+    }
+
+    #[test]
+    fn case_spacing_normal_form_and_string_type_do_not_count() {
+        assert!(utf8("Good  CA ") == name(&[&[(tag::PRINTABLE_STRING, b" good ca")]]));
+        assert!(utf8("STRASSE\u{a0}E\u{301}") == utf8("stra\u{ad}ße é"));
+        assert!(utf8("É") == name(&[&[(tag::BMP_STRING, b"\0\xe9")]]));
+        assert!(utf8("É") == name(&[&[(tag::UNIVERSAL_STRING, b"\0\0\0\xe9")]]));
+        assert!(utf8("É") == name(&[&[(tag::TELETEX_STRING, b"\xe9")]]));
+        assert!(utf8("good ca") != utf8("goodca") && utf8("e") != utf8("é"));
+    }
+
+    #[test]
+    fn order_counts_between_rdns_but_not_inside_one() {
+        let (a, b) = ((tag::UTF8_STRING, &b"a"[..]), (tag::UTF8_STRING, &b"b"[..]));
+        assert!(name(&[&[a, b]]) == name(&[&[b, a]]));
+        assert!(name(&[&[a], &[b]]) != name(&[&[b], &[a]]));
+        assert!(name(&[&[a], &[b]]).is_within(&name(&[&[a]])));
+        assert!(!name(&[&[a, b]]).is_within(&name(&[&[a]])));
+        assert!(!utf8("ab").is_within(&utf8("a")));
+    }
+
+    #[test]
+    fn a_string_that_cannot_be_prepared_matches_only_itself() {
+        let private = utf8("A\u{e000}");
+        assert!(!private.comparable && private == utf8("A\u{e000}") && private != utf8("a\u{e000}"));
+    }
+
+    #[test]
+    fn a_value_cannot_pose_as_another_attribute() {
+        assert_eq!(utf8("a, O=Bank\0.x").to_string(), r"CN=a\, O=Bank\x00.x");
+    }
+}

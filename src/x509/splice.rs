@@ -1,0 +1,73 @@
+//! The one way in which signed structures are changed: raw fields are dropped or replaced, and
+//! only the lengths around them are written anew.
+
+use super::Signed;
+use crate::asn1::{Reader, tag, write};
+use crate::error::Result;
+use crate::input::Kind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Version,
+    Serial,
+    Algorithm,
+    Issuer,
+    Validity,
+    Subject,
+    Key,
+    /// Unique identifiers, and a CRL's dates and entries.
+    Other,
+}
+
+#[derive(Clone)]
+pub struct Splice<'a> {
+    kind: Kind,
+    fields: Vec<(Field, &'a [u8])>,
+    /// Each extension or attribute: its identifier, and its whole encoding.
+    items: Vec<(&'a [u8], &'a [u8])>,
+    /// The tag of the field that holds the items.
+    items_tag: u8,
+}
+
+impl<'a> Splice<'a> {
+    pub fn new(signed: &'a Signed) -> Result<Self> {
+        use Field::{Algorithm, Issuer, Key, Other, Serial, Subject, Validity, Version};
+        let (version_tag, order, items_number): (_, &[Field], _) = match signed.kind {
+            Kind::Certificate => {
+                (tag::constructed(0), &[Serial, Algorithm, Issuer, Validity, Subject, Key], 3)
+            }
+            Kind::Crl => (tag::INTEGER, &[Algorithm, Issuer], 0),
+            _ => (tag::INTEGER, &[Subject, Key], 0),
+        };
+        let items_tag = tag::constructed(items_number);
+        let mut reader = Reader::open(&signed.tbs, "the signed part")?;
+        let mut fields = Vec::with_capacity(9);
+        fields.extend(reader.optional(version_tag, "the version")?.map(|version| (Version, version.raw)));
+        let mut names = order.iter().copied();
+        while reader.peek().is_some_and(|tag| tag != items_tag) {
+            fields.push((names.next().unwrap_or(Other), reader.any("a field")?.raw));
+        }
+        let items = signed.items.iter().map(|item| (&*item.oid, &*item.raw)).collect();
+        Ok(Self { kind: signed.kind, fields, items, items_tag })
+    }
+
+    pub fn remove(&mut self, field: Field) {
+        self.fields.retain(|(name, _)| *name != field);
+    }
+
+    pub fn remove_item(&mut self, oid: &[u8]) {
+        self.items.retain(|(id, _)| *id != oid);
+    }
+
+    /// The TBSCertificate, TBSCertList or CertificationRequestInfo as it now stands.
+    pub fn to_tbs(&self) -> Vec<u8> {
+        let items: Vec<_> = self.items.iter().map(|(_, raw)| *raw).collect();
+        let items = match self.kind {
+            Kind::Csr => write::element(self.items_tag, &items),
+            _ if items.is_empty() => Vec::new(),
+            _ => write::element(self.items_tag, &[write::sequence(&items)]),
+        };
+        let fields = self.fields.iter().map(|(_, raw)| *raw);
+        write::sequence(&fields.chain([items.as_slice()]).collect::<Vec<_>>())
+    }
+}
