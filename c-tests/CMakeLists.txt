@@ -1,0 +1,40 @@
+find_package(Threads REQUIRED)
+find_program(CERTSHIFT_PYTHON python3 REQUIRED NO_CMAKE_FIND_ROOT_PATH)
+
+set(fixtures "${CMAKE_CURRENT_BINARY_DIR}/fixtures")
+set(test_environment
+  "PYTHONPATH=${PROJECT_SOURCE_DIR}/.tools/python:${PROJECT_SOURCE_DIR}/tools"
+  "PYTHONDONTWRITEBYTECODE=1"
+  "CERTSHIFT=${PROJECT_BINARY_DIR}/certshift"
+  "CERTSHIFT_BUILD=${PROJECT_BINARY_DIR}"
+  "CC=${CMAKE_C_COMPILER}")
+
+add_test(NAME fixtures COMMAND ${CERTSHIFT_PYTHON} "${CMAKE_CURRENT_SOURCE_DIR}/make_fixtures.py" "${fixtures}")
+set_tests_properties(fixtures PROPERTIES FIXTURES_SETUP files ENVIRONMENT "${test_environment}")
+
+add_library(harness OBJECT harness.c)
+target_include_directories(harness PUBLIC "${PROJECT_SOURCE_DIR}/include" "${CMAKE_CURRENT_SOURCE_DIR}")
+
+file(GLOB c_tests CONFIGURE_DEPENDS test_*.c)
+foreach(source ${c_tests})
+  get_filename_component(program ${source} NAME_WE)
+  string(REGEX REPLACE "^test_" "c_" test ${program})
+  foreach(linkage shared static)
+    add_executable(${program}-${linkage} ${source})
+    target_link_libraries(${program}-${linkage} PRIVATE harness certshift::${linkage} Threads::Threads)
+    add_test(NAME ${test}_${linkage} COMMAND ${program}-${linkage} "${fixtures}")
+    set_tests_properties(${test}_${linkage} PROPERTIES FIXTURES_REQUIRED files LABELS c)
+  endforeach()
+endforeach()
+
+if(NOT CMAKE_CROSSCOMPILING)
+  file(GLOB command_tests CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/test_*.py")
+  foreach(source ${command_tests})
+    get_filename_component(module ${source} NAME_WE)
+    string(REGEX REPLACE "^test_" "cli_" test ${module})
+    add_test(NAME ${test} COMMAND ${CERTSHIFT_PYTHON} -m unittest ${module}
+             WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/cli")
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}")
+  endforeach()
+  add_test(NAME demo COMMAND "${PROJECT_SOURCE_DIR}/examples/demo.sh" "${PROJECT_BINARY_DIR}")
+endif()

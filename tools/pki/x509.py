@@ -140,6 +140,11 @@ def hybrid_chain(host: str) -> tuple[Cert, Cert, Cert]:
     return root, issuing, leaf(host, issuing, Key(), Key("ml-dsa-44"))
 
 
+def timeless(certificate: Cert) -> Cert:
+    """The same certificate, valid whatever the clock says."""
+    return replace(certificate, not_before=0, not_after=253402300798)
+
+
 def bundle(certificates: Iterable[Cert]) -> bytes:
     return b"".join(certificate.pem for certificate in certificates)
 

@@ -1,0 +1,146 @@
+#include "harness.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { STACK_BYTES = 128 * 1024, MOST_THREADS = 16 };
+
+struct loaded {
+    struct loaded *next;
+    char name[64], path[4096];
+    uint8_t *data;
+    size_t len;
+};
+
+static const char *folder;
+static struct loaded *loaded;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+void check_that(bool holds, const char *what, const char *file, int line) {
+    if (holds)
+        return;
+    printf("%s:%d: failed: %s\nlast error: %s\n", file, line, what, certshift_last_error());
+    exit(1);
+}
+
+void check_status(certshift_status got, certshift_status wanted, const char *file, int line) {
+    if (got != wanted)
+        printf("got %s\n", certshift_status_name(got));
+    check_that(got == wanted, certshift_status_name(wanted), file, line);
+}
+
+static struct loaded *load(const char *name) {
+    pthread_mutex_lock(&lock);
+    struct loaded *file = loaded;
+    while (file && strcmp(file->name, name) != 0)
+        file = file->next;
+    if (!file) {
+        file = calloc(1, sizeof *file);
+        CHECK(file);
+        snprintf(file->name, sizeof file->name, "%s", name);
+        snprintf(file->path, sizeof file->path, "%s/%s", folder, name);
+        FILE *in = fopen(file->path, "rb");
+        check_that(in && fseek(in, 0, SEEK_END) == 0, file->path, __FILE__, __LINE__);
+        file->len = (size_t)ftell(in);
+        rewind(in);
+        /* No spare byte, so that a memory checker sees any read past the end. */
+        file->data = malloc(file->len);
+        CHECK(file->data && fread(file->data, 1, file->len, in) == file->len);
+        fclose(in);
+        file->next = loaded;
+        loaded = file;
+    }
+    pthread_mutex_unlock(&lock);
+    return file;
+}
+
+struct blob fixture(const char *name) {
+    const struct loaded *file = load(name);
+    return (struct blob){file->data, file->len};
+}
+
+const char *fixture_path(const char *name) {
+    return load(name)->path;
+}
+
+bool equals_fixture(const uint8_t *data, size_t len, const char *name) {
+    struct blob wanted = fixture(name);
+    return data && len == wanted.len && memcmp(data, wanted.data, len) == 0;
+}
+
+bool buffer_equals_fixture(certshift_buffer *buffer, const char *name) {
+    size_t len;
+    const uint8_t *data = certshift_buffer_data(buffer, &len);
+    bool equal = equals_fixture(data, len, name) && data[len] == 0;
+    certshift_buffer_free(buffer);
+    return equal;
+}
+
+certshift_cert *cert_fixture(const char *name) {
+    certshift_cert *cert;
+    CHECK_OK(certshift_cert_parse(FIXTURE(name), &cert));
+    return cert;
+}
+
+certshift_verifier_builder *builder_for(const char *anchors) {
+    certshift_verifier_builder *builder = certshift_verifier_builder_new();
+    CHECK_OK(certshift_verifier_builder_add_anchors(builder, FIXTURE(anchors)));
+    return builder;
+}
+
+certshift_verifier *finish_builder(certshift_verifier_builder *builder) {
+    certshift_verifier *verifier;
+    CHECK_OK(certshift_verifier_builder_build(builder, &verifier));
+    certshift_verifier_builder_free(builder);
+    return verifier;
+}
+
+certshift_request *request_for(const char *chain) {
+    certshift_request *request = certshift_request_new();
+    CHECK_OK(certshift_request_add_certs(request, FIXTURE(chain)));
+    CHECK_OK(certshift_request_set_time(request, NOW));
+    return request;
+}
+
+struct job {
+    void (*body)(void *);
+    void *argument;
+};
+
+static void *run_job(void *pointer) {
+    const struct job *job = pointer;
+    job->body(job->argument);
+    return NULL;
+}
+
+void run_threads(size_t count, void (*body)(void *), void *argument) {
+    struct job job = {body, argument};
+    pthread_t threads[MOST_THREADS];
+    pthread_attr_t small;
+    CHECK(count <= MOST_THREADS && pthread_attr_init(&small) == 0);
+    CHECK(pthread_attr_setstacksize(&small, STACK_BYTES) == 0);
+    for (size_t i = 0; i < count; i++)
+        CHECK(pthread_create(&threads[i], &small, run_job, &job) == 0);
+    for (size_t i = 0; i < count; i++)
+        CHECK(pthread_join(threads[i], NULL) == 0);
+    pthread_attr_destroy(&small);
+}
+
+static void run_all(void *unused) {
+    (void)unused;
+    run_tests();
+}
+
+int main(int argc, char **argv) {
+    check_that(argc == 2, "the fixture folder is the one argument", __FILE__, __LINE__);
+    folder = argv[1];
+    run_threads(1, run_all, NULL);
+    while (loaded) {
+        struct loaded *next = loaded->next;
+        free(loaded->data);
+        free(loaded);
+        loaded = next;
+    }
+    return 0;
+}

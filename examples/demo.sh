@@ -1,0 +1,20 @@
+#!/bin/sh
+# Runs the examples in the build folder given on the sample files, and checks each outcome.
+set -eu
+programs=$(cd "$1" && pwd)/examples
+cd "$(dirname "$0")/samples"
+
+# show TITLE EXIT-STATUS PROGRAM ARGUMENT...
+show() {
+    title=$1 wanted=$2 program=$3
+    shift 3
+    printf '\n== %s\n$ %s %s\n' "$title" "$program" "$*"
+    status=0
+    "$programs/$program" "$@" || status=$?
+    [ "$status" = "$wanted" ] || { echo "unexpected exit status $status" >&2; exit 1; }
+}
+
+show "A hybrid chain, with ECDSA and ML-DSA on each link" 0 \
+    verify_chain hybrid-root.pem hybrid-chain.pem www.example.com
+show "The same chain, its leaf stripped of ML-DSA and signed again with ECDSA" 1 \
+    verify_chain hybrid-root.pem stripped-chain.pem www.example.com

@@ -1,0 +1,47 @@
+"""Promises about the project as a whole."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from pki import x509
+from support import PROJECT, Case
+
+BUILD = Path(os.environ["CERTSHIFT_BUILD"])
+HEADER = (PROJECT / "include/certshift.h").read_text()
+FUNCTIONS = set(re.findall(r"(certshift_\w+)\(", re.sub(r"/\*.*?\*/", "", HEADER, flags=re.S)))
+
+
+def symbols(*arguments):
+    lines = subprocess.run(["nm", *arguments], capture_output=True, text=True, check=True).stdout.splitlines()
+    return {line.split()[-1] for line in lines if " " in line.strip()}
+
+
+class Project(Case):
+    def test_the_c_tests_call_every_function(self):
+        programs = [path for path in (BUILD / "c-tests").glob("test_*-shared")]
+        self.assertEqual(FUNCTIONS - symbols("--dynamic", "--undefined-only", *programs), set())
+
+    def test_both_libraries_expose_the_headers_functions_and_nothing_else(self):
+        self.assertEqual(symbols("--dynamic", "--defined-only", BUILD / "libcertshift.so"), FUNCTIONS)
+        self.assertEqual(symbols("--extern-only", "--defined-only", BUILD / "libcertshift.a"), FUNCTIONS)
+
+    def test_the_example_in_the_readme_works(self):
+        example = re.search(r"```c\n(.*?)```", (PROJECT / "README.md").read_text(), re.S)[1]
+        root, issuing, leaf = map(x509.timeless, x509.hybrid_chain("a.test"))
+
+        def literal(text):
+            return f"(const uint8_t *)data[{text}], strlen(data[{text}])"
+
+        source = self.folder / "readme.c"
+        source.write_text(
+            f"{example}\n#include <string.h>\nint main(int count, char **data) {{\n"
+            f"    return count == 4 && is_trusted({literal(1)}, {literal(2)}, data[3]) ? 0 : 1;\n}}\n"
+        )
+        program = self.folder / "readme"
+        flags = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", f"-I{PROJECT}/include", f"-Wl,-rpath,{BUILD}"]
+        subprocess.run([os.environ["CC"], *flags, source, f"-L{BUILD}", "-lcertshift", "-o", program], check=True)
+        for host, code in ("a.test", 0), ("b.test", 1):
+            done = subprocess.run([program, root.pem, leaf.pem + issuing.pem, host], capture_output=True)
+            self.assertEqual(done.returncode, code, done.stderr)
