@@ -45,7 +45,7 @@ pub const INPUT_OBJECTS: Limit = Limit::new(10_000, "objects in one input");
 /// Two of the largest SLH-DSA signatures take 100 KB.
 pub const CERTIFICATE_BYTES: Limit = Limit::new(MIB, "bytes in a certificate, CSR or key");
 pub const EXTENSIONS: Limit = Limit::new(128, "extensions or attributes in one list");
-/// Names are normalised, which can multiply their length by 18.
+/// Real names have a few hundred.
 pub const NAME_BYTES: Limit = Limit::new(16 * 1024, "bytes in a distinguished name");
 /// The largest certificates on the web have 10,000 names.
 pub const LIST_ITEMS: Limit = Limit::new(16_384, "items in one extension");

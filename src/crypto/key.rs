@@ -20,6 +20,16 @@ impl PublicKey {
         Ok(Self { scheme, restriction, verifier: decode(scheme, info.key)? })
     }
 
+    /// For a key that is certified but signs nothing here: it is not short, nor off its curve.
+    pub fn check_usable(spki: &[u8]) -> Result<()> {
+        let info = KeyInfo::parse(spki)?;
+        info.check_strength()?;
+        match info.scheme() {
+            Ok(scheme @ Scheme::Ecdsa(_)) => decode(scheme, info.key).map(drop),
+            _ => Ok(()),
+        }
+    }
+
     /// Checks a signature, and says which scheme it has.
     pub fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> Result<Scheme> {
         let Some(scheme) = self.scheme_with(algorithm) else {

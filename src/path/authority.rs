@@ -12,7 +12,7 @@ pub(super) fn check(chain: &Chain, most_intermediates: usize) -> Checked {
         // A version 1 root cannot say that it is a CA; trusting it says so.
         let old_root = index == anchor && certificate.version == 1 && certificate.is_self_issued();
         ensure!(certificate.is_ca() || old_root, NotACa, "it issued a certificate, but is not a CA");
-        ensure!(!certificate.subject.is_empty(), NotACa, "it issued a certificate, but has no name");
+
         let may_sign = certificate.key_usage.is_none_or(|usage| usage.key_cert_sign());
         ensure!(may_sign, KeyUsage, "it issued a certificate, but its keyUsage lacks keyCertSign");
 

@@ -15,7 +15,7 @@ pub(super) struct Coverage<'a> {
     pub delegated: bool,
 }
 
-/// The complete CRLs whose scope includes the certificate.
+/// The CRLs, complete or delta, whose scope includes the certificate.
 pub(super) fn covering<'a>(
     store: &'a CrlStore,
     certificate: &Certificate,
@@ -44,7 +44,7 @@ pub(super) fn covering<'a>(
             _ => None,
         });
         let issuers = named.chain((!delegated).then_some(&certificate.issuer));
-        for crl in issuers.flat_map(|issuer| store.named(issuer)).filter(|crl| crl.delta_base.is_none()) {
+        for crl in issuers.flat_map(|issuer| store.named(issuer)) {
             let reasons = covered_reasons(crl, point, certificate, comparisons)?;
             if reasons == 0 {
                 continue;

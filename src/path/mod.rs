@@ -4,6 +4,7 @@
 
 mod authority;
 mod crl_scope;
+mod crl_signer;
 mod domain;
 mod host;
 mod link;

@@ -26,7 +26,6 @@ pub(super) fn check(chain: &Chain, budget: &mut Budget) -> Checked {
             }
         }
         if let Some(item) = certificate.signed.item(oids::NAME_CONSTRAINTS) {
-            budget.spend(item.value.len() / 8)?;
             above.push((certificate, NameConstraints::parse(&item.value)?));
         }
         Ok(())
@@ -39,8 +38,8 @@ fn subject_texts(certificate: &Certificate) -> Result<Vec<(&[u8], Cow<'_, str>)>
     for attribute in certificate.subject.attributes() {
         match (attribute.oid, attribute.text()) {
             (oids::EMAIL_ADDRESS | oids::COMMON_NAME, Some(text)) => texts.push((attribute.oid, text)),
-            (oids::EMAIL_ADDRESS, None) => {
-                bail!(NameConstraint, "the e-mail address in its subject is not text")
+            (oids::EMAIL_ADDRESS | oids::COMMON_NAME, None) => {
+                bail!(NameConstraint, "an e-mail address or common name in its subject is not text")
             }
             _ => {}
         }
@@ -65,17 +64,22 @@ fn names_of<'a>(
         let text = text.as_bytes();
         if *id == oids::EMAIL_ADDRESS {
             names.push(GeneralName::Email(text));
-        } else if common_name_counts
-            && text.contains(&b'.')
-            && domain::is_host_name(text.strip_prefix(b"*.").unwrap_or(text))
-        {
-            names.push(GeneralName::Dns(text));
+        } else if common_name_counts && passes_for_host(text) {
+            names.push(GeneralName::Dns(domain::without_final_dot(text)));
         }
     }
     if !certificate.subject.is_empty() {
         names.push(GeneralName::Directory(certificate.subject.clone()));
     }
     Ok(names)
+}
+
+/// Whether a lax reader, which stops at a NUL and takes any wildcard, could match it to a host.
+fn passes_for_host(common_name: &[u8]) -> bool {
+    let start = common_name.iter().take_while(|c| **c != 0);
+    let name: Vec<u8> = start.map(|c| if *c == b'*' { b'x' } else { *c }).collect();
+    let name = domain::without_final_dot(&name);
+    name.contains(&b'.') && domain::is_host_name(name)
 }
 
 fn check_name(

@@ -49,16 +49,16 @@ pub type Pool = Index<Certificate>;
 
 impl Pool {
     pub fn add(&mut self, certificate: &Arc<Certificate>) -> Result<()> {
+        let repeated =
+            |known: &Arc<Certificate>| known.der() == certificate.der() && known.trust == certificate.trust;
+        if self.named(&certificate.subject).iter().any(repeated) {
+            return Ok(());
+        }
         self.insert(&certificate.subject, certificate)
     }
 
-    /// Every copy of this very certificate. Copies may differ in their trust settings.
-    pub fn copies<'a>(&'a self, certificate: &Certificate) -> impl Iterator<Item = &'a Arc<Certificate>> {
-        self.named(&certificate.subject).iter().filter(|known| known.der() == certificate.der())
-    }
-
     pub fn contains(&self, certificate: &Certificate) -> bool {
-        self.copies(certificate).next().is_some()
+        self.named(&certificate.subject).iter().any(|known| known.der() == certificate.der())
     }
 }
 

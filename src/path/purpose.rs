@@ -1,8 +1,7 @@
 //! What a path is to be used for.
 
-use crate::asn1::{Tlv, tag};
 use crate::error::Result;
-use crate::x509::extensions::TrustSettings;
+use crate::x509::extensions::{self, TrustSettings};
 use crate::x509::{Certificate, oids};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,9 +43,8 @@ impl Purpose {
         });
         ensure!(fits, KeyUsage, "its keyUsage does not allow {name}");
 
-        let types = certificate.signed.parse_item(oids::NETSCAPE_CERT_TYPE, |der| {
-            Tlv::whole(der, tag::BIT_STRING, "nsCertType")?.named_bits()
-        })?;
+        let types =
+            certificate.signed.parse_item(oids::NETSCAPE_CERT_TYPE, extensions::parse_netscape_types)?;
         let bit = if self == Self::Client { 1 << 0 } else { 1 << 1 };
         ensure!(
             types.is_none_or(|types| types & bit != 0),
@@ -56,7 +54,9 @@ impl Purpose {
         Ok(())
     }
 
-    pub(super) fn check_trust(self, settings: &TrustSettings) -> Result<()> {
+    /// A rejection binds the key wherever it stands in a path; a list of trusted purposes only
+    /// where the path ends at it.
+    pub(super) fn check_trust(self, settings: &TrustSettings, is_anchor: bool) -> Result<()> {
         let (wanted, name) = self.key_purpose().unwrap_or((oids::ANY_PURPOSE, "any purpose"));
         let covers = |purposes: &[Vec<u8>]| {
             purposes.iter().any(|purpose| purpose == wanted || purpose == oids::ANY_PURPOSE)
@@ -67,7 +67,7 @@ impl Purpose {
             (Some(purposes), Self::Any) => !purposes.is_empty(),
             (Some(purposes), _) => covers(purposes),
         };
-        ensure!(trusted, Purpose, "its trust settings do not include {name}");
+        ensure!(trusted || !is_anchor, Purpose, "its trust settings do not include {name}");
         Ok(())
     }
 }

@@ -36,19 +36,27 @@ struct Attempt<'g> {
     anchor: Option<&'g Certificate>,
     best: Option<((Stage, usize), Path)>,
     finished: bool,
+    /// How many chains have reached an anchor.
+    completed: usize,
+    /// The addresses of issuers that led nowhere, with the length of the chain that they ended.
+    /// Without it, a mesh of CAs would be walked in every order.
+    dead_ends: HashMap<usize, usize>,
 }
 
 impl Attempt<'_> {
-    fn record(&mut self, progress: (Stage, usize), path: Path) {
+    /// The path is made only if it is the best so far, as its message may be long.
+    fn record(&mut self, progress: (Stage, usize), path: impl FnOnce() -> Path) {
         if self.best.as_ref().is_none_or(|(best, _)| progress > *best) {
-            self.best = Some((progress, path));
+            self.best = Some((progress, path()));
         }
     }
 
-    fn record_dead_end(&mut self, chain: &Chain, error: Error) {
-        let mut path = Path::new(chain, false);
-        path.fail(chain.len() - 1, error);
-        self.record((Stage::Building, chain.len()), path);
+    fn record_dead_end(&mut self, chain: &Chain, error: impl FnOnce() -> Error) {
+        self.record((Stage::Building, chain.len()), || {
+            let mut path = Path::new(chain, false);
+            path.fail(chain.len() - 1, error());
+            path
+        });
     }
 }
 
@@ -86,7 +94,8 @@ impl<'a> Search<'a> {
         goal: Goal,
         anchor: Option<&Certificate>,
     ) -> Result<Path> {
-        let mut attempt = Attempt { goal, anchor, best: None, finished: false };
+        let mut attempt =
+            Attempt { goal, anchor, best: None, finished: false, completed: 0, dead_ends: HashMap::new() };
         let mut chain = vec![leaf];
         if anchor.is_none() && self.store.anchors.contains(leaf) {
             self.judge(&chain, &mut attempt)?;
@@ -109,7 +118,8 @@ impl<'a> Search<'a> {
         if attempt.finished {
             attempt.best = None;
         }
-        attempt.record((stage, chain.len() - index), path);
+        attempt.completed += 1;
+        attempt.record((stage, chain.len() - index), || path);
         Ok(())
     }
 
@@ -132,21 +142,19 @@ impl<'a> Search<'a> {
         let anchors = self.store.anchors.named(&child.issuer).iter().map(|anchor| (anchor, true));
         let others = self.untrusted(&child.issuer).map(|certificate| (certificate, false));
         let mut candidates: Vec<(&Arc<Certificate>, bool)> = Vec::new();
+        self.comparisons.spend(self.offered.len() * (child.issuer.key().len() / 1024))?;
         for (candidate, is_anchor) in anchors.chain(others) {
             self.steps.spend(1)?;
-            let fits = match is_anchor {
-                true => attempt
-                    .anchor
-                    .is_none_or(|wanted| wanted.subject == candidate.subject && wanted.key == candidate.key),
-                // RFC 4158 2.4.2: a loop is the same name and key again. The leaf issues nothing.
-                false => {
-                    candidate.der() != chain[0].der()
-                        && !chain[1..]
-                            .iter()
-                            .any(|seen| seen.subject == candidate.subject && seen.key == candidate.key)
-                }
+            self.comparisons.spend(chain.len() * (candidate.der().len() / 4096))?;
+            let fits = if is_anchor {
+                attempt.anchor.is_none_or(|wanted| wanted.certifies_same(candidate))
+            } else {
+                // RFC 4158 2.4.2: a loop is the same name and key again.
+                let loops = Arc::ptr_eq(candidate, chain[0])
+                    || chain[1..].iter().any(|seen| seen.certifies_same(candidate));
+                !loops && (attempt.anchor.is_some() || !self.store.anchors.contains(candidate))
             };
-            if fits && !candidates.iter().any(|(known, _)| known.der() == candidate.der()) {
+            if fits && !candidate.subject.is_empty() {
                 candidates.push((candidate, is_anchor));
             }
         }
@@ -160,7 +168,7 @@ impl<'a> Search<'a> {
     fn extend(&mut self, chain: &mut Chain<'a>, attempt: &mut Attempt) -> Result<()> {
         let child = chain[chain.len() - 1];
         if let Err(too_long) = limits::PATH_CERTIFICATES.check(chain.len() + 1) {
-            attempt.record_dead_end(chain, too_long);
+            attempt.record_dead_end(chain, || too_long);
             return Ok(());
         }
         let mut tried = false;
@@ -173,16 +181,27 @@ impl<'a> Search<'a> {
                 continue;
             }
             tried = true;
+            if attempt.dead_ends.get(&address(&**issuer)).is_some_and(|length| *length <= chain.len()) {
+                continue;
+            }
+            let completed = attempt.completed;
             chain.push(issuer);
             let outcome = if is_anchor { self.judge(chain, attempt) } else { self.extend(chain, attempt) };
+            let broken = !attempt.finished && self.is_known_broken(chain);
             chain.pop();
             outcome?;
+            if attempt.completed > completed {
+                // Some were dead ends only because this issuer was already in the chain.
+                attempt.dead_ends.clear();
+            } else if !broken {
+                attempt.dead_ends.insert(address(&**issuer), chain.len());
+            }
             if attempt.finished || self.is_known_broken(chain) {
                 break;
             }
         }
         if !tried {
-            attempt.record_dead_end(chain, self.missing_issuer(child));
+            attempt.record_dead_end(chain, || self.missing_issuer(child));
         }
         Ok(())
     }

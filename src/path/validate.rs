@@ -2,9 +2,10 @@
 
 use super::search::{Chain, Search};
 use super::{Goal, Host, Origin, Path, authority, name_constraints, policy};
-use crate::crypto::KeyInfo;
+use crate::crypto::PublicKey;
 use crate::error::{Error, Result, Status};
-use crate::x509::{Certificate, oids};
+use crate::x509::distribution_point::DistributionPoint;
+use crate::x509::{Certificate, extensions, oids};
 
 /// The checks in their order, which also says how far a failed path got.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +80,28 @@ impl<'a> Search<'a> {
         Ok((stage, path))
     }
 
+    fn check_extensions(&mut self, certificate: &Certificate) -> Result<()> {
+        let signed = &certificate.signed;
+        // The later stages parse these anew for each path.
+        let understood = signed.items.iter().filter(|item| UNDERSTOOD.contains(&&*item.oid));
+        self.comparisons.spend(
+            (certificate.subject.der.len() + understood.map(|item| item.value.len()).sum::<usize>()) / 8,
+        )?;
+        signed.unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(id))?;
+        // RFC 3820 3.8: it has to be critical, and means something else than its names say.
+        ensure!(
+            signed.item(oids::PROXY_CERT_INFO).is_none(),
+            UnknownCriticalExtension,
+            "it is a proxy certificate"
+        );
+        // No later stage may need these two, but a critical extension has to be readable.
+        signed.items.iter().filter(|item| item.critical).try_for_each(|item| match &*item.oid {
+            oids::CRL_DISTRIBUTION_POINTS => DistributionPoint::parse_list(&item.value).map(drop),
+            oids::NETSCAPE_CERT_TYPE => extensions::parse_netscape_types(&item.value).map(drop),
+            _ => Ok(()),
+        })
+    }
+
     fn run_stages(&mut self, chain: &Chain<'a>, goal: Goal, path: &mut Path, stage: &mut Stage) -> Checked {
         let anchor = chain.len() - 1;
         each(chain, |index, certificate| match chain.get(index + 1) {
@@ -93,11 +116,7 @@ impl<'a> Search<'a> {
         authority::check(chain, goal.most_intermediates)?;
 
         *stage = Stage::Extensions;
-        each(chain, |_, certificate| {
-            certificate
-                .signed
-                .unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(id))
-        })?;
+        each(chain, |_, certificate| self.check_extensions(certificate))?;
 
         *stage = Stage::Dates;
         each(chain, |_, certificate| certificate.validity.check(goal.time))?;
@@ -109,14 +128,19 @@ impl<'a> Search<'a> {
         policy::check(chain, goal.policy, &mut self.comparisons)?;
 
         *stage = Stage::Purpose;
-        let mut anchor_copies = self.store.anchors.copies(chain[anchor]);
-        anchor_copies
-            .try_for_each(|copy| goal.purpose.check_trust(&copy.trust))
-            .map_err(|error| (anchor, error))?;
-        each(chain, |index, certificate| goal.purpose.check(certificate, index > 0))?;
+        each(chain, |index, certificate| {
+            let mut settings = self
+                .store
+                .anchors
+                .named(&certificate.subject)
+                .iter()
+                .filter(|known| known.key == certificate.key);
+            settings.try_for_each(|known| goal.purpose.check_trust(&known.trust, index == anchor))?;
+            goal.purpose.check(certificate, index > 0)
+        })?;
 
         *stage = Stage::Leaf;
-        let leaf = KeyInfo::parse(&chain[0].key).and_then(KeyInfo::check_strength);
+        let leaf = PublicKey::check_usable(&chain[0].key);
         leaf.and_then(|()| Host::check_any(goal.hosts, chain[0])).map_err(|error| (0, error))?;
 
         *stage = Stage::Revocation;

@@ -19,8 +19,13 @@ pub struct Request {
 
 impl Request {
     pub fn add_certificates(&mut self, bytes: &[u8]) -> Result<()> {
-        self.certificates.append(&mut x509::load_certificates(bytes).within("the chain")?);
-        limits::REQUEST_CERTIFICATES.check(self.certificates.len())
+        for certificate in x509::load_certificates(bytes).within("the chain")? {
+            if !self.certificates.iter().any(|known| known.der() == certificate.der()) {
+                self.certificates.push(certificate);
+                limits::REQUEST_CERTIFICATES.check(self.certificates.len())?;
+            }
+        }
+        Ok(())
     }
 
     pub fn add_host(&mut self, host: &str) -> Result<()> {

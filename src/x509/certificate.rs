@@ -122,6 +122,11 @@ impl Certificate {
         self.subject == self.issuer
     }
 
+    /// Whether both are certificates of one subject for one key.
+    pub fn certifies_same(&self, other: &Self) -> bool {
+        self.key == other.key && self.subject == other.subject
+    }
+
     /// False only if the key identifiers are both there and differ. They are a hint, not a rule.
     pub fn may_be_key(&self, key_id: Option<&Bytes>) -> bool {
         self.subject_key_id.as_ref().zip(key_id).is_none_or(|(own, wanted)| own == wanted)

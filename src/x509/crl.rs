@@ -41,6 +41,10 @@ impl Revoked {
         self.reason == CrlReason::RemoveFromCRL
     }
 
+    pub fn is_permanent(self) -> bool {
+        !self.is_hold() && !self.is_removal()
+    }
+
     pub fn reason(self) -> String {
         format!("{:?}", self.reason)
     }

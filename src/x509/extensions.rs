@@ -31,6 +31,10 @@ pub fn parse_purposes(der: &[u8]) -> Result<Vec<&[u8]>> {
     Reader::open(der, "extKeyUsage")?.non_empty_list(|list| list.oid("a key purpose"))
 }
 
+pub fn parse_netscape_types(der: &[u8]) -> Result<u16> {
+    Tlv::whole(der, tag::BIT_STRING, "nsCertType")?.named_bits()
+}
+
 pub fn parse_subject_key_id(der: &[u8]) -> Result<&[u8]> {
     Ok(Tlv::whole(der, tag::OCTET_STRING, "subjectKeyIdentifier")?.value)
 }
@@ -50,8 +54,8 @@ impl<'a> AuthorityKeyId<'a> {
     }
 }
 
-/// What OpenSSL appends to a TRUSTED CERTIFICATE. It binds only a trust anchor.
-#[derive(Default)]
+/// What OpenSSL appends to a TRUSTED CERTIFICATE. It counts only among the anchors.
+#[derive(Default, PartialEq)]
 pub struct TrustSettings {
     pub trusted: Option<Vec<Vec<u8>>>,
     pub rejected: Vec<Vec<u8>>,

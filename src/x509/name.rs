@@ -35,19 +35,17 @@ impl<'a> Attribute<'a> {
         let mut fields = rdn.sequence("an attribute of a name")?;
         let attribute =
             Self { oid: fields.oid("an attribute's type")?, value: fields.any("an attribute's value")? };
+        // BER may cut a string into pieces, which other readers would join behind our back.
+        ensure!(
+            !matches!(attribute.value.tag, 0x20..tag::SEQUENCE | 0x32..0x40),
+            Malformed,
+            "an attribute's value is in pieces"
+        );
         fields.finish().map(|()| attribute)
     }
 
-    fn is_string(&self) -> bool {
-        use tag::{
-            BMP_STRING, IA5_STRING, NUMERIC_STRING, TELETEX_STRING, UNIVERSAL_STRING, UTF8_STRING,
-            VISIBLE_STRING,
-        };
-        matches!(
-            self.value.tag,
-            UTF8_STRING | NUMERIC_STRING
-                ..=TELETEX_STRING | IA5_STRING | VISIBLE_STRING | UNIVERSAL_STRING | BMP_STRING
-        )
+    pub fn is_string(&self) -> bool {
+        matches!(self.value.tag, tag::UTF8_STRING | tag::NUMERIC_STRING..=tag::IA5_STRING | tag::GRAPHIC_STRING..=tag::BMP_STRING)
     }
 
     /// The value, if it is a well-formed string.
@@ -64,7 +62,11 @@ impl<'a> Attribute<'a> {
             // T.61 in name, and Latin-1 in all practice.
             tag::TELETEX_STRING => wide(1),
             tag::UTF8_STRING => str::from_utf8(bytes).ok().map(Cow::Borrowed),
-            _ if self.is_string() && bytes.is_ascii() => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            tag::NUMERIC_STRING | tag::PRINTABLE_STRING | tag::IA5_STRING | tag::VISIBLE_STRING
+                if bytes.is_ascii() =>
+            {
+                str::from_utf8(bytes).ok().map(Cow::Borrowed)
+            }
             _ => None,
         }
     }
@@ -112,7 +114,10 @@ fn prepare(text: Cow<str>) -> Option<Cow<str>> {
         return None;
     }
     let spaced = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c });
-    Some(spaced.filter(|c| !invisible(*c)).flat_map(tables::case_fold_for_nfkc).nfkc().collect())
+    let mut normal = spaced.filter(|c| !invisible(*c)).flat_map(tables::case_fold_for_nfkc).nfkc();
+    // One character can expand to 18, which only a name built to waste time does throughout.
+    let prepared = normal.by_ref().take(2 * text.len()).collect();
+    normal.next().is_none().then_some(prepared)
 }
 
 impl Name {

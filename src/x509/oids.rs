@@ -23,6 +23,7 @@ pub const POLICY_CONSTRAINTS: &[u8] = oid!("2.5.29.36");
 pub const EXTENDED_KEY_USAGE: &[u8] = oid!("2.5.29.37");
 pub const FRESHEST_CRL: &[u8] = oid!("2.5.29.46");
 pub const INHIBIT_ANY_POLICY: &[u8] = oid!("2.5.29.54");
+pub const PROXY_CERT_INFO: &[u8] = oid!("1.3.6.1.5.5.7.1.14");
 pub const NETSCAPE_CERT_TYPE: &[u8] = oid!("2.16.840.1.113730.1.1");
 
 pub const ANY_PURPOSE: &[u8] = oid!("2.5.29.37.0");

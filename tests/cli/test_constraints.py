@@ -51,6 +51,13 @@ class Names(Case):
         mail = der.seq(x509.rdn("1.2.840.113549.1.9.1", der.tlv(0x16, b"a@example.com")))
         self.verify("NAME_CONSTRAINT", ROOT, [replace(x509.leaf("example.org", CA), subject=mail), issuing])
 
+    def test_no_spelling_of_a_common_name_evades_a_constraint(self):
+        bare = LEAF.adding({ALT_NAME: None})
+        issuing = CA.adding(constraints(excluded=[host_name("bank.test"), der.tagged(4, x509.name("Bank"))]))
+        values = [*map(der.utf8, ["bank.test\0.x", "bank.test.", "w*.bank.test", "BANK"]), der.tlv(0x1B, b"Bank")]
+        for status, value in [("OK", der.utf8("J. Doe")), ("MALFORMED", der.tlv(0x2C, der.utf8("Bank")))] + [("NAME_CONSTRAINT", value) for value in values]:
+            self.verify(status, ROOT, [replace(bare, subject=der.seq(x509.rdn("2.5.4.3", value))), issuing])
+
     def test_a_form_without_a_rule_is_refused_only_where_it_is_used(self):
         other = der.tagged(0, der.oid("1.2.3"), der.tagged(0, der.utf8("x")))
         issuing = CA.adding(constraints([other]))

@@ -35,6 +35,12 @@ class Building(Case):
         other = x509.ca("Other", CA)
         self.verify("NO_PATH", ROOT, [LEAF, replace(CA, issuer=other), other])
 
+    def test_a_mesh_that_leads_nowhere_does_not_hide_the_path(self):
+        members = [CA] + [x509.ca(f"Member {number}") for number in range(7)]
+        mesh = [replace(subject, issuer=issuer) for subject in members for issuer in members if subject is not issuer]
+        self.verify("NO_PATH", ROOT, [LEAF, *mesh])
+        self.verify("OK", ROOT, [LEAF, *mesh, CA])
+
     def test_no_path_names_the_missing_issuer(self):
         self.verify("NO_PATH", ROOT, LEAF, saying='"CN=CA"')
         self.verify("NO_PATH", x509.ca("Other"), [LEAF, CA], saying='"CN=Root"')
@@ -134,6 +140,25 @@ class Validation(Case):
         for extension in "14", "15", "17", "19", "30", "32", "33", "35", "36", "37", "54":
             with self.subTest(extension):
                 self.verify("MALFORMED", ROOT, [LEAF, CA.adding({f"2.5.29.{extension}": der.NULL})])
+
+    def test_what_openssl_refuses_in_a_leaf(self):
+        for extension in "2.5.29.31", "2.16.840.1.113730.1.1":
+            self.verify("MALFORMED", ROOT, [LEAF.adding({extension: Critical(der.NULL)}), CA])
+        self.verify("UNKNOWN_CRITICAL_EXTENSION", ROOT, [LEAF.adding({"1.3.6.1.5.5.7.1.14": der.seq()}), CA])
+        self.verify("PURPOSE", ROOT, [LEAF.adding({"2.16.840.1.113730.1.1": der.named_bits([0])}), CA], "--purpose", "server")
+        off_curve = Key()
+        off_curve.spki = der.flipped(off_curve.spki)
+        self.verify("MALFORMED", ROOT, [replace(LEAF, key=off_curve), CA])
+
+    def test_a_rejected_key_is_rejected_in_every_certificate(self):
+        def trusting(certificate, settings):
+            return der.pem("TRUSTED CERTIFICATE", certificate.encoded + der.seq(settings))
+
+        rejects = der.tagged(0, der.oid(x509.SERVER_AUTH))
+        for trust in trusting(ROOT, rejects), ROOT.pem + trusting(ROOT, rejects), ROOT.pem + trusting(replace(CA, serial=7), rejects):
+            self.verify("PURPOSE", trust, [LEAF, CA], "--purpose", "server", saying="trust settings")
+            self.verify("OK", trust, [LEAF, CA], "--purpose", "client")
+        self.verify("PURPOSE", trusting(ROOT, x509.purposes(x509.CLIENT_AUTH)), [LEAF, CA], "--purpose", "server")
 
     def test_a_certificate_that_disagrees_with_itself_is_malformed(self):
         *fields, extensions = der.children(LEAF.tbs)

@@ -99,3 +99,26 @@ class Revocation(Case):
         self.check("OK", crl(signer, [*LISTED, of_the_ca], indirect), leaf=leaf, others=[signer])
         self.check(UNKNOWN, crl(signer), leaf=leaf, others=[signer])
         self.check(UNKNOWN, crl(signer, extensions=indirect), others=[signer])
+
+    def test_a_revocation_outlives_its_crl(self):
+        for dates in (START, NOW - 1), (START,):
+            self.check("REVOKED", crl(CA), crl(CA, LISTED, number=2, dates=dates))
+            self.check("OK", crl(CA), crl(CA, HELD, number=2, dates=dates))
+        self.check("REVOKED", crl(CA), crl(CA, LISTED, {"2.5.29.27": Critical(der.integer(1))}, 2, (START, NOW - 1)))
+
+    def test_holds_do_not_lift_one_another(self):
+        def holding(number, start):
+            return crl(CA, HELD, {"2.5.29.20": number and der.integer(number)}, dates=(START + start, NOW))
+
+        self.check("REVOKED", holding(2, 1), holding(None, 2), holding(1, 3))
+
+    def test_a_sibling_ca_cannot_appoint_a_signer(self):
+        sibling = x509.ca("Sibling", ROOT)
+        signer = x509.ca("CA", sibling)
+        self.check(UNKNOWN, crl(sibling), crl(signer), others=[sibling, signer], saying="outside the path")
+        self.check("OK", crl(CA), crl(sibling), crl(signer, LISTED), others=[sibling, signer])
+
+    def test_many_signers_of_one_ca(self):
+        signers = [x509.ca("CA", CA) for _ in range(8)]
+        self.check("OK", crl(CA), *map(crl, signers), others=signers)
+        self.check(UNKNOWN, crl(signers[0]), others=signers)

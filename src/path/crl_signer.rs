@@ -1,0 +1,120 @@
+//! Whether a CRL is authentic (RFC 5280 6.3.3 (f) and (g)).
+
+use std::sync::Arc;
+
+use super::crl_scope::Coverage;
+use super::search::Search;
+use super::{Goal, PolicyInputs, Purpose};
+use crate::error::{Result, Status};
+use crate::limits;
+use crate::x509::{Certificate, Crl, oids};
+
+const UNDERSTOOD: [&[u8]; 4] =
+    [oids::ISSUING_DISTRIBUTION_POINT, oids::DELTA_CRL_INDICATOR, oids::CRL_NUMBER, oids::AUTHORITY_KEY_ID];
+
+/// The certificate whose status is wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a, 'q> {
+    /// From that certificate to the anchor, valid in all else.
+    pub chain: &'q [&'a Arc<Certificate>],
+    pub goal: Goal<'q>,
+    /// Whether signers outside the chain are tried.
+    pub separate_signers: bool,
+}
+
+/// Tells a CRL that is unusable from one that a limit kept us from reading. That one might have
+/// revoked the certificate, so it ends the check.
+pub(super) fn usable<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error) if error.status == Status::LimitExceeded => Err(error),
+        other => Ok(other),
+    }
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn check_understood(&self, crl: &Crl) -> Result<()> {
+        crl.signed.unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(id))?;
+        crl.check_entries()
+    }
+
+    pub(super) fn check_crl_link(&mut self, signer: &'a Certificate, crl: &'a Crl) -> Result<()> {
+        // A key that is not a CA's has to be certified for CRLs in so many words.
+        let is_ca = signer.is_ca() || (signer.version == 1 && self.store.anchors.contains(signer));
+        ensure!(
+            signer.key_usage.map_or(is_ca, |usage| usage.crl_sign()),
+            KeyUsage,
+            "the keyUsage of {signer} lacks cRLSign"
+        );
+        self.link(signer, crl, |check| check.check_crl(signer, &crl.signed))?.result()
+    }
+
+    /// The certificate that may sign this CRL, did, and has a path to the anchor.
+    pub(super) fn authenticate(
+        &mut self,
+        coverage: &Coverage<'a>,
+        question: Question<'a, '_>,
+    ) -> Result<&'a Certificate> {
+        let crl = &**coverage.crl;
+        self.check_understood(crl)?;
+        // A certificate vouches for itself only where its issuer appointed it to.
+        let in_chain = question.chain[usize::from(!coverage.delegated)..]
+            .iter()
+            .filter(|certificate| certificate.subject == crl.issuer);
+        let mut candidates: Vec<_> = in_chain.map(|certificate| (*certificate, false)).collect();
+        for other in self.untrusted(&crl.issuer).filter(|_| question.separate_signers) {
+            self.steps.spend(1)?;
+            // The issuer's own key is held to the issuer's own certificate: another one for that
+            // key may lack its alternative key.
+            let known_key = question.chain.iter().any(|certificate| certificate.certifies_same(other));
+            if !known_key && other.may_be_key(crl.authority_key_id.as_ref()) {
+                candidates.push((other, true));
+            }
+        }
+        candidates.sort_by_key(|(signer, _)| !signer.may_be_key(crl.authority_key_id.as_ref()));
+
+        let mut first_failure = None;
+        for (signer, separate) in candidates {
+            let trusted = if separate {
+                self.check_separate_signer(signer, coverage.delegated, question)
+            } else {
+                Ok(())
+            };
+            match usable(trusted.and_then(|()| self.check_crl_link(signer, crl)))? {
+                Ok(()) => return Ok(signer),
+                Err(error) => first_failure = first_failure.or(Some(error)),
+            }
+        }
+        Err(first_failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
+    }
+
+    fn check_separate_signer(
+        &mut self,
+        signer: &'a Arc<Certificate>,
+        delegated: bool,
+        question: Question<'a, '_>,
+    ) -> Result<()> {
+        let circular = self.crl_signers.iter().any(|pending| pending.der() == signer.der());
+        ensure!(!circular, RevocationUnknown, "the status of {signer} depends on itself");
+        limits::CRL_SIGNER_DEPTH.check(self.crl_signers.len() + 1)?;
+        let goal = Goal {
+            purpose: Purpose::Any,
+            hosts: &[],
+            policy: &PolicyInputs::default(),
+            most_intermediates: usize::MAX,
+            ..question.goal
+        };
+        self.crl_signers.push(signer);
+        let path = self.find_to(signer, goal, question.chain.last().map(|anchor| &***anchor));
+        self.crl_signers.pop();
+        let path = path?;
+        path.result()?;
+        // Stricter than RFC 5280, under which any CA could appoint a signer in another's name.
+        let in_line = |issuer: &Certificate| {
+            issuer.subject == signer.subject
+                || question.chain.iter().any(|known| known.certifies_same(issuer))
+        };
+        let appointed = delegated || path.steps.iter().all(|step| in_line(&step.certificate));
+        ensure!(appointed, RevocationUnknown, "{signer} was issued by a CA outside the path");
+        Ok(())
+    }
+}
