@@ -57,6 +57,7 @@ static void certificate_accessors(void) {
     CHECK_STATUS(certshift_cert_parse(FIXTURE("ca.crl"), &cert), MALFORMED);
     CHECK(!cert);
     CHECK_HAS(certshift_last_error(), "found a CRL");
+    CHECK(certshift_holds_private_key(FIXTURE("leaf.key")) && !certshift_holds_private_key(FIXTURE("leaf.pem")));
 }
 
 static void signatures_alone(void) {

@@ -35,6 +35,7 @@ struct command {
 };
 
 extern const struct command verify_command, signature_command, inspect_command;
+extern const struct command delta_reconstruct_command, rollover_verify_command, rollover_advance_command;
 
 /* ---- args.c ---- */
 
@@ -97,12 +98,29 @@ certshift_cert *read_cert(const char *path);
     for (size_t index_ = 0; option_at(args, name, index_); index_++)                               \
     ADD_FILE(add, handle, option_at(args, name, index_))
 
+/* ---- write.c ---- */
+
+#define OUTPUT_OPTIONS                                                                             \
+    {"--out", "FILE", ONCE, "Where to write. Default: standard output."},                          \
+    {"--der", NULL, ONCE, "Write DER, not PEM."}
+
+enum secrecy { PUBLIC, SECRET };
+
+/* Writes a file whole, or exits. A SECRET one has mode 0600 and replaces nothing. */
+void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy);
+/* Writes an object as OUTPUT_OPTIONS say, and gives the exit status. */
+int conclude_with_der(const struct args *args, const char *label, const uint8_t *der, size_t der_len);
+/* The same, and frees the buffer. */
+int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object);
+
 /* ---- output.c ---- */
 
 extern bool json_output;
 
 /* Prints a verdict that has no report, and gives its exit status. `subject` may be NULL. */
 int conclude(certshift_status status, const char *subject, const char *message);
+/* Prints a success as JSON that holds the object. */
+void conclude_with_pem(const char *pem);
 /* Prints and frees a report, and gives its exit status. */
 int conclude_with(certshift_report *report);
 /* Exits with the library's last error unless the status is OK. */

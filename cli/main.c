@@ -8,6 +8,9 @@ static const struct command *const COMMANDS[] = {
     &verify_command,
     &signature_command,
     &inspect_command,
+    &delta_reconstruct_command,
+    &rollover_verify_command,
+    &rollover_advance_command,
     NULL,
 };
 

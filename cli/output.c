@@ -57,6 +57,13 @@ int conclude(certshift_status status, const char *subject, const char *message) 
     return exit_status(status);
 }
 
+void conclude_with_pem(const char *pem) {
+    fputs("{\"status\":\"OK\",\"message\":\"the object is under the key pem\",\"pem\":\"", stdout);
+    for (; *pem; pem++)
+        printf(*pem == '\n' ? "\\n" : "%.1s", pem);
+    fputs("\"}\n", stdout);
+}
+
 int conclude_with(certshift_report *report) {
     certshift_status status = certshift_report_status(report);
     const char *text = json_output ? certshift_report_json(report) : certshift_report_text(report);

@@ -16,6 +16,8 @@ static const struct option_spec VERIFY_OPTIONS[] = {
     {"--inhibit-mapping", NULL, ONCE, "Refuse policy mappings."},
     {"--inhibit-any", NULL, ONCE, "Do not let anyPolicy stand for a policy."},
     {"--alt", "MODE", ONCE, ALT_HELP},
+    {"--paired", "MODE", ONCE, "Which of a pair needs a path: base (default), delta, both or either."},
+    {"--trust-delta-anchors", NULL, ONCE, "Also trust the Delta Certificate inside an anchor."},
     {"--allow-algorithm", "NAME", REPEATS, "Allow only the named schemes, such as p256."},
     {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."},
     {NULL, NULL, ONCE, NULL},
@@ -44,10 +46,23 @@ static void set_path_options(certshift_verifier_builder *builder, const struct a
     check(certshift_verifier_builder_set_alt_mode(builder, alt_option(args)), "--alt");
 }
 
+static void set_paired_options(certshift_verifier_builder *builder, const struct args *args) {
+    static const struct choice MODES[] = {{"base", CERTSHIFT_PAIRED_BASE},
+                                          {"delta", CERTSHIFT_PAIRED_DELTA},
+                                          {"both", CERTSHIFT_PAIRED_BOTH},
+                                          {"either", CERTSHIFT_PAIRED_EITHER},
+                                          {NULL, 0}};
+    uint32_t mode = choice_option(args, "--paired", MODES, CERTSHIFT_PAIRED_BASE);
+    check(certshift_verifier_builder_set_paired(builder, mode), "--paired");
+    bool trusted = option(args, "--trust-delta-anchors") != NULL;
+    check(certshift_verifier_builder_set_trust_delta_anchors(builder, trusted), "--trust-delta-anchors");
+}
+
 static certshift_verifier *make_verifier(const struct args *args) {
     required_option(args, "--trust");
     certshift_verifier_builder *builder = certshift_verifier_builder_new();
     set_path_options(builder, args);
+    set_paired_options(builder, args);
     ADD_OPTION_FILES(certshift_verifier_builder_add_anchors, builder, args, "--trust");
     ADD_OPTION_FILES(certshift_verifier_builder_add_intermediates, builder, args, "--untrusted");
     ADD_OPTION_FILES(certshift_verifier_builder_add_crls, builder, args, "--crl");

@@ -15,6 +15,8 @@ option(CERTSHIFT_DEFAULT_FEATURES "Whether a feature is on unless it is set" ON)
 set(on ${CERTSHIFT_DEFAULT_FEATURES})
 
 certshift_feature(hybrid ${on} "Alternative keys and signatures")
+certshift_feature(delta ${on} "Paired certificates")
+certshift_feature(rollover ${on} "Root key rollover")
 certshift_feature(rsa ${on} "RSA")
 certshift_feature(ed25519 ${on} "Ed25519")
 certshift_feature(pq ${on} "ML-DSA, SLH-DSA and composite ML-DSA")

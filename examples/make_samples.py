@@ -7,7 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import x509
+from pki import transition, x509
 
 
 def hybrid() -> dict[str, bytes]:
@@ -19,9 +19,23 @@ def hybrid() -> dict[str, bytes]:
     }
 
 
+def paired() -> dict[str, bytes]:
+    (root, _), (issuing, _), (leaf, _) = transition.paired_chain("www.example.com")
+    return {"paired-root.pem": root.pem, "paired-chain.pem": x509.bundle([leaf, issuing])}
+
+
+def rollover() -> dict[str, bytes]:
+    first, second, third, fourth = transition.generations(4)
+    return {
+        "root-g1.pem": first.pem,
+        "later-roots.pem": x509.bundle([fourth, second, third]),
+        "g4-chain.pem": x509.leaf("www.example.com", fourth).pem,
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in (hybrid,):
+    for area in hybrid, paired, rollover:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -119,6 +119,21 @@
 #define CERTSHIFT_PAIRED_BASE 41
 
 /**
+ * The Delta Certificate that the base describes.
+ */
+#define CERTSHIFT_PAIRED_DELTA 42
+
+/**
+ * The base and the delta.
+ */
+#define CERTSHIFT_PAIRED_BOTH 43
+
+/**
+ * The base or, failing that, the delta.
+ */
+#define CERTSHIFT_PAIRED_EITHER 44
+
+/**
  * Bytes that the library made. Immutable. Wiped when freed.
  */
 typedef struct certshift_buffer certshift_buffer;
@@ -127,6 +142,12 @@ typedef struct certshift_buffer certshift_buffer;
  * One parsed certificate. Immutable. Having one says nothing about trust.
  */
 typedef struct certshift_cert certshift_cert;
+
+/**
+ * What a verified paired CSR asks for its Delta Certificate, with the base's values where it
+ * gives none. Immutable.
+ */
+typedef struct certshift_delta_csr certshift_delta_csr;
 
 /**
  * A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
@@ -478,6 +499,12 @@ certshift_status certshift_pem_encode(const char *label,
                                       certshift_buffer **pem);
 
 /**
+ * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
+ * program that must not overwrite or publish one.
+ */
+bool certshift_holds_private_key(const uint8_t *data, size_t len);
+
+/**
  * Parses the first certificate of a file. Its algorithms need not be known. The caller frees
  * `*cert`.
  *
@@ -800,6 +827,11 @@ const char *certshift_report_text(const certshift_report *report);
 const certshift_path *certshift_report_path(const certshift_report *report, uint32_t which);
 
 /**
+ * Which of the pair was accepted: CERTSHIFT_PAIRED_BASE, _DELTA or _BOTH; 0 after a rejection.
+ */
+uint32_t certshift_report_accepted(const certshift_report *report);
+
+/**
  * The certificate that was accepted, whose key is the one to use; NULL after a rejection. If
  * both of a pair were, it is the base.
  */
@@ -819,6 +851,101 @@ const char *certshift_report_warning_rule(const certshift_report *report, size_t
  * A warning in one line.
  */
 const char *certshift_report_warning_message(const certshift_report *report, size_t index);
+
+/**
+ * Sets which of the leaf's pair needs a valid path: one of CERTSHIFT_PAIRED_*. The default is
+ * the base. With DELTA or EITHER, OK may say nothing about the key of the certificate given: use
+ * the key of certshift_report_accepted_cert.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_verifier_builder_set_paired(certshift_verifier_builder *builder,
+                                                       uint32_t mode);
+
+/**
+ * Also trusts the Delta Certificate inside each anchor. Off by default: a descriptor is not a
+ * statement of trust.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_verifier_builder_set_trust_delta_anchors(certshift_verifier_builder *builder,
+                                                                    bool trusted);
+
+/**
+ * Turns the first certificate of a file, a Base Certificate, into the DER of its Delta
+ * Certificate. No signature is checked, so the algorithms need not be known. The caller frees
+ * `*delta`.
+ *
+ * Statuses: MALFORMED, DELTA_ABSENT, DELTA_INVALID, NOT_BUILT.
+ */
+certshift_status certshift_delta_reconstruct(const uint8_t *data,
+                                             size_t len,
+                                             certshift_buffer **delta);
+
+/**
+ * Checks the signatures of the first CSR of a file: its own, the delta's and, if it has one, the
+ * alternative signature. The caller frees `*csr`.
+ *
+ * Statuses: DELTA_ABSENT, and those of certshift_signature_verify_self.
+ */
+certshift_status certshift_delta_csr_verify(const uint8_t *data,
+                                            size_t len,
+                                            certshift_delta_csr **csr);
+
+/**
+ * Frees a verified CSR.
+ */
+void certshift_delta_csr_free(certshift_delta_csr *csr);
+
+/**
+ * The delta's key as a DER SubjectPublicKeyInfo, borrowed from the handle.
+ */
+const uint8_t *certshift_delta_csr_public_key(const certshift_delta_csr *csr, size_t *len);
+
+/**
+ * The delta's subject as a DER Name, borrowed from the handle.
+ */
+const uint8_t *certshift_delta_csr_subject_der(const certshift_delta_csr *csr, size_t *len);
+
+/**
+ * All the extensions asked for the delta, as DER Extensions borrowed from the handle; NULL if
+ * there are none.
+ */
+const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr, size_t *len);
+
+/**
+ * Reads a root's commitment: the hash of the next root's SubjectPublicKeyInfo, borrowed from
+ * `root`, and the static name of its algorithm: "sha256", "sha384" or "sha512".
+ *
+ * Statuses: ROLLOVER_ABSENT, ROLLOVER_INVALID, WEAK_ALGORITHM, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_rollover_commitment(const certshift_cert *root,
+                                               const char **algorithm,
+                                               const uint8_t **hash,
+                                               size_t *hash_len);
+
+/**
+ * Checks that each certificate of a file is the committed successor of the one before, starting
+ * from `current`, and gives the last. Dates are not checked. The caller frees `*newest`.
+ *
+ * Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
+ */
+certshift_status certshift_rollover_verify(const certshift_cert *current,
+                                           const uint8_t *data,
+                                           size_t len,
+                                           certshift_cert **newest);
+
+/**
+ * Finds the newest root that follows from `current` among the certificates of a file, which may
+ * be in any order and include strangers and forgeries. Dates are not checked. `current` is never
+ * changed: after a failure, go on with it. The caller frees `*newest`.
+ *
+ * Statuses: ROLLOVER_MISMATCH if none follows; otherwise as certshift_rollover_verify.
+ */
+certshift_status certshift_rollover_advance(const certshift_cert *current,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            certshift_cert **newest);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -28,6 +28,8 @@ macro_rules! features {
 
 features! {
     HYBRID = "hybrid",
+    DELTA = "delta",
+    ROLLOVER = "rollover",
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",

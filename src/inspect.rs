@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use crate::asn1::oid;
 use crate::crypto::{Algorithm, Hash, KeyInfo};
 use crate::error::Result;
-use crate::hybrid;
 use crate::input::{self, Kind};
 use crate::report::Report;
 use crate::text::hex;
 use crate::x509::{Certificate, Crl, Csr, GeneralName, Item, Object, Signed, oids};
+use crate::{delta, hybrid, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
     let objects = input::read(bytes, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey])?;
@@ -60,9 +60,41 @@ fn describe_certificate(certificate: &Certificate) -> Result<Value> {
         "path_length": certificate.basic_constraints.and_then(|constraints| constraints.path_length),
         "names": describe_names(&certificate.alt_names()?),
         "purposes": certificate.purposes()?.map(|purposes| purposes.into_iter().map(oid::to_dotted).collect::<Value>()),
+        "delta": certificate.signed.item(delta::DESCRIPTOR).map(|_| or_fault(describe_descriptor(certificate))),
+        "next_key_hash": certificate.signed.item(rollover::HASH_OF_ROOT_KEY).map(|_| or_fault(describe_commitment(certificate))),
         "extensions": identifiers(certificate.signed.items.iter()),
         "critical_extensions": identifiers(certificate.signed.items.iter().filter(|item| item.critical)),
     }))
+}
+
+/// A broken extension is described by what is wrong with it.
+fn or_fault(description: Result<Value>) -> Value {
+    description.unwrap_or_else(|error| json!({ "status": error.status.name(), "message": &*error.message }))
+}
+
+fn describe_descriptor(base: &Certificate) -> Result<Value> {
+    let descriptor = delta::Descriptor::of(base)?;
+    Ok(json!({
+        "form": format!("{:?}", descriptor.form()),
+        "differing_fields": descriptor.differing_fields()?,
+        "differing_extensions": descriptor.differing_extensions().map(oid::to_dotted).collect::<Value>(),
+        "certificate": or_fault(delta::reconstruct_parsed(base).and_then(|delta| describe_signed(&Object::Certificate(delta)))),
+    }))
+}
+
+pub fn describe_delta_request(request: &delta::Request) -> Value {
+    json!({
+        "form": format!("{:?}", request.form),
+        "subject": request.subject.to_string(),
+        "key": KeyInfo::describe(&request.key),
+        "signature_algorithm": Algorithm::describe(&request.algorithm),
+        "extensions": identifiers(request.extensions.iter()),
+    })
+}
+
+fn describe_commitment(root: &Certificate) -> Result<Value> {
+    let commitment = rollover::Commitment::of(root)?;
+    Ok(json!({ "algorithm": commitment.hash.name(), "hash": hex(commitment.value) }))
 }
 
 fn describe_crl(crl: &Crl) -> Value {
@@ -88,6 +120,7 @@ fn describe_csr(csr: &Csr) -> Result<Value> {
         "alt_key": describe_alt_key(&csr.signed),
         "names": describe_names(&names.transpose()?.unwrap_or_default()),
         "extensions": identifiers(csr.extensions.iter()),
+        "delta_request": or_fault(delta::Request::of(csr).map(|request| request.as_ref().map(describe_delta_request).into())),
         "attributes": identifiers(csr.signed.items.iter()),
     }))
 }

@@ -6,6 +6,7 @@ mod error;
 
 mod asn1;
 mod crypto;
+mod delta;
 mod features;
 #[allow(unsafe_code)]
 mod ffi;
@@ -15,6 +16,7 @@ mod inspect;
 mod limits;
 mod path;
 mod report;
+mod rollover;
 mod status;
 mod text;
 mod time;

@@ -67,3 +67,6 @@ pub const PATH_LINKS: Limit = Limit::new(128, "links checked in one verification
 pub const PATH_COMPARISONS: Limit = Limit::new(1 << 20, "name and policy comparisons in one verification");
 /// A CRL's signer may need a CRL from another signer, and so on.
 pub const CRL_SIGNER_DEPTH: Limit = Limit::new(4, "CRL signers that depend on one another");
+
+/// A root changes its key every few years. Each may be compared with every other.
+pub const ROLLOVER_ROOTS: Limit = Limit::new(256, "roots in one rollover");

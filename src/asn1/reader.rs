@@ -1,4 +1,4 @@
-use der::asn1::{BitStringRef, IntRef};
+use der::asn1::BitStringRef;
 use der::{Decode, Length, Reader as _, SliceReader};
 
 use super::{oid, tag};
@@ -163,8 +163,8 @@ impl<'a> Tlv<'a> {
 
     /// The content of an INTEGER in its shortest form, so that equal numbers have equal bytes.
     pub fn integer(self) -> Result<&'a [u8]> {
-        let shortest = IntRef::new(self.value).is_ok_and(|int| int.as_bytes() == self.value);
-        ensure!(shortest && !self.value.is_empty(), Malformed, "{} is not a DER INTEGER", self.what);
+        let shortest = !matches!(self.value, [] | [0x00, 0x00..=0x7f, ..] | [0xff, 0x80..=0xff, ..]);
+        ensure!(shortest, Malformed, "{} is not a DER INTEGER", self.what);
         Ok(self.value)
     }
 

@@ -47,12 +47,16 @@ impl Hash {
         }
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn c_name(self) -> &'static std::ffi::CStr {
         match self {
-            Self::Sha256 => "sha256",
-            Self::Sha384 => "sha384",
-            Self::Sha512 => "sha512",
+            Self::Sha256 => c"sha256",
+            Self::Sha384 => c"sha384",
+            Self::Sha512 => c"sha512",
         }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.c_name().to_str().unwrap_or_default()
     }
 
     pub fn size(self) -> usize {

@@ -56,6 +56,17 @@ impl<'a> KeyInfo<'a> {
         }
     }
 
+    /// Whether both hold one key, however it is labelled or its point is written.
+    pub fn is_same_key(self, other: Self) -> bool {
+        let compresses = |short: &[u8], long: &[u8]| match (short, long) {
+            ([form @ (2 | 3), x @ ..], [4, xy @ .., last]) => {
+                xy.len() + 1 == 2 * x.len() && xy.starts_with(x) && form & 1 == last & 1
+            }
+            _ => false,
+        };
+        self.key == other.key || compresses(self.key, other.key) || compresses(other.key, self.key)
+    }
+
     /// Refuses a key that is known to be short. An unknown algorithm passes.
     pub fn check_strength(self) -> Result<()> {
         let modulus = match self.algorithm.oid {

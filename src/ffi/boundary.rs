@@ -60,6 +60,14 @@ pub(super) fn output<T: Default>(out: Option<&mut T>, make: impl FnOnce() -> Res
     })
 }
 
+/// Zeroes one of several outputs before anything can fail.
+pub(super) fn cleared<T: Default>(mut out: Option<&mut T>) -> Option<&mut T> {
+    if let Some(out) = &mut out {
+        **out = T::default();
+    }
+    out
+}
+
 /// Runs `make`, and hands the new handle to the caller. After a failure it is NULL.
 pub(super) fn create<T>(out: Option<&mut *mut T>, make: impl FnOnce() -> Result<T>) -> certshift_status {
     output(out, || Ok(Box::into_raw(Box::new(make()?))))

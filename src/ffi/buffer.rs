@@ -1,8 +1,8 @@
 use libc::{c_char, size_t};
 use zeroize::Zeroizing;
 
-use super::boundary::{bytes, create, lend, string};
-use crate::input::pem;
+use super::boundary::{bytes, catch, create, lend, string};
+use crate::input::{self, pem};
 use crate::limits;
 use crate::status::certshift_status;
 
@@ -51,4 +51,13 @@ pub unsafe extern "C" fn certshift_pem_encode(
         limits::INPUT_BYTES.check(der.len())?;
         Ok(certshift_buffer::new(pem::encode(label, der)))
     })
+}
+
+/// Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
+/// program that must not overwrite or publish one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_holds_private_key(data: *const u8, len: size_t) -> bool {
+    // SAFETY: the header's contract for bytes.
+    let data = unsafe { bytes(data, len, "data") };
+    data.is_ok_and(|data| catch(|| Ok(input::holds_private_key(data))).unwrap_or(true))
 }

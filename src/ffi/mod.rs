@@ -18,3 +18,6 @@ mod verify;
 
 mod path;
 mod report;
+
+mod delta;
+mod rollover;

@@ -6,13 +6,11 @@ use libc::{c_char, size_t};
 
 use super::boundary::{c_string, catch, guard, lend_text};
 use super::cert::certshift_cert;
+use super::delta::{CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA};
 use super::path::certshift_path;
 use crate::error::Result;
 use crate::report::{Finding, Report, Role};
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
-
-/// The certificate as it was given. Any certificate that is not half of a pair is a base.
-pub const CERTSHIFT_PAIRED_BASE: u32 = 41;
 
 /// What a check found. Immutable. All that its accessors return is borrowed from it.
 pub struct certshift_report {
@@ -28,6 +26,8 @@ pub struct certshift_report {
 fn role_constant(role: Role) -> u32 {
     match role {
         Role::Base => CERTSHIFT_PAIRED_BASE,
+        Role::Delta => CERTSHIFT_PAIRED_DELTA,
+        Role::Both => CERTSHIFT_PAIRED_BOTH,
     }
 }
 
@@ -115,6 +115,12 @@ pub extern "C" fn certshift_report_path(
     which: u32,
 ) -> Option<&certshift_path> {
     report?.paths.iter().find(|(role, _)| *role == which).map(|(_, path)| path)
+}
+
+/// Which of the pair was accepted: CERTSHIFT_PAIRED_BASE, _DELTA or _BOTH; 0 after a rejection.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_accepted(report: Option<&certshift_report>) -> u32 {
+    report.and_then(|report| report.accepted.as_ref()).map_or(0, |(role, _)| *role)
 }
 
 /// The certificate that was accepted, whose key is the one to use; NULL after a rejection. If

@@ -65,6 +65,14 @@ pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
     Ok(read(bytes, wanted)?.swap_remove(0))
 }
 
+/// Errs towards yes: a damaged PEM block counts if its label does.
+pub fn holds_private_key(bytes: &[u8]) -> bool {
+    let labelled = |text: &[u8]| pem::find(text, b"PRIVATE KEY-----").is_some();
+    labelled(bytes)
+        || encoding::decode(bytes).is_ok_and(|text| labelled(&text))
+        || read(bytes, &[Kind::PrivateKey, Kind::EncryptedKey, Kind::Pkcs12]).is_ok()
+}
+
 /// DER starts with "0", and so may text. But no text has a length byte with its top bit next.
 /// Deciding this first means that PEM hidden inside a DER object is never read.
 fn is_binary(bytes: &[u8]) -> bool {

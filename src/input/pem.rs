@@ -92,7 +92,7 @@ fn skip_blanks(mut text: &[u8]) -> &[u8] {
     }
 }
 
-fn find(text: &[u8], pattern: &[u8]) -> Option<usize> {
+pub(super) fn find(text: &[u8], pattern: &[u8]) -> Option<usize> {
     text.windows(pattern.len()).position(|window| window[0] == pattern[0] && window == pattern)
 }
 

@@ -6,6 +6,7 @@ use super::crl_scope::Coverage;
 use super::search::Search;
 use super::{Goal, PolicyInputs, Purpose};
 use crate::error::{Result, Status};
+use crate::input::Kind;
 use crate::limits;
 use crate::x509::{Certificate, Crl, oids};
 
@@ -33,7 +34,8 @@ pub(super) fn usable<T>(result: Result<T>) -> Result<Result<T>> {
 
 impl<'a> Search<'a> {
     pub(super) fn check_understood(&self, crl: &Crl) -> Result<()> {
-        crl.signed.unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(id))?;
+        crl.signed
+            .unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(Kind::Crl, id))?;
         crl.check_entries()
     }
 

@@ -2,6 +2,7 @@
 
 use crate::crypto::Scheme;
 use crate::error::{Error, Result};
+use crate::input::Kind;
 use crate::x509::{Certificate, Signed};
 
 #[derive(Clone)]
@@ -55,5 +56,5 @@ pub trait LinkCheck {
     fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link;
 
     /// Whether an extension from outside RFC 5280 is handled, and so may be critical.
-    fn understands(&self, extension: &[u8]) -> bool;
+    fn understands(&self, kind: Kind, extension: &[u8]) -> bool;
 }

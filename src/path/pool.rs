@@ -1,6 +1,6 @@
 //! Certificates and CRLs, indexed by name.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::error::Result;
@@ -8,13 +8,13 @@ use crate::limits;
 use crate::x509::{Certificate, Crl, Name};
 
 pub struct Index<T> {
-    by_name: HashMap<Vec<u8>, Vec<Arc<T>>>,
+    by_name: BTreeMap<Vec<u8>, Vec<Arc<T>>>,
     count: usize,
 }
 
 impl<T> Default for Index<T> {
     fn default() -> Self {
-        Self { by_name: HashMap::new(), count: 0 }
+        Self { by_name: BTreeMap::new(), count: 0 }
     }
 }
 
@@ -33,10 +33,11 @@ impl<T> Index<T> {
     }
 
     pub fn named(&self, name: &Name) -> &[Arc<T>] {
-        match self.count {
-            0 => &[],
-            _ => self.by_name.get(name.key()).map_or(&[], Vec::as_slice),
-        }
+        self.by_name.get(name.key()).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<T>> {
+        self.by_name.values().flatten()
     }
 
     pub fn is_empty(&self) -> bool {

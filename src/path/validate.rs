@@ -87,7 +87,9 @@ impl<'a> Search<'a> {
         self.comparisons.spend(
             (certificate.subject.der.len() + understood.map(|item| item.value.len()).sum::<usize>()) / 8,
         )?;
-        signed.unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(id))?;
+        signed.unknown_critical(|id| {
+            UNDERSTOOD.contains(&id) || self.link_check.understands(signed.kind, id)
+        })?;
         // RFC 3820 3.8: it has to be critical, and means something else than its names say.
         ensure!(
             signed.item(oids::PROXY_CERT_INFO).is_none(),

@@ -1,5 +1,6 @@
 //! The report as JSON. A released key never changes its meaning.
 
+use base64ct::{Base64, Encoding};
 use serde_json::{Map, Value, json};
 
 use super::{Finding, Report, Role};
@@ -21,6 +22,9 @@ impl Report {
                 "paths".into(),
                 self.paths.iter().map(|(role, path)| describe_path(*role, path)).collect(),
             );
+        }
+        if let Some((_, certificate)) = self.accepted() {
+            object.insert("accepted_certificate".into(), Base64::encode_string(certificate.der()).into());
         }
         object.extend(self.details.clone());
         object.insert("warnings".into(), describe_findings(&self.warnings));

@@ -19,12 +19,17 @@ use crate::x509::{Certificate, Signed};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Base,
+    Delta,
+    /// Only for what was accepted.
+    Both,
 }
 
 impl Role {
     fn name(self) -> &'static str {
         match self {
             Self::Base => "base",
+            Self::Delta => "delta",
+            Self::Both => "both",
         }
     }
 }
@@ -41,7 +46,7 @@ pub struct Report {
     /// The message of a success.
     pub summary: String,
     pub paths: Vec<(Role, Path)>,
-    /// Set before the verdict is known, so it is read only through `accepted`.
+    /// Read only through `accepted`, which hides it after a rejection.
     candidate: Option<(Role, Arc<Certificate>)>,
     pub warnings: Vec<Finding>,
     /// Further top-level keys of the JSON.
@@ -72,7 +77,11 @@ impl Report {
 
     /// Names the certificate that a success is about.
     pub fn accept(&mut self, role: Role, certificate: &Arc<Certificate>) {
-        self.summary = format!("{certificate} is trusted");
+        self.summary = match role {
+            Role::Base => format!("{certificate} is trusted"),
+            Role::Delta => format!("the delta {certificate} is trusted"),
+            Role::Both => format!("{certificate} and its delta are trusted"),
+        };
         self.candidate = Some((role, Arc::clone(certificate)));
     }
 

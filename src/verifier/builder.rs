@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::Verifier;
 use super::links::{LinkRules, Links};
+use super::paired::{self, Paired};
 use crate::error::{Result, Within};
 use crate::features;
 use crate::hybrid::AltMode;
@@ -15,6 +16,8 @@ pub struct Builder {
     /// Unless set, it follows from whether there are CRLs.
     pub revocation: Option<Revocation>,
     pub rules: LinkRules,
+    paired: Paired,
+    trust_delta_anchors: bool,
 }
 
 fn add_certificates(pool: &mut Pool, bytes: &[u8]) -> Result<()> {
@@ -45,10 +48,36 @@ impl Builder {
         Ok(())
     }
 
+    pub fn set_paired(&mut self, paired: Paired) -> Result<()> {
+        if paired != Paired::Base {
+            features::DELTA.require()?;
+        }
+        self.paired = paired;
+        Ok(())
+    }
+
+    pub fn set_trust_delta_anchors(&mut self, trusted: bool) -> Result<()> {
+        if trusted {
+            features::DELTA.require()?;
+        }
+        self.trust_delta_anchors = trusted;
+        Ok(())
+    }
+
     pub fn build(&self) -> Result<Verifier> {
         let implied = if self.store.crls.is_empty() { Revocation::None } else { Revocation::All };
+        let mut store = self.store.clone();
+        if self.trust_delta_anchors {
+            store.anchors = paired::with_deltas(&store.anchors)?;
+        }
+        let delta_store = match self.paired {
+            Paired::Base => Store::default(),
+            _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
+        };
         Ok(Verifier {
-            store: self.store.clone(),
+            store,
+            delta_store,
+            paired: self.paired,
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),
             links: Links::new(self.rules.clone()),

@@ -6,10 +6,11 @@ use std::sync::{PoisonError, RwLock};
 use bytes::Bytes;
 
 use crate::crypto::{Algorithm, PublicKey, Scheme};
-use crate::features;
 use crate::hybrid::{self, AltMode};
+use crate::input::Kind;
 use crate::path::{Check, Link, LinkCheck, Origin};
 use crate::x509::{Certificate, Signed};
+use crate::{delta, features};
 
 #[derive(Clone, Default)]
 pub struct LinkRules {
@@ -99,9 +100,9 @@ impl LinkCheck for Links {
         })
     }
 
-    fn understands(&self, extension: &[u8]) -> bool {
-        features::HYBRID.built
-            && self.rules.alt_mode != AltMode::Ignore
-            && hybrid::EXTENSIONS.contains(&extension)
+    fn understands(&self, kind: Kind, extension: &[u8]) -> bool {
+        let hybrid = features::HYBRID.built && self.rules.alt_mode != AltMode::Ignore;
+        (hybrid && hybrid::EXTENSIONS.contains(&extension))
+            || (features::DELTA.built && kind == Kind::Certificate && extension == delta::DESCRIPTOR)
     }
 }

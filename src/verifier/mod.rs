@@ -2,28 +2,44 @@
 
 mod builder;
 mod links;
+mod paired;
 mod request;
 pub mod signature;
 
+use std::sync::Arc;
+
 pub use builder::Builder;
+pub use paired::Paired;
 pub use request::Request;
 
-use crate::error::Result;
-use crate::path::{Goal, PolicyInputs, Revocation, Search, Store};
+use crate::delta;
+use crate::error::{Result, Within};
+use crate::path::{Goal, Path, PolicyInputs, Revocation, Search, Store};
 use crate::report::{Report, Role};
+use crate::x509::Certificate;
 use links::Links;
 
 /// Immutable, so threads share it.
 pub struct Verifier {
     store: Store,
+    /// As `store`, with the deltas of the intermediates. Empty if no delta path is wanted.
+    delta_store: Store,
     policy: PolicyInputs,
     revocation: Revocation,
+    paired: Paired,
     links: Links,
+}
+
+/// One verification.
+struct Run<'a> {
+    verifier: &'a Verifier,
+    request: &'a Request,
+    goal: Goal<'a>,
+    report: Option<&'a mut Report>,
 }
 
 impl Verifier {
     pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
-        let leaf = request.leaf()?;
         let goal = Goal {
             time: request.time()?,
             purpose: request.purpose(),
@@ -32,11 +48,64 @@ impl Verifier {
             revocation: self.revocation,
             most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
         };
-        let path = Search::new(&self.store, &request.certificates, &self.links).find(leaf, goal);
-        let outcome = path.result();
-        if let Some(report) = report {
-            report.accept(Role::Base, leaf);
-            report.add_path(Role::Base, path);
+        Run { verifier: self, request, goal, report }.decide(request.leaf()?)
+    }
+}
+
+impl Run<'_> {
+    fn decide(mut self, leaf: &Arc<Certificate>) -> Result<()> {
+        let wanted = self.verifier.paired;
+        let base = (wanted != Paired::Delta).then(|| self.check_base(leaf));
+        let settled = match &base {
+            Some(Ok(_)) => wanted == Paired::Either,
+            Some(Err(_)) => wanted == Paired::Both,
+            None => false,
+        };
+        // A report shows both paths, even where one decides.
+        let delta =
+            (wanted != Paired::Base && (!settled || self.report.is_some())).then(|| self.check_delta(leaf));
+        let (role, accepted) = match (wanted, base, delta) {
+            (Paired::Both, Some(base), Some(delta)) => {
+                (Role::Both, base.and_then(|base| delta.map(|_| base))?)
+            }
+            (Paired::Either, Some(Err(base)), Some(delta)) => {
+                (Role::Delta, delta.map_err(|delta| paired::neither(&base, &delta))?)
+            }
+            (_, Some(base), _) => (Role::Base, base?),
+            (_, None, delta) => {
+                (Role::Delta, delta.ok_or_else(|| error!(Internal, "no path was looked for"))??)
+            }
+        };
+        if let Some(report) = self.report {
+            report.accept(role, &accepted);
+        }
+        Ok(())
+    }
+
+    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
+        let path = Search::new(&self.verifier.store, &self.request.certificates, &self.verifier.links)
+            .find(leaf, self.goal);
+        self.conclude(Role::Base, path)
+    }
+
+    /// A delta gains nothing from its base: it needs a whole path of its own.
+    fn check_delta(&mut self, base: &Certificate) -> Result<Arc<Certificate>> {
+        let leaf = delta::reconstruct_parsed(base).inspect_err(|error| {
+            if let Some(report) = &mut self.report {
+                report.warn("delta-unavailable", error.message.to_string());
+            }
+        })?;
+        let others = &self.request.certificates[1..];
+        let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
+        let path =
+            Search::new(&self.verifier.delta_store, &offered, &self.verifier.links).find(&leaf, self.goal);
+        self.conclude(Role::Delta, path).within("the delta's path")
+    }
+
+    fn conclude(&mut self, role: Role, path: Path) -> Result<Arc<Certificate>> {
+        let outcome = path.result().map(|()| Arc::clone(&path.steps[0].certificate));
+        if let Some(report) = &mut self.report {
+            report.add_path(role, path);
         }
         outcome
     }

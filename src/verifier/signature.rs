@@ -2,9 +2,10 @@
 
 use super::links::LinkRules;
 use crate::error::{Result, Within};
-use crate::hybrid::AltMode;
+use crate::hybrid::{self, AltMode};
 use crate::report::{self, Report};
-use crate::x509::{self, Certificate, Object};
+use crate::x509::{self, Certificate, Csr, Object};
+use crate::{delta, features, inspect};
 
 /// Without an issuer, the object's own keys are used.
 pub fn verify(
@@ -36,5 +37,33 @@ pub fn verify(
                 .warn("further-objects", format!("only the first of {} objects was checked", objects.len()));
         }
     }
-    link.result().within(object)
+    link.result().within(object)?;
+    if let Object::Csr(csr) = object
+        && let Some(request) = verify_delta_request(csr).within(object)?
+        && let Some(report) = report
+    {
+        report.detail("delta_request", inspect::describe_delta_request(&request));
+    }
+    Ok(())
+}
+
+fn verify_delta_request(csr: &Csr) -> Result<Option<delta::Request>> {
+    delta::Request::of(csr)?.map(|request| request.verify(csr).map(|_| request)).transpose()
+}
+
+pub fn verify_paired_csr(bytes: &[u8]) -> Result<delta::Request> {
+    features::DELTA.require()?;
+    let csr = x509::first_csr(bytes)?;
+    LinkRules::default().check(&csr.key, &csr.signed, &csr.signed).result().within(&csr)?;
+    verify_delta_request(&csr)
+        .within(&csr)?
+        .ok_or_else(|| error!(DeltaAbsent, "{csr}: it asks for no delta certificate"))
+}
+
+/// A root needs no alternative self-signature, but one that it has must be right.
+pub fn check_root_signatures(root: &Certificate) -> Result<()> {
+    let has_alt_signature =
+        [hybrid::ALT_ALGORITHM, hybrid::ALT_SIGNATURE].iter().any(|id| root.signed.item(id).is_some());
+    let alt_mode = if has_alt_signature { AltMode::Enforce } else { AltMode::Ignore };
+    LinkRules { alt_mode, ..LinkRules::default() }.check(&root.key, &root.signed, &root.signed).result()
 }

@@ -55,7 +55,7 @@ impl<'a> AuthorityKeyId<'a> {
 }
 
 /// What OpenSSL appends to a TRUSTED CERTIFICATE. It counts only among the anchors.
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct TrustSettings {
     pub trusted: Option<Vec<Vec<u8>>>,
     pub rejected: Vec<Vec<u8>>,

@@ -21,9 +21,7 @@ impl Object {
         Ok(match object.kind {
             Kind::Certificate => Self::Certificate(parse_certificate(object)?),
             Kind::Crl => Self::Crl(Box::new(parse_crl(object)?)),
-            _ => Self::Csr(Box::new(
-                object.place.locate(Csr::parse(object.der.clone()).within("the request"))?,
-            )),
+            _ => Self::Csr(Box::new(parse_csr(object)?)),
         })
     }
 
@@ -60,6 +58,10 @@ fn parse_crl(object: &input::Object) -> Result<Crl> {
     object.place.locate(Crl::parse(object.der.clone()).within("the CRL"))
 }
 
+fn parse_csr(object: &input::Object) -> Result<Csr> {
+    object.place.locate(Csr::parse(object.der.clone()).within("the request"))
+}
+
 /// At least one certificate, in the file's order. A PKCS#7 bundle has no order, so there a
 /// certificate that issued none of the others is put first.
 pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
@@ -80,6 +82,10 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
 
 pub fn first_certificate(bytes: &[u8]) -> Result<Arc<Certificate>> {
     Ok(load_certificates(bytes)?.swap_remove(0))
+}
+
+pub fn first_csr(bytes: &[u8]) -> Result<Csr> {
+    parse_csr(&input::first(bytes, &[Kind::Csr])?)
 }
 
 pub fn load_crls(bytes: &[u8]) -> Result<Vec<Crl>> {

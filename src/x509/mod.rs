@@ -13,11 +13,11 @@ pub mod oids;
 mod signed;
 mod splice;
 
-pub use certificate::Certificate;
+pub use certificate::{Certificate, Validity};
 pub use crl::{Crl, Revoked};
 pub use csr::Csr;
 pub use general_name::GeneralName;
-pub use load::{Object, first_certificate, load_certificates, load_crls, load_objects};
+pub use load::{Object, first_certificate, first_csr, load_certificates, load_crls, load_objects};
 pub use name::Name;
 pub use signed::{Item, Signed};
 pub use splice::{Field, Splice};

@@ -51,6 +51,23 @@ impl<'a> Splice<'a> {
         Ok(Self { kind: signed.kind, fields, items, items_tag })
     }
 
+    /// The field's whole encoding; empty if the structure has no such field.
+    pub fn get(&self, field: Field) -> &'a [u8] {
+        self.fields.iter().find(|(name, _)| *name == field).map_or(&[], |(_, raw)| raw)
+    }
+
+    pub fn replace(&mut self, field: Field, der: &'a [u8]) {
+        self.fields.iter_mut().filter(|(name, _)| *name == field).for_each(|(_, raw)| *raw = der);
+    }
+
+    /// Replaces the item of this type where it stands, or else adds it at the end.
+    pub fn put_item(&mut self, oid: &'a [u8], der: &'a [u8]) {
+        match self.items.iter_mut().find(|(id, _)| *id == oid) {
+            Some((_, raw)) => *raw = der,
+            None => self.items.push((oid, der)),
+        }
+    }
+
     pub fn remove(&mut self, field: Field) {
         self.fields.retain(|(name, _)| *name != field);
     }

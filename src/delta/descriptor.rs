@@ -1,0 +1,146 @@
+//! The extension of a Base Certificate, and the Delta Certificate that it describes.
+
+use std::sync::Arc;
+
+use super::form::{self, Differences, Form, Layout, Part};
+use crate::asn1::oid::{self, oid};
+use crate::asn1::{Reader, tag, write};
+use crate::error::{Result, Within};
+use crate::features;
+use crate::x509::{Certificate, Field, Splice};
+
+pub const DESCRIPTOR: &[u8] = oid!("2.16.840.1.114027.80.6.1");
+
+pub(super) fn layout(form: Form) -> Layout {
+    use Part::{Algorithm, Extensions, Issuer, Key, Subject, Validity};
+    match form {
+        Form::A => &[(Algorithm, Some(0)), (Issuer, Some(1)), (Key, Some(2)), (Extensions, Some(3))],
+        Form::B => &[
+            (Algorithm, Some(0)),
+            (Issuer, Some(1)),
+            (Subject, Some(2)),
+            (Key, Some(3)),
+            (Extensions, Some(4)),
+        ],
+        Form::C | Form::D => &[
+            (Algorithm, Some(0)),
+            (Issuer, Some(1)),
+            (Validity, Some(2)),
+            (Subject, Some(3)),
+            (Key, None),
+            (Extensions, Some(4)),
+        ],
+    }
+}
+
+/// The field of a certificate that each part replaces, with its name in reports.
+pub(super) const FIELDS: [(Part, Field, &str); 5] = [
+    (Part::Algorithm, Field::Algorithm, "signature_algorithm"),
+    (Part::Issuer, Field::Issuer, "issuer"),
+    (Part::Validity, Field::Validity, "validity"),
+    (Part::Subject, Field::Subject, "subject"),
+    (Part::Key, Field::Key, "key"),
+];
+
+/// A descriptor that keeps every rule.
+pub struct Descriptor<'a> {
+    base: &'a Certificate,
+    serial: &'a [u8],
+    differences: Differences,
+    signature: &'a [u8],
+}
+
+impl<'a> Descriptor<'a> {
+    pub fn of(base: &'a Certificate) -> Result<Self> {
+        features::DELTA.require()?;
+        let Some(extension) = base.signed.item(DESCRIPTOR) else {
+            bail!(DeltaAbsent, "it has no delta certificate descriptor");
+        };
+        Self::parse(base, &extension.value)
+            .map_err(|error| form::invalid(error, "its delta certificate descriptor"))
+    }
+
+    fn parse(base: &'a Certificate, der: &'a [u8]) -> Result<Self> {
+        let mut reader = Reader::open(der, "the value")?;
+        let serial = reader.expect(tag::INTEGER, "the serial number")?;
+        serial.integer()?;
+        let mut fields = reader.list(|reader| reader.any("a field"))?;
+        let signature = fields.pop().filter(|last| last.tag == tag::BIT_STRING);
+        let signature = signature.ok_or_else(|| error!(Malformed, "it does not end with signatureValue"))?;
+        signature.bit_string_bytes()?;
+
+        let differences = Differences::parse(&fields, layout)?;
+        ensure!(!differences.is_empty(), DeltaInvalid, "it lists no difference");
+        differences.check_key_differs(&base.key)?;
+        let mut later_in_base = base.signed.items.iter();
+        for extension in &differences.extensions {
+            let name = || oid::to_dotted(&extension.oid);
+            ensure!(extension.oid != DESCRIPTOR, DeltaInvalid, "it lists another descriptor");
+            ensure!(
+                base.signed.item(&extension.oid).is_some(),
+                DeltaInvalid,
+                "it lists the extension {}, which the base lacks",
+                name()
+            );
+            ensure!(
+                later_in_base.any(|item| item.oid == extension.oid),
+                DeltaInvalid,
+                "it lists the extension {} out of the base's order",
+                name()
+            );
+        }
+        Ok(Self { base, serial: serial.raw, differences, signature: signature.raw })
+    }
+
+    pub fn form(&self) -> Form {
+        self.differences.form
+    }
+
+    /// The names of the fields that really differ; a descriptor may also repeat the base's.
+    pub fn differing_fields(&self) -> Result<Vec<&'static str>> {
+        let base = Splice::new(&self.base.signed)?;
+        let serial = (base.get(Field::Serial) != self.serial).then_some("serial");
+        let fields = FIELDS.iter().filter(|(part, field, _)| {
+            self.differences.get(*part).is_some_and(|der| der != base.get(*field))
+        });
+        let extensions = self.differing_extensions().next().map(|_| "extensions");
+        Ok(serial.into_iter().chain(fields.map(|(.., name)| *name)).chain(extensions).collect())
+    }
+
+    pub fn differing_extensions(&self) -> impl Iterator<Item = &[u8]> {
+        let listed = self.differences.extensions.iter();
+        listed
+            .filter(|item| self.base.signed.item(&item.oid).is_some_and(|base| base.raw != item.raw))
+            .map(|item| &*item.oid)
+    }
+
+    pub fn to_certificate(&self) -> Result<Vec<u8>> {
+        let mut splice = Splice::new(&self.base.signed)?;
+        splice.remove_item(DESCRIPTOR);
+        splice.replace(Field::Serial, self.serial);
+        for (part, field, _) in FIELDS {
+            if let Some(der) = self.differences.get(part) {
+                splice.replace(field, der);
+            }
+        }
+        for extension in &self.differences.extensions {
+            splice.put_item(&extension.oid, &extension.raw);
+        }
+        Ok(write::sequence(&[&splice.to_tbs(), splice.get(Field::Algorithm), self.signature]))
+    }
+}
+
+/// The Delta Certificate's DER. No signature is checked.
+pub fn reconstruct(base: &Certificate) -> Result<Vec<u8>> {
+    Descriptor::of(base).and_then(|descriptor| descriptor.to_certificate()).within(base)
+}
+
+/// The Delta Certificate, under the base's trust settings.
+pub fn reconstruct_parsed(base: &Certificate) -> Result<Arc<Certificate>> {
+    let delta = Certificate::parse(reconstruct(base)?.into());
+    let delta = delta.map_err(|error| form::invalid(error, "its delta certificate").within(base))?;
+    Ok(Arc::new(Certificate { trust: base.trust.clone(), ..delta }))
+}
+
+#[cfg(all(test, feature = "delta"))]
+mod tests;

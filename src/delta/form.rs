@@ -1,0 +1,126 @@
+//! The draft changed its ASN.1 three times and kept its identifiers. No value has two meanings,
+//! so the form is the latest in which the value parses strictly.
+
+use bytes::Bytes;
+
+use crate::asn1::{Reader, Tlv, tag, write};
+use crate::crypto::{AlgorithmId, KeyInfo};
+use crate::error::{Error, Result, Status};
+use crate::x509::{Item, Name, Validity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    A,
+    B,
+    C,
+    D,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Algorithm,
+    Issuer,
+    Validity,
+    Subject,
+    Key,
+    Extensions,
+}
+
+/// The fields of one form in their order, each with its tag number. One without is required.
+pub type Layout = &'static [(Part, Option<u8>)];
+
+/// The parts in which a delta differs, each as the DER that a certificate would hold.
+pub struct Differences {
+    pub form: Form,
+    parts: Vec<(Part, Bytes)>,
+    pub extensions: Vec<Item>,
+}
+
+impl Differences {
+    pub fn parse(fields: &[Tlv], layout: fn(Form) -> Layout) -> Result<Self> {
+        let has_untagged_key = fields.iter().any(|field| field.tag == tag::SEQUENCE);
+        let [later, earlier] = if has_untagged_key { [Form::D, Form::C] } else { [Form::B, Form::A] };
+        Self::parse_as(later, layout(later), fields).or_else(|as_later| {
+            Self::parse_as(earlier, layout(earlier), fields).map_err(|as_earlier| {
+                error!(
+                    Malformed,
+                    "it fits neither form {later:?} ({}) nor form {earlier:?} ({})",
+                    as_later.message,
+                    as_earlier.message
+                )
+            })
+        })
+    }
+
+    fn parse_as(form: Form, layout: Layout, mut fields: &[Tlv]) -> Result<Self> {
+        let mut differences = Self { form, parts: Vec::new(), extensions: Vec::new() };
+        let mut refusal = None;
+        for (part, number) in layout {
+            let wanted = number.map_or(tag::SEQUENCE, tag::constructed);
+            match fields.first().filter(|field| field.tag == wanted) {
+                // A form B request has two fields with one tag, so a refused field may yet fit.
+                Some(field) => match differences.add(*part, field) {
+                    Ok(()) => (fields, refusal) = (&fields[1..], None),
+                    Err(error) => refusal = Some(error),
+                },
+                None if number.is_none() => {
+                    return Err(
+                        refusal.unwrap_or_else(|| error!(Malformed, "the key is missing or out of place"))
+                    );
+                }
+                None => {}
+            }
+        }
+        match fields.first() {
+            Some(field) => Err(refusal.unwrap_or_else(|| {
+                error!(Malformed, "the field with the tag {:#04x} is unknown or out of place", field.tag)
+            })),
+            None => Ok(differences),
+        }
+    }
+
+    fn add(&mut self, part: Part, field: &Tlv) -> Result<()> {
+        // A Name cannot be tagged implicitly, so most writers of the implicit forms wrap it.
+        let wrapped_name =
+            matches!(part, Part::Issuer | Part::Subject) && field.value.starts_with(&[tag::SEQUENCE]);
+        let der: Bytes = match field.tag {
+            tag::SEQUENCE => Bytes::copy_from_slice(field.raw),
+            _ if self.form == Form::D || wrapped_name => Bytes::copy_from_slice(field.value),
+            _ => write::sequence(&[field.value]).into(),
+        };
+        match part {
+            Part::Algorithm => drop(AlgorithmId::parse(&der)?),
+            Part::Issuer | Part::Subject => drop(Name::parse(der.clone())?),
+            Part::Validity => drop(Validity::parse(&der)?),
+            Part::Key => drop(KeyInfo::parse(&der)?),
+            Part::Extensions => {
+                self.extensions = Item::parse_extensions(&der, Reader::open(&der, "the extensions")?)?
+            }
+        }
+        self.parts.push((part, der));
+        Ok(())
+    }
+
+    pub fn get(&self, part: Part) -> Option<&Bytes> {
+        self.parts.iter().find(|(known, _)| *known == part).map(|(_, der)| der)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty()
+    }
+
+    /// From form C on, the two certificates are for different keys.
+    pub fn check_key_differs(&self, base_key: &[u8]) -> Result<()> {
+        match (self.form, self.get(Part::Key)) {
+            (Form::C | Form::D, Some(key)) if KeyInfo::parse(key)?.is_same_key(KeyInfo::parse(base_key)?) => {
+                bail!(DeltaInvalid, "it has the base's own key")
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// What is malformed inside a descriptor or request spoils only the delta.
+pub fn invalid(error: Error, what: &str) -> Error {
+    error.recast(Status::Malformed, Status::DeltaInvalid).within(what)
+}
