@@ -1,11 +1,12 @@
 """Writes the files that the C tests read into the folder given."""
 
 import hashlib
+import json
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import der, transition, x509
+from pki import ct, der, transition, x509
 from pki.keys import Key
 
 
@@ -63,9 +64,82 @@ def rollover():
     }
 
 
+def as_json(**fields):
+    return json.dumps({**fields, "unknown": [None]}).encode()
+
+
+def tiled_tree(log):
+    grown = [str(number).encode() for number in range(768)]
+    leaves, hashes = grown[:600], b"".join(ct.root([leaf]) for leaf in grown)
+    return {
+        "tree-2.root": ct.root(leaves[:2]),
+        "tree-600.root": ct.root(leaves),
+        "tree-299-in-600.proof": b"".join(ct.inclusion(299, leaves)),
+        "tree-300-to-600.proof": b"".join(ct.consistency(300, leaves)),
+        "checkpoint": log.checkpoint("log.test", leaves),
+        "tile-0-1": hashes[256 * 32 : 512 * 32],
+        "tile-0-2": hashes[512 * 32 :],
+        "tile-1-0": ct.root(leaves[:256]) + ct.root(leaves[256:512]),
+    }
+
+
+def log_history(log, leaf):
+    def at(second):
+        return ct.START_MS + 1000 * second
+
+    def entries(leaves):
+        return as_json(entries=[{"leaf_input": ct.b64(leaf), "extra_data": "AAAA"} for leaf in leaves])
+
+    whole = ct.x509_entry(leaf)
+    honest = [ct.leaf(ct.precert_entry(leaf)), b"\0\1later", ct.leaf(whole)[:-1], ct.leaf(b"\0\x09later")]
+    honest += [ct.leaf(whole, at(second)) for second in (4, 5, 6)]
+    forked, late, path = [*honest[:2], b"forked", *honest[3:]], at(2 * x509.DAY), ct.inclusion(4, honest)
+    return {
+        **{f"honest-{size}.sth": log.sth(honest[:size], at(size)) for size in (0, 3, 7)},
+        **{f"forked-{size}.sth": log.sth(forked[:size], at(size)) for size in (3, 7)},
+        **{f"late-{size}.sth": log.sth(honest[:size], late) for size in (3, 7)},
+        "honest-3-to-7.proof": b"".join(ct.consistency(3, honest)),
+        "forked-3-to-7.proof": b"".join(ct.consistency(3, forked)),
+        "honest-4-in-7.proof": b"".join(path),
+        "honest-0-to-4.json": entries(honest[:5]),
+        "honest-5-to-6.json": entries(honest[5:]),
+        "honest-5-to-6.hashes": b"".join(ct.root([leaf]) for leaf in honest[5:]),
+        "add-chain.json": log.sct_reply(whole, at(4)),
+        "dropped.json": log.sct_reply(whole, at(4) + 1),
+        "get-sth-consistency.json": as_json(consistency=list(map(ct.b64, ct.consistency(3, honest)))),
+        "get-entry-and-proof.json": as_json(leaf_index=4, leaf_input=ct.b64(honest[4]), audit_path=list(map(ct.b64, path))),
+    }
+
+
+def transparency():
+    log, tiled = ct.Log("A"), ct.Log("B", tiled=True)
+    root = x509.ca("CT Root")
+    leaf = x509.leaf("a.test", root)
+    entry = ct.precert_entry(leaf)
+    scts = [log.sct(entry), tiled.sct(entry)]
+    final = ct.embed(leaf, scts)
+    return {
+        **tiled_tree(log),
+        **log_history(log, leaf),
+        "log.spki": log.key.spki,
+        "logs.json": ct.log_list([log, tiled]),
+        "ct-root.der": root.encoded,
+        "ct-plain.der": leaf.encoded,
+        "ct-plain.pem": x509.bundle([leaf, root]),
+        "ct-pre.pem": x509.bundle([leaf.adding({ct.POISON: x509.Critical(der.NULL)}), root]),
+        "ct-final.pem": x509.bundle([final, root]),
+        "ct.ocsp": ct.ocsp(final, root, [log.sct(ct.x509_entry(final))]),
+        "embedded.sct": scts[0],
+        "embedded.leaf-hash": ct.root([ct.leaf(entry)]),
+        "add-chain.request": f'{{"chain":["{ct.b64(leaf.encoded)}","{ct.b64(root.encoded)}"]}}'.encode(),
+        "add-pre-chain.json": log.sct_reply(entry),
+        "get-roots.json": as_json(certificates=[ct.b64(root.encoded)]),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover:
+    for area in hybrid, paired, rollover, transparency:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -36,6 +36,8 @@ struct command {
 
 extern const struct command verify_command, signature_command, inspect_command;
 extern const struct command delta_reconstruct_command, rollover_verify_command, rollover_advance_command;
+extern const struct command merkle_inclusion_command, merkle_consistency_command;
+extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command;
 
 /* ---- args.c ---- */
 
@@ -69,7 +71,20 @@ uint32_t choice_option(const struct args *args, const char *name, const struct c
                        uint32_t absent);
 uint32_t alt_option(const struct args *args);
 uint32_t purpose_option(const struct args *args);
+#define TIME_OPTION {"--time", "TIME", ONCE, "Such as 2025-03-01T00:00:00Z. Default: now."}
 int64_t time_option(const struct args *args);
+
+/* ---- ct.c ---- */
+
+#define CT_OPTIONS                                                                                 \
+    {"--log-key", "FILE", REPEATS, "A CT log's public key."},                                      \
+    {"--ct-logs", "FILE", REPEATS, "A v3 log list."},                                              \
+    {"--sct", "FILE", REPEATS, "An SCT, an SCT list, or an add-chain reply."},                     \
+    {"--ocsp", "FILE", REPEATS, "An OCSP response, for its SCTs only."}
+
+/* The logs that CT_OPTIONS name; NULL if they name none. */
+certshift_ct_logs *logs_option(const struct args *args);
+void add_sct_options(certshift_request *request, const struct args *args);
 
 /* ---- files.c ---- */
 

@@ -11,6 +11,11 @@ static const struct command *const COMMANDS[] = {
     &delta_reconstruct_command,
     &rollover_verify_command,
     &rollover_advance_command,
+    &merkle_inclusion_command,
+    &merkle_consistency_command,
+    &ct_sct_command,
+    &ct_sth_command,
+    &ct_checkpoint_command,
     NULL,
 };
 

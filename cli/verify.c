@@ -7,7 +7,7 @@ static const struct option_spec VERIFY_OPTIONS[] = {
     {"--trust", "FILE", REPEATS, "Trust anchors."},
     {"--untrusted", "FILE", REPEATS, "Further intermediates."},
     {"--crl", "FILE", REPEATS, "CRLs."},
-    {"--time", "TIME", ONCE, "Such as 2025-03-01T00:00:00Z. Default: now."},
+    TIME_OPTION,
     {"--host", "NAME", ONCE, "A DNS name or IP address that the leaf has to name."},
     {"--purpose", "PURPOSE", ONCE, "server, client or any. Default: server with --host, else any."},
     {"--revocation", "MODE", ONCE, "none, leaf or all. Default: all with --crl, else none."},
@@ -18,6 +18,8 @@ static const struct option_spec VERIFY_OPTIONS[] = {
     {"--alt", "MODE", ONCE, ALT_HELP},
     {"--paired", "MODE", ONCE, "Which of a pair needs a path: base (default), delta, both or either."},
     {"--trust-delta-anchors", NULL, ONCE, "Also trust the Delta Certificate inside an anchor."},
+    CT_OPTIONS,
+    {"--ct-policy", "POLICY", ONCE, "With logs: one (default), chrome or apple."},
     {"--allow-algorithm", "NAME", REPEATS, "Allow only the named schemes, such as p256."},
     {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."},
     {NULL, NULL, ONCE, NULL},
@@ -58,11 +60,26 @@ static void set_paired_options(certshift_verifier_builder *builder, const struct
     check(certshift_verifier_builder_set_trust_delta_anchors(builder, trusted), "--trust-delta-anchors");
 }
 
+static void set_ct_options(certshift_verifier_builder *builder, const struct args *args) {
+    static const struct choice POLICIES[] = {{"one", CERTSHIFT_CT_POLICY_ONE},
+                                             {"chrome", CERTSHIFT_CT_POLICY_CHROME},
+                                             {"apple", CERTSHIFT_CT_POLICY_APPLE},
+                                             {NULL, 0}};
+    uint32_t policy = choice_option(args, "--ct-policy", POLICIES, CERTSHIFT_CT_POLICY_ONE);
+    certshift_ct_logs *logs = logs_option(args);
+    if (logs)
+        check(certshift_verifier_builder_set_ct(builder, logs, policy), "--ct-policy");
+    else if (option(args, "--ct-policy") || option(args, "--sct") || option(args, "--ocsp"))
+        usage_error("--ct-policy, --sct and --ocsp need --log-key or --ct-logs");
+    certshift_ct_logs_free(logs);
+}
+
 static certshift_verifier *make_verifier(const struct args *args) {
     required_option(args, "--trust");
     certshift_verifier_builder *builder = certshift_verifier_builder_new();
     set_path_options(builder, args);
     set_paired_options(builder, args);
+    set_ct_options(builder, args);
     ADD_OPTION_FILES(certshift_verifier_builder_add_anchors, builder, args, "--trust");
     ADD_OPTION_FILES(certshift_verifier_builder_add_intermediates, builder, args, "--untrusted");
     ADD_OPTION_FILES(certshift_verifier_builder_add_crls, builder, args, "--crl");
@@ -80,6 +97,7 @@ static int verify(const struct args *args) {
         check(certshift_request_set_host(request, option(args, "--host")), "--host");
     certshift_verifier *verifier = make_verifier(args);
     ADD_FILE(certshift_request_add_certs, request, args->operands[0]);
+    add_sct_options(request, args);
 
     certshift_report *report;
     certshift_verify(verifier, request, &report);

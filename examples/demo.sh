@@ -22,3 +22,5 @@ show "An ML-DSA certificate reconstructed from its ECDSA base, and a path for ea
     paired_certificates paired-root.pem paired-chain.pem
 show "A device with generation 1 of a root catches up" 0 \
     roll_root root-g1.pem later-roots.pem g4-chain.pem
+show "From an embedded SCT to a Merkle proof that the log published the certificate" 0 \
+    check_inclusion ct-log-key.pem ct-root.pem ct-chain.pem ct-sth.json ct-proof.json

@@ -3,11 +3,12 @@
 The keys are fresh and are not kept. The dates are fixed, and the examples check at a fixed time.
 """
 
+import json
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import transition, x509
+from pki import ct, der, transition, x509
 
 
 def hybrid() -> dict[str, bytes]:
@@ -33,9 +34,24 @@ def rollover() -> dict[str, bytes]:
     }
 
 
+def transparency() -> dict[str, bytes]:
+    log, root = ct.Log(), x509.ca("Example Web Root")
+    template = x509.leaf("www.example.com", root)
+    entry = ct.precert_entry(template)
+    leaves = [ct.leaf(entry, ct.START_MS + index - 618) for index in range(1000)]
+    proof = {"leaf_index": 618, "audit_path": [ct.b64(node) for node in ct.inclusion(618, leaves)]}
+    return {
+        "ct-log-key.pem": der.pem("PUBLIC KEY", log.key.spki),
+        "ct-root.pem": root.pem,
+        "ct-chain.pem": ct.embed(template, [log.sct(entry)]).pem,
+        "ct-sth.json": log.sth(leaves, ct.START_MS + 1000),
+        "ct-proof.json": json.dumps(proof, indent=1).encode(),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover:
+    for area in hybrid, paired, rollover, transparency:
         for name, content in area().items():
             (folder / name).write_bytes(content)

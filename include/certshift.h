@@ -20,6 +20,8 @@
  *            of range. Its `len` may be NULL.
  * Threads    Any number of threads may pass a handle as const at once. A call that takes it
  *            without const needs it alone.
+ * Callbacks  They run on the calling thread, before the call returns. They return true for
+ *            success, and must not unwind or jump out.
  * Poison     After a failed call on a builder or request, every later use fails in the same way.
  * Times      int64_t seconds since 1970, UTC. Only names that end in _ms count milliseconds.
  */
@@ -134,6 +136,62 @@
 #define CERTSHIFT_PAIRED_EITHER 44
 
 /**
+ * The size of a Merkle hash and of a log id. A parameter named for one points to this many
+ * bytes. A proof is its hashes one after another, and its length counts bytes.
+ */
+#define CERTSHIFT_HASH_SIZE 32
+
+/**
+ * The default: one valid SCT.
+ */
+#define CERTSHIFT_CT_POLICY_ONE 51
+
+/**
+ * Chrome's rules on logs and operators. It needs a log list.
+ */
+#define CERTSHIFT_CT_POLICY_CHROME 52
+
+/**
+ * Apple's published rules. It needs a log list.
+ */
+#define CERTSHIFT_CT_POLICY_APPLE 53
+
+/**
+ * The SCT was in the certificate.
+ */
+#define CERTSHIFT_SCT_SOURCE_EMBEDDED 61
+
+/**
+ * The SCT came by the TLS extension, or straight from a log.
+ */
+#define CERTSHIFT_SCT_SOURCE_TLS 62
+
+/**
+ * The SCT was in an OCSP response.
+ */
+#define CERTSHIFT_SCT_SOURCE_OCSP 63
+
+/**
+ * A certificate.
+ */
+#define CERTSHIFT_CT_ENTRY_X509 71
+
+/**
+ * A precertificate.
+ */
+#define CERTSHIFT_CT_ENTRY_PRECERT 72
+
+/**
+ * A leaf of a later version or type. It still has its place in the tree.
+ */
+#define CERTSHIFT_CT_ENTRY_OPAQUE 73
+
+/**
+ * A leaf of a known type that cannot be read. It still has its place in the tree.
+ */
+#define CERTSHIFT_CT_ENTRY_DAMAGED 74
+
+/**
  * Bytes that the library made. Immutable. Wiped when freed.
  */
 typedef struct certshift_buffer certshift_buffer;
@@ -144,10 +202,69 @@ typedef struct certshift_buffer certshift_buffer;
 typedef struct certshift_cert certshift_cert;
 
 /**
+ * Follows one log by consistency proofs (RFC 6962 section 5.4). A failed call leaves it as it was.
+ */
+typedef struct certshift_ct_auditor certshift_ct_auditor;
+
+/**
+ * An HTTP request to a log (RFC 6962 section 4), for the caller to send. Immutable. The
+ * functions that make one may return NOT_BUILT, and the caller frees `*call`.
+ */
+typedef struct certshift_ct_call certshift_ct_call;
+
+/**
+ * One entry of a log. Immutable, and borrowed from a reply.
+ */
+typedef struct certshift_ct_entry certshift_ct_entry;
+
+/**
+ * A tree head whose signature has verified. Immutable.
+ */
+typedef struct certshift_ct_head certshift_ct_head;
+
+/**
+ * One log, as its clients know it: a key and a maximum merge delay. Immutable.
+ */
+typedef struct certshift_ct_log certshift_ct_log;
+
+/**
+ * The CT logs that the caller trusts. A failed call poisons it.
+ */
+typedef struct certshift_ct_logs certshift_ct_logs;
+
+/**
+ * Follows one log by hashing all its entries (RFC 6962 section 5.3). A failed call leaves it as
+ * it was.
+ */
+typedef struct certshift_ct_monitor certshift_ct_monitor;
+
+/**
+ * A log's answer to a call. Immutable. All that its accessors return is borrowed from it, and
+ * is NULL or 0 if the call has no such part.
+ */
+typedef struct certshift_ct_reply certshift_ct_reply;
+
+/**
+ * One SCT with its own result. Immutable, and borrowed from a report or a reply.
+ */
+typedef struct certshift_ct_sct certshift_ct_sct;
+
+/**
  * What a verified paired CSR asks for its Delta Certificate, with the base's values where it
  * gives none. Immutable.
  */
 typedef struct certshift_delta_csr certshift_delta_csr;
+
+/**
+ * A run of leaves, hashed as they stream by, in at most 126 hashes. A failed call leaves it as
+ * it was.
+ */
+typedef struct certshift_merkle_range certshift_merkle_range;
+
+/**
+ * A tree in memory, at 64 bytes a leaf, that gives roots and proofs for any of its sizes.
+ */
+typedef struct certshift_merkle_tree certshift_merkle_tree;
 
 /**
  * A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
@@ -181,6 +298,12 @@ typedef struct certshift_verifier_builder certshift_verifier_builder;
  * Later releases may add values, so treat every other value as a rejection.
  */
 typedef int32_t certshift_status;
+
+/**
+ * Fetches `path`, such as "tile/0/x001/234.p/7", below the log's monitoring URL. If the tile has
+ * exactly `len` bytes, it copies them to `tile` and returns true.
+ */
+typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
 
 /**
  * Success, and the only value that means it.
@@ -946,6 +1069,731 @@ certshift_status certshift_rollover_advance(const certshift_cert *current,
                                             const uint8_t *data,
                                             size_t len,
                                             certshift_cert **newest);
+
+/**
+ * Reads a hash from hex or base64.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ */
+certshift_status certshift_merkle_hash_parse(const char *text, uint8_t *hash);
+
+/**
+ * The hash of a leaf (RFC 6962 section 2.1). It does not allocate.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_merkle_leaf_hash(const uint8_t *data, size_t len, uint8_t *hash);
+
+/**
+ * The hash of a node. `node_hash` may be one of the inputs. It does not allocate.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_merkle_node_hash(const uint8_t *left_hash,
+                                            const uint8_t *right_hash,
+                                            uint8_t *node_hash);
+
+/**
+ * Checks that a leaf is number `index`, from 0, of a tree. Take the size and the root from one
+ * signed tree head: a proof does not bind the size. It does not allocate.
+ *
+ * Statuses: PROOF_INVALID, MALFORMED, NOT_BUILT.
+ */
+certshift_status certshift_merkle_verify_inclusion(uint64_t index,
+                                                   uint64_t size,
+                                                   const uint8_t *leaf_hash,
+                                                   const uint8_t *root_hash,
+                                                   const uint8_t *proof,
+                                                   size_t proof_len);
+
+/**
+ * Checks that a tree extends an older one, which is not empty. It does not allocate.
+ *
+ * Statuses: PROOF_INVALID, MALFORMED, NOT_BUILT.
+ */
+certshift_status certshift_merkle_verify_consistency(uint64_t old_size,
+                                                     uint64_t new_size,
+                                                     const uint8_t *old_root_hash,
+                                                     const uint8_t *new_root_hash,
+                                                     const uint8_t *proof,
+                                                     size_t proof_len);
+
+/**
+ * An empty range whose first leaf will be number `start`. The caller frees `*range`.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_merkle_range_new(uint64_t start, certshift_merkle_range **range);
+
+/**
+ * Frees a range.
+ */
+void certshift_merkle_range_free(certshift_merkle_range *range);
+
+/**
+ * Adds any number of leaf hashes, given one after another.
+ *
+ * Statuses: MALFORMED.
+ */
+certshift_status certshift_merkle_range_append(certshift_merkle_range *range,
+                                               const uint8_t *leaf_hashes,
+                                               size_t len);
+
+/**
+ * Adds the leaves of `next`, another range, which starts where this one ends.
+ */
+certshift_status certshift_merkle_range_merge(certshift_merkle_range *range,
+                                              const certshift_merkle_range *next);
+
+/**
+ * The number of the range's first leaf.
+ */
+uint64_t certshift_merkle_range_start(const certshift_merkle_range *range);
+
+/**
+ * The number of the leaf that comes next.
+ */
+uint64_t certshift_merkle_range_end(const certshift_merkle_range *range);
+
+/**
+ * The root of a range that starts at 0.
+ */
+certshift_status certshift_merkle_range_root(const certshift_merkle_range *range,
+                                             uint8_t *root_hash);
+
+/**
+ * The range as bytes, to store or to send to another machine. The caller frees `*state`.
+ */
+certshift_status certshift_merkle_range_export(const certshift_merkle_range *range,
+                                               certshift_buffer **state);
+
+/**
+ * A range from exported bytes. The caller frees `*range`.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ */
+certshift_status certshift_merkle_range_import(const uint8_t *data,
+                                               size_t len,
+                                               certshift_merkle_range **range);
+
+/**
+ * An empty tree. The caller frees `*tree`.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_merkle_tree_new(certshift_merkle_tree **tree);
+
+/**
+ * Frees a tree.
+ */
+void certshift_merkle_tree_free(certshift_merkle_tree *tree);
+
+/**
+ * Adds any number of leaf hashes, given one after another. If memory runs out, the tree keeps
+ * those that fitted.
+ *
+ * Statuses: MALFORMED.
+ */
+certshift_status certshift_merkle_tree_append(certshift_merkle_tree *tree,
+                                              const uint8_t *leaf_hashes,
+                                              size_t len);
+
+/**
+ * The number of leaves.
+ */
+uint64_t certshift_merkle_tree_size(const certshift_merkle_tree *tree);
+
+/**
+ * The root of the tree's first `size` leaves.
+ */
+certshift_status certshift_merkle_tree_root(const certshift_merkle_tree *tree,
+                                            uint64_t size,
+                                            uint8_t *root_hash);
+
+/**
+ * The proof for leaf `index` among the first `size`. The caller frees `*proof`.
+ */
+certshift_status certshift_merkle_tree_inclusion_proof(const certshift_merkle_tree *tree,
+                                                       uint64_t index,
+                                                       uint64_t size,
+                                                       certshift_buffer **proof);
+
+/**
+ * The proof from `old_size`, which is not 0, to `new_size`. The caller frees `*proof`.
+ */
+certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_tree *tree,
+                                                         uint64_t old_size,
+                                                         uint64_t new_size,
+                                                         certshift_buffer **proof);
+
+/**
+ * An empty set of logs. Never NULL. The caller frees it.
+ */
+certshift_ct_logs *certshift_ct_logs_new(void);
+
+/**
+ * Frees a set of logs.
+ */
+void certshift_ct_logs_free(certshift_ct_logs *logs);
+
+/**
+ * Adds a log for each public key of a file, with a merge delay of 24 hours. Its SCTs count for
+ * CERTSHIFT_CT_POLICY_ONE whatever a list says.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_ct_logs_add_keys(certshift_ct_logs *logs,
+                                            const uint8_t *data,
+                                            size_t len);
+
+/**
+ * Adds the logs of a v3 log list, in JSON. Where two lists name a log, the newer one counts.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ */
+certshift_status certshift_ct_logs_add_list(certshift_ct_logs *logs,
+                                            const uint8_t *data,
+                                            size_t len);
+
+/**
+ * Switches CT on: the accepted certificate has to meet one of CERTSHIFT_CT_POLICY_* with SCTs of
+ * these logs. The builder takes a copy of them.
+ *
+ * Statuses: that of the logs' first failed call; NOT_BUILT.
+ */
+certshift_status certshift_verifier_builder_set_ct(certshift_verifier_builder *builder,
+                                                   const certshift_ct_logs *logs,
+                                                   uint32_t policy);
+
+/**
+ * A log from the first public key of a file. The caller frees `*log`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_ct_log_new(const uint8_t *key,
+                                      size_t key_len,
+                                      uint32_t mmd_seconds,
+                                      certshift_ct_log **log);
+
+/**
+ * The log with this id, such as an SCT's, whatever its state. The caller frees `*log`.
+ *
+ * Statuses: SCT_UNKNOWN_LOG.
+ */
+certshift_status certshift_ct_logs_find(const certshift_ct_logs *logs,
+                                        const uint8_t *log_id,
+                                        certshift_ct_log **log);
+
+/**
+ * Frees a log.
+ */
+void certshift_ct_log_free(certshift_ct_log *log);
+
+/**
+ * The log's id, the hash of its key, borrowed from the log.
+ */
+const uint8_t *certshift_ct_log_id(const certshift_ct_log *log);
+
+/**
+ * Adds SCTs from outside the certificate: the content of the TLS extension, one TLS-encoded SCT,
+ * or an add-chain reply. If they are malformed, the report says so; they spoil no other SCT.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_request_add_scts(certshift_request *request,
+                                            const uint8_t *data,
+                                            size_t len);
+
+/**
+ * Adds the SCTs that an OCSP response holds for the leaf. Nothing else in it is looked at: not
+ * its signature, and not whether it says that the leaf is revoked.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_request_add_ocsp_scts(certshift_request *request,
+                                                 const uint8_t *data,
+                                                 size_t len);
+
+/**
+ * Checks that the request's first certificate, or precertificate, has a valid SCT, and nothing
+ * else: no path and no host. The second certificate is its issuer, which embedded SCTs and
+ * precertificates need. After a Precertificate Signing Certificate comes the real CA.
+ *
+ * Statuses: SCT_*, MALFORMED, NO_PATH if the issuer is missing, NOT_BUILT.
+ */
+certshift_status certshift_ct_verify_scts(const certshift_ct_logs *logs,
+                                          const certshift_request *request,
+                                          certshift_report **report);
+
+/**
+ * The number of SCTs that were found, valid or not.
+ */
+size_t certshift_report_sct_count(const certshift_report *report);
+
+/**
+ * An SCT, borrowed from the report.
+ */
+const certshift_ct_sct *certshift_report_sct(const certshift_report *report, size_t index);
+
+/**
+ * Whether a dated log list was used. If so, `*seconds` is its age at the time of the check; of
+ * several, the oldest's. The age never changes a verdict.
+ */
+bool certshift_report_log_list_age(const certshift_report *report, int64_t *seconds);
+
+/**
+ * The SCT's own result; INVALID_ARGUMENT for NULL.
+ */
+certshift_status certshift_ct_sct_status(const certshift_ct_sct *sct);
+
+/**
+ * One of CERTSHIFT_SCT_SOURCE_*.
+ */
+uint32_t certshift_ct_sct_source(const certshift_ct_sct *sct);
+
+/**
+ * The id of the SCT's log, borrowed; NULL if the SCT is malformed.
+ */
+const uint8_t *certshift_ct_sct_log_id(const certshift_ct_sct *sct);
+
+/**
+ * When the log says that it saw the certificate; 0 if the SCT is malformed.
+ */
+uint64_t certshift_ct_sct_timestamp_ms(const certshift_ct_sct *sct);
+
+/**
+ * The hash of the leaf that the log promised, borrowed; NULL unless the signature verified.
+ */
+const uint8_t *certshift_ct_sct_leaf_hash(const certshift_ct_sct *sct);
+
+/**
+ * Whether the SCT gives its leaf's index, as those of Static CT logs do. If so, it is `*index`.
+ */
+bool certshift_ct_sct_leaf_index(const certshift_ct_sct *sct, uint64_t *index);
+
+/**
+ * The SCT in its TLS encoding, borrowed; NULL if it is malformed.
+ */
+const uint8_t *certshift_ct_sct_encoded(const certshift_ct_sct *sct, size_t *len);
+
+/**
+ * Verifies a get-sth reply. Its age is not judged. The caller frees `*head`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE.
+ */
+certshift_status certshift_ct_head_verify(const certshift_ct_log *log,
+                                          const uint8_t *data,
+                                          size_t len,
+                                          certshift_ct_head **head);
+
+/**
+ * Verifies a Static CT checkpoint. `origin` is the log's submission URL without its scheme and
+ * final slash. The caller frees `*head`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE.
+ */
+certshift_status certshift_ct_head_verify_checkpoint(const certshift_ct_log *log,
+                                                     const char *origin,
+                                                     const uint8_t *data,
+                                                     size_t len,
+                                                     certshift_ct_head **head);
+
+/**
+ * Frees a head that the caller owns; not a borrowed one.
+ */
+void certshift_ct_head_free(certshift_ct_head *head);
+
+/**
+ * The number of entries in the tree.
+ */
+uint64_t certshift_ct_head_size(const certshift_ct_head *head);
+
+/**
+ * When the log signed it.
+ */
+uint64_t certshift_ct_head_timestamp_ms(const certshift_ct_head *head);
+
+/**
+ * The root hash, borrowed from the head.
+ */
+const uint8_t *certshift_ct_head_root_hash(const certshift_ct_head *head);
+
+/**
+ * The head as a get-sth reply, for gossip. The caller frees `*json`.
+ */
+certshift_status certshift_ct_head_json(const certshift_ct_head *head, certshift_buffer **json);
+
+/**
+ * Computes the inclusion proof for entry `index` from a Static CT log's tiles, and checks the
+ * tiles against the head. Whose entry that is remains to be checked. The caller frees `*proof`.
+ *
+ * Statuses: CALLBACK_FAILED, PROOF_INVALID.
+ */
+certshift_status certshift_ct_tiles_inclusion_proof(const certshift_ct_head *head,
+                                                    uint64_t index,
+                                                    certshift_ct_fetch_tile fetch,
+                                                    void *context,
+                                                    certshift_buffer **proof);
+
+/**
+ * As certshift_ct_tiles_inclusion_proof, for the consistency proof from `old_size` to the head.
+ *
+ * Statuses: CALLBACK_FAILED, PROOF_INVALID.
+ */
+certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *head,
+                                                      uint64_t old_size,
+                                                      certshift_ct_fetch_tile fetch,
+                                                      void *context,
+                                                      certshift_buffer **proof);
+
+/**
+ * add-chain, for a file with a certificate and its issuers, in order.
+ *
+ * Statuses: MALFORMED.
+ */
+certshift_status certshift_ct_call_add_chain(const uint8_t *data,
+                                             size_t len,
+                                             certshift_ct_call **call);
+
+/**
+ * add-pre-chain, for a file with a precertificate and its issuers, in order, up to at least the
+ * CA of the final certificate.
+ *
+ * Statuses: MALFORMED, NO_PATH if that CA is missing.
+ */
+certshift_status certshift_ct_call_add_pre_chain(const uint8_t *data,
+                                                 size_t len,
+                                                 certshift_ct_call **call);
+
+/**
+ * get-sth.
+ */
+certshift_status certshift_ct_call_get_sth(certshift_ct_call **call);
+
+/**
+ * get-sth-consistency. `old_size` is not 0.
+ */
+certshift_status certshift_ct_call_get_sth_consistency(uint64_t old_size,
+                                                       uint64_t new_size,
+                                                       certshift_ct_call **call);
+
+/**
+ * get-proof-by-hash.
+ */
+certshift_status certshift_ct_call_get_proof_by_hash(const uint8_t *leaf_hash,
+                                                     uint64_t size,
+                                                     certshift_ct_call **call);
+
+/**
+ * get-entries, from `first` to `last`, both included. The log may send fewer.
+ */
+certshift_status certshift_ct_call_get_entries(uint64_t first,
+                                               uint64_t last,
+                                               certshift_ct_call **call);
+
+/**
+ * get-roots.
+ */
+certshift_status certshift_ct_call_get_roots(certshift_ct_call **call);
+
+/**
+ * get-entry-and-proof.
+ */
+certshift_status certshift_ct_call_get_entry_and_proof(uint64_t index,
+                                                       uint64_t size,
+                                                       certshift_ct_call **call);
+
+/**
+ * Frees a call.
+ */
+void certshift_ct_call_free(certshift_ct_call *call);
+
+/**
+ * "GET" or "POST". The string is static.
+ */
+const char *certshift_ct_call_method(const certshift_ct_call *call);
+
+/**
+ * The path and query that follow the final slash of the log's URL, such as "ct/v1/get-sth",
+ * borrowed from the call.
+ */
+const char *certshift_ct_call_path(const certshift_ct_call *call);
+
+/**
+ * The JSON body of a POST, borrowed from the call; NULL for a GET.
+ */
+const uint8_t *certshift_ct_call_body(const certshift_ct_call *call, size_t *len);
+
+/**
+ * Reads the body of a successful reply. An SCT or a tree head in it is verified with the log's
+ * key; proofs and entries are not signed, and remain to be checked. The caller frees `*reply`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE, SCT_UNKNOWN_LOG.
+ */
+certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
+                                          const certshift_ct_call *call,
+                                          const uint8_t *data,
+                                          size_t len,
+                                          certshift_ct_reply **reply);
+
+/**
+ * Frees a reply, and all that was borrowed from it.
+ */
+void certshift_ct_reply_free(certshift_ct_reply *reply);
+
+/**
+ * The SCT of add-chain or add-pre-chain; NULL if it is of a later version. Its timestamp has
+ * not been compared with the clock.
+ */
+const certshift_ct_sct *certshift_ct_reply_sct(const certshift_ct_reply *reply);
+
+/**
+ * The head of get-sth.
+ */
+const certshift_ct_head *certshift_ct_reply_head(const certshift_ct_reply *reply);
+
+/**
+ * The proof of get-sth-consistency, get-proof-by-hash or get-entry-and-proof.
+ */
+const uint8_t *certshift_ct_reply_proof(const certshift_ct_reply *reply, size_t *len);
+
+/**
+ * The index in the log of the proven leaf, or of the first entry.
+ */
+uint64_t certshift_ct_reply_leaf_index(const certshift_ct_reply *reply);
+
+/**
+ * The number of entries of get-entries or get-entry-and-proof.
+ */
+size_t certshift_ct_reply_entry_count(const certshift_ct_reply *reply);
+
+/**
+ * An entry, counted from the reply's first.
+ */
+const certshift_ct_entry *certshift_ct_reply_entry(const certshift_ct_reply *reply, size_t index);
+
+/**
+ * The number of roots of get-roots.
+ */
+size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
+
+/**
+ * A root's DER, as the log sent it.
+ */
+const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
+
+/**
+ * One of CERTSHIFT_CT_ENTRY_*.
+ */
+uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
+
+/**
+ * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
+ */
+uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
+
+/**
+ * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
+ * opaque or damaged.
+ */
+const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The MerkleTreeLeaf.
+ */
+const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The hash of the MerkleTreeLeaf.
+ */
+const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
+
+/**
+ * The chain, as RFC 6962 section 4.6 encodes it. The tree does not cover it.
+ */
+const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The number of the log's signed statements that bear on a failed step of an auditor or monitor.
+ */
+size_t certshift_report_evidence_count(const certshift_report *report);
+
+/**
+ * One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
+ * with its "leaf_input" and "leaf_hash". Borrowed from the report.
+ */
+const char *certshift_report_evidence(const certshift_report *report, size_t index);
+
+/**
+ * An auditor that will take the first head that it is given on trust. The caller frees `*auditor`.
+ */
+certshift_status certshift_ct_auditor_new(const certshift_ct_log *log,
+                                          certshift_ct_auditor **auditor);
+
+/**
+ * Frees an auditor.
+ */
+void certshift_ct_auditor_free(certshift_ct_auditor *auditor);
+
+/**
+ * The newest head; NULL before the first. Borrowed until the auditor next changes.
+ */
+const certshift_ct_head *certshift_ct_auditor_head(const certshift_ct_auditor *auditor);
+
+/**
+ * Checks a head against the auditor's, and keeps it if it is newer. `proof` leads from the
+ * smaller of the two to the larger; it may be empty if they are of one size, or one has size 0.
+ *
+ * Statuses: CT_FORK, CT_TREE_SHRANK and PROOF_INVALID, with both heads as evidence; CT_PENDING if
+ * the proof is missing; MALFORMED.
+ */
+certshift_status certshift_ct_auditor_update(certshift_ct_auditor *auditor,
+                                             const certshift_ct_head *head,
+                                             const uint8_t *proof,
+                                             size_t proof_len,
+                                             certshift_report **report);
+
+/**
+ * Checks that an SCT's entry is number `index` under the auditor's head.
+ *
+ * Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
+ * yet; MALFORMED.
+ */
+certshift_status certshift_ct_auditor_verify_inclusion(const certshift_ct_auditor *auditor,
+                                                       const certshift_ct_sct *sct,
+                                                       uint64_t index,
+                                                       const uint8_t *proof,
+                                                       size_t proof_len,
+                                                       certshift_report **report);
+
+/**
+ * Says what it means that the log gives no valid proof for an SCT under the auditor's head. It
+ * never returns OK.
+ *
+ * Statuses: CT_NOT_MERGED, with the head and the SCT as evidence, if the head is from after the
+ * merge delay; otherwise CT_PENDING.
+ */
+certshift_status certshift_ct_auditor_judge_missing(const certshift_ct_auditor *auditor,
+                                                    const certshift_ct_sct *sct,
+                                                    certshift_report **report);
+
+/**
+ * The auditor's state, as bytes that every later release opens. The caller frees `*state`.
+ */
+certshift_status certshift_ct_auditor_export(const certshift_ct_auditor *auditor,
+                                             certshift_buffer **state);
+
+/**
+ * An auditor from state that was exported for this log. The caller frees `*auditor`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE.
+ */
+certshift_status certshift_ct_auditor_import(const certshift_ct_log *log,
+                                             const uint8_t *data,
+                                             size_t len,
+                                             certshift_ct_auditor **auditor);
+
+/**
+ * A monitor at the start of the log. The caller frees `*monitor`.
+ */
+certshift_status certshift_ct_monitor_new(const certshift_ct_log *log,
+                                          certshift_ct_monitor **monitor);
+
+/**
+ * Frees a monitor.
+ */
+void certshift_ct_monitor_free(certshift_ct_monitor *monitor);
+
+/**
+ * The newest head whose entries have all matched; NULL before the first. Borrowed until the
+ * monitor next changes.
+ */
+const certshift_ct_head *certshift_ct_monitor_head(const certshift_ct_monitor *monitor);
+
+/**
+ * Whether the monitor wants entries. If so, they are `*first` to `*last`, both included.
+ */
+bool certshift_ct_monitor_wanted_entries(const certshift_ct_monitor *monitor,
+                                         uint64_t *first,
+                                         uint64_t *last);
+
+/**
+ * Checks a head against the monitor's and, if it is newer, starts wanting its entries. For a
+ * larger tree the consistency proof is optional; with it, a fork shows before any entry is read.
+ *
+ * Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for a head
+ * of another size.
+ */
+certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
+                                             const certshift_ct_head *head,
+                                             const uint8_t *proof,
+                                             size_t proof_len,
+                                             certshift_report **report);
+
+/**
+ * Takes the entries of a get-entries reply, however few. With the last one wanted it compares
+ * the roots, and only then are they confirmed.
+ *
+ * Statuses: PROOF_INVALID, with the heads as evidence; CT_PENDING if none is wanted.
+ */
+certshift_status certshift_ct_monitor_add_entries(certshift_ct_monitor *monitor,
+                                                  const certshift_ct_reply *reply,
+                                                  certshift_report **report);
+
+/**
+ * As certshift_ct_monitor_add_entries, for leaf hashes that start at entry `first`, such as a
+ * Static CT log's tiles of level 0.
+ *
+ * Statuses: as certshift_ct_monitor_add_entries; MALFORMED.
+ */
+certshift_status certshift_ct_monitor_add_leaf_hashes(certshift_ct_monitor *monitor,
+                                                      uint64_t first,
+                                                      const uint8_t *leaf_hashes,
+                                                      size_t len,
+                                                      certshift_report **report);
+
+/**
+ * Goes back to the monitor's head, dropping unconfirmed entries: the way on after PROOF_INVALID,
+ * since any of them may be the damaged one.
+ */
+certshift_status certshift_ct_monitor_rewind(certshift_ct_monitor *monitor);
+
+/**
+ * Waits for an SCT's entry. The SCT has to be newer than every head whose entries have been read.
+ */
+certshift_status certshift_ct_monitor_watch(certshift_ct_monitor *monitor,
+                                            const certshift_ct_sct *sct);
+
+/**
+ * Stops waiting for an entry. An overdue one is kept until this is called.
+ */
+certshift_status certshift_ct_monitor_unwatch(certshift_ct_monitor *monitor,
+                                              const uint8_t *leaf_hash);
+
+/**
+ * OK if every watched SCT has been merged.
+ *
+ * Statuses: CT_NOT_MERGED, with a head and the SCT as evidence; CT_PENDING.
+ */
+certshift_status certshift_ct_monitor_check_watched(const certshift_ct_monitor *monitor,
+                                                    certshift_report **report);
+
+/**
+ * The monitor's state, unconfirmed entries and watched SCTs included, as bytes that every later
+ * release opens. The caller frees `*state`.
+ */
+certshift_status certshift_ct_monitor_export(const certshift_ct_monitor *monitor,
+                                             certshift_buffer **state);
+
+/**
+ * A monitor from state that was exported for this log. The caller frees `*monitor`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE.
+ */
+certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
+                                             const uint8_t *data,
+                                             size_t len,
+                                             certshift_ct_monitor **monitor);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,5 +1,6 @@
 //! A status with the sentence that explains it.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 pub(crate) use crate::status::Status;
@@ -9,13 +10,14 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub status: Status,
-    pub message: Box<str>,
+    /// A constant message is not copied, so that some calls can fail without allocating.
+    pub message: Cow<'static, str>,
 }
 
 impl Error {
     #[cold]
     pub fn new(status: Status, message: std::fmt::Arguments) -> Self {
-        let message = message.to_string().into();
+        let message = message.as_str().map_or_else(|| message.to_string().into(), Cow::Borrowed);
         Self { status, message }
     }
 

@@ -30,6 +30,7 @@ features! {
     HYBRID = "hybrid",
     DELTA = "delta",
     ROLLOVER = "rollover",
+    CT = "ct",
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",

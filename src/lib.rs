@@ -5,7 +5,9 @@
 mod error;
 
 mod asn1;
+mod blob;
 mod crypto;
+mod ct;
 mod delta;
 mod features;
 #[allow(unsafe_code)]
@@ -14,6 +16,7 @@ mod hybrid;
 mod input;
 mod inspect;
 mod limits;
+mod merkle;
 mod path;
 mod report;
 mod rollover;
@@ -21,4 +24,5 @@ mod status;
 mod text;
 mod time;
 mod verifier;
+mod wire;
 mod x509;

@@ -70,3 +70,15 @@ pub const CRL_SIGNER_DEPTH: Limit = Limit::new(4, "CRL signers that depend on on
 
 /// A root changes its key every few years. Each may be compared with every other.
 pub const ROLLOVER_ROOTS: Limit = Limit::new(256, "roots in one rollover");
+
+/// Keeps a parsed document under about 100 MB. A reply of 1,000 entries has 3,000 values.
+pub const JSON_VALUES: Limit = Limit::new(500_000, "values in a JSON document");
+/// Public lists have about a hundred.
+pub const CT_LOGS: Limit = Limit::new(10_000, "CT logs");
+/// Policies ask for three.
+pub const SCTS: Limit = Limit::new(64, "SCTs for one certificate");
+pub const SCT_INPUT_BYTES: Limit = Limit::new(MIB, "bytes of SCTs or of an OCSP response");
+/// Room for every signature line to be a post-quantum one.
+pub const CHECKPOINT_BYTES: Limit = Limit::new(MIB, "bytes in a checkpoint");
+pub const CHECKPOINT_SIGNATURES: Limit = Limit::new(100, "signatures on a checkpoint");
+pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watches");

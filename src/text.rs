@@ -9,6 +9,12 @@ pub fn hex(bytes: &[u8]) -> String {
     })
 }
 
+pub fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let (pairs, []) = text.as_bytes().as_chunks::<2>() else { return None };
+    let digit = |c: u8| char::from(c).to_digit(16);
+    pairs.iter().map(|[high, low]| Some((digit(*high)? << 4 | digit(*low)?) as u8)).collect()
+}
+
 /// Characters that steer a terminal, reorder or break a line, or cannot be seen.
 fn is_unprintable(c: char) -> bool {
     c.is_control()

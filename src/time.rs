@@ -42,6 +42,10 @@ impl Time {
         Ok(Self(seconds * 1000))
     }
 
+    pub fn millis(self) -> i64 {
+        self.0
+    }
+
     pub fn seconds(self) -> i64 {
         self.0.div_euclid(1000)
     }

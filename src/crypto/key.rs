@@ -20,6 +20,10 @@ impl PublicKey {
         Ok(Self { scheme, restriction, verifier: decode(scheme, info.key)? })
     }
 
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
     /// For a key that is certified but signs nothing here: it is not short, nor off its curve.
     pub fn check_usable(spki: &[u8]) -> Result<()> {
         let info = KeyInfo::parse(spki)?;

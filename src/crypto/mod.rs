@@ -20,7 +20,7 @@ pub use algorithm::{Algorithm, AlgorithmId};
 pub use hash::Hash;
 pub use key::PublicKey;
 pub use key_info::KeyInfo;
-pub use scheme::Scheme;
+pub use scheme::{Curve, Scheme};
 
 /// A decoded key of one algorithm family.
 trait Verify: Send + Sync {

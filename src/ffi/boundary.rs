@@ -1,6 +1,6 @@
 //! The panic guard, the last error, and the pointer helpers that every export uses.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
@@ -10,12 +10,30 @@ use libc::{c_char, size_t};
 use crate::error::{self, Error, Result};
 use crate::status::certshift_status;
 
+const SHORT: usize = 128;
+
 thread_local! {
-    static LAST_ERROR: RefCell<CString> = RefCell::default();
+    /// Holds a short message without allocating. Empty if the message is in `LONG_ERROR`.
+    static SHORT_ERROR: Cell<[u8; SHORT]> = const { Cell::new([0; SHORT]) };
+    static LONG_ERROR: RefCell<CString> = RefCell::default();
+}
+
+fn set_last_error(message: &str) {
+    let mut short = [0; SHORT];
+    if message.len() < SHORT {
+        short[..message.len()].copy_from_slice(message.as_bytes());
+    } else {
+        // This fails only while the thread is ending.
+        let _ = LONG_ERROR.try_with(|long| long.replace(c_string(message)));
+    }
+    SHORT_ERROR.set(short);
 }
 
 pub(super) fn last_error() -> *const c_char {
-    LAST_ERROR.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    SHORT_ERROR.with(|short| match short.get() {
+        [0, ..] => LONG_ERROR.try_with(|long| long.borrow().as_ptr()).unwrap_or(c"".as_ptr()),
+        _ => short.as_ptr().cast_const().cast(),
+    })
 }
 
 /// Messages escape what they quote, so there is no NUL to lose.
@@ -44,8 +62,7 @@ pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> certshift_status {
     let outcome = catch(body);
     if let Err(error) = &outcome {
-        // This fails only while the thread is ending, when nobody can ask any more.
-        let _ = LAST_ERROR.try_with(|message| message.replace(c_string(&*error.message)));
+        set_last_error(&error.message);
     }
     error::status_of(&outcome) as certshift_status
 }
@@ -83,6 +100,15 @@ pub(super) fn lend(bytes: Option<&[u8]>, length: Option<&mut size_t>) -> *const 
         *length = bytes.map_or(0, <[u8]>::len);
     }
     bytes.map_or(ptr::null(), <[u8]>::as_ptr)
+}
+
+/// Stores a number that may be absent, and says whether it was there.
+pub(super) fn lend_number<T: Default>(number: Option<T>, out: Option<&mut T>) -> bool {
+    let present = number.is_some();
+    if let Some(out) = out {
+        *out = number.unwrap_or_default();
+    }
+    present
 }
 
 pub(super) fn lend_text(text: Option<&CString>) -> *const c_char {
@@ -127,10 +153,6 @@ pub(super) struct Poisonable<T> {
 }
 
 impl<T> Poisonable<T> {
-    pub fn new(value: T) -> Self {
-        Self { value, poison: None }
-    }
-
     pub fn get(&self) -> Result<&T> {
         match &self.poison {
             Some(error) => Err(error.clone().within("an earlier call on this handle failed")),
@@ -156,7 +178,7 @@ mod tests {
     fn a_panic_comes_back_as_internal_and_poisons_its_handle() {
         let mut handle = Poisonable::new(0);
         assert_eq!(Poisonable::set(Some(&mut handle), |_| panic!("forced")), CERTSHIFT_INTERNAL);
-        assert_eq!(LAST_ERROR.take().to_str(), Ok("a fault in certshift: forced"));
+        assert!(SHORT_ERROR.get().starts_with(b"a fault in certshift: forced\0"));
         assert_eq!(Poisonable::set(Some(&mut handle), |_| Ok(())), CERTSHIFT_INTERNAL);
 
         let mut out = ptr::dangling_mut::<u8>();

@@ -21,3 +21,7 @@ mod report;
 
 mod delta;
 mod rollover;
+
+mod merkle;
+
+mod ct;

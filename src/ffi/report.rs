@@ -6,6 +6,7 @@ use libc::{c_char, size_t};
 
 use super::boundary::{c_string, catch, guard, lend_text};
 use super::cert::certshift_cert;
+use super::ct::certshift_ct_sct;
 use super::delta::{CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA};
 use super::path::certshift_path;
 use crate::error::Result;
@@ -19,6 +20,8 @@ pub struct certshift_report {
     paths: Vec<(u32, certshift_path)>,
     accepted: Option<(u32, certshift_cert)>,
     warnings: Vec<[CString; 2]>,
+    pub(super) scts: Vec<certshift_ct_sct>,
+    pub(super) evidence: Vec<CString>,
     json: OnceLock<CString>,
     text: OnceLock<CString>,
 }
@@ -48,6 +51,8 @@ impl certshift_report {
                 .accepted()
                 .map(|(role, certificate)| (role_constant(*role), certshift_cert::new(certificate))),
             warnings: findings(&report.warnings),
+            scts: report.scts.iter().cloned().map(certshift_ct_sct::new).collect(),
+            evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
             json: OnceLock::new(),
             text: OnceLock::new(),
             report,

@@ -7,6 +7,7 @@ mod pkcs7;
 
 use bytes::Bytes;
 
+pub use encoding::decode as decode_text;
 pub use kind::Kind;
 
 use crate::asn1::Reader;

@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 
 pub use json::describe_link;
 
+use crate::ct::check::Judged;
 use crate::error::{self, Result, Status};
 use crate::hybrid;
 use crate::path::{Check, Link, Path};
@@ -49,6 +50,8 @@ pub struct Report {
     /// Read only through `accepted`, which hides it after a rejection.
     candidate: Option<(Role, Arc<Certificate>)>,
     pub warnings: Vec<Finding>,
+    pub scts: Vec<Judged>,
+    pub log_list_age: Option<i64>,
     /// Further top-level keys of the JSON.
     pub details: Map<String, Value>,
 }
@@ -61,6 +64,8 @@ impl Default for Report {
             paths: Vec::new(),
             candidate: None,
             warnings: Vec::new(),
+            scts: Vec::new(),
+            log_list_age: None,
             details: Map::new(),
         }
     }
@@ -100,6 +105,10 @@ impl Report {
 
     pub fn detail(&mut self, key: &str, value: impl Into<Value>) {
         self.details.insert(key.into(), value.into());
+    }
+
+    pub fn evidence(&self) -> &[Value] {
+        self.details.get("evidence").and_then(Value::as_array).map_or(&[], Vec::as_slice)
     }
 
     pub fn warn(&mut self, rule: &'static str, message: String) {

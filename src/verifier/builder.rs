@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::Verifier;
 use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
+use crate::ct::{Logs, Policy};
 use crate::error::{Result, Within};
 use crate::features;
 use crate::hybrid::AltMode;
@@ -18,6 +19,7 @@ pub struct Builder {
     pub rules: LinkRules,
     paired: Paired,
     trust_delta_anchors: bool,
+    ct: Option<(Logs, Policy)>,
 }
 
 fn add_certificates(pool: &mut Pool, bytes: &[u8]) -> Result<()> {
@@ -64,6 +66,18 @@ impl Builder {
         Ok(())
     }
 
+    pub fn set_ct(&mut self, logs: &Logs, policy: Policy) -> Result<()> {
+        features::CT.require()?;
+        ensure!(
+            logs.has_list || policy == Policy::One,
+            InvalidArgument,
+            "the policy {} needs a log list",
+            policy.name()
+        );
+        self.ct = Some((logs.clone(), policy));
+        Ok(())
+    }
+
     pub fn build(&self) -> Result<Verifier> {
         let implied = if self.store.crls.is_empty() { Revocation::None } else { Revocation::All };
         let mut store = self.store.clone();
@@ -78,6 +92,7 @@ impl Builder {
             store,
             delta_store,
             paired: self.paired,
+            ct: self.ct.clone(),
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),
             links: Links::new(self.rules.clone()),

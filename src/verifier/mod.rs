@@ -5,6 +5,7 @@ mod links;
 mod paired;
 mod request;
 pub mod signature;
+pub mod transparency;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ pub use builder::Builder;
 pub use paired::Paired;
 pub use request::Request;
 
+use crate::ct::{Logs, Policy};
 use crate::delta;
 use crate::error::{Result, Within};
 use crate::path::{Goal, Path, PolicyInputs, Revocation, Search, Store};
@@ -27,8 +29,12 @@ pub struct Verifier {
     policy: PolicyInputs,
     revocation: Revocation,
     paired: Paired,
+    ct: Option<(Logs, Policy)>,
     links: Links,
 }
+
+/// The certificates of a valid path, leaf first.
+type Chain = Vec<Arc<Certificate>>;
 
 /// One verification.
 struct Run<'a> {
@@ -55,7 +61,8 @@ impl Verifier {
 impl Run<'_> {
     fn decide(mut self, leaf: &Arc<Certificate>) -> Result<()> {
         let wanted = self.verifier.paired;
-        let base = (wanted != Paired::Delta).then(|| self.check_base(leaf));
+        let base = (wanted != Paired::Delta)
+            .then(|| self.check_base(leaf).and_then(|chain| self.check_transparency(chain)));
         let settled = match &base {
             Some(Ok(_)) => wanted == Paired::Either,
             Some(Err(_)) => wanted == Paired::Both,
@@ -64,17 +71,17 @@ impl Run<'_> {
         // A report shows both paths, even where one decides.
         let delta =
             (wanted != Paired::Base && (!settled || self.report.is_some())).then(|| self.check_delta(leaf));
+        let mut logged_delta = |delta: Result<Chain>| delta.and_then(|chain| self.check_transparency(chain));
         let (role, accepted) = match (wanted, base, delta) {
             (Paired::Both, Some(base), Some(delta)) => {
                 (Role::Both, base.and_then(|base| delta.map(|_| base))?)
             }
             (Paired::Either, Some(Err(base)), Some(delta)) => {
-                (Role::Delta, delta.map_err(|delta| paired::neither(&base, &delta))?)
+                (Role::Delta, logged_delta(delta).map_err(|delta| paired::neither(&base, &delta))?)
             }
             (_, Some(base), _) => (Role::Base, base?),
-            (_, None, delta) => {
-                (Role::Delta, delta.ok_or_else(|| error!(Internal, "no path was looked for"))??)
-            }
+            (_, None, Some(delta)) => (Role::Delta, logged_delta(delta)?),
+            (_, None, None) => bail!(Internal, "no path was looked for"),
         };
         if let Some(report) = self.report {
             report.accept(role, &accepted);
@@ -82,14 +89,29 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
+    /// The policy binds the certificate that is accepted, with the issuer of its verified path.
+    fn check_transparency(&mut self, chain: Chain) -> Result<Arc<Certificate>> {
+        if let Some((logs, policy)) = &self.verifier.ct {
+            transparency::check(
+                logs,
+                *policy,
+                &chain,
+                self.request,
+                self.goal.time,
+                self.report.as_deref_mut(),
+            )?;
+        }
+        Ok(Arc::clone(&chain[0]))
+    }
+
+    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
         let path = Search::new(&self.verifier.store, &self.request.certificates, &self.verifier.links)
             .find(leaf, self.goal);
         self.conclude(Role::Base, path)
     }
 
     /// A delta gains nothing from its base: it needs a whole path of its own.
-    fn check_delta(&mut self, base: &Certificate) -> Result<Arc<Certificate>> {
+    fn check_delta(&mut self, base: &Certificate) -> Result<Chain> {
         let leaf = delta::reconstruct_parsed(base).inspect_err(|error| {
             if let Some(report) = &mut self.report {
                 report.warn("delta-unavailable", error.message.to_string());
@@ -102,8 +124,9 @@ impl Run<'_> {
         self.conclude(Role::Delta, path).within("the delta's path")
     }
 
-    fn conclude(&mut self, role: Role, path: Path) -> Result<Arc<Certificate>> {
-        let outcome = path.result().map(|()| Arc::clone(&path.steps[0].certificate));
+    fn conclude(&mut self, role: Role, path: Path) -> Result<Chain> {
+        let outcome =
+            path.result().map(|()| path.steps.iter().map(|step| Arc::clone(&step.certificate)).collect());
         if let Some(report) = &mut self.report {
             report.add_path(role, path);
         }

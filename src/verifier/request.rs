@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::path::{Host, Purpose};
@@ -15,6 +16,7 @@ pub struct Request {
     pub purpose: Option<Purpose>,
     pub time: Option<Time>,
     pub most_intermediates: Option<usize>,
+    pub scts: Delivered,
 }
 
 impl Request {

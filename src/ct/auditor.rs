@@ -1,0 +1,161 @@
+//! An auditor (RFC 6962 5.4): one log's newest tree head, and the proofs that lead on from it.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{Head, Log, SignedSct};
+use crate::blob::Format;
+use crate::error::{Error, Result};
+use crate::merkle::{self, Hash, verify};
+use crate::wire::Reader;
+
+const FORMAT: Format = Format { tag: b"CSCA", what: "the state of an auditor" };
+
+/// A failed step, with the log's signed statements that bear on it.
+pub struct Complaint {
+    pub error: Error,
+    pub evidence: Vec<Value>,
+}
+
+impl From<Error> for Complaint {
+    fn from(error: Error) -> Self {
+        Self { error, evidence: Vec::new() }
+    }
+}
+
+pub type Step = std::result::Result<(), Complaint>;
+
+pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Result<()>) -> Step {
+    outcome.map_err(|error| Complaint { error, evidence: heads.into_iter().map(Head::to_json).collect() })
+}
+
+/// Checks that two heads can both be true. Without a `proof`, only what the heads show alone.
+pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Option<&[Hash]>) -> Step {
+    require_same_log(log, &head.log_id)?;
+    let check = || {
+        ensure!(
+            head.size > 0 || head.root == merkle::empty_root(),
+            ProofInvalid,
+            "the log signed a wrong root for the empty tree"
+        );
+        let Some(known) = known else { return Ok(()) };
+        let (small, large) = if head.size < known.size { (head, known) } else { (known, head) };
+        if small.size == large.size {
+            ensure!(small.root == large.root, CtFork, "the log signed two roots for the size {}", small.size);
+            return Ok(());
+        }
+        ensure!(
+            small.timestamp <= large.timestamp,
+            CtTreeShrank,
+            "the log signed the size {} and, later, the size {}",
+            large.size,
+            small.size
+        );
+        let Some(proof) = proof.filter(|_| small.size > 0) else { return Ok(()) };
+        ensure!(
+            !proof.is_empty(),
+            CtPending,
+            "a consistency proof from size {} to size {} is needed",
+            small.size,
+            large.size
+        );
+        let proven = verify::proven_old_root(small.size, large.size, &small.root, &large.root, proof)?;
+        ensure!(
+            proven == small.root,
+            CtFork,
+            "the log's tree of size {} does not extend its tree of size {}",
+            large.size,
+            small.size
+        );
+        Ok(())
+    };
+    citing(known.into_iter().chain([head]), check())
+}
+
+pub(super) fn require_same_log(log: &Log, id: &Hash) -> Result<()> {
+    ensure!(log.id == *id, InvalidArgument, "it belongs to another log");
+    Ok(())
+}
+
+pub(super) fn is_newer(head: &Head, known: Option<&Head>) -> bool {
+    known.is_none_or(|known| (head.size, head.timestamp) > (known.size, known.timestamp))
+}
+
+/// RFC 6962 5.4: whether the head is dated after the SCT's timestamp and the merge delay.
+pub(super) fn is_due(log: &Log, promise: &SignedSct, head: &Head) -> bool {
+    head.timestamp > promise.sct.timestamp.saturating_add(log.mmd.saturating_mul(1000))
+}
+
+pub(super) fn not_merged(log: &Log, promise: &SignedSct, head: &Head) -> Complaint {
+    let error = error!(
+        CtNotMerged,
+        "the log's tree of size {} lacks an entry that it promised over {} seconds before",
+        head.size,
+        log.mmd
+    );
+    Complaint { error, evidence: vec![head.to_json(), promise.to_evidence()] }
+}
+
+/// Opens exported state, which starts with its log's id.
+pub(super) fn open_state<'a>(format: &Format, log: &Log, blob: &'a [u8]) -> Result<Reader<'a>> {
+    let mut reader = format.open(blob)?;
+    require_same_log(log, &reader.array()?).map(|()| reader)
+}
+
+pub struct Auditor {
+    log: Arc<Log>,
+    head: Option<Head>,
+}
+
+impl Auditor {
+    pub fn new(log: Arc<Log>) -> Self {
+        Self { log, head: None }
+    }
+
+    pub fn head(&self) -> Option<&Head> {
+        self.head.as_ref()
+    }
+
+    /// An older head, as gossip or a lagging server gives, is checked and not kept.
+    pub fn update(&mut self, head: &Head, proof: &[Hash]) -> Step {
+        compare(&self.log, self.head(), head, Some(proof))?;
+        if is_newer(head, self.head()) {
+            self.head = Some(head.clone());
+        }
+        Ok(())
+    }
+
+    fn head_for(&self, promise: &SignedSct) -> Result<&Head> {
+        require_same_log(&self.log, &promise.sct.log_id)?;
+        self.head().ok_or_else(|| error!(CtPending, "the auditor has no tree head yet"))
+    }
+
+    pub fn check_inclusion(&self, promise: &SignedSct, index: u64, proof: &[Hash]) -> Step {
+        let head = self.head_for(promise)?;
+        let outcome = verify::inclusion(index, head.size, &promise.leaf_hash(), &head.root, proof);
+        outcome.map_err(|error| Complaint { error, ..not_merged(&self.log, promise, head) })
+    }
+
+    /// What it means that the log has no proof for an SCT under the present head.
+    pub fn judge_missing(&self, promise: &SignedSct) -> Step {
+        let head = self.head_for(promise)?;
+        match is_due(&self.log, promise, head) {
+            true => Err(not_merged(&self.log, promise, head)),
+            false => {
+                Err(error!(CtPending, "the tree head is from before the end of the log's merge delay").into())
+            }
+        }
+    }
+
+    pub fn export(&self) -> Result<Vec<u8>> {
+        let mut content = self.log.id.to_vec();
+        Head::write(self.head(), &mut content).map(|()| FORMAT.seal(&content))
+    }
+
+    pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
+        let mut reader = open_state(&FORMAT, &log, blob)?;
+        let head = Head::read(&log, &mut reader)?;
+        reader.finish().map(|()| Self { log, head })
+    }
+}

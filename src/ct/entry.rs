@@ -1,0 +1,119 @@
+//! What a log signs and stores for a certificate (RFC 6962 3.1, 3.2 and 3.4).
+
+use std::sync::Arc;
+
+use crate::asn1::NULL;
+use crate::asn1::oid::oid;
+use crate::crypto::Hash;
+use crate::error::Result;
+use crate::wire::{self, Reader};
+use crate::x509::{Certificate, Field, Splice, oids};
+
+pub const SCT_LIST: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.2");
+pub const POISON: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.3");
+const PRECERTIFICATE_SIGNING: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.4");
+
+const X509_ENTRY: u64 = 0;
+const PRECERT_ENTRY: u64 = 1;
+
+/// The `entry_type` and `signed_entry` of an SCT.
+#[derive(Clone, PartialEq)]
+pub struct Entry(Vec<u8>);
+
+pub fn is_precertificate(certificate: &Certificate) -> bool {
+    certificate.signed.item(POISON).is_some()
+}
+
+pub fn is_precertificate_signer(certificate: &Certificate) -> Result<bool> {
+    Ok(certificate.purposes()?.is_some_and(|purposes| purposes.contains(&PRECERTIFICATE_SIGNING)))
+}
+
+fn missing_issuer(what: &str) -> crate::error::Error {
+    error!(NoPath, "{what} needs the issuer's certificate")
+}
+
+impl Entry {
+    fn new(entry_type: u64, issuer_key_hash: &[u8], der: &[u8]) -> Result<Self> {
+        let mut entry = Vec::with_capacity(der.len() + 37);
+        wire::put_number(&mut entry, 2, entry_type);
+        entry.extend_from_slice(issuer_key_hash);
+        wire::put_vector(&mut entry, 3, der).map(|()| Self(entry))
+    }
+
+    fn precert(splice: &Splice, issuer: &Certificate) -> Result<Self> {
+        Self::new(PRECERT_ENTRY, &Hash::Sha256.digest(&issuer.key), &splice.to_tbs())
+    }
+
+    /// What the SCTs inside a certificate sign.
+    pub fn embedded_in(certificate: &Certificate, issuer: Option<&Arc<Certificate>>) -> Result<Self> {
+        let mut splice = Splice::new(&certificate.signed)?;
+        splice.remove_item(SCT_LIST);
+        Self::precert(&splice, issuer.ok_or_else(|| missing_issuer("an embedded SCT"))?)
+    }
+
+    /// What a log signs when it is given a certificate or a precertificate.
+    pub fn submitted(certificate: &Certificate, issuers: &[Arc<Certificate>]) -> Result<Self> {
+        let Some(poison) = certificate.signed.item(POISON) else {
+            return Self::new(X509_ENTRY, &[], certificate.der());
+        };
+        ensure!(
+            poison.critical && poison.value == NULL,
+            Malformed,
+            "the poison extension is not a critical NULL"
+        );
+        let mut splice = Splice::new(&certificate.signed)?;
+        splice.remove_item(POISON);
+        let signer = issuers.first().ok_or_else(|| missing_issuer("a precertificate"))?;
+        if !is_precertificate_signer(signer)? {
+            return Self::precert(&splice, signer);
+        }
+        splice.replace(Field::Issuer, &signer.issuer.der);
+        if certificate.signed.item(oids::AUTHORITY_KEY_ID).is_some() {
+            let key_id = signer.signed.item(oids::AUTHORITY_KEY_ID);
+            let key_id = key_id.ok_or_else(|| {
+                error!(Malformed, "the Precertificate Signing Certificate has no authorityKeyIdentifier")
+            })?;
+            splice.put_item(oids::AUTHORITY_KEY_ID, &key_id.raw);
+        }
+        Self::precert(
+            &splice,
+            issuers.get(1).ok_or_else(|| missing_issuer("a Precertificate Signing Certificate"))?,
+        )
+    }
+
+    /// The MerkleTreeLeaf. In version 1 these are also the very bytes that the SCT signs.
+    pub fn to_leaf(&self, timestamp: u64, extensions: &[u8]) -> Result<Vec<u8>> {
+        let mut leaf = Vec::with_capacity(self.0.len() + extensions.len() + 12);
+        leaf.extend([0, 0]);
+        wire::put_number(&mut leaf, 8, timestamp);
+        leaf.extend_from_slice(&self.0);
+        wire::put_vector(&mut leaf, 2, extensions).map(|()| leaf)
+    }
+}
+
+/// A MerkleTreeLeaf of a known type.
+pub struct Leaf<'a> {
+    pub timestamp: u64,
+    pub is_precertificate: bool,
+    /// The certificate, or a precertificate's TBSCertificate.
+    pub der: &'a [u8],
+}
+
+impl<'a> Leaf<'a> {
+    /// `None` for a version or type that a later protocol defines (RFC 6962 4.6).
+    pub fn parse(bytes: &'a [u8]) -> Result<Option<Self>> {
+        let mut reader = Reader::new(bytes, "the leaf");
+        if reader.array()? != [0, 0] {
+            return Ok(None);
+        }
+        let timestamp = reader.number(8)?;
+        let is_precertificate = match reader.number(2)? {
+            X509_ENTRY => false,
+            PRECERT_ENTRY => reader.take(32).map(|_| true)?,
+            _ => return Ok(None),
+        };
+        let der = reader.vector(3)?;
+        reader.vector(2)?;
+        reader.finish().map(|()| Some(Self { timestamp, is_precertificate, der }))
+    }
+}

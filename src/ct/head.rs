@@ -1,0 +1,79 @@
+//! Signed tree heads (RFC 6962 3.5).
+
+use serde_json::{Value, json};
+
+use super::json::{self, base64, field};
+use super::{Log, checkpoint};
+use crate::error::{Result, Within};
+use crate::merkle::Hash;
+use crate::wire::{self, Reader};
+
+/// One exists only if its signature has verified.
+#[derive(Clone, PartialEq)]
+pub struct Head {
+    pub log_id: Hash,
+    pub timestamp: u64,
+    pub size: u64,
+    pub root: Hash,
+    /// A DigitallySigned.
+    signature: Vec<u8>,
+}
+
+impl Head {
+    pub(super) fn signed_bytes(timestamp: u64, size: u64, root: &Hash) -> Vec<u8> {
+        [&[0, 1][..], &timestamp.to_be_bytes(), &size.to_be_bytes(), root].concat()
+    }
+
+    pub(super) fn verify(log: &Log, timestamp: u64, size: u64, root: Hash, signature: &[u8]) -> Result<Self> {
+        log.verify(&Self::signed_bytes(timestamp, size, &root), signature)?;
+        Ok(Self { log_id: log.id, timestamp, size, root, signature: signature.into() })
+    }
+
+    /// From a `get-sth` reply.
+    pub fn from_json(log: &Log, bytes: &[u8]) -> Result<Self> {
+        let read = |reply: Value| {
+            let (timestamp, size) =
+                (field(&reply, "timestamp").number()?, field(&reply, "tree_size").number()?);
+            Self::verify(
+                log,
+                timestamp,
+                size,
+                field(&reply, "sha256_root_hash").hash()?,
+                &field(&reply, "tree_head_signature").bytes()?,
+            )
+        };
+        json::parse(bytes).and_then(read).within("the tree head")
+    }
+
+    pub fn from_checkpoint(log: &Log, origin: &str, bytes: &[u8]) -> Result<Self> {
+        checkpoint::verify(log, origin, bytes).within("the checkpoint")
+    }
+
+    pub fn to_json(&self) -> Value {
+        json!({
+            "tree_size": self.size,
+            "timestamp": self.timestamp,
+            "sha256_root_hash": base64(&self.root),
+            "tree_head_signature": base64(&self.signature),
+        })
+    }
+
+    pub(super) fn write(head: Option<&Self>, out: &mut Vec<u8>) -> Result<()> {
+        let parts = head.map(|head| {
+            [&head.timestamp.to_be_bytes()[..], &head.size.to_be_bytes(), &head.root, &head.signature]
+                .concat()
+        });
+        wire::put_vector(out, 2, &parts.unwrap_or_default())
+    }
+
+    /// Checks the signature again: stored state is input like any other.
+    pub(super) fn read(log: &Log, reader: &mut Reader) -> Result<Option<Self>> {
+        let mut head = Reader::new(reader.vector(2)?, "the stored tree head");
+        (!head.is_empty())
+            .then(|| {
+                Self::verify(log, head.number(8)?, head.number(8)?, head.array()?, head.take_rest())
+                    .within("the stored tree head")
+            })
+            .transpose()
+    }
+}

@@ -1,0 +1,207 @@
+//! A monitor (RFC 6962 5.3): it hashes every entry of one log, and keeps none.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::auditor::{self, Step, citing};
+use super::{Head, Log, Sct, SignedSct};
+use crate::blob::Format;
+use crate::error::Result;
+use crate::limits;
+use crate::merkle::{Hash, Range};
+use crate::wire::{self, Reader};
+
+const FORMAT: Format = Format { tag: b"CSCM", what: "the state of a monitor" };
+
+struct Watched {
+    promise: SignedSct,
+    /// Whether its leaf is among the entries that are not yet confirmed.
+    seen: bool,
+    /// The first confirmed head that was due to include it and did not.
+    missed: Option<Head>,
+}
+
+pub struct Monitor {
+    log: Arc<Log>,
+    /// The newest head whose entries have all been hashed.
+    head: Option<Head>,
+    confirmed: Range,
+    /// The head whose entries are being read.
+    target: Option<Head>,
+    /// `confirmed`, and the entries read since.
+    reached: Range,
+    /// By leaf hash.
+    watched: BTreeMap<Hash, Watched>,
+}
+
+impl Monitor {
+    pub fn new(log: Arc<Log>) -> Self {
+        Self {
+            log,
+            head: None,
+            confirmed: Range::default(),
+            target: None,
+            reached: Range::default(),
+            watched: BTreeMap::new(),
+        }
+    }
+
+    pub fn head(&self) -> Option<&Head> {
+        self.head.as_ref()
+    }
+
+    pub fn target(&self) -> Option<&Head> {
+        self.target.as_ref()
+    }
+
+    pub fn next_index(&self) -> u64 {
+        self.reached.end()
+    }
+
+    /// A proof is optional for a larger tree, whose entries will decide. With one, a fork shows
+    /// before any entry is read.
+    pub fn update(&mut self, head: &Head, proof: &[Hash]) -> Step {
+        let is_smaller = self.head().is_some_and(|known| head.size < known.size);
+        auditor::compare(&self.log, self.head(), head, (is_smaller || !proof.is_empty()).then_some(proof))?;
+        if let Some(target) = self.target() {
+            auditor::compare(&self.log, Some(target), head, None)?;
+            if head.size != target.size && auditor::is_newer(head, self.head()) {
+                return Err(error!(CtPending, "the entries up to size {} come first", target.size).into());
+            }
+        }
+        if auditor::is_newer(head, self.target().or(self.head())) {
+            self.target = Some(head.clone());
+            self.confirm_if_complete();
+        }
+        Ok(())
+    }
+
+    /// `leaves` start at `first`. Those already read, and those past the target, are left out.
+    pub fn add_entries(&mut self, first: u64, leaves: &[Hash]) -> Step {
+        let next = self.next_index();
+        let target = self
+            .target()
+            .ok_or_else(|| error!(CtPending, "the monitor needs a newer tree head before more entries"))?;
+        let known = next.checked_sub(first).ok_or_else(|| {
+            error!(InvalidArgument, "the entries start at {first}, and the next one is {next}")
+        })?;
+        let at_most = |count: u64, leaves: &[Hash]| count.min(leaves.len() as u64) as usize;
+        let leaves = &leaves[at_most(known, leaves)..];
+        let leaves = &leaves[..at_most(target.size - next, leaves)];
+
+        let mut reached = self.reached.clone();
+        reached.append(leaves)?;
+        if reached.end() == target.size && reached.root()? != target.root {
+            let error = error!(
+                ProofInvalid,
+                "the entries do not give the root that the log signed for size {}: it has forked, or they are damaged",
+                target.size
+            );
+            return citing(self.head().into_iter().chain([target]), Err(error));
+        }
+        self.reached = reached;
+        for leaf in leaves {
+            if let Some(watched) = self.watched.get_mut(leaf) {
+                watched.seen = true;
+            }
+        }
+        self.confirm_if_complete();
+        Ok(())
+    }
+
+    /// The roots have been compared by now.
+    fn confirm_if_complete(&mut self) {
+        let Some(head) = self.target.take_if(|target| target.size == self.reached.end()) else {
+            return;
+        };
+        self.watched.retain(|_, watched| !std::mem::take(&mut watched.seen) || watched.missed.is_some());
+        for watched in
+            self.watched.values_mut().filter(|watched| auditor::is_due(&self.log, &watched.promise, &head))
+        {
+            watched.missed.get_or_insert_with(|| head.clone());
+        }
+        (self.head, self.confirmed) = (Some(head), self.reached.clone());
+    }
+
+    /// Drops the target, and the entries read towards it.
+    pub fn rewind(&mut self) {
+        (self.target, self.reached) = (None, self.confirmed.clone());
+        self.watched.values_mut().for_each(|watched| watched.seen = false);
+    }
+
+    pub fn watch(&mut self, promise: &SignedSct) -> Result<()> {
+        auditor::require_same_log(&self.log, &promise.sct.log_id)?;
+        // No head is older than an entry in it (RFC 6962 3.5), so a later SCT cannot have gone by.
+        let read_under = if self.reached == self.confirmed { self.head() } else { self.target() };
+        let may_have_passed =
+            read_under.is_some_and(|head| head.size > 0 && promise.sct.timestamp <= head.timestamp);
+        ensure!(
+            !may_have_passed,
+            InvalidArgument,
+            "the SCT's entry may already have been read; check it with an auditor"
+        );
+        limits::WATCHED_SCTS.check(self.watched.len() + 1)?;
+        self.watched.entry(promise.leaf_hash()).or_insert_with(|| Watched {
+            promise: promise.clone(),
+            seen: false,
+            missed: None,
+        });
+        Ok(())
+    }
+
+    pub fn unwatch(&mut self, leaf: &Hash) {
+        self.watched.remove(leaf);
+    }
+
+    pub fn check_watched(&self) -> Step {
+        if let Some((watched, head)) =
+            self.watched.values().find_map(|watched| Some((watched, watched.missed.as_ref()?)))
+        {
+            return Err(auditor::not_merged(&self.log, &watched.promise, head));
+        }
+        match self.watched.len() {
+            0 => Ok(()),
+            waiting => Err(error!(CtPending, "{waiting} SCTs are neither merged nor overdue").into()),
+        }
+    }
+
+    pub fn export(&self) -> Result<Vec<u8>> {
+        let mut out = self.log.id.to_vec();
+        for (head, range) in [(self.head(), &self.confirmed), (self.target(), &self.reached)] {
+            Head::write(head, &mut out)?;
+            range.write(&mut out);
+        }
+        for watched in self.watched.values() {
+            wire::put_vector(&mut out, 3, &watched.promise.sct.encode()?)?;
+            wire::put_vector(&mut out, 3, &watched.promise.leaf)?;
+            out.push(watched.seen.into());
+            Head::write(watched.missed.as_ref(), &mut out)?;
+        }
+        Ok(FORMAT.seal(&out))
+    }
+
+    pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
+        let mut reader = auditor::open_state(&FORMAT, &log, blob)?;
+        let (head, confirmed) = (Head::read(&log, &mut reader)?, Range::read(&mut reader)?);
+        let (target, reached) = (Head::read(&log, &mut reader)?, Range::read(&mut reader)?);
+        let fits_head = head.as_ref().map_or(confirmed == Range::default(), |head| {
+            confirmed.end() == head.size && confirmed.root() == Ok(head.root)
+        });
+        let fits_target = target.as_ref().map_or(reached == confirmed, |target| {
+            reached.start() == 0 && (confirmed.end()..target.size).contains(&reached.end())
+        });
+        ensure!(fits_head && fits_target, Malformed, "the monitor's hashes do not fit its tree heads");
+        let mut watched = BTreeMap::new();
+        while !reader.is_empty() {
+            let entry = read_watched(&log, &mut reader)?;
+            watched.insert(entry.promise.leaf_hash(), entry);
+            limits::WATCHED_SCTS.check(watched.len())?;
+        }
+        Ok(Self { log, head, confirmed, target, reached, watched })
+    }
+}
+
+fn read_watched(log: &Log, reader: &mut Reader) -> Result<Watched> {
+    let promise = Sct::parse(reader.vector(3)?)?.verify_leaf(log, reader.vector(3)?.into())?;
+    Ok(Watched { promise, seen: reader.number(1)? != 0, missed: Head::read(log, reader)? })
+}

@@ -1,0 +1,83 @@
+//! The replies of RFC 6962 4. What is signed is verified here; the rest is checked against a head.
+
+use serde_json::Value;
+
+use super::call::Awaited;
+use super::json::{self, Field, field};
+use super::{Head, Log, Sct, SignedSct};
+use crate::error::{Result, Within};
+use crate::merkle::Hash;
+
+pub struct LogEntry {
+    pub leaf_input: Vec<u8>,
+    /// The tree does not cover this.
+    pub extra_data: Vec<u8>,
+}
+
+impl LogEntry {
+    fn parse(entry: &Value) -> Result<Self> {
+        Ok(Self {
+            leaf_input: field(entry, "leaf_input").bytes()?,
+            extra_data: field(entry, "extra_data").optional(Field::bytes)?.unwrap_or_default(),
+        })
+    }
+}
+
+/// Each call fills only its own parts.
+#[derive(Default)]
+pub struct Reply {
+    pub sct: Option<SignedSct>,
+    pub head: Option<Head>,
+    pub proof: Option<Vec<Hash>>,
+    /// Of the proven leaf, or of the first entry.
+    pub index: u64,
+    pub entries: Vec<LogEntry>,
+    pub roots: Vec<Vec<u8>>,
+}
+
+impl Reply {
+    pub fn parse(log: &Log, awaited: &Awaited, bytes: &[u8]) -> Result<Self> {
+        match awaited {
+            Awaited::Head => Ok(Self { head: Some(Head::from_json(log, bytes)?), ..Self::default() }),
+            _ => json::parse(bytes)
+                .and_then(|body| Self::from_json(log, awaited, &body))
+                .within("the log's reply"),
+        }
+    }
+
+    fn from_json(log: &Log, awaited: &Awaited, body: &Value) -> Result<Self> {
+        // An empty list may be null, but an error page must not pass for one.
+        let present = |name| {
+            body.get(name)
+                .map(|_| field(body, name))
+                .ok_or_else(|| error!(Malformed, "\"{name}\" is missing"))
+        };
+        let proof = |name| present(name)?.list_or_empty(Field::hash).map(Some);
+        let mut reply = Self::default();
+        match awaited {
+            Awaited::Sct(entry) => {
+                reply.sct = Sct::from_json(body)?.map(|sct| sct.verify(log, entry)).transpose()?
+            }
+            Awaited::Head => {}
+            Awaited::Consistency => reply.proof = proof("consistency")?,
+            Awaited::ProofByHash => {
+                (reply.index, reply.proof) = (field(body, "leaf_index").number()?, proof("audit_path")?)
+            }
+            Awaited::Entries { first, last } => {
+                (reply.index, reply.entries) =
+                    (*first, present("entries")?.list_or_empty(|entry| LogEntry::parse(entry.object()?))?);
+                ensure!(
+                    (reply.entries.len() as u64).saturating_sub(1) <= last - first,
+                    Malformed,
+                    "it has more entries than were asked for"
+                );
+            }
+            Awaited::Roots => reply.roots = present("certificates")?.list_or_empty(Field::bytes)?,
+            Awaited::EntryAndProof { index } => {
+                (reply.index, reply.entries, reply.proof) =
+                    (*index, vec![LogEntry::parse(body)?], proof("audit_path")?)
+            }
+        }
+        Ok(reply)
+    }
+}

@@ -1,0 +1,51 @@
+//! The Merkle tree of RFC 6962 2.1.
+
+pub mod prove;
+mod range;
+mod tree;
+pub mod verify;
+
+use base64ct::{Base64, Encoding};
+use sha2::{Digest, Sha256};
+
+pub use range::Range;
+pub use tree::Tree;
+
+use crate::error::Result;
+use crate::text::{self, quote};
+
+pub type Hash = [u8; 32];
+
+pub fn empty_root() -> Hash {
+    Sha256::digest([]).into()
+}
+
+pub fn leaf_hash(leaf: &[u8]) -> Hash {
+    Sha256::new().chain_update([0]).chain_update(leaf).finalize().into()
+}
+
+pub fn node_hash(left: &Hash, right: &Hash) -> Hash {
+    let mut node = [1; 65];
+    node[1..33].copy_from_slice(left);
+    node[33..].copy_from_slice(right);
+    Sha256::digest(node).into()
+}
+
+/// From hex or base64.
+pub fn parse_hash(text: &str) -> Result<Hash> {
+    let bytes = text::from_hex(text).or_else(|| Base64::decode_vec(text).ok());
+    bytes
+        .and_then(|bytes| bytes.try_into().ok())
+        .ok_or_else(|| error!(Malformed, "{} is not 32 bytes in hex or base64", quote(text)))
+}
+
+/// Bytes as a run of hashes.
+pub fn as_hashes(bytes: &[u8]) -> Result<&[Hash]> {
+    match bytes.as_chunks() {
+        (hashes, []) => Ok(hashes),
+        _ => bail!(Malformed, "the hashes are not a multiple of 32 bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests;

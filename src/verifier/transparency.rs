@@ -1,0 +1,51 @@
+//! Certificate Transparency as part of a verdict.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::Request;
+use crate::ct::{Logs, Policy, check};
+use crate::error::{Result, Within};
+use crate::report::Report;
+use crate::time::{DAY, Time};
+use crate::x509::Certificate;
+
+/// The age at which Chrome stops enforcing its policy.
+const STALE_LIST_DAYS: i64 = 70;
+
+/// `chain` is the certificate, then its issuers.
+pub fn check(
+    logs: &Logs,
+    policy: Policy,
+    chain: &[Arc<Certificate>],
+    request: &Request,
+    time: Time,
+    report: Option<&mut Report>,
+) -> Result<()> {
+    let certificate = &chain[0];
+    let issuers = if chain.len() == 1 && certificate.is_self_issued() { chain } else { &chain[1..] };
+    let scts = check::judge_all(logs, certificate, issuers, &request.scts, time).within(certificate)?;
+    let outcome = policy.check(&scts, certificate.validity, time).within(certificate);
+    if let Some(report) = report {
+        let age = logs.list_time.map(|published| time.seconds() - published.seconds());
+        if let Some(days) = age.map(|age| age / DAY).filter(|days| *days >= STALE_LIST_DAYS) {
+            report.warn("ct-list-stale", format!("the log list is {days} days old"));
+        }
+        report.detail("ct_policy", policy.name());
+        report.detail("valid", scts.iter().filter(|judged| judged.outcome.is_ok()).count());
+        report.detail("log_list_age_seconds", age);
+        report.detail("scts", scts.iter().map(check::Judged::describe).collect::<Value>());
+        (report.scts, report.log_list_age) = (scts, age);
+    }
+    outcome
+}
+
+/// Judges SCTs only. The request's certificates are taken in their order, and not checked.
+pub fn verify_scts(logs: &Logs, request: &Request, mut report: Option<&mut Report>) -> Result<()> {
+    let leaf = request.leaf()?;
+    if let Some(report) = &mut report {
+        report.summary = format!("{leaf} has a valid SCT");
+    }
+    check(logs, Policy::One, &request.certificates, request, request.time()?, report)
+}
