@@ -21,12 +21,12 @@ demo: all
 	@examples/demo.sh $(BUILD)
 
 test: all
-	@tools/ensure cryptography
+	@tools/ensure cryptography protobuf
 	env cargo test --locked
 	env ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
 
 lint:
-	@tools/ensure cryptography mypy
+	@tools/ensure cryptography protobuf mypy
 	env cargo fmt --check
 	env cargo check --locked --no-default-features
 	env cargo clippy --locked --all-targets -- -D warnings
@@ -38,7 +38,7 @@ header:
 	CERTSHIFT_WRITE_HEADER=1 cargo test --locked --test header
 
 samples:
-	@tools/ensure cryptography
+	@tools/ensure cryptography protobuf
 	python3 examples/make_samples.py examples/samples
 
 clean:

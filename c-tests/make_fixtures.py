@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, transition, x509
+from pki import ct, der, scion, transition, x509
 from pki.keys import Key
 
 
@@ -137,9 +137,36 @@ def transparency():
     }
 
 
+def control_plane():
+    trcs, other = [scion.base_trc()], scion.base_trc(2)
+    *voters, root = trcs[0].certificates
+    new_root, isd_as = scion.root(), "1-ff00:0:111"
+    while len(trcs) < 23:
+        trcs.append(trcs[-1].update([1]))
+    trcs.append(trcs[-1].update([1], [root], certificates=[*voters, new_root]))
+    issuing, new_issuing, other_issuing = scion.ca(root), scion.ca(new_root), scion.ca(other.certificates[2], "2-1")
+    signer = scion.as_certificate(issuing)
+    message = scion.message(signer, isd_as, b"beacon", b"segment")
+    return {
+        **{f"trc-{trc.serial}": trc.encoded for trc in trcs},
+        **{f"other-isd-{n}.pem": x509.bundle([scion.as_certificate(other_issuing, f"2-{n + 2}"), other_issuing]) for n in range(10)},
+        "trc-2-unsigned": replace(trcs[1], signers=[]).encoded,
+        "trc-2-rival": replace(trcs[1], description="Rival").encoded,
+        "trc-other-isd": other.encoded,
+        "scion-root.der": root.encoded,
+        "scion-chain.pem": x509.bundle([signer, issuing]),
+        "scion-new-chain.pem": x509.bundle([replace(signer, issuer=new_issuing), new_issuing]),
+        "scion.key-id": signer.key.id,
+        "raw.sig": signer.key.sign(b"raw"),
+        "message": message,
+        "message-changed": message.replace(b"beacon", b"Beacon"),
+        "message-trc-2": scion.message(signer, isd_as, b"beacon", b"segment", trc_serial=2),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency:
+    for area in hybrid, paired, rollover, transparency, control_plane:
         for name, content in area().items():
             (folder / name).write_bytes(content)

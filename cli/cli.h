@@ -38,6 +38,7 @@ extern const struct command verify_command, signature_command, inspect_command;
 extern const struct command delta_reconstruct_command, rollover_verify_command, rollover_advance_command;
 extern const struct command merkle_inclusion_command, merkle_consistency_command;
 extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command;
+extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 
 /* ---- args.c ---- */
 

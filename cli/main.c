@@ -16,6 +16,10 @@ static const struct command *const COMMANDS[] = {
     &ct_sct_command,
     &ct_sth_command,
     &ct_checkpoint_command,
+    &scion_cert_command,
+    &scion_chain_command,
+    &scion_trc_command,
+    &scion_message_command,
     NULL,
 };
 

@@ -24,3 +24,5 @@ show "A device with generation 1 of a root catches up" 0 \
     roll_root root-g1.pem later-roots.pem g4-chain.pem
 show "From an embedded SCT to a Merkle proof that the log published the certificate" 0 \
     check_inclusion ct-log-key.pem ct-root.pem ct-chain.pem ct-sth.json ct-proof.json
+show "A SCION control service takes a TRC update, validates a chain, and checks two messages" 0 \
+    control_service ISD1-B1-S1.trc ISD1-B1-S2.trc scion-chain.pem message.pb changed-message.pb

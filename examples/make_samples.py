@@ -8,7 +8,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, transition, x509
+from pki import ct, der, scion, transition, x509
 
 
 def hybrid() -> dict[str, bytes]:
@@ -49,9 +49,24 @@ def transparency() -> dict[str, bytes]:
     }
 
 
+def control_plane() -> dict[str, bytes]:
+    base, new_root = scion.base_trc(), scion.root()
+    *voters, old_root = base.certificates
+    issuing = scion.ca(new_root)
+    signer = scion.as_certificate(issuing)
+    message = scion.message(signer, "1-ff00:0:111", b"a beacon", trc_serial=2)
+    return {
+        "ISD1-B1-S1.trc": base.pem,
+        "ISD1-B1-S2.trc": base.update([1], [old_root], certificates=[*voters, new_root]).pem,
+        "scion-chain.pem": x509.bundle([signer, issuing]),
+        "message.pb": message,
+        "changed-message.pb": message.replace(b"a beacon", b"a Beacon"),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency:
+    for area in hybrid, paired, rollover, transparency, control_plane:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -192,6 +192,62 @@
 #define CERTSHIFT_CT_ENTRY_DAMAGED 74
 
 /**
+ * Room for the longest ISD-AS text and its NUL.
+ */
+#define CERTSHIFT_SCION_ISD_AS_TEXT_SIZE 21
+
+/**
+ * Whichever type the certificate says that it is.
+ */
+#define CERTSHIFT_SCION_TYPE_ANY 81
+
+/**
+ * A control-plane root certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_ROOT 82
+
+/**
+ * A control-plane CA certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_CA 83
+
+/**
+ * A control-plane AS certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_AS 84
+
+/**
+ * A regular voting certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_REGULAR_VOTING 85
+
+/**
+ * A sensitive voting certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING 86
+
+/**
+ * For a SCION function's `flags`: warnings are rejections, and so are the rules of the 2020
+ * specification that production has dropped. Many production certificates fail it.
+ */
+#define CERTSHIFT_SCION_STRICT 4096
+
+/**
+ * ECDSA with SHA-256, by its number in a message's header.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA256 1
+
+/**
+ * ECDSA with SHA-384.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA384 2
+
+/**
+ * ECDSA with SHA-512.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA512 3
+
+/**
  * Bytes that the library made. Immutable. Wiped when freed.
  */
 typedef struct certshift_buffer certshift_buffer;
@@ -282,6 +338,23 @@ typedef struct certshift_report certshift_report;
  * verifications may then read it at once. A failed call poisons it.
  */
 typedef struct certshift_request certshift_request;
+
+/**
+ * A parsed SignedMessage. Immutable. All that its accessors return is borrowed from it, and is
+ * only a claim until a store has verified the message.
+ */
+typedef struct certshift_scion_message certshift_scion_message;
+
+/**
+ * TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
+ * const, and any threads may call them at once. A failed call changes nothing.
+ */
+typedef struct certshift_scion_store certshift_scion_store;
+
+/**
+ * A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
+ */
+typedef struct certshift_scion_trc certshift_scion_trc;
 
 /**
  * Trust and options. Immutable, so any number of threads may use it at once.
@@ -959,6 +1032,21 @@ uint32_t certshift_report_accepted(const certshift_report *report);
  * both of a pair were, it is the base.
  */
 const certshift_cert *certshift_report_accepted_cert(const certshift_report *report);
+
+/**
+ * The number of broken rules that have names, as SCION's do.
+ */
+size_t certshift_report_violation_count(const certshift_report *report);
+
+/**
+ * The stable name of a broken rule, such as "cert-path-length".
+ */
+const char *certshift_report_violation_rule(const certshift_report *report, size_t index);
+
+/**
+ * How a rule was broken, in one line.
+ */
+const char *certshift_report_violation_message(const certshift_report *report, size_t index);
 
 /**
  * The number of warnings. A warning never changes the verdict.
@@ -1794,6 +1882,304 @@ certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
                                              const uint8_t *data,
                                              size_t len,
                                              certshift_ct_monitor **monitor);
+
+/**
+ * Reads text such as "64-559" or "71-2:0:35" as a number: the ISD in the top 16 bits, and the AS
+ * in the other 48. Numbers compare with == and <.
+ *
+ * Statuses: MALFORMED.
+ */
+certshift_status certshift_scion_isd_as_parse(const char *text, uint64_t *isd_as);
+
+/**
+ * Writes the canonical text of an ISD-AS, and a NUL. `size` is at least
+ * CERTSHIFT_SCION_ISD_AS_TEXT_SIZE.
+ */
+certshift_status certshift_scion_isd_as_format(uint64_t isd_as, char *text, size_t size);
+
+/**
+ * Whether an ISD-AS fits a pattern, in which an ISD or AS of 0 stands for any.
+ */
+bool certshift_scion_isd_as_matches(uint64_t pattern, uint64_t isd_as);
+
+/**
+ * The ISD-AS of a certificate's subject.
+ *
+ * Statuses: SCION_PROFILE if there is not exactly one, in canonical form.
+ */
+certshift_status certshift_scion_cert_isd_as(const certshift_cert *cert, uint64_t *isd_as);
+
+/**
+ * The CERTSHIFT_SCION_TYPE_* that a certificate claims; 0 if it claims none.
+ */
+uint32_t certshift_scion_cert_type(const certshift_cert *cert);
+
+/**
+ * Checks a certificate against the profile of one of CERTSHIFT_SCION_TYPE_*, and neither its
+ * dates nor its issuer. The report lists every broken rule.
+ *
+ * Statuses: SCION_PROFILE, NOT_BUILT.
+ */
+certshift_status certshift_scion_cert_verify_profile(const certshift_cert *cert,
+                                                     uint32_t cert_type,
+                                                     uint32_t flags,
+                                                     certshift_report **report);
+
+/**
+ * Checks a DER ECDSA signature over raw bytes, made with one of CERTSHIFT_SCION_ECDSA_*. `cert`
+ * is an AS certificate whose chain has been verified, such as certshift_report_accepted_cert.
+ *
+ * Statuses: BAD_SIGNATURE, SCION_PROFILE, NOT_BUILT.
+ */
+certshift_status certshift_scion_cert_verify_signature(const certshift_cert *cert,
+                                                       uint32_t algorithm,
+                                                       const uint8_t *data,
+                                                       size_t len,
+                                                       const uint8_t *signature,
+                                                       size_t signature_len);
+
+/**
+ * Sets the ISD-AS that a SCION chain has to be for. A wildcard matches no chain. Such a request
+ * is for a SCION store; certshift_verify refuses it.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_request_set_isd_as(certshift_request *request, uint64_t isd_as);
+
+/**
+ * Parses a file with one signed TRC. The caller frees `*trc`.
+ *
+ * Statuses: MALFORMED, TRC_INVALID, NOT_BUILT.
+ */
+certshift_status certshift_scion_trc_parse(const uint8_t *data,
+                                           size_t len,
+                                           certshift_scion_trc **trc);
+
+/**
+ * Frees a TRC. A store keeps what it needs.
+ */
+void certshift_scion_trc_free(certshift_scion_trc *trc);
+
+/**
+ * The TRC's ISD.
+ */
+uint16_t certshift_scion_trc_isd(const certshift_scion_trc *trc);
+
+/**
+ * The TRC's base number.
+ */
+uint64_t certshift_scion_trc_base(const certshift_scion_trc *trc);
+
+/**
+ * The TRC's serial number, which in a base TRC equals the base number.
+ */
+uint64_t certshift_scion_trc_serial(const certshift_scion_trc *trc);
+
+/**
+ * The first second of the TRC's validity.
+ */
+int64_t certshift_scion_trc_not_before(const certshift_scion_trc *trc);
+
+/**
+ * The last second of the TRC's validity.
+ */
+int64_t certshift_scion_trc_not_after(const certshift_scion_trc *trc);
+
+/**
+ * Whether the TRC lists an ISD-AS among its ISD's core ASes.
+ */
+bool certshift_scion_trc_is_core(const certshift_scion_trc *trc, uint64_t isd_as);
+
+/**
+ * Whether the TRC lists an ISD-AS among the authoritative ones, which hold the newest TRCs.
+ */
+bool certshift_scion_trc_is_authoritative(const certshift_scion_trc *trc, uint64_t isd_as);
+
+/**
+ * The number of root and voting certificates.
+ */
+size_t certshift_scion_trc_cert_count(const certshift_scion_trc *trc);
+
+/**
+ * A certificate, borrowed from the TRC.
+ */
+const certshift_cert *certshift_scion_trc_cert(const certshift_scion_trc *trc, size_t index);
+
+/**
+ * Checks a base TRC: its content, and a signature by each of its voters. That shows it to be
+ * whole, not authentic: anyone can make one. Dates are not compared with the clock.
+ *
+ * Statuses: TRC_INVALID.
+ */
+certshift_status certshift_scion_trc_verify_base(const certshift_scion_trc *trc,
+                                                 uint32_t flags,
+                                                 certshift_report **report);
+
+/**
+ * Checks that `update` is a valid regular or sensitive update of a trusted TRC. Dates are not
+ * compared with the clock.
+ *
+ * Statuses: TRC_INVALID, TRC_UPDATE_INVALID.
+ */
+certshift_status certshift_scion_trc_verify_update(const certshift_scion_trc *trusted,
+                                                   const certshift_scion_trc *update,
+                                                   uint32_t flags,
+                                                   certshift_report **report);
+
+/**
+ * Parses the protobuf of a SignedMessage. The caller frees `*message`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_scion_message_parse(const uint8_t *data,
+                                               size_t len,
+                                               certshift_scion_message **message);
+
+/**
+ * Frees a message.
+ */
+void certshift_scion_message_free(certshift_scion_message *message);
+
+/**
+ * The signer's ISD-AS. With the key id, it names the chain to fetch after SCION_KEY_UNKNOWN.
+ */
+uint64_t certshift_scion_message_isd_as(const certshift_scion_message *message);
+
+/**
+ * The subject key identifier of the signer's certificate.
+ */
+const uint8_t *certshift_scion_message_key_id(const certshift_scion_message *message, size_t *len);
+
+/**
+ * The newest TRC that the signer knew, up to which to fetch after SCION_TRC_NEEDED. False for NULL.
+ */
+bool certshift_scion_message_trc(const certshift_scion_message *message,
+                                 uint64_t *base,
+                                 uint64_t *serial);
+
+/**
+ * Whether the header has a time of signing. If so, it is `*time`. Verification does not judge it.
+ */
+bool certshift_scion_message_time(const certshift_scion_message *message, int64_t *time);
+
+/**
+ * The header's metadata.
+ */
+const uint8_t *certshift_scion_message_metadata(const certshift_scion_message *message,
+                                                size_t *len);
+
+/**
+ * The body.
+ */
+const uint8_t *certshift_scion_message_body(const certshift_scion_message *message, size_t *len);
+
+/**
+ * A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.
+ * When it is full, the ISD that holds most loses the chain that expires first. The caller frees
+ * `*store`.
+ *
+ * Statuses: NOT_BUILT.
+ */
+certshift_status certshift_scion_store_new(size_t chain_bytes,
+                                           uint32_t flags,
+                                           certshift_scion_store **store);
+
+/**
+ * Another handle to the same store, which sees its changes; NULL for NULL. The caller frees it.
+ */
+certshift_scion_store *certshift_scion_store_clone(const certshift_scion_store *store);
+
+/**
+ * Frees a handle, which no other thread may be using. The store goes with its last handle.
+ */
+void certshift_scion_store_free(certshift_scion_store *store);
+
+/**
+ * Trusts a TRC from the operator as it is: its content is checked, and its signatures are not.
+ * Never give it one from the network. This is also how a trust reset is installed.
+ *
+ * Statuses: TRC_INVALID, TRC_CONFLICT.
+ */
+certshift_status certshift_scion_store_trust_trc(const certshift_scion_store *store,
+                                                 const certshift_scion_trc *trc,
+                                                 certshift_report **report);
+
+/**
+ * Trusts every CP root certificate of a file. They count only while their ISD has no TRC.
+ *
+ * Statuses: MALFORMED, SCION_PROFILE.
+ */
+certshift_status certshift_scion_store_trust_roots(const certshift_scion_store *store,
+                                                   const uint8_t *data,
+                                                   size_t len,
+                                                   certshift_report **report);
+
+/**
+ * Takes a TRC from anywhere, if it is a valid update of one in the store. One that the store has
+ * already is OK.
+ *
+ * Statuses: TRC_INVALID, TRC_UPDATE_INVALID, TRC_CONFLICT; SCION_TRC_NEEDED if its predecessor is
+ * missing.
+ */
+certshift_status certshift_scion_store_update_trc(const certshift_scion_store *store,
+                                                  const certshift_scion_trc *trc,
+                                                  certshift_report **report);
+
+/**
+ * Whether the store has a TRC of an ISD. If so, the newest is `*base` and `*serial`.
+ */
+bool certshift_scion_store_latest_trc(const certshift_scion_store *store,
+                                      uint16_t isd,
+                                      uint64_t *base,
+                                      uint64_t *serial);
+
+/**
+ * Checks a request's AS and CA certificate, for its time, purpose and ISD-AS. The request has no
+ * host. The chain is not kept.
+ *
+ * Statuses: SCION_PROFILE, SCION_CHAIN, NO_PATH, BAD_SIGNATURE, EXPIRED, NOT_YET_VALID, PURPOSE,
+ * UNKNOWN_CRITICAL_EXTENSION, PATH_TOO_LONG.
+ */
+certshift_status certshift_scion_store_verify_chain(const certshift_scion_store *store,
+                                                    const certshift_request *request,
+                                                    certshift_report **report);
+
+/**
+ * As certshift_scion_store_verify_chain, and keeps a valid chain for verifying messages.
+ *
+ * Statuses: as certshift_scion_store_verify_chain.
+ */
+certshift_status certshift_scion_store_add_chain(const certshift_scion_store *store,
+                                                 const certshift_request *request,
+                                                 certshift_report **report);
+
+/**
+ * The number of chains kept.
+ */
+size_t certshift_scion_store_chain_count(const certshift_scion_store *store);
+
+/**
+ * Drops the chains that have expired at a time.
+ */
+certshift_status certshift_scion_store_drop_expired(const certshift_scion_store *store,
+                                                    int64_t time);
+
+/**
+ * Checks that a message, with its associated data in one piece, is signed by the AS `isd_as`,
+ * under a kept chain that is valid at a time. To accept whichever AS the message names, pass
+ * certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
+ *
+ * Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
+ * knew a newer TRC; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
+ * fetch what the message names and try again.
+ */
+certshift_status certshift_scion_store_verify_message(const certshift_scion_store *store,
+                                                      const certshift_scion_message *message,
+                                                      const uint8_t *associated,
+                                                      size_t associated_len,
+                                                      uint64_t isd_as,
+                                                      int64_t time,
+                                                      certshift_report **report);
 
 #ifdef __cplusplus
 }  // extern "C"

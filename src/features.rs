@@ -31,6 +31,7 @@ features! {
     DELTA = "delta",
     ROLLOVER = "rollover",
     CT = "ct",
+    SCION = "scion",
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",

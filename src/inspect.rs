@@ -7,12 +7,13 @@ use crate::crypto::{Algorithm, Hash, KeyInfo};
 use crate::error::Result;
 use crate::input::{self, Kind};
 use crate::report::Report;
+use crate::scion::Trc;
 use crate::text::hex;
 use crate::x509::{Certificate, Crl, Csr, GeneralName, Item, Object, Signed, oids};
 use crate::{delta, hybrid, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
-    let objects = input::read(bytes, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey])?;
+    let objects = input::read(bytes, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey, Kind::Trc])?;
     report.summary = match objects.as_slice() {
         [only] => format!("the input holds {}", only.kind.description()),
         _ => format!("the input holds {} objects", objects.len()),
@@ -27,6 +28,7 @@ fn describe(object: &input::Object) -> Result<Value> {
             object.place.locate(KeyInfo::parse(&object.der))?;
             json!({ "type": "public-key", "key": KeyInfo::describe(&object.der) })
         }
+        Kind::Trc => object.place.locate(Trc::parse(&object.der))?.describe(),
         _ => describe_signed(&Object::parse(object)?)?,
     };
     description["sha256"] = hex(&Hash::Sha256.digest(&object.der)).into();

@@ -12,6 +12,7 @@ mod delta;
 mod features;
 #[allow(unsafe_code)]
 mod ffi;
+mod findings;
 mod hybrid;
 mod input;
 mod inspect;
@@ -20,6 +21,7 @@ mod merkle;
 mod path;
 mod report;
 mod rollover;
+mod scion;
 mod status;
 mod text;
 mod time;

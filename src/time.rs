@@ -19,7 +19,7 @@ const SHIFT_SECONDS: i64 = 5 * 146_097 * DAY;
 pub struct Time(i64);
 
 impl Time {
-    const FIRST: Self = Self(-62_167_219_200_000);
+    pub const FIRST: Self = Self(-62_167_219_200_000);
     /// 99991231235959Z, which RFC 5280 4.1.2.5 reads as "never expires".
     pub const NEVER: Self = Self(253_402_300_799_000);
 

@@ -26,7 +26,8 @@ impl std::ops::Deref for Digest {
 
 impl Hash {
     pub const SHA1_OID: &[u8] = oid!("1.3.14.3.2.26");
-    const ALL: [Self; 3] = [Self::Sha256, Self::Sha384, Self::Sha512];
+    /// In the order of the variants.
+    pub const ALL: [Self; 3] = [Self::Sha256, Self::Sha384, Self::Sha512];
 
     /// RFC 5754 2: the parameters are absent or NULL.
     pub fn from_id(id: AlgorithmId) -> Result<Self> {

@@ -23,6 +23,8 @@ pub struct KeyInfo<'a> {
 }
 
 impl<'a> KeyInfo<'a> {
+    pub const EC_OID: &'static [u8] = EC;
+
     pub fn parse(der: &'a [u8]) -> Result<Self> {
         limits::CERTIFICATE_BYTES.check(der.len())?;
         let mut fields = Reader::open(der, "the public key")?;

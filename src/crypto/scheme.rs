@@ -1,5 +1,6 @@
 //! The signature schemes, under the names that options and reports use.
 
+use super::Hash;
 use super::composite::COMPOSITES;
 use crate::asn1::oid::oid;
 use crate::error::Result;
@@ -14,6 +15,15 @@ pub enum Curve {
 
 impl Curve {
     pub const ALL: [Self; 3] = [Self::P256, Self::P384, Self::P521];
+
+    /// The hash of the same strength.
+    pub fn usual_hash(self) -> Hash {
+        match self {
+            Self::P256 => Hash::Sha256,
+            Self::P384 => Hash::Sha384,
+            Self::P521 => Hash::Sha512,
+        }
+    }
 
     pub fn oid(self) -> &'static [u8] {
         match self {

@@ -176,7 +176,7 @@ mod tests {
 
     #[test]
     fn a_panic_comes_back_as_internal_and_poisons_its_handle() {
-        let mut handle = Poisonable::new(0);
+        let mut handle = Poisonable::<u8>::default();
         assert_eq!(Poisonable::set(Some(&mut handle), |_| panic!("forced")), CERTSHIFT_INTERNAL);
         assert!(SHORT_ERROR.get().starts_with(b"a fault in certshift: forced\0"));
         assert_eq!(Poisonable::set(Some(&mut handle), |_| Ok(())), CERTSHIFT_INTERNAL);

@@ -13,6 +13,10 @@ pub(super) fn optional_time(time: i64) -> Result<Option<Time>> {
     (time != CERTSHIFT_TIME_NOW).then(|| Time::from_seconds(time)).transpose()
 }
 
+pub(super) fn time_or_now(time: i64) -> Result<Time> {
+    optional_time(time)?.map_or_else(Time::now, Ok)
+}
+
 /// The library's version, such as "0.1.0". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_version() -> *const c_char {

@@ -25,3 +25,5 @@ mod rollover;
 mod merkle;
 
 mod ct;
+
+mod scion;

@@ -10,7 +10,8 @@ use super::ct::certshift_ct_sct;
 use super::delta::{CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA};
 use super::path::certshift_path;
 use crate::error::Result;
-use crate::report::{Finding, Report, Role};
+use crate::findings::Finding;
+use crate::report::{Report, Role};
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 
 /// What a check found. Immutable. All that its accessors return is borrowed from it.
@@ -19,6 +20,7 @@ pub struct certshift_report {
     message: CString,
     paths: Vec<(u32, certshift_path)>,
     accepted: Option<(u32, certshift_cert)>,
+    violations: Vec<[CString; 2]>,
     warnings: Vec<[CString; 2]>,
     pub(super) scts: Vec<certshift_ct_sct>,
     pub(super) evidence: Vec<CString>,
@@ -50,7 +52,8 @@ impl certshift_report {
             accepted: report
                 .accepted()
                 .map(|(role, certificate)| (role_constant(*role), certshift_cert::new(certificate))),
-            warnings: findings(&report.warnings),
+            violations: findings(&report.findings.violations),
+            warnings: findings(&report.findings.warnings),
             scts: report.scts.iter().cloned().map(certshift_ct_sct::new).collect(),
             evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
             json: OnceLock::new(),
@@ -135,6 +138,30 @@ pub extern "C" fn certshift_report_accepted_cert(
     report: Option<&certshift_report>,
 ) -> Option<&certshift_cert> {
     report?.accepted.as_ref().map(|(_, cert)| cert)
+}
+
+/// The number of broken rules that have names, as SCION's do.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_violation_count(report: Option<&certshift_report>) -> size_t {
+    report.map_or(0, |report| report.violations.len())
+}
+
+/// The stable name of a broken rule, such as "cert-path-length".
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_violation_rule(
+    report: Option<&certshift_report>,
+    index: size_t,
+) -> *const c_char {
+    lend_text(report.and_then(|report| report.violations.get(index)).map(|[rule, _]| rule))
+}
+
+/// How a rule was broken, in one line.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_violation_message(
+    report: Option<&certshift_report>,
+    index: size_t,
+) -> *const c_char {
+    lend_text(report.and_then(|report| report.violations.get(index)).map(|[_, message]| message))
 }
 
 /// The number of warnings. A warning never changes the verdict.

@@ -9,6 +9,7 @@ use bytes::Bytes;
 
 pub use encoding::decode as decode_text;
 pub use kind::Kind;
+pub use pkcs7::SIGNED_DATA;
 
 use crate::asn1::Reader;
 use crate::error::{Result, Within};

@@ -5,7 +5,7 @@ use crate::asn1::oid::oid;
 use crate::asn1::{Reader, tag};
 use crate::error::Result;
 
-const SIGNED_DATA: &[u8] = oid!("1.2.840.113549.1.7.2");
+pub const SIGNED_DATA: &[u8] = oid!("1.2.840.113549.1.7.2");
 
 /// Reads one constructed element. NSS and Java write these with BER's indefinite length.
 fn inside<'a, T>(

@@ -3,9 +3,10 @@
 use base64ct::{Base64, Encoding};
 use serde_json::{Map, Value, json};
 
-use super::{Finding, Report, Role};
+use super::{Report, Role};
 use crate::crypto::{Algorithm, KeyInfo};
 use crate::error::status_of;
+use crate::findings::Finding;
 use crate::hybrid;
 use crate::path::{Check, Link, Path, Step};
 use crate::text::hex;
@@ -27,7 +28,8 @@ impl Report {
             object.insert("accepted_certificate".into(), Base64::encode_string(certificate.der()).into());
         }
         object.extend(self.details.clone());
-        object.insert("warnings".into(), describe_findings(&self.warnings));
+        object.insert("violations".into(), describe_findings(&self.findings.violations));
+        object.insert("warnings".into(), describe_findings(&self.findings.warnings));
         object.into()
     }
 }

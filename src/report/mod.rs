@@ -12,6 +12,7 @@ pub use json::describe_link;
 
 use crate::ct::check::Judged;
 use crate::error::{self, Result, Status};
+use crate::findings::{Finding, Findings};
 use crate::hybrid;
 use crate::path::{Check, Link, Path};
 use crate::x509::{Certificate, Signed};
@@ -35,13 +36,6 @@ impl Role {
     }
 }
 
-/// A broken rule or a warning, under a stable name.
-#[derive(Clone)]
-pub struct Finding {
-    pub rule: &'static str,
-    pub message: String,
-}
-
 pub struct Report {
     pub outcome: Result<()>,
     /// The message of a success.
@@ -49,7 +43,7 @@ pub struct Report {
     pub paths: Vec<(Role, Path)>,
     /// Read only through `accepted`, which hides it after a rejection.
     candidate: Option<(Role, Arc<Certificate>)>,
-    pub warnings: Vec<Finding>,
+    pub findings: Findings,
     pub scts: Vec<Judged>,
     pub log_list_age: Option<i64>,
     /// Further top-level keys of the JSON.
@@ -63,7 +57,7 @@ impl Default for Report {
             summary: String::new(),
             paths: Vec::new(),
             candidate: None,
-            warnings: Vec::new(),
+            findings: Findings::default(),
             scts: Vec::new(),
             log_list_age: None,
             details: Map::new(),
@@ -112,7 +106,7 @@ impl Report {
     }
 
     pub fn warn(&mut self, rule: &'static str, message: String) {
-        self.warnings.push(Finding { rule, message });
+        self.findings.warnings.push(Finding { rule, message });
     }
 
     pub fn warn_of_unchecked_signature(&mut self, name: impl Display, object: &Signed, link: &Link) {

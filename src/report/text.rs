@@ -13,15 +13,20 @@ impl fmt::Display for Report {
         for (role, path) in &self.paths {
             write_path(f, *role, path, self.paths.len() > 1)?;
         }
-        if !self.details.is_empty() {
+        if self.details.values().any(|value| !value.is_null()) {
             writeln!(f)?;
         }
         for (key, value) in &self.details {
             write_detail(f, 0, &key.replace('_', " "), value)?;
         }
-        self.warnings
-            .iter()
-            .try_for_each(|warning| writeln!(f, "warning [{}]: {}", warning.rule, warning.message))
+        for (label, findings) in
+            [("broken rule", &self.findings.violations), ("warning", &self.findings.warnings)]
+        {
+            findings
+                .iter()
+                .try_for_each(|finding| writeln!(f, "{label} [{}]: {}", finding.rule, finding.message))?;
+        }
+        Ok(())
     }
 }
 

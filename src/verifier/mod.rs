@@ -4,6 +4,7 @@ mod builder;
 mod links;
 mod paired;
 mod request;
+pub mod scion;
 pub mod signature;
 pub mod transparency;
 
@@ -46,6 +47,7 @@ struct Run<'a> {
 
 impl Verifier {
     pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
+        ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
             time: request.time()?,
             purpose: request.purpose(),

@@ -4,6 +4,7 @@ use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::path::{Host, Purpose};
+use crate::scion::IsdAs;
 use crate::time::Time;
 use crate::x509::{self, Certificate};
 
@@ -17,6 +18,7 @@ pub struct Request {
     pub time: Option<Time>,
     pub most_intermediates: Option<usize>,
     pub scts: Delivered,
+    pub isd_as: Option<IsdAs>,
 }
 
 impl Request {

@@ -26,6 +26,10 @@ impl Validity {
         fields.finish().map(|()| validity)
     }
 
+    pub fn covers(self, other: Self) -> bool {
+        self.not_before <= other.not_before && other.not_after <= self.not_after
+    }
+
     /// RFC 5280 4.1.2.5: both ends are included.
     pub fn check(self, time: Time) -> Result<()> {
         ensure!(
@@ -54,6 +58,7 @@ pub struct Certificate {
     pub subject: Name,
     /// The whole SubjectPublicKeyInfo.
     pub key: Bytes,
+    pub has_unique_ids: bool,
     pub basic_constraints: Option<BasicConstraints>,
     pub key_usage: Option<KeyUsage>,
     pub subject_key_id: Option<Bytes>,
@@ -96,6 +101,7 @@ impl Certificate {
             validity,
             subject,
             key,
+            has_unique_ids,
             basic_constraints: signed.parse_item(oids::BASIC_CONSTRAINTS, BasicConstraints::parse)?,
             key_usage: signed.parse_item(oids::KEY_USAGE, extensions::parse_key_usage)?,
             subject_key_id: signed

@@ -41,6 +41,8 @@ pub fn parse_subject_key_id(der: &[u8]) -> Result<&[u8]> {
 
 pub struct AuthorityKeyId<'a> {
     pub key_id: Option<&'a [u8]>,
+    /// Whether it also gives an issuer or a serial number.
+    pub names_certificate: bool,
 }
 
 impl<'a> AuthorityKeyId<'a> {
@@ -49,8 +51,8 @@ impl<'a> AuthorityKeyId<'a> {
         let key_id = fields.optional(tag::primitive(0), "keyIdentifier")?.map(|id| id.value);
         let issuer = fields.optional(tag::constructed(1), "authorityCertIssuer")?;
         issuer.map(|names| names.children().list(GeneralName::read)).transpose()?;
-        fields.optional(tag::primitive(2), "authorityCertSerialNumber")?;
-        fields.finish().map(|()| Self { key_id })
+        let serial = fields.optional(tag::primitive(2), "authorityCertSerialNumber")?;
+        fields.finish().map(|()| Self { key_id, names_certificate: issuer.or(serial).is_some() })
     }
 }
 

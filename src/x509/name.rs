@@ -150,6 +150,24 @@ impl Name {
         &self.key
     }
 
+    /// A key under which only the string types do not count: case and spacing do.
+    pub fn exact_key(&self) -> Vec<u8> {
+        let mut key = Vec::with_capacity(self.der.len());
+        for rdn in self.rdns() {
+            with_length(&mut key, |key| {
+                for attribute in rdn {
+                    let text = attribute.text();
+                    with_length(key, |key| key.extend(attribute.oid));
+                    key.push(text.is_some().into());
+                    with_length(key, |key| {
+                        key.extend(text.as_ref().map_or(attribute.value.raw, |text| text.as_bytes()))
+                    });
+                }
+            });
+        }
+        key
+    }
+
     pub fn is_empty(&self) -> bool {
         self.key.is_empty()
     }

@@ -1,0 +1,202 @@
+/* scion cert, chain, trc and message. */
+#include "cli.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define STRICT_OPTION {"--strict", NULL, ONCE, "Reject on warnings, and by the rules of 2020."}
+#define TRUST_OPTIONS                                                                              \
+    {"--trc", "FILE", REPEATS, "A TRC, trusted as it is."},                                        \
+    {"--root", "FILE", REPEATS, "Trusted CP root certificates, in place of TRCs."},                \
+    {"--isd-as", "ISD-AS", ONCE, "The AS that is expected."},                                      \
+    TIME_OPTION, STRICT_OPTION
+
+static uint32_t flags_option(const struct args *args) {
+    return option(args, "--strict") ? CERTSHIFT_SCION_STRICT : 0;
+}
+
+/* Exits with the report if it is a rejection, and frees it otherwise. */
+static void check_report(certshift_report *report) {
+    if (certshift_report_status(report) != CERTSHIFT_OK)
+        exit(conclude_with(report));
+    certshift_report_free(report);
+}
+
+static certshift_scion_trc *read_trc(const char *path) {
+    struct file file = read_file(path);
+    certshift_scion_trc *trc;
+    check(certshift_scion_trc_parse(file.data, file.len, &trc), file.path);
+    free_file(&file);
+    return trc;
+}
+
+static certshift_scion_store *new_store(const struct args *args) {
+    certshift_scion_store *store;
+    check(certshift_scion_store_new(SIZE_MAX, flags_option(args), &store), NULL);
+    return store;
+}
+
+static certshift_scion_store *store_option(const struct args *args) {
+    if (!option(args, "--trc") == !option(args, "--root"))
+        usage_error("%s needs either --trc or --root", args->command->name);
+    certshift_scion_store *store = new_store(args);
+    certshift_report *report;
+    const char *path;
+    for (size_t i = 0; (path = option_at(args, "--trc", i)); i++) {
+        certshift_scion_trc *trc = read_trc(path);
+        certshift_scion_store_trust_trc(store, trc, &report);
+        check_report(report);
+        certshift_scion_trc_free(trc);
+    }
+    for (size_t i = 0; (path = option_at(args, "--root", i)); i++) {
+        struct file file = read_file(path);
+        certshift_scion_store_trust_roots(store, file.data, file.len, &report);
+        check_report(report);
+        free_file(&file);
+    }
+    return store;
+}
+
+static bool isd_as_option(const struct args *args, uint64_t *isd_as) {
+    const char *text = option(args, "--isd-as");
+    if (text && certshift_scion_isd_as_parse(text, isd_as) != CERTSHIFT_OK)
+        usage_error("--isd-as: %s", certshift_last_error());
+    return text != NULL;
+}
+
+static certshift_request *read_chain(const struct args *args, const char *path) {
+    certshift_request *request = certshift_request_new();
+    certshift_request_set_time(request, time_option(args));
+    ADD_FILE(certshift_request_add_certs, request, path);
+    return request;
+}
+
+static const struct option_spec CERT_OPTIONS[] = {
+    {"--type", "TYPE", ONCE, "cp-root, cp-ca, cp-as, regular-voting or sensitive-voting."},
+    STRICT_OPTION,
+    {NULL, NULL, ONCE, NULL},
+};
+
+static int cert(const struct args *args) {
+    static const struct choice TYPES[] = {{"cp-root", CERTSHIFT_SCION_TYPE_ROOT},
+                                          {"cp-ca", CERTSHIFT_SCION_TYPE_CA},
+                                          {"cp-as", CERTSHIFT_SCION_TYPE_AS},
+                                          {"regular-voting", CERTSHIFT_SCION_TYPE_REGULAR_VOTING},
+                                          {"sensitive-voting", CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING},
+                                          {NULL, 0}};
+    uint32_t type = choice_option(args, "--type", TYPES, CERTSHIFT_SCION_TYPE_ANY);
+    certshift_cert *certificate = read_cert(args->operands[0]);
+    certshift_report *report;
+    certshift_scion_cert_verify_profile(certificate, type, flags_option(args), &report);
+    certshift_cert_free(certificate);
+    return conclude_with(report);
+}
+
+const struct command scion_cert_command = {
+    "scion cert", "[--type TYPE] [--strict] FILE", "Check one certificate's SCION profile.", CERT_OPTIONS, 1, 1,
+    cert};
+
+static const struct option_spec CHAIN_OPTIONS[] = {
+    TRUST_OPTIONS,
+    {"--purpose", "PURPOSE", ONCE, "server or client, for control-plane TLS."},
+    {NULL, NULL, ONCE, NULL},
+};
+
+static int chain(const struct args *args) {
+    uint64_t isd_as;
+    bool expected = isd_as_option(args, &isd_as);
+    uint32_t purpose = purpose_option(args);
+    certshift_scion_store *store = store_option(args);
+    certshift_request *request = read_chain(args, args->operands[0]);
+    certshift_request_set_purpose(request, purpose);
+    if (expected)
+        certshift_request_set_isd_as(request, isd_as);
+    certshift_report *report;
+    certshift_scion_store_verify_chain(store, request, &report);
+    certshift_request_free(request);
+    certshift_scion_store_free(store);
+    return conclude_with(report);
+}
+
+const struct command scion_chain_command = {
+    "scion chain", "(--trc FILE... | --root FILE...) [options] CHAIN",
+    "Check an AS certificate and its CA's.", CHAIN_OPTIONS, 1, 1, chain};
+
+static const struct option_spec TRC_OPTIONS[] = {
+    {"--anchor", "TRC", ONCE, "The trusted TRC. If it is a base TRC, its signatures are checked."},
+    STRICT_OPTION,
+    {NULL, NULL, ONCE, NULL},
+};
+
+static int trc(const struct args *args) {
+    certshift_scion_trc *current = read_trc(required_option(args, "--anchor"));
+    certshift_report *report;
+    if (certshift_scion_trc_base(current) == certshift_scion_trc_serial(current)) {
+        certshift_scion_trc_verify_base(current, flags_option(args), &report);
+    } else {
+        certshift_scion_store *store = new_store(args);
+        certshift_scion_store_trust_trc(store, current, &report);
+        certshift_scion_store_free(store);
+    }
+    for (size_t i = 0; i < args->operand_count; i++) {
+        check_report(report);
+        certshift_scion_trc *next = read_trc(args->operands[i]);
+        certshift_scion_trc_verify_update(current, next, flags_option(args), &report);
+        certshift_scion_trc_free(current);
+        current = next;
+    }
+    certshift_scion_trc_free(current);
+    return conclude_with(report);
+}
+
+const struct command scion_trc_command = {
+    "scion trc", "--anchor TRC [--strict] [TRC...]", "Check that each TRC is a valid update of the one before.",
+    TRC_OPTIONS, 0, SIZE_MAX, trc};
+
+static const struct option_spec MESSAGE_OPTIONS[] = {
+    TRUST_OPTIONS,
+    {"--chain", "FILE", REPEATS, "A valid chain that may be the signer's."},
+    {"--associated-data", "FILE", REPEATS, "The associated data, in order."},
+    {NULL, NULL, ONCE, NULL},
+};
+
+static struct file associated_data_option(const struct args *args) {
+    struct file all = {"the associated data", resize(NULL, 1), 0};
+    const char *path;
+    for (size_t i = 0; (path = option_at(args, "--associated-data", i)); i++) {
+        struct file part = read_file(path);
+        all.data = resize(all.data, all.len + part.len + 1);
+        memcpy(all.data + all.len, part.data, part.len);
+        all.len += part.len;
+        free_file(&part);
+    }
+    return all;
+}
+
+static int message(const struct args *args) {
+    certshift_scion_store *store = store_option(args);
+    certshift_report *report;
+    const char *path;
+    for (size_t i = 0; (path = option_at(args, "--chain", i)); i++) {
+        certshift_request *request = read_chain(args, path);
+        certshift_scion_store_add_chain(store, request, &report);
+        check_report(report);
+        certshift_request_free(request);
+    }
+    struct file file = read_file(args->operands[0]), associated = associated_data_option(args);
+    certshift_scion_message *parsed;
+    check(certshift_scion_message_parse(file.data, file.len, &parsed), file.path);
+    uint64_t isd_as = certshift_scion_message_isd_as(parsed);
+    isd_as_option(args, &isd_as);
+    certshift_scion_store_verify_message(store, parsed, associated.data, associated.len, isd_as, time_option(args),
+                                         &report);
+    certshift_scion_message_free(parsed);
+    free_file(&associated);
+    free_file(&file);
+    certshift_scion_store_free(store);
+    return conclude_with(report);
+}
+
+const struct command scion_message_command = {
+    "scion message", "(--trc FILE... | --root FILE...) --chain FILE... [options] MESSAGE",
+    "Check a signed control-plane message.", MESSAGE_OPTIONS, 1, 1, message};

@@ -1,0 +1,7 @@
+mod cert;
+
+mod trc;
+
+mod message;
+
+mod store;

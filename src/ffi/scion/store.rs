@@ -1,0 +1,181 @@
+use std::sync::Arc;
+
+use libc::size_t;
+
+use super::cert::is_strict;
+use super::message::certshift_scion_message;
+use super::trc::{self, certshift_scion_trc, lend_id};
+use crate::error::Result;
+use crate::ffi::boundary::{bytes, create, given, guard};
+use crate::ffi::general::time_or_now;
+use crate::ffi::report::{certshift_report, reporting};
+use crate::ffi::request::{self, certshift_request};
+use crate::scion::{IsdAs, Store};
+use crate::status::certshift_status;
+use crate::verifier::scion;
+
+/// TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
+/// const, and any threads may call them at once. A failed call changes nothing.
+pub struct certshift_scion_store(Arc<Store>);
+
+fn read(store: Option<&certshift_scion_store>) -> Result<&Store> {
+    Ok(&given(store, "store")?.0)
+}
+
+/// A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.
+/// When it is full, the ISD that holds most loses the chain that expires first. The caller frees
+/// `*store`.
+///
+/// Statuses: NOT_BUILT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_new(
+    chain_bytes: size_t,
+    flags: u32,
+    store: Option<&mut *mut certshift_scion_store>,
+) -> certshift_status {
+    create(store, || Ok(certshift_scion_store(Arc::new(scion::new_store(is_strict(flags)?, chain_bytes)?))))
+}
+
+/// Another handle to the same store, which sees its changes; NULL for NULL. The caller frees it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_clone(
+    store: Option<&certshift_scion_store>,
+) -> Option<Box<certshift_scion_store>> {
+    store.map(|store| Box::new(certshift_scion_store(Arc::clone(&store.0))))
+}
+
+/// Frees a handle, which no other thread may be using. The store goes with its last handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_free(store: Option<Box<certshift_scion_store>>) {
+    drop(store);
+}
+
+/// Trusts a TRC from the operator as it is: its content is checked, and its signatures are not.
+/// Never give it one from the network. This is also how a trust reset is installed.
+///
+/// Statuses: TRC_INVALID, TRC_CONFLICT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_trust_trc(
+    store: Option<&certshift_scion_store>,
+    trc: Option<&certshift_scion_trc>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| scion::trust_trc(read(store)?, trc::read(trc, "trc")?, report))
+}
+
+/// Trusts every CP root certificate of a file. They count only while their ISD has no TRC.
+///
+/// Statuses: MALFORMED, SCION_PROFILE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_store_trust_roots(
+    store: Option<&certshift_scion_store>,
+    data: *const u8,
+    len: size_t,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    reporting(report, |report| scion::trust_roots(read(store)?, unsafe { bytes(data, len, "data") }?, report))
+}
+
+/// Takes a TRC from anywhere, if it is a valid update of one in the store. One that the store has
+/// already is OK.
+///
+/// Statuses: TRC_INVALID, TRC_UPDATE_INVALID, TRC_CONFLICT; SCION_TRC_NEEDED if its predecessor is
+/// missing.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_update_trc(
+    store: Option<&certshift_scion_store>,
+    trc: Option<&certshift_scion_trc>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| scion::update_trc(read(store)?, trc::read(trc, "trc")?, report))
+}
+
+/// Whether the store has a TRC of an ISD. If so, the newest is `*base` and `*serial`.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_latest_trc(
+    store: Option<&certshift_scion_store>,
+    isd: u16,
+    base: Option<&mut u64>,
+    serial: Option<&mut u64>,
+) -> bool {
+    lend_id(store.and_then(|store| store.0.latest_trc(isd)), base, serial)
+}
+
+/// Checks a request's AS and CA certificate, for its time, purpose and ISD-AS. The request has no
+/// host. The chain is not kept.
+///
+/// Statuses: SCION_PROFILE, SCION_CHAIN, NO_PATH, BAD_SIGNATURE, EXPIRED, NOT_YET_VALID, PURPOSE,
+/// UNKNOWN_CRITICAL_EXTENSION, PATH_TOO_LONG.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_verify_chain(
+    store: Option<&certshift_scion_store>,
+    request: Option<&certshift_request>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| scion::verify_chain(read(store)?, request::read(request)?, report).map(drop))
+}
+
+/// As certshift_scion_store_verify_chain, and keeps a valid chain for verifying messages.
+///
+/// Statuses: as certshift_scion_store_verify_chain.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_add_chain(
+    store: Option<&certshift_scion_store>,
+    request: Option<&certshift_request>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| {
+        let store = read(store)?;
+        store.remember(Arc::new(scion::verify_chain(store, request::read(request)?, report)?))
+    })
+}
+
+/// The number of chains kept.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_chain_count(store: Option<&certshift_scion_store>) -> size_t {
+    store.map_or(0, |store| store.0.chain_count())
+}
+
+/// Drops the chains that have expired at a time.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_drop_expired(
+    store: Option<&certshift_scion_store>,
+    time: i64,
+) -> certshift_status {
+    guard(|| {
+        read(store)?.drop_expired(time_or_now(time)?);
+        Ok(())
+    })
+}
+
+/// Checks that a message, with its associated data in one piece, is signed by the AS `isd_as`,
+/// under a kept chain that is valid at a time. To accept whichever AS the message names, pass
+/// certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
+///
+/// Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
+/// knew a newer TRC; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
+/// fetch what the message names and try again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_store_verify_message(
+    store: Option<&certshift_scion_store>,
+    message: Option<&certshift_scion_message>,
+    associated: *const u8,
+    associated_len: size_t,
+    isd_as: u64,
+    time: i64,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| {
+        // SAFETY: the header's contract for bytes.
+        let associated = unsafe { bytes(associated, associated_len, "associated") }?;
+        scion::verify_message(
+            read(store)?,
+            &given(message, "message")?.0,
+            associated,
+            IsdAs(isd_as),
+            time_or_now(time)?,
+            report,
+        )
+    })
+}

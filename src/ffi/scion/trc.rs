@@ -1,0 +1,141 @@
+use std::sync::Arc;
+
+use libc::size_t;
+
+use super::cert::is_strict;
+use crate::error::Result;
+use crate::ffi::boundary::{bytes, create, given, lend_number};
+use crate::ffi::cert::certshift_cert;
+use crate::ffi::report::{certshift_report, reporting};
+use crate::scion::{Trc, TrcId};
+use crate::status::certshift_status;
+use crate::verifier::scion;
+
+/// A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
+pub struct certshift_scion_trc {
+    trc: Arc<Trc>,
+    certs: Vec<certshift_cert>,
+}
+
+pub(super) fn read<'a>(trc: Option<&'a certshift_scion_trc>, name: &str) -> Result<&'a Arc<Trc>> {
+    Ok(&given(trc, name)?.trc)
+}
+
+pub(super) fn lend_id(id: Option<TrcId>, base: Option<&mut u64>, serial: Option<&mut u64>) -> bool {
+    lend_number(id.map(|id| id.base), base);
+    lend_number(id.map(|id| id.serial), serial)
+}
+
+/// Parses a file with one signed TRC. The caller frees `*trc`.
+///
+/// Statuses: MALFORMED, TRC_INVALID, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_trc_parse(
+    data: *const u8,
+    len: size_t,
+    trc: Option<&mut *mut certshift_scion_trc>,
+) -> certshift_status {
+    create(trc, || {
+        // SAFETY: the header's contract for bytes.
+        let trc = Trc::load(unsafe { bytes(data, len, "data") }?)?;
+        Ok(certshift_scion_trc {
+            certs: trc.payload.certificates.iter().map(certshift_cert::new).collect(),
+            trc: Arc::new(trc),
+        })
+    })
+}
+
+/// Frees a TRC. A store keeps what it needs.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_free(trc: Option<Box<certshift_scion_trc>>) {
+    drop(trc);
+}
+
+/// The TRC's ISD.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_isd(trc: Option<&certshift_scion_trc>) -> u16 {
+    trc.map_or(0, |trc| trc.trc.payload.id.isd)
+}
+
+/// The TRC's base number.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_base(trc: Option<&certshift_scion_trc>) -> u64 {
+    trc.map_or(0, |trc| trc.trc.payload.id.base)
+}
+
+/// The TRC's serial number, which in a base TRC equals the base number.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_serial(trc: Option<&certshift_scion_trc>) -> u64 {
+    trc.map_or(0, |trc| trc.trc.payload.id.serial)
+}
+
+/// The first second of the TRC's validity.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_not_before(trc: Option<&certshift_scion_trc>) -> i64 {
+    trc.map_or(0, |trc| trc.trc.payload.validity.not_before.seconds())
+}
+
+/// The last second of the TRC's validity.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_not_after(trc: Option<&certshift_scion_trc>) -> i64 {
+    trc.map_or(0, |trc| trc.trc.payload.validity.not_after.seconds())
+}
+
+/// Whether the TRC lists an ISD-AS among its ISD's core ASes.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_is_core(trc: Option<&certshift_scion_trc>, isd_as: u64) -> bool {
+    trc.is_some_and(|trc| trc.trc.lists(&trc.trc.payload.core, isd_as))
+}
+
+/// Whether the TRC lists an ISD-AS among the authoritative ones, which hold the newest TRCs.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_is_authoritative(
+    trc: Option<&certshift_scion_trc>,
+    isd_as: u64,
+) -> bool {
+    trc.is_some_and(|trc| trc.trc.lists(&trc.trc.payload.authoritative, isd_as))
+}
+
+/// The number of root and voting certificates.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_cert_count(trc: Option<&certshift_scion_trc>) -> size_t {
+    trc.map_or(0, |trc| trc.certs.len())
+}
+
+/// A certificate, borrowed from the TRC.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_cert(
+    trc: Option<&certshift_scion_trc>,
+    index: size_t,
+) -> Option<&certshift_cert> {
+    trc?.certs.get(index)
+}
+
+/// Checks a base TRC: its content, and a signature by each of its voters. That shows it to be
+/// whole, not authentic: anyone can make one. Dates are not compared with the clock.
+///
+/// Statuses: TRC_INVALID.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_verify_base(
+    trc: Option<&certshift_scion_trc>,
+    flags: u32,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| scion::verify_base(read(trc, "trc")?, is_strict(flags)?, report))
+}
+
+/// Checks that `update` is a valid regular or sensitive update of a trusted TRC. Dates are not
+/// compared with the clock.
+///
+/// Statuses: TRC_INVALID, TRC_UPDATE_INVALID.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_verify_update(
+    trusted: Option<&certshift_scion_trc>,
+    update: Option<&certshift_scion_trc>,
+    flags: u32,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| {
+        scion::verify_update(read(trusted, "trusted")?, read(update, "update")?, is_strict(flags)?, report)
+    })
+}

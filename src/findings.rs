@@ -1,0 +1,40 @@
+//! Broken rules and warnings, each under a stable name.
+
+use std::fmt::Arguments;
+
+use crate::error::{Error, Result, Status};
+
+#[derive(Clone)]
+pub struct Finding {
+    pub rule: &'static str,
+    pub message: String,
+}
+
+#[derive(Clone, Default)]
+pub struct Findings {
+    pub violations: Vec<Finding>,
+    pub warnings: Vec<Finding>,
+}
+
+impl Findings {
+    /// Records a broken rule that ends the check.
+    pub fn stop(&mut self, rule: &'static str, error: Error) -> Error {
+        self.violations.push(Finding { rule, message: error.message.to_string() });
+        error
+    }
+
+    pub fn require(
+        &mut self,
+        holds: bool,
+        rule: &'static str,
+        status: Status,
+        message: Arguments,
+    ) -> Result<()> {
+        if holds { Ok(()) } else { Err(self.stop(rule, Error::new(status, message))) }
+    }
+
+    /// A step that is one rule, whatever made it fail.
+    pub fn step<T>(&mut self, rule: &'static str, result: Result<T>) -> Result<T> {
+        result.map_err(|error| self.stop(rule, error))
+    }
+}

@@ -1,0 +1,167 @@
+//! An AS certificate and its CA, against the roots of their ISD.
+
+use std::sync::Arc;
+
+use super::profile::{Profile, Type};
+use super::trust::Roots;
+use super::{IsdAs, TrcId};
+use crate::error::Status::{Purpose as WrongPurpose, ScionChain};
+use crate::error::{Error, Result, Within};
+use crate::findings::Findings;
+use crate::path::{Link, LinkCheck, Origin, Path, Purpose};
+use crate::time::Time;
+use crate::x509::{Certificate, oids};
+
+const UNDERSTOOD: [&[u8]; 4] =
+    [oids::BASIC_CONSTRAINTS, oids::KEY_USAGE, oids::EXTENDED_KEY_USAGE, oids::SUBJECT_ALT_NAME];
+
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub time: Time,
+    pub purpose: Purpose,
+    pub isd_as: Option<IsdAs>,
+}
+
+/// Two certificates that keep every rule which does not depend on the time or on trust.
+pub struct Chain {
+    pub leaf: Arc<Certificate>,
+    pub ca: Arc<Certificate>,
+    pub isd_as: IsdAs,
+}
+
+/// A chain whose signatures lead to a root.
+pub struct Anchored {
+    pub chain: Chain,
+    pub root: Arc<Certificate>,
+    /// Of the AS certificate, and of the CA's.
+    links: [Link; 2],
+    pub trc: Option<TrcId>,
+}
+
+fn check_critical(certificate: &Certificate, findings: &mut Findings) -> Result<()> {
+    findings.step(
+        "chain-critical-extension",
+        certificate.signed.unknown_critical(|id| UNDERSTOOD.contains(&id)).within(certificate),
+    )
+}
+
+fn check_dates(certificate: &Certificate, time: Time, findings: &mut Findings) -> Result<()> {
+    findings.step("chain-time", certificate.validity.check(time).within(certificate))
+}
+
+impl Chain {
+    pub fn check(certificates: &[Arc<Certificate>], strict: bool, findings: &mut Findings) -> Result<Self> {
+        let [leaf, ca] = certificates else {
+            return Err(findings.stop(
+                "chain-length",
+                error!(
+                    ScionChain,
+                    "a chain is an AS certificate and its CA's, not {} certificates",
+                    certificates.len()
+                ),
+            ));
+        };
+        let profiles = [(leaf, Type::As), (ca, Type::Ca)]
+            .map(|(certificate, expected)| Profile::new(certificate, strict, findings).check(Some(expected)));
+        profiles.into_iter().collect::<Result<()>>()?;
+        Profile::new(leaf, strict, findings).check_hash(ca)?;
+        check_critical(leaf, findings)?;
+        check_critical(ca, findings)?;
+
+        findings.require(
+            leaf.issuer == ca.subject,
+            "chain-issuer",
+            ScionChain,
+            format_args!("{leaf}: its issuer is \"{}\", not the {ca}", leaf.issuer),
+        )?;
+        findings.require(
+            ca.validity.covers(leaf.validity),
+            "chain-validity",
+            ScionChain,
+            format_args!("{leaf}: it is valid outside the validity of its CA"),
+        )?;
+        let isd_as = IsdAs::required_in(&leaf.subject)?;
+        let one_isd = [&ca.subject, &ca.issuer]
+            .iter()
+            .all(|name| IsdAs::required_in(name).is_ok_and(|other| other.isd() == isd_as.isd()));
+        findings.require(
+            one_isd,
+            "chain-isd",
+            ScionChain,
+            format_args!("{leaf}: its CA or root is in another ISD"),
+        )?;
+        Ok(Self { leaf: Arc::clone(leaf), ca: Arc::clone(ca), isd_as })
+    }
+
+    /// Finds a root that signed the CA's certificate and is valid at the time.
+    pub fn anchor(
+        self,
+        roots: &Roots,
+        links: &dyn LinkCheck,
+        time: Time,
+        strict: bool,
+        findings: &mut Findings,
+    ) -> Result<Anchored> {
+        let ca = &self.ca;
+        let mut named: Vec<_> = roots.certificates.iter().filter(|root| root.subject == ca.issuer).collect();
+        named.sort_by_key(|root| {
+            (root.validity.check(time).is_err(), !root.may_be_key(ca.authority_key_id.as_ref()))
+        });
+        let mut linked =
+            named.into_iter().map(|root| (root, links.check_certificate(root, ca, Origin::Anchored)));
+        let Some((root, ca_link)) = linked.find(|(_, link)| link.result().is_ok()) else {
+            return Err(findings.stop("chain-root", no_root(ca, roots.trc)));
+        };
+        check_critical(root, findings)?;
+        Profile::new(ca, strict, findings).check_hash(root)?;
+        let leaf_link = links.check_certificate(ca, &self.leaf, Origin::Anchored);
+        findings.step("chain-signature", leaf_link.result().within(&self.leaf))?;
+        Ok(Anchored { chain: self, root: Arc::clone(root), links: [leaf_link, ca_link], trc: roots.trc })
+    }
+}
+
+fn no_root(ca: &Certificate, trc: Option<TrcId>) -> Error {
+    match trc {
+        Some(id) => error!(
+            NoPath,
+            "{ca}: no root of {id} named \"{}\" signed it; a newer TRC may be missing", ca.issuer
+        ),
+        None => error!(NoPath, "{ca}: no trusted root named \"{}\" signed it", ca.issuer),
+    }
+}
+
+impl Anchored {
+    pub fn check(&self, goal: Goal, findings: &mut Findings) -> Result<()> {
+        let Chain { leaf, ca, isd_as } = &self.chain;
+        [leaf, ca, &self.root]
+            .iter()
+            .try_for_each(|certificate| check_dates(certificate, goal.time, findings))?;
+        if let Some(expected) = goal.isd_as {
+            findings.require(
+                *isd_as == expected,
+                "chain-isd-as",
+                ScionChain,
+                format_args!("{leaf}: it is for {isd_as}, not for {expected}"),
+            )?;
+        }
+        // Only the AS certificate: a root always has purposes, and never a TLS one.
+        if let Some((purpose, name)) = goal.purpose.key_purpose() {
+            let serves = leaf.purposes()?.is_some_and(|purposes| purposes.contains(&purpose));
+            findings.require(
+                serves,
+                "chain-purpose",
+                WrongPurpose,
+                format_args!("{leaf}: its extKeyUsage lacks {name}"),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn to_path(&self) -> Path {
+        let mut path = Path::new(&[&self.chain.leaf, &self.chain.ca, &self.root], true);
+        for (step, link) in path.steps.iter_mut().zip(&self.links) {
+            step.link = Some(link.clone());
+        }
+        path
+    }
+}

@@ -1,0 +1,201 @@
+//! A Trust Root Configuration, and the rules that it keeps by itself.
+
+use std::collections::{BTreeSet, HashSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use bytes::Bytes;
+use serde_json::{Value, json};
+
+use super::cms::{self, Envelope};
+use super::profile::{Profile, Type};
+use super::trc_payload::Payload;
+use super::{IsdAs, isd_as};
+use crate::error::Status::{self, TrcInvalid};
+use crate::error::{Error, Result, Within};
+use crate::findings::Findings;
+use crate::input::{self, Kind};
+use crate::text::escape;
+use crate::time::Time;
+use crate::x509::Certificate;
+use crate::{features, limits};
+
+pub struct Trc {
+    pub payload: Payload,
+    pub(super) envelope: Envelope,
+    /// The type of each certificate.
+    pub(super) types: Vec<Option<Type>>,
+    /// Whether the certificates have passed their profiles: the lax ones, and the strict.
+    profiles_passed: [AtomicBool; 2],
+}
+
+/// Whatever makes a step fail, save a limit, the TRC is what is wrong.
+pub(super) fn blame(status: Status) -> impl Fn(Error) -> Error {
+    move |error| if error.status == Status::LimitExceeded { error } else { Error { status, ..error } }
+}
+
+fn all_differ<T: Ord>(items: impl ExactSizeIterator<Item = T>) -> bool {
+    items.len() == items.collect::<BTreeSet<_>>().len()
+}
+
+impl Trc {
+    /// Syntax only.
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        match input::read(bytes, &[Kind::Trc])?.as_slice() {
+            [only] => Self::parse(&only.der),
+            several => bail!(Malformed, "the input holds {} TRCs; give them one at a time", several.len()),
+        }
+    }
+
+    pub fn parse(der: &Bytes) -> Result<Self> {
+        features::SCION.require()?;
+        limits::TRC_BYTES.check(der.len())?;
+        let parts =
+            Envelope::parse(der).and_then(|(envelope, payload)| Ok((envelope, Payload::parse(payload)?)));
+        let (envelope, payload) = parts.map_err(blame(TrcInvalid)).within("the TRC")?;
+        let types = payload.certificates.iter().map(|certificate| Type::of(certificate)).collect();
+        Ok(Self { payload, envelope, types, profiles_passed: Default::default() })
+    }
+
+    pub(super) fn of_type(&self, wanted: impl Fn(Type) -> bool) -> impl Iterator<Item = &Arc<Certificate>> {
+        let typed = self.payload.certificates.iter().zip(&self.types);
+        typed.filter(move |(_, found)| found.is_some_and(&wanted)).map(|(certificate, _)| certificate)
+    }
+
+    /// Whether one of the TRC's lists of AS numbers has this ISD-AS.
+    pub fn lists(&self, ases: &[u64], isd_as: u64) -> bool {
+        IsdAs(isd_as).isd() == self.payload.id.isd && ases.contains(&IsdAs(isd_as).as_number())
+    }
+
+    /// All but the CMS signatures: what is asked of a TRC that is trusted as it is.
+    pub fn check_content(&self, strict: bool, findings: &mut Findings) -> Result<()> {
+        self.check_fields(findings)
+            .and_then(|()| self.check_profiles(None, strict, findings))
+            .within(self.payload.id)
+    }
+
+    pub fn verify_base(&self, strict: bool, findings: &mut Findings) -> Result<()> {
+        let id = self.payload.id;
+        findings.require(
+            id.is_base(),
+            "trc-base",
+            TrcInvalid,
+            format_args!("{id} is an update, not a base TRC"),
+        )?;
+        self.check_content(strict, findings)?;
+        let signed = self.of_type(Type::votes).try_for_each(|voter| self.envelope.check_signed_by(voter));
+        findings.step("trc-base-signatures", signed.map_err(blame(TrcInvalid))).within(id)
+    }
+
+    /// The rules that need no signature check.
+    pub(super) fn check_fields(&self, findings: &mut Findings) -> Result<()> {
+        let Payload { id, validity, votes, quorum, core, authoritative, certificates, .. } = &self.payload;
+        let mut require =
+            |holds, rule, message: std::fmt::Arguments| findings.require(holds, rule, TrcInvalid, message);
+        require(
+            validity.not_before < validity.not_after && validity.not_after != Time::NEVER,
+            "trc-validity",
+            format_args!("its validity is empty or has no end"),
+        )?;
+        require(
+            !id.is_base() || (votes.is_empty() && self.payload.grace_period == 0),
+            "trc-base",
+            format_args!("a base TRC has no votes and no grace period"),
+        )?;
+        require(all_differ(votes.iter()), "trc-votes", format_args!("a vote is listed twice"))?;
+        require(
+            all_differ(core.iter()) && all_differ(authoritative.iter()),
+            "trc-ases",
+            format_args!("an AS is listed twice"),
+        )?;
+        let core: HashSet<_> = core.iter().collect();
+        require(
+            authoritative.iter().all(|number| core.contains(number)),
+            "trc-authoritative",
+            format_args!("an authoritative AS is not a core AS"),
+        )?;
+        require(
+            !self.payload.description.is_empty(),
+            "trc-description",
+            format_args!("it has no description"),
+        )?;
+
+        for (certificate, found) in certificates.iter().zip(&self.types) {
+            require(
+                found.is_some_and(|found| found == Type::Root || found.votes()),
+                "trc-certificate-type",
+                format_args!("{certificate} is not a root or voting certificate"),
+            )?;
+            require(
+                certificate.validity.covers(*validity),
+                "trc-certificate-validity",
+                format_args!("{certificate} does not cover the TRC's validity"),
+            )?;
+            let elsewhere = IsdAs::in_name(&certificate.subject)
+                .is_ok_and(|subject| subject.is_some_and(|subject| subject.isd() != id.isd));
+            require(!elsewhere, "trc-certificate-isd", format_args!("{certificate} is in another ISD"))?;
+        }
+        require(
+            all_differ(certificates.iter().map(|certificate| cms::signer_id(certificate))),
+            "trc-certificate-serial",
+            format_args!("two certificates have one issuer and serial number"),
+        )?;
+        let subjects = certificates.iter().map(|certificate| certificate.subject.exact_key());
+        require(
+            all_differ(self.types.iter().zip(subjects)),
+            "trc-certificate-subject",
+            format_args!("two certificates of one type have one subject"),
+        )?;
+        let enough = [Type::RegularVoting, Type::SensitiveVoting]
+            .iter()
+            .all(|kind| self.of_type(|found| found == *kind).count() >= *quorum);
+        require(
+            enough,
+            "trc-quorum",
+            format_args!("it has fewer voters of one kind than its quorum of {quorum}"),
+        )
+    }
+
+    pub(super) fn encodings(&self) -> HashSet<&Bytes> {
+        self.payload.certificates.iter().map(|certificate| certificate.der()).collect()
+    }
+
+    /// A certificate that is byte for byte in a checked predecessor needs no second check.
+    pub(super) fn check_profiles(
+        &self,
+        predecessor: Option<&Self>,
+        strict: bool,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        let passed = |trc: &&Self| trc.profiles_passed[usize::from(strict)].load(Ordering::Relaxed);
+        let known = predecessor.filter(passed).map(Self::encodings).unwrap_or_default();
+        for certificate in
+            self.payload.certificates.iter().filter(|certificate| !known.contains(certificate.der()))
+        {
+            Profile::new(certificate, strict, findings).check(None).map_err(blame(TrcInvalid))?;
+        }
+        self.profiles_passed[usize::from(strict)].store(true, Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub fn describe(&self) -> Value {
+        let payload = &self.payload;
+        let ases = |numbers: &[u64]| numbers.iter().copied().map(isd_as::format_as).collect::<Value>();
+        let certificate = |(certificate, found): (&Arc<Certificate>, &Option<Type>)| json!({ "type": found.map(Type::name), "subject": certificate.subject.to_string(), "not_after": certificate.validity.not_after.to_string() });
+        json!({
+            "type": "trc",
+            "id": payload.id.to_string(),
+            "description": escape(&payload.description),
+            "not_before": payload.validity.not_before.to_string(),
+            "not_after": payload.validity.not_after.to_string(),
+            "grace_period_seconds": payload.grace_period,
+            "no_trust_reset": payload.no_trust_reset,
+            "votes": payload.votes,
+            "voting_quorum": payload.quorum,
+            "core_ases": ases(&payload.core),
+            "authoritative_ases": ases(&payload.authoritative),
+            "signatures": self.envelope.signature_count(),
+            "certificates": payload.certificates.iter().zip(&self.types).map(certificate).collect::<Value>(),
+        })
+    }
+}

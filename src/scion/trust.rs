@@ -1,0 +1,102 @@
+//! What is trusted for one ISD, and which of its roots count at a given time.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::profile::Type;
+use super::{Trc, TrcId};
+use crate::crypto::Hash;
+use crate::error::Result;
+use crate::limits;
+use crate::time::Time;
+use crate::x509::Certificate;
+
+/// The newest TRCs are kept whole. Of older ones only a hash stays, to notice a conflict.
+const WHOLE_TRCS: usize = 64;
+
+#[derive(Clone, Default)]
+pub struct Trust {
+    trcs: BTreeMap<TrcId, Arc<Trc>>,
+    payload_hashes: BTreeMap<TrcId, Vec<u8>>,
+    /// They count only while there is no TRC, or no TRC could ever withdraw one.
+    bare_roots: Vec<Arc<Certificate>>,
+}
+
+pub struct Roots {
+    pub certificates: Vec<Arc<Certificate>>,
+    /// The TRC that was chosen; `None` for bare roots.
+    pub trc: Option<TrcId>,
+}
+
+fn payload_hash(trc: &Trc) -> Vec<u8> {
+    Hash::Sha256.digest(&trc.payload.der).to_vec()
+}
+
+impl Trust {
+    pub fn latest(&self) -> Option<TrcId> {
+        self.trcs.last_key_value().map(|(id, _)| *id)
+    }
+
+    pub fn get(&self, id: TrcId) -> Option<&Arc<Trc>> {
+        self.trcs.get(&id)
+    }
+
+    /// Two TRCs are equal if their payloads are.
+    pub fn knows(&self, trc: &Trc) -> Result<bool> {
+        let id = trc.payload.id;
+        let known = self.payload_hashes.get(&id);
+        ensure!(
+            known.is_none_or(|hash| *hash == payload_hash(trc)),
+            TrcConflict,
+            "a different TRC is already known as {id}"
+        );
+        Ok(known.is_some())
+    }
+
+    pub fn add_trc(&mut self, trc: &Arc<Trc>) -> Result<()> {
+        if !self.knows(trc)? {
+            limits::ISD_TRCS.check(self.payload_hashes.len() + 1)?;
+            self.payload_hashes.insert(trc.payload.id, payload_hash(trc));
+            self.trcs.insert(trc.payload.id, Arc::clone(trc));
+            if self.trcs.len() > WHOLE_TRCS {
+                self.trcs.pop_first();
+            }
+        }
+        Ok(())
+    }
+
+    pub fn add_root(&mut self, root: &Arc<Certificate>) -> Result<()> {
+        if !self.bare_roots.iter().any(|known| known.der() == root.der()) {
+            limits::ISD_ROOTS.check(self.bare_roots.len() + 1)?;
+            self.bare_roots.push(Arc::clone(root));
+        }
+        Ok(())
+    }
+
+    pub fn roots(&self, time: Time) -> Result<Roots> {
+        let Some(latest) = self.latest() else {
+            return Ok(Roots { certificates: self.bare_roots.clone(), trc: None });
+        };
+        let started = self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time);
+        let chosen =
+            started.ok_or_else(|| error!(NotYetValid, "no TRC up to {latest} is valid yet at {time}"))?;
+        let (id, validity) = (chosen.payload.id, chosen.payload.validity);
+        // Never fall back to an older TRC.
+        ensure!(
+            !time.is_past(validity.not_after),
+            Expired,
+            "{id} expired at {}; a newer TRC may be missing",
+            validity.not_after
+        );
+        let in_grace = time.seconds().abs_diff(validity.not_before.seconds()) <= chosen.payload.grace_period;
+        let predecessor = id
+            .predecessor()
+            .and_then(|id| self.get(id))
+            .filter(|old| in_grace && old.payload.validity.check(time).is_ok());
+        let active = [chosen].into_iter().chain(predecessor);
+        Ok(Roots {
+            certificates: active.flat_map(|trc| trc.of_type(|found| found == Type::Root)).cloned().collect(),
+            trc: Some(id),
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Whether a TRC is a valid update of a trusted predecessor.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Arguments;
+use std::sync::Arc;
+
+use super::Trc;
+use super::profile::Type;
+use super::trc::blame;
+use crate::error::Status::TrcUpdateInvalid;
+use crate::error::{Result, Within};
+use crate::findings::Findings;
+use crate::x509::Certificate;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum UpdateKind {
+    Regular,
+    Sensitive,
+}
+
+impl UpdateKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Regular => "regular",
+            Self::Sensitive => "sensitive",
+        }
+    }
+}
+
+struct Update<'a> {
+    old: &'a Trc,
+    new: &'a Trc,
+    findings: &'a mut Findings,
+}
+
+pub fn verify(old: &Trc, new: &Trc, strict: bool, findings: &mut Findings) -> Result<UpdateKind> {
+    old.check_fields(findings).within(old.payload.id)?;
+    Update { old, new, findings }.verify(strict).within(new.payload.id)
+}
+
+fn by_subject(trc: &Trc, wanted: Type) -> BTreeMap<Vec<u8>, &Arc<Certificate>> {
+    trc.of_type(|found| found == wanted)
+        .map(|certificate| (certificate.subject.exact_key(), certificate))
+        .collect()
+}
+
+impl<'a> Update<'a> {
+    fn require(&mut self, holds: bool, rule: &'static str, message: Arguments) -> Result<()> {
+        self.findings.require(holds, rule, TrcUpdateInvalid, message)
+    }
+
+    fn require_signatures(
+        &mut self,
+        rule: &'static str,
+        signers: impl IntoIterator<Item = &'a Arc<Certificate>>,
+    ) -> Result<()> {
+        let signed = signers.into_iter().try_for_each(|signer| self.new.envelope.check_signed_by(signer));
+        self.findings.step(rule, signed.map_err(blame(TrcUpdateInvalid)))
+    }
+
+    /// The votes come before the new certificates, so that a stranger's TRC costs little.
+    fn verify(mut self, strict: bool) -> Result<UpdateKind> {
+        let (old, new) = (&self.old.payload, &self.new.payload);
+        self.require(
+            new.id.predecessor() == Some(old.id),
+            "update-id",
+            format_args!("it does not follow {}", old.id),
+        )?;
+        self.new.check_fields(self.findings)?;
+        self.require(
+            new.no_trust_reset == old.no_trust_reset,
+            "update-no-trust-reset",
+            format_args!("it changes noTrustReset"),
+        )?;
+        let (kind, voters) = self.voters()?;
+        self.require_signatures("update-vote-signatures", voters.iter().copied())?;
+        if kind == UpdateKind::Regular {
+            self.regular(&voters)?;
+        }
+        self.new.check_profiles(Some(self.old), strict, self.findings)?;
+        let known = self.old.encodings();
+        self.require_signatures(
+            "update-proof-of-possession",
+            self.new.of_type(Type::votes).filter(|voter| !known.contains(voter.der())),
+        )?;
+        Ok(kind)
+    }
+
+    fn voters(&mut self) -> Result<(UpdateKind, Vec<&'a Arc<Certificate>>)> {
+        let (old, votes) = (self.old, &self.new.payload.votes);
+        let quorum = old.payload.quorum;
+        self.require(
+            votes.len() >= quorum,
+            "update-quorum",
+            format_args!("it has {} votes, and the quorum is {quorum}", votes.len()),
+        )?;
+        let indexes = || votes.iter().map(|vote| usize::try_from(*vote).unwrap_or(usize::MAX));
+        let all_are = |wanted| indexes().all(|index| old.types.get(index) == Some(&Some(wanted)));
+        let regular = all_are(Type::RegularVoting);
+        self.require(
+            regular || all_are(Type::SensitiveVoting),
+            "update-voters",
+            format_args!(
+                "its votes are not all by regular, or all by sensitive, voters of {}",
+                old.payload.id
+            ),
+        )?;
+        let kind = if regular { UpdateKind::Regular } else { UpdateKind::Sensitive };
+        Ok((kind, indexes().map(|index| &old.payload.certificates[index]).collect()))
+    }
+
+    fn regular(&mut self, voters: &[&Arc<Certificate>]) -> Result<()> {
+        let (old, new) = (&self.old.payload, &self.new.payload);
+        let same_policy =
+            (old.quorum, &old.core, &old.authoritative) == (new.quorum, &new.core, &new.authoritative);
+        self.require(
+            same_policy,
+            "update-regular-policy",
+            format_args!("regular votes cannot change the quorum, or the core or authoritative ASes"),
+        )?;
+        let replaced_sensitive = self.replaced(Type::SensitiveVoting)?;
+        self.require(
+            replaced_sensitive.is_empty(),
+            "update-regular-sensitive",
+            format_args!("regular votes cannot change a sensitive voting certificate"),
+        )?;
+        let voted: BTreeSet<_> = voters.iter().map(|voter| voter.der()).collect();
+        for voter in self.replaced(Type::RegularVoting)? {
+            self.require(
+                voted.contains(voter.der()),
+                "update-regular-voter",
+                format_args!("{voter} is replaced, but has not voted"),
+            )?;
+        }
+        let roots = self.replaced(Type::Root)?;
+        self.require_signatures("update-root-acknowledgement", roots)
+    }
+
+    /// The predecessor's certificates of a type that have a new one under the same name.
+    fn replaced(&mut self, wanted: Type) -> Result<Vec<&'a Arc<Certificate>>> {
+        let (old, new) = (by_subject(self.old, wanted), by_subject(self.new, wanted));
+        self.require(
+            old.keys().eq(new.keys()),
+            "update-regular-names",
+            format_args!("regular votes cannot add, remove or rename a {} certificate", wanted.name()),
+        )?;
+        Ok(old
+            .into_values()
+            .zip(new.into_values())
+            .filter(|(old, new)| old.der() != new.der())
+            .map(|(old, _)| old)
+            .collect())
+    }
+}

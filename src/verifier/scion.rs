@@ -1,0 +1,164 @@
+//! SCION's checks, with their reports.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::Request;
+use super::links::{LinkRules, Links};
+use crate::crypto::{Algorithm, PublicKey};
+use crate::error::{Result, Status, Within, status_of};
+use crate::features;
+use crate::findings::Findings;
+use crate::hybrid::AltMode;
+use crate::path::Failure;
+use crate::report::{Report, Role};
+use crate::scion::chain::{Anchored, Goal};
+use crate::scion::message::Message;
+use crate::scion::profile::{Profile, Type};
+use crate::scion::update::{self, UpdateKind};
+use crate::scion::{IsdAs, Store, Trc};
+use crate::text::hex;
+use crate::time::Time;
+use crate::x509::{self, Certificate};
+
+/// Runs a check, and hands its findings to the report whatever its result.
+fn finding<T>(report: &mut Option<&mut Report>, check: impl FnOnce(&mut Findings) -> Result<T>) -> Result<T> {
+    match report {
+        Some(report) => check(&mut report.findings),
+        None => check(&mut Findings::default()),
+    }
+}
+
+pub fn new_store(strict: bool, chain_bytes: usize) -> Result<Store> {
+    // SCION has no alternative signatures.
+    Store::new(
+        strict,
+        chain_bytes,
+        Box::new(Links::new(LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() })),
+    )
+}
+
+pub fn verify_certificate(
+    certificate: &Certificate,
+    expected: Option<Type>,
+    strict: bool,
+    mut report: Option<&mut Report>,
+) -> Result<()> {
+    if let Some(report) = &mut report {
+        let name = Type::of(certificate).map(Type::name);
+        report.summary = format!("{certificate} keeps the {} profile", name.unwrap_or_default());
+        report.detail("type", name);
+        report.detail(
+            "isd_as",
+            IsdAs::in_name(&certificate.subject).ok().flatten().map(|isd_as| isd_as.to_string()),
+        );
+    }
+    finding(&mut report, |findings| Profile::new(certificate, strict, findings).check(expected))
+}
+
+fn describe_trc(report: Option<&mut Report>, trc: &Trc, verdict: &str, kind: Option<UpdateKind>) {
+    if let Some(report) = report {
+        report.summary = format!("{} {verdict}", trc.payload.id);
+        report.detail("trc", trc.payload.id.to_string());
+        report.detail("update", kind.map(UpdateKind::name));
+    }
+}
+
+pub fn verify_base(trc: &Trc, strict: bool, mut report: Option<&mut Report>) -> Result<()> {
+    finding(&mut report, |findings| trc.verify_base(strict, findings))
+        .map(|()| describe_trc(report, trc, "is a valid base TRC", None))
+}
+
+pub fn verify_update(old: &Trc, new: &Trc, strict: bool, mut report: Option<&mut Report>) -> Result<()> {
+    finding(&mut report, |findings| update::verify(old, new, strict, findings))
+        .map(|kind| describe_trc(report, new, "is a valid update", Some(kind)))
+}
+
+pub fn trust_trc(store: &Store, trc: &Arc<Trc>, mut report: Option<&mut Report>) -> Result<()> {
+    finding(&mut report, |findings| store.trust_trc(trc, findings))
+        .map(|()| describe_trc(report, trc, "is trusted as it is", None))
+}
+
+pub fn update_trc(store: &Store, trc: &Arc<Trc>, mut report: Option<&mut Report>) -> Result<()> {
+    let kind = finding(&mut report, |findings| store.update_trc(trc, findings))?;
+    describe_trc(report, trc, if kind.is_some() { "is a valid update" } else { "is already known" }, kind);
+    Ok(())
+}
+
+pub fn trust_roots(store: &Store, bytes: &[u8], mut report: Option<&mut Report>) -> Result<()> {
+    let roots = x509::load_certificates(bytes)?;
+    if let Some(report) = &mut report {
+        report.summary = "the roots are trusted".into();
+    }
+    finding(&mut report, |findings| store.trust_roots(&roots, findings))
+}
+
+fn describe_chain(report: &mut Report, anchored: &Anchored, outcome: &Result<()>, time: Time) {
+    let mut path = anchored.to_path();
+    let index =
+        path.steps.iter().position(|step| step.certificate.validity.check(time).is_err()).unwrap_or(0);
+    path.failure = outcome.clone().err().map(|error| Failure { index, error });
+    report.accept(Role::Base, &anchored.chain.leaf);
+    report.add_path(Role::Base, path);
+    report.detail("isd_as", anchored.chain.isd_as.to_string());
+}
+
+pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Report>) -> Result<Anchored> {
+    request.leaf()?;
+    ensure!(
+        request.hosts.is_empty(),
+        InvalidArgument,
+        "a SCION chain is checked for an ISD-AS, not for a host"
+    );
+    ensure!(
+        request.most_intermediates != Some(0),
+        PathTooLong,
+        "the request allows no intermediate, and a SCION chain has one"
+    );
+    let goal = Goal { time: request.time()?, purpose: request.purpose(), isd_as: request.isd_as };
+    let anchored = finding(&mut report, |findings| store.anchor(&request.certificates, goal.time, findings))?;
+    let outcome = finding(&mut report, |findings| anchored.check(goal, findings));
+    if let Some(report) = report {
+        describe_chain(report, &anchored, &outcome, goal.time);
+        report.detail("trc", anchored.trc.map(|id| id.to_string()));
+    }
+    outcome.map(|()| anchored)
+}
+
+pub fn verify_message(
+    store: &Store,
+    message: &Message,
+    associated: &[u8],
+    expected: IsdAs,
+    time: Time,
+    mut report: Option<&mut Report>,
+) -> Result<()> {
+    let outcome =
+        finding(&mut report, |findings| store.verify_message(message, associated, expected, time, findings))
+            .within("the message");
+    if let Some(report) = report {
+        if let Ok(anchored) = &outcome {
+            describe_chain(report, anchored, &Ok(()), time);
+        }
+        report.summary = format!("the message is from {}", message.isd_as);
+        report.detail("fetch", match status_of(&outcome) {
+            Status::ScionTrcNeeded => Some(json!({ "trc": message.trc.to_string(), "after": store.latest_trc(message.trc.isd).map(|id| id.to_string()) })),
+            Status::ScionKeyUnknown => Some(json!({ "isd_as": message.isd_as.to_string(), "subject_key_id": hex(&message.key_id) })),
+            _ => None,
+        });
+    }
+    outcome.map(drop)
+}
+
+/// The caller has validated the certificate's chain. Only an AS key may sign.
+pub fn verify_bytes(
+    certificate: &Certificate,
+    algorithm: Algorithm,
+    data: &[u8],
+    signature: &[u8],
+) -> Result<()> {
+    features::SCION.require()?;
+    ensure!(Type::of(certificate) == Some(Type::As), ScionProfile, "{certificate} is not an AS certificate");
+    PublicKey::parse(&certificate.key)?.verify(algorithm, data, signature).map(drop)
+}

@@ -1,0 +1,127 @@
+"""SCION certificates, TRCs and signed messages. Google's protobuf library encodes the messages."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory  # type: ignore[import-untyped]
+
+from . import der, x509
+from .keys import HASH_OIDS, Key
+from .x509 import BASIC_CONSTRAINTS, DAY, KEY_USAGE, PURPOSES, START, Cert
+
+ISD_AS = "1.3.6.1.4.1.55324.1.2.1"
+SENSITIVE, REGULAR, ROOT = (f"1.3.6.1.4.1.55324.1.3.{arc}" for arc in (1, 2, 3))
+TIME_STAMPING = "1.3.6.1.5.5.7.3.8"
+CORE = "1-ff00:0:110"
+DATA = der.oid("1.2.840.113549.1.7.1")
+
+
+def name(common_name: str, isd_as: str) -> bytes:
+    return der.seq(x509.rdn("2.5.4.3", der.utf8(common_name)), x509.rdn(ISD_AS, der.utf8(isd_as)))
+
+
+def number(isd_as: str) -> int:
+    isd, rest = isd_as.split("-")
+    return int(isd) << 48 | (int("".join(group.zfill(4) for group in rest.split(":")), 16) if ":" in rest else int(rest))
+
+
+def voter(common_name: str, purpose: str, isd_as: str = CORE) -> Cert:
+    return Cert(name(common_name, isd_as), extensions={PURPOSES: x509.purposes(purpose, TIME_STAMPING)})
+
+
+def root(isd_as: str = CORE) -> Cert:
+    signing = {BASIC_CONSTRAINTS: x509.ca_constraints(1), KEY_USAGE: x509.key_usage(x509.KEY_CERT_SIGN)}
+    return voter("Root", ROOT, isd_as).adding(signing)
+
+
+def ca(issuer: Cert, isd_as: str = CORE) -> Cert:
+    extensions = {BASIC_CONSTRAINTS: x509.ca_constraints(0), KEY_USAGE: x509.key_usage(x509.KEY_CERT_SIGN)}
+    return Cert(name("CA", isd_as), issuer, extensions=extensions, not_after=START + 7 * DAY)
+
+
+def as_certificate(issuer: Cert, isd_as: str = "1-ff00:0:111") -> Cert:
+    extensions = {KEY_USAGE: x509.key_usage(x509.DIGITAL_SIGNATURE), PURPOSES: x509.purposes(x509.SERVER_AUTH, TIME_STAMPING)}
+    return Cert(name("AS", isd_as), issuer, extensions=extensions, not_after=START + 3 * DAY)
+
+
+@dataclass
+class Trc:
+    certificates: Sequence[Cert]
+    signers: Sequence[Cert]
+    isd: int = 1
+    base: int = 1
+    serial: int = 1
+    votes: Sequence[int] = ()
+    quorum: int = 1
+    grace_period: int = 0
+    no_trust_reset: bool = False
+    core: Sequence[str] = ("ff00:0:110",)
+    authoritative: Sequence[str] = ("ff00:0:110",)
+    description: str = "Example ISD"
+    not_before: int = START
+    not_after: int = START + 30 * DAY
+    encoded: bytes = field(init=False)
+
+    def __post_init__(self) -> None:
+        payload = der.seq(
+            der.integer(0),
+            der.seq(*map(der.integer, (self.isd, self.serial, self.base))),
+            der.seq(der.generalized_time(self.not_before), der.generalized_time(self.not_after)),
+            der.integer(self.grace_period),
+            der.TRUE if self.no_trust_reset else b"\1\1\0",
+            der.seq(*map(der.integer, self.votes)),
+            der.integer(self.quorum),
+            der.seq(*map(der.printable, self.core)),
+            der.seq(*map(der.printable, self.authoritative)),
+            der.utf8(self.description),
+            der.seq(*(certificate.encoded for certificate in self.certificates)),
+        )
+        content = der.seq(DATA, der.tagged(0, der.octets(payload)))
+        infos = der.tlv(0x31, *(_signer_info(signer, payload) for signer in self.signers))
+        self.encoded = der.seq(der.oid("1.2.840.113549.1.7.2"), der.tagged(0, der.seq(der.integer(1), der.set_of([]), content, infos)))
+
+    @property
+    def pem(self) -> bytes:
+        return der.pem("TRC", self.encoded)
+
+    def update(self, votes: Sequence[int], also_signed_by: Sequence[Cert] = (), **changes: Any) -> "Trc":
+        signers = [*(self.certificates[vote] for vote in votes), *also_signed_by]
+        return replace(self, **{"serial": self.serial + 1, "votes": votes, "signers": signers, **changes})
+
+
+def _signer_info(signer: Cert, payload: bytes) -> bytes:
+    digest = der.octets(hashlib.new(signer.key.hash, payload).digest())
+    attributes = [der.seq(der.oid(f"1.2.840.113549.1.9.{arc}"), der.set_of([value])) for arc, value in ((3, DATA), (4, digest))]
+    signature = der.octets(signer.key.sign(der.tlv(0x31, *attributes)))
+    named, hash_id = der.seq(signer.subject, der.integer(signer.serial)), der.seq(der.oid(HASH_OIDS[signer.key.hash]))
+    return der.seq(der.integer(1), named, hash_id, der.tagged(0, *attributes), signer.key.algorithm, signature)
+
+
+def base_trc(isd: int = 1) -> Trc:
+    """Its certificates are a sensitive voter, a regular voter and a root."""
+    isd_as = f"{isd}-ff00:0:110"
+    voters = [voter("Sensitive", SENSITIVE, isd_as), voter("Regular", REGULAR, isd_as)]
+    return Trc([*voters, root(isd_as)], voters, isd)
+
+
+def _encode(*fields: tuple[str, Any]) -> bytes:
+    """A message whose fields, each a protobuf type and a value, are numbered from 1."""
+    file = descriptor_pb2.FileDescriptorProto(name="message.proto", syntax="proto3")
+    described = file.message_type.add(name="Message")
+    for index, (kind, _) in enumerate(fields, 1):
+        described.field.add(name=f"field{index}", number=index, type=f"TYPE_{kind.upper()}")
+    pool = descriptor_pool.DescriptorPool()
+    pool.Add(file)
+    message = message_factory.GetMessageClass(pool.FindMessageTypeByName("Message"))
+    return bytes(message(**{f"field{index}": value for index, (_, value) in enumerate(fields, 1)}).SerializeToString())
+
+
+def message(signer: Cert, isd_as: str, body: bytes, associated: bytes = b"", trc_serial: int = 1, key: Key | None = None) -> bytes:
+    key = key or signer.key
+    key_id = _encode(("uint64", number(isd_as)), ("bytes", signer.key.id), ("uint64", 1), ("uint64", trc_serial))
+    algorithm, timestamp = 1 + ["sha256", "sha384", "sha512"].index(key.hash), _encode(("int64", START), ("int32", 500))
+    fields = ("int32", algorithm), ("bytes", key_id), ("bytes", timestamp), ("bytes", b"meta"), ("int32", len(associated))
+    header_and_body = _encode(("bytes", _encode(*fields, ("string", "a later field"))), ("bytes", body))
+    return _encode(("bytes", header_and_body), ("bytes", key.sign(header_and_body + associated)))
