@@ -90,7 +90,8 @@ static void auditing(const certshift_ct_sct *merged, const certshift_ct_sct *dro
 
     CHECK_STATUS(AUDIT("forked-3.sth", NULL), CT_FORK);
     CHECK_STATUS(AUDIT("forked-7.sth", "forked-3-to-7.proof"), CT_FORK);
-    CHECK(certshift_report_evidence_count(report) == 2 && evidence_is_head(0, 3) && evidence_is_head(1, 7));
+    CHECK(certshift_report_evidence_count(report) == 3 && evidence_is_head(0, 3) && evidence_is_head(1, 7));
+    CHECK_HAS(certshift_report_evidence(report, 2), "\"consistency\"");
     CHECK_STATUS(AUDIT("forked-7.sth", "honest-3-to-7.proof"), PROOF_INVALID);
     CHECK_STATUS(AUDIT("honest-7.sth", NULL), CT_PENDING);
     CHECK(certshift_ct_head_size(certshift_ct_auditor_head(auditor)) == 3);
@@ -106,7 +107,10 @@ static void auditing(const certshift_ct_sct *merged, const certshift_ct_sct *dro
     CHECK_OK(certshift_ct_auditor_verify_inclusion(auditor, merged, 4, FIXTURE("honest-4-in-7.proof"), NULL));
     CHECK_STATUS(certshift_ct_auditor_verify_inclusion(auditor, dropped, 4, FIXTURE("honest-4-in-7.proof"), NULL), PROOF_INVALID);
     CHECK_STATUS(certshift_ct_auditor_judge_missing(auditor, dropped, NULL), CT_PENDING);
+    CHECK_STATUS(certshift_ct_auditor_verify_inclusion(auditor, dropped, 7, NULL, 0, NULL), CT_PENDING);
     CHECK_OK(AUDIT("late-7.sth", NULL));
+    restart(false);
+    CHECK_STATUS(AUDIT("late-3.sth", "honest-3-to-7.proof"), CT_TREE_SHRANK);
     CHECK_STATUS(certshift_ct_auditor_judge_missing(auditor, dropped, fresh_report()), CT_NOT_MERGED);
     CHECK(evidence_is_head(0, 7));
     CHECK_HAS(certshift_report_evidence(report, 1), "\"leaf_input\"");

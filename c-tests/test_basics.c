@@ -50,6 +50,8 @@ static void certificate_accessors(void) {
     CHECK_OK(certshift_pem_encode("CERTIFICATE", bytes, len, &buffer));
     CHECK(buffer_equals_fixture(buffer, "leaf.pem"));
     CHECK_STATUS(certshift_pem_encode("A-----\n", bytes, len, &buffer), INVALID_ARGUMENT);
+    CHECK_OK(certshift_cert_pem(cert, &buffer));
+    CHECK(buffer_equals_fixture(buffer, "leaf.pem"));
     CHECK_OK(certshift_cert_pre_tbs(cert, &buffer));
     CHECK(buffer_equals_fixture(buffer, "leaf.pre-tbs"));
     certshift_cert_free(cert);

@@ -38,10 +38,8 @@ static void catching_up(const certshift_cert *first) {
     CHECK(!newest);
     CHECK_OK(certshift_rollover_advance(first, FIXTURE("shuffled.pem"), &newest));
 
-    size_t len;
-    const uint8_t *der = certshift_cert_der(newest, &len);
     certshift_verifier_builder *builder = builder_for("g1.der");
-    CHECK_OK(certshift_verifier_builder_add_anchors(builder, der, len));
+    CHECK_OK(certshift_verifier_builder_add_anchor_cert(builder, newest));
     certshift_verifier *verifier = finish_builder(builder);
     certshift_request *request = request_for("g4-leaf.der");
     CHECK_OK(certshift_verify(verifier, request, NULL));

@@ -157,6 +157,7 @@ static void updates_and_messages(void) {
     CHECK_STATUS(receive(store, "message-changed", NOW), BAD_SIGNATURE);
     CHECK_STATUS(receive(store, "message", NOW + 3 * DAY), SCION_KEY_UNKNOWN);
     CHECK_STATUS(receive(store, "message-trc-2", NOW), SCION_TRC_NEEDED);
+    CHECK_STATUS(receive(store, "message", NOW + 30 * DAY), SCION_TRC_NEEDED);
 
     CHECK_STATUS(update(store, "trc-3"), SCION_TRC_NEEDED);
     CHECK_STATUS(update(store, "trc-2-unsigned"), TRC_UPDATE_INVALID);

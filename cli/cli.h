@@ -116,17 +116,19 @@ certshift_cert *read_cert(const char *path);
 
 /* ---- write.c ---- */
 
-#define OUTPUT_OPTIONS                                                                             \
-    {"--out", "FILE", ONCE, "Where to write. Default: standard output."},                          \
-    {"--der", NULL, ONCE, "Write DER, not PEM."}
+#define OUT_OPTION {"--out", "FILE", ONCE, "Where to write. Default: standard output."}
+#define OUTPUT_OPTIONS OUT_OPTION, {"--der", NULL, ONCE, "Write DER, not PEM."}
 
 enum secrecy { PUBLIC, SECRET };
 
+/* The caller frees the result. */
+certshift_buffer *to_pem(const char *label, const certshift_buffer *der);
 /* Writes a file whole, or exits. A SECRET one has mode 0600 and replaces nothing. */
 void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy);
 /* Writes an object as OUTPUT_OPTIONS say, and gives the exit status. */
-int conclude_with_der(const struct args *args, const char *label, const uint8_t *der, size_t der_len);
-/* The same, and frees the buffer. */
+int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
+                        enum secrecy secrecy);
+/* The same for DER that takes this PEM label, and frees the buffer. */
 int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object);
 
 /* ---- output.c ---- */

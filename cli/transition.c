@@ -39,22 +39,23 @@ const struct command rollover_verify_command = {
     "Check that each root is the committed successor of the one before.", VERIFY_OPTIONS, 1, SIZE_MAX,
     verify};
 
-static const struct option_spec ADVANCE_OPTIONS[] = {CURRENT_OPTION, OUTPUT_OPTIONS, {NULL, NULL, ONCE, NULL}};
+static const struct option_spec ADVANCE_OPTIONS[] = {CURRENT_OPTION, OUT_OPTION, {NULL, NULL, ONCE, NULL}};
 
 static int advance(const struct args *args) {
     certshift_cert *current = read_cert(required_option(args, "--current")), *newest;
     struct file file = read_file(args->operands[0]);
     check(certshift_rollover_advance(current, file.data, file.len, &newest), file.path);
     free_file(&file);
-    size_t len;
-    const uint8_t *der = certshift_cert_der(newest, &len);
-    int exit_status = conclude_with_der(args, "CERTIFICATE", der, len);
+    certshift_buffer *pem;
+    check(certshift_cert_pem(newest, &pem), NULL);
+    int exit_status = conclude_with_forms(args, pem, NULL, PUBLIC);
+    certshift_buffer_free(pem);
     certshift_cert_free(current);
     certshift_cert_free(newest);
     return exit_status;
 }
 
 const struct command rollover_advance_command = {
-    "rollover advance", "--current ROOT [--der] [--out FILE] ROOTS",
+    "rollover advance", "--current ROOT [--out FILE] ROOTS",
     "Write the newest root that follows from the current one. ROOTS may be in any order.",
     ADVANCE_OPTIONS, 1, 1, advance};

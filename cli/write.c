@@ -62,29 +62,35 @@ void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy 
     }
 }
 
-int conclude_with_der(const struct args *args, const char *label, const uint8_t *der, size_t der_len) {
+int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
+                        enum secrecy secrecy) {
     const char *path = option(args, "--out");
-    path = path && strcmp(path, "-") != 0 ? path : NULL;
-    certshift_buffer *pem;
-    check(certshift_pem_encode(label, der, der_len, &pem), NULL);
-    size_t len = der_len;
-    const uint8_t *data = option(args, "--der") ? der : certshift_buffer_data(pem, &len);
-    if (path)
-        write_file(path, data, len, strcmp(label, "PRIVATE KEY") == 0 ? SECRET : PUBLIC);
-    if (path && json_output)
-        conclude(CERTSHIFT_OK, "written", path);
-    else if (json_output)
+    size_t len;
+    const uint8_t *data = certshift_buffer_data(option(args, "--der") ? der : pem, &len);
+    if (path && strcmp(path, "-") != 0) {
+        write_file(path, data, len, secrecy);
+        if (json_output)
+            conclude(CERTSHIFT_OK, "written", path);
+    } else if (json_output) {
         conclude_with_pem((const char *)certshift_buffer_data(pem, NULL));
-    else if (!path)
+    } else {
         fwrite(data, 1, len, stdout);
-    certshift_buffer_free(pem);
+    }
     return EXIT_ACCEPTED;
 }
 
-int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object) {
+certshift_buffer *to_pem(const char *label, const certshift_buffer *der) {
     size_t len;
-    const uint8_t *der = certshift_buffer_data(object, &len);
-    int exit_status = conclude_with_der(args, label, der, len);
+    const uint8_t *data = certshift_buffer_data(der, &len);
+    certshift_buffer *pem;
+    check(certshift_pem_encode(label, data, len, &pem), NULL);
+    return pem;
+}
+
+int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object) {
+    certshift_buffer *pem = to_pem(label, object);
+    int exit_status = conclude_with_forms(args, pem, object, strcmp(label, "PRIVATE KEY") == 0 ? SECRET : PUBLIC);
+    certshift_buffer_free(pem);
     certshift_buffer_free(object);
     return exit_status;
 }

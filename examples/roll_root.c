@@ -2,9 +2,7 @@
 #include "example.h"
 
 static void trust(certshift_verifier_builder *builder, const certshift_cert *root) {
-    size_t len;
-    const uint8_t *der = certshift_cert_der(root, &len);
-    certshift_verifier_builder_add_anchors(builder, der, len);
+    certshift_verifier_builder_add_anchor_cert(builder, root);
     printf("Trusting %s\n", certshift_cert_subject(root));
 }
 

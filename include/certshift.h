@@ -719,6 +719,12 @@ void certshift_cert_free(certshift_cert *cert);
 const uint8_t *certshift_cert_der(const certshift_cert *cert, size_t *len);
 
 /**
+ * The certificate as PEM, with its trust settings if it has any: the form in which to store a
+ * root. The caller frees `*pem`.
+ */
+certshift_status certshift_cert_pem(const certshift_cert *cert, certshift_buffer **pem);
+
+/**
  * The subject as escaped text, borrowed from the certificate. It is for display, not comparison.
  */
 const char *certshift_cert_subject(const certshift_cert *cert);
@@ -783,6 +789,12 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
 certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_builder *builder,
                                                         const uint8_t *data,
                                                         size_t len);
+
+/**
+ * Trusts one parsed certificate, such as the result of a rollover, with its trust settings.
+ */
+certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_builder *builder,
+                                                            const certshift_cert *cert);
 
 /**
  * Offers every certificate of a file for building paths, without trusting it.
@@ -1137,7 +1149,8 @@ certshift_status certshift_rollover_commitment(const certshift_cert *root,
 
 /**
  * Checks that each certificate of a file is the committed successor of the one before, starting
- * from `current`, and gives the last. Dates are not checked. The caller frees `*newest`.
+ * from `current`, and gives the last, under the trust settings of `current`. Dates are not
+ * checked. The caller frees `*newest`.
  *
  * Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
  */
@@ -1147,9 +1160,9 @@ certshift_status certshift_rollover_verify(const certshift_cert *current,
                                            certshift_cert **newest);
 
 /**
- * Finds the newest root that follows from `current` among the certificates of a file, which may
- * be in any order and include strangers and forgeries. Dates are not checked. `current` is never
- * changed: after a failure, go on with it. The caller frees `*newest`.
+ * As certshift_rollover_verify, but finds the newest root that follows from `current` among
+ * certificates in any order. Well-formed ones that do not follow are passed over. `current` is
+ * never changed: after a failure, go on with it.
  *
  * Statuses: ROLLOVER_MISMATCH if none follows; otherwise as certshift_rollover_verify.
  */
@@ -1335,7 +1348,7 @@ certshift_status certshift_ct_logs_add_keys(certshift_ct_logs *logs,
                                             size_t len);
 
 /**
- * Adds the logs of a v3 log list, in JSON. Where two lists name a log, the newer one counts.
+ * Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer counts.
  *
  * Statuses: MALFORMED, NOT_BUILT.
  */
@@ -1345,7 +1358,8 @@ certshift_status certshift_ct_logs_add_list(certshift_ct_logs *logs,
 
 /**
  * Switches CT on: the accepted certificate has to meet one of CERTSHIFT_CT_POLICY_* with SCTs of
- * these logs. The builder takes a copy of them.
+ * these logs. If both of a pair are accepted that is the base, which holds the delta. The builder
+ * takes a copy of the logs.
  *
  * Statuses: that of the logs' first failed call; NOT_BUILT.
  */
@@ -1708,7 +1722,8 @@ size_t certshift_report_evidence_count(const certshift_report *report);
 
 /**
  * One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
- * with its "leaf_input" and "leaf_hash". Borrowed from the report.
+ * with its "leaf_input" and "leaf_hash". Two heads are followed by the get-sth-consistency reply
+ * between them, if there was one. Borrowed from the report.
  */
 const char *certshift_report_evidence(const certshift_report *report, size_t index);
 
@@ -1745,7 +1760,7 @@ certshift_status certshift_ct_auditor_update(certshift_ct_auditor *auditor,
  * Checks that an SCT's entry is number `index` under the auditor's head.
  *
  * Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
- * yet; MALFORMED.
+ * yet, or if it is too early to reach `index`; MALFORMED.
  */
 certshift_status certshift_ct_auditor_verify_inclusion(const certshift_ct_auditor *auditor,
                                                        const certshift_ct_sct *sct,
@@ -1809,8 +1824,8 @@ bool certshift_ct_monitor_wanted_entries(const certshift_ct_monitor *monitor,
  * Checks a head against the monitor's and, if it is newer, starts wanting its entries. For a
  * larger tree the consistency proof is optional; with it, a fork shows before any entry is read.
  *
- * Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for a head
- * of another size.
+ * Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for another
+ * head.
  */
 certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
                                              const certshift_ct_head *head,
@@ -2170,7 +2185,7 @@ certshift_status certshift_scion_store_drop_expired(const certshift_scion_store 
  * certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
  *
  * Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
- * knew a newer TRC; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
+ * knew a newer TRC, or the store's has expired; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
  * fetch what the message names and try again.
  */
 certshift_status certshift_scion_store_verify_message(const certshift_scion_store *store,

@@ -87,8 +87,7 @@ pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watche
 pub const TRC_BYTES: Limit = Limit::new(8 * MIB, "bytes in a TRC");
 /// A certificate may vote and also prove possession.
 pub const TRC_SIGNATURES: Limit = Limit::new(4, "signatures by one certificate on a TRC");
-/// A daily update for 27 years.
-pub const ISD_TRCS: Limit = Limit::new(10_000, "TRCs of one ISD");
+/// As many as a TRC can hold.
 pub const ISD_ROOTS: Limit = Limit::new(4095, "bare roots of one ISD");
 /// What gRPC, which carries them, takes by default.
 pub const SCION_MESSAGE_BYTES: Limit = Limit::new(4 * MIB, "bytes in a SCION message or its associated data");

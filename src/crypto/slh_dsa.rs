@@ -31,3 +31,44 @@ pub fn decode(index: u8, key: &[u8]) -> Option<Box<dyn Verify>> {
         6 => Shake128s, 7 => Shake128f, 8 => Shake192s, 9 => Shake192f, 10 => Shake256s, 11 => Shake256f,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use slh_dsa::SigningKey;
+    use slh_dsa::signature::Keypair;
+
+    use crate::asn1::{oid, tag, write};
+    use crate::crypto::{Algorithm, PublicKey};
+
+    /// Through the identifier, so that a wrong row of either table shows.
+    fn check<P: slh_dsa::ParameterSet + slh_dsa::VerifyingKeyLen>(seed_size: usize) {
+        let seed = vec![7; seed_size];
+        let key = SigningKey::<P>::slh_keygen_internal(&seed, &seed, &seed);
+        let signature = key.try_sign_with_context(b"message", &[], None).unwrap().to_bytes();
+        let id = oid::from_dotted(&P::ALGORITHM_OID.to_string()).unwrap();
+        let id = write::sequence(&[write::element(tag::OID, &[id])]);
+        let spki = write::sequence(&[
+            &id,
+            &write::element(tag::BIT_STRING, &[vec![0], key.verifying_key().to_bytes().to_vec()]),
+        ]);
+        let (key, algorithm) = (PublicKey::parse(&spki).unwrap(), Algorithm::parse(&id).unwrap());
+        assert_eq!(key.verify(algorithm, b"message", &signature).unwrap().name(), P::NAME.to_lowercase());
+        assert!(key.verify(algorithm, b"massage", &signature).is_err());
+        assert!(key.verify(algorithm, b"message", &signature[1..]).is_err());
+    }
+
+    macro_rules! each {
+        ($($test:ident: $set:ident, $size:literal;)*) => {$(
+            #[test]
+            fn $test() {
+                check::<slh_dsa::$set>($size);
+            }
+        )*};
+    }
+
+    each! {
+        sha2_128s: Sha2_128s, 16; sha2_128f: Sha2_128f, 16; shake_128s: Shake128s, 16; shake_128f: Shake128f, 16;
+        sha2_192s: Sha2_192s, 24; sha2_192f: Sha2_192f, 24; shake_192s: Shake192s, 24; shake_192f: Shake192f, 24;
+        sha2_256s: Sha2_256s, 32; sha2_256f: Sha2_256f, 32; shake_256s: Shake256s, 32; shake_256f: Shake256f, 32;
+    }
+}

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::json::base64;
 use super::{Head, Log, SignedSct};
 use crate::blob::Format;
 use crate::error::{Error, Result};
@@ -28,6 +29,46 @@ pub type Step = std::result::Result<(), Complaint>;
 
 pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Result<()>) -> Step {
     outcome.map_err(|error| Complaint { error, evidence: heads.into_iter().map(Head::to_json).collect() })
+}
+
+/// The heads that bound what a log has said of the largest size seen.
+#[derive(Default)]
+pub(super) struct Known {
+    /// A smaller tree signed after this one has shrunk, however often the size was signed again.
+    earliest: Option<Head>,
+    pub newest: Option<Head>,
+}
+
+impl Known {
+    pub fn check(&self, log: &Log, head: &Head, proof: Option<&[Hash]>) -> Step {
+        compare(log, self.earliest.as_ref(), head, None)?;
+        compare(log, self.newest.as_ref(), head, proof)
+    }
+
+    pub fn take(&mut self, head: &Head) {
+        if self
+            .earliest
+            .as_ref()
+            .is_none_or(|known| (head.size, known.timestamp) > (known.size, head.timestamp))
+        {
+            self.earliest = Some(head.clone());
+        }
+        if is_newer(head, self.newest.as_ref()) {
+            self.newest = Some(head.clone());
+        }
+    }
+
+    pub fn write(&self, out: &mut Vec<u8>) -> Result<()> {
+        [&self.earliest, &self.newest].iter().try_for_each(|head| Head::write(head.as_ref(), out))
+    }
+
+    pub fn read(log: &Log, reader: &mut Reader) -> Result<Self> {
+        let known = Self { earliest: Head::read(log, reader)?, newest: Head::read(log, reader)? };
+        let [first, last] =
+            [&known.earliest, &known.newest].map(|head| head.as_ref().map(|head| (head.size, head.root)));
+        ensure!(first == last, Malformed, "the stored tree heads are of different trees");
+        Ok(known)
+    }
 }
 
 /// Checks that two heads can both be true. Without a `proof`, only what the heads show alone.
@@ -70,7 +111,15 @@ pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Optio
         );
         Ok(())
     };
-    citing(known.into_iter().chain([head]), check())
+    citing(known.into_iter().chain([head]), check()).map_err(|mut complaint| {
+        let proof = proof.filter(|proof| !proof.is_empty());
+        complaint.evidence.extend(
+            proof.map(
+                |proof| json!({ "consistency": proof.iter().map(|hash| base64(hash)).collect::<Value>() }),
+            ),
+        );
+        complaint
+    })
 }
 
 pub(super) fn require_same_log(log: &Log, id: &Hash) -> Result<()> {
@@ -105,25 +154,21 @@ pub(super) fn open_state<'a>(format: &Format, log: &Log, blob: &'a [u8]) -> Resu
 
 pub struct Auditor {
     log: Arc<Log>,
-    head: Option<Head>,
+    known: Known,
 }
 
 impl Auditor {
     pub fn new(log: Arc<Log>) -> Self {
-        Self { log, head: None }
+        Self { log, known: Known::default() }
     }
 
     pub fn head(&self) -> Option<&Head> {
-        self.head.as_ref()
+        self.known.newest.as_ref()
     }
 
     /// An older head, as gossip or a lagging server gives, is checked and not kept.
     pub fn update(&mut self, head: &Head, proof: &[Hash]) -> Step {
-        compare(&self.log, self.head(), head, Some(proof))?;
-        if is_newer(head, self.head()) {
-            self.head = Some(head.clone());
-        }
-        Ok(())
+        self.known.check(&self.log, head, Some(proof)).map(|()| self.known.take(head))
     }
 
     fn head_for(&self, promise: &SignedSct) -> Result<&Head> {
@@ -133,6 +178,9 @@ impl Auditor {
 
     pub fn check_inclusion(&self, promise: &SignedSct, index: u64, proof: &[Hash]) -> Step {
         let head = self.head_for(promise)?;
+        if index >= head.size && !is_due(&self.log, promise, head) {
+            return self.judge_missing(promise);
+        }
         let outcome = verify::inclusion(index, head.size, &promise.leaf_hash(), &head.root, proof);
         outcome.map_err(|error| Complaint { error, ..not_merged(&self.log, promise, head) })
     }
@@ -150,12 +198,12 @@ impl Auditor {
 
     pub fn export(&self) -> Result<Vec<u8>> {
         let mut content = self.log.id.to_vec();
-        Head::write(self.head(), &mut content).map(|()| FORMAT.seal(&content))
+        self.known.write(&mut content).map(|()| FORMAT.seal(&content))
     }
 
     pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
         let mut reader = open_state(&FORMAT, &log, blob)?;
-        let head = Head::read(&log, &mut reader)?;
-        reader.finish().map(|()| Self { log, head })
+        let known = Known::read(&log, &mut reader)?;
+        reader.finish().map(|()| Self { log, known })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::auditor::{self, Step, citing};
+use super::auditor::{self, Known, Step, citing};
 use super::{Head, Log, Sct, SignedSct};
 use crate::blob::Format;
 use crate::error::Result;
@@ -23,8 +23,8 @@ struct Watched {
 
 pub struct Monitor {
     log: Arc<Log>,
-    /// The newest head whose entries have all been hashed.
-    head: Option<Head>,
+    /// The tree whose entries have all been hashed.
+    known: Known,
     confirmed: Range,
     /// The head whose entries are being read.
     target: Option<Head>,
@@ -38,7 +38,7 @@ impl Monitor {
     pub fn new(log: Arc<Log>) -> Self {
         Self {
             log,
-            head: None,
+            known: Known::default(),
             confirmed: Range::default(),
             target: None,
             reached: Range::default(),
@@ -47,7 +47,7 @@ impl Monitor {
     }
 
     pub fn head(&self) -> Option<&Head> {
-        self.head.as_ref()
+        self.known.newest.as_ref()
     }
 
     pub fn target(&self) -> Option<&Head> {
@@ -62,14 +62,14 @@ impl Monitor {
     /// before any entry is read.
     pub fn update(&mut self, head: &Head, proof: &[Hash]) -> Step {
         let is_smaller = self.head().is_some_and(|known| head.size < known.size);
-        auditor::compare(&self.log, self.head(), head, (is_smaller || !proof.is_empty()).then_some(proof))?;
+        self.known.check(&self.log, head, (is_smaller || !proof.is_empty()).then_some(proof))?;
         if let Some(target) = self.target() {
             auditor::compare(&self.log, Some(target), head, None)?;
-            if head.size != target.size && auditor::is_newer(head, self.head()) {
+            if head != target && auditor::is_newer(head, self.head()) {
                 return Err(error!(CtPending, "the entries up to size {} come first", target.size).into());
             }
         }
-        if auditor::is_newer(head, self.target().or(self.head())) {
+        if self.target.is_none() && auditor::is_newer(head, self.head()) {
             self.target = Some(head.clone());
             self.confirm_if_complete();
         }
@@ -120,7 +120,8 @@ impl Monitor {
         {
             watched.missed.get_or_insert_with(|| head.clone());
         }
-        (self.head, self.confirmed) = (Some(head), self.reached.clone());
+        self.known.take(&head);
+        self.confirmed = self.reached.clone();
     }
 
     /// Drops the target, and the entries read towards it.
@@ -167,10 +168,10 @@ impl Monitor {
 
     pub fn export(&self) -> Result<Vec<u8>> {
         let mut out = self.log.id.to_vec();
-        for (head, range) in [(self.head(), &self.confirmed), (self.target(), &self.reached)] {
-            Head::write(head, &mut out)?;
-            range.write(&mut out);
-        }
+        self.known.write(&mut out)?;
+        self.confirmed.write(&mut out);
+        Head::write(self.target(), &mut out)?;
+        self.reached.write(&mut out);
         for watched in self.watched.values() {
             wire::put_vector(&mut out, 3, &watched.promise.sct.encode()?)?;
             wire::put_vector(&mut out, 3, &watched.promise.leaf)?;
@@ -182,9 +183,9 @@ impl Monitor {
 
     pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
         let mut reader = auditor::open_state(&FORMAT, &log, blob)?;
-        let (head, confirmed) = (Head::read(&log, &mut reader)?, Range::read(&mut reader)?);
+        let (known, confirmed) = (Known::read(&log, &mut reader)?, Range::read(&mut reader)?);
         let (target, reached) = (Head::read(&log, &mut reader)?, Range::read(&mut reader)?);
-        let fits_head = head.as_ref().map_or(confirmed == Range::default(), |head| {
+        let fits_head = known.newest.as_ref().map_or(confirmed == Range::default(), |head| {
             confirmed.end() == head.size && confirmed.root() == Ok(head.root)
         });
         let fits_target = target.as_ref().map_or(reached == confirmed, |target| {
@@ -197,7 +198,7 @@ impl Monitor {
             watched.insert(entry.promise.leaf_hash(), entry);
             limits::WATCHED_SCTS.check(watched.len())?;
         }
-        Ok(Self { log, head, confirmed, target, reached, watched })
+        Ok(Self { log, known, confirmed, target, reached, watched })
     }
 }
 

@@ -44,7 +44,8 @@ impl Sct {
         ensure!(!list.is_empty(), Malformed, "the SCT list is empty");
         let mut scts = Vec::new();
         while !list.is_empty() {
-            scts.push(Self::parse(list.vector(2)?));
+            let item = list.vector(2).inspect_err(|_| _ = list.take_rest());
+            scts.push(item.and_then(Self::parse));
             limits::SCTS.check(scts.len())?;
         }
         Ok(scts)

@@ -139,7 +139,7 @@ pub fn reconstruct(base: &Certificate) -> Result<Vec<u8>> {
 pub fn reconstruct_parsed(base: &Certificate) -> Result<Arc<Certificate>> {
     let delta = Certificate::parse(reconstruct(base)?.into());
     let delta = delta.map_err(|error| form::invalid(error, "its delta certificate").within(base))?;
-    Ok(Arc::new(Certificate { trust: base.trust.clone(), ..delta }))
+    Ok(Arc::new(delta.trusted_like(base)))
 }
 
 #[cfg(all(test, feature = "delta"))]

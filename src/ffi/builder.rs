@@ -3,6 +3,7 @@ use std::sync::Arc;
 use libc::{c_char, size_t};
 
 use super::boundary::{Poisonable, bytes, choose, create, given, string};
+use super::cert::{certificate, certshift_cert};
 use super::verify::certshift_verifier;
 use crate::asn1::oid;
 use crate::crypto::Scheme;
@@ -79,6 +80,15 @@ pub unsafe extern "C" fn certshift_verifier_builder_add_anchors(
 ) -> certshift_status {
     // SAFETY: the header's contract for bytes.
     change(builder, |builder| builder.add_anchors(unsafe { bytes(data, len, "data") }?))
+}
+
+/// Trusts one parsed certificate, such as the result of a rollover, with its trust settings.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_add_anchor_cert(
+    builder: Option<&mut certshift_verifier_builder>,
+    cert: Option<&certshift_cert>,
+) -> certshift_status {
+    change(builder, |builder| builder.add_anchor(certificate(cert, "cert")?))
 }
 
 /// Offers every certificate of a file for building paths, without trusting it.

@@ -59,6 +59,16 @@ pub extern "C" fn certshift_cert_der(cert: Option<&certshift_cert>, len: Option<
     lend(cert.map(|cert| &**cert.certificate.der()), len)
 }
 
+/// The certificate as PEM, with its trust settings if it has any: the form in which to store a
+/// root. The caller frees `*pem`.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_pem(
+    cert: Option<&certshift_cert>,
+    pem: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(pem, || Ok(certshift_buffer::new(certificate(cert, "cert")?.to_pem())))
+}
+
 /// The subject as escaped text, borrowed from the certificate. It is for display, not comparison.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_cert_subject(cert: Option<&certshift_cert>) -> *const c_char {

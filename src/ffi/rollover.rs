@@ -1,12 +1,14 @@
+use std::sync::Arc;
+
 use libc::{c_char, size_t};
 
 use super::boundary::{bytes, cleared, create, given, guard, lend};
 use super::cert::{certificate, certshift_cert};
-use crate::error::Within;
-use crate::rollover::{self, Commitment};
+use crate::error::{Result, Within};
+use crate::rollover::{self, Commitment, SelfSignatureCheck};
 use crate::status::certshift_status;
 use crate::verifier::signature::check_root_signatures;
-use crate::x509;
+use crate::x509::{self, Certificate};
 
 /// Reads a root's commitment: the hash of the next root's SubjectPublicKeyInfo, borrowed from
 /// `root`, and the static name of its algorithm: "sha256", "sha384" or "sha512".
@@ -31,8 +33,20 @@ pub extern "C" fn certshift_rollover_commitment(
     })
 }
 
+type Search = for<'a> fn(
+    &'a Arc<Certificate>,
+    &'a [Arc<Certificate>],
+    SelfSignatureCheck,
+) -> Result<&'a Arc<Certificate>>;
+
+fn roll(search: Search, current: Option<&certshift_cert>, data: &[u8]) -> Result<certshift_cert> {
+    let (current, others) = (certificate(current, "current")?, x509::load_certificates(data)?);
+    Ok(certshift_cert::new(&Arc::new(search(current, &others, check_root_signatures)?.trusted_like(current))))
+}
+
 /// Checks that each certificate of a file is the committed successor of the one before, starting
-/// from `current`, and gives the last. Dates are not checked. The caller frees `*newest`.
+/// from `current`, and gives the last, under the trust settings of `current`. Dates are not
+/// checked. The caller frees `*newest`.
 ///
 /// Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
 #[unsafe(no_mangle)]
@@ -42,17 +56,13 @@ pub unsafe extern "C" fn certshift_rollover_verify(
     len: size_t,
     newest: Option<&mut *mut certshift_cert>,
 ) -> certshift_status {
-    create(newest, || {
-        // SAFETY: the header's contract for bytes.
-        let successors = x509::load_certificates(unsafe { bytes(data, len, "data") }?)?;
-        rollover::follow(certificate(current, "current")?, &successors, check_root_signatures)
-            .map(certshift_cert::new)
-    })
+    // SAFETY: the header's contract for bytes.
+    create(newest, || roll(rollover::follow, current, unsafe { bytes(data, len, "data") }?))
 }
 
-/// Finds the newest root that follows from `current` among the certificates of a file, which may
-/// be in any order and include strangers and forgeries. Dates are not checked. `current` is never
-/// changed: after a failure, go on with it. The caller frees `*newest`.
+/// As certshift_rollover_verify, but finds the newest root that follows from `current` among
+/// certificates in any order. Well-formed ones that do not follow are passed over. `current` is
+/// never changed: after a failure, go on with it.
 ///
 /// Statuses: ROLLOVER_MISMATCH if none follows; otherwise as certshift_rollover_verify.
 #[unsafe(no_mangle)]
@@ -62,10 +72,6 @@ pub unsafe extern "C" fn certshift_rollover_advance(
     len: size_t,
     newest: Option<&mut *mut certshift_cert>,
 ) -> certshift_status {
-    create(newest, || {
-        // SAFETY: the header's contract for bytes.
-        let candidates = x509::load_certificates(unsafe { bytes(data, len, "data") }?)?;
-        rollover::advance(certificate(current, "current")?, &candidates, check_root_signatures)
-            .map(certshift_cert::new)
-    })
+    // SAFETY: the header's contract for bytes.
+    create(newest, || roll(rollover::advance, current, unsafe { bytes(data, len, "data") }?))
 }

@@ -77,8 +77,8 @@ pub unsafe extern "C" fn certshift_signature_verify_self(
     alt_mode: u32,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     reporting(report, |report| {
+        // SAFETY: the header's contract for bytes.
         signature::verify(unsafe { bytes(data, len, "data") }?, None, builder::alt_mode(alt_mode)?, report)
     })
 }
@@ -93,8 +93,8 @@ pub unsafe extern "C" fn certshift_inspect(
     len: size_t,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     reporting(report, |report| {
+        // SAFETY: the header's contract for bytes.
         inspect::inspect(unsafe { bytes(data, len, "data") }?, given(report, "report")?)
     })
 }

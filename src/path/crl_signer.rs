@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::crl_scope::Coverage;
 use super::search::Search;
-use super::{Goal, PolicyInputs, Purpose};
+use super::{Goal, Path, PolicyInputs, Purpose};
 use crate::error::{Result, Status};
 use crate::input::Kind;
 use crate::limits;
@@ -21,6 +21,15 @@ pub(super) struct Question<'a, 'q> {
     pub goal: Goal<'q>,
     /// Whether signers outside the chain are tried.
     pub separate_signers: bool,
+}
+
+impl Question<'_, '_> {
+    /// The issuer's own key is held to the issuer's own certificate: another one for that key may
+    /// lack its alternative key.
+    fn is_separate(&self, signer: &Certificate, crl: &Crl) -> bool {
+        signer.may_be_key(crl.authority_key_id.as_ref())
+            && !self.chain.iter().any(|known| known.certifies_same(signer))
+    }
 }
 
 /// Tells a CRL that is unusable from one that a limit kept us from reading. That one might have
@@ -65,10 +74,7 @@ impl<'a> Search<'a> {
         let mut candidates: Vec<_> = in_chain.map(|certificate| (*certificate, false)).collect();
         for other in self.untrusted(&crl.issuer).filter(|_| question.separate_signers) {
             self.steps.spend(1)?;
-            // The issuer's own key is held to the issuer's own certificate: another one for that
-            // key may lack its alternative key.
-            let known_key = question.chain.iter().any(|certificate| certificate.certifies_same(other));
-            if !known_key && other.may_be_key(crl.authority_key_id.as_ref()) {
+            if question.is_separate(other, crl) {
                 candidates.push((other, true));
             }
         }
@@ -89,12 +95,32 @@ impl<'a> Search<'a> {
         Err(first_failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
     }
 
-    fn check_separate_signer(
+    /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
+    pub(super) fn has_signer_elsewhere(&mut self, crl: &'a Crl, question: Question<'a, '_>) -> Result<bool> {
+        for signer in self
+            .store
+            .intermediates
+            .named(&crl.issuer)
+            .iter()
+            .filter(|signer| question.is_separate(signer, crl))
+        {
+            let signed = self
+                .check_understood(crl)
+                .and_then(|()| self.signer_path(signer, question.goal, None))
+                .and_then(|_| self.check_crl_link(signer, crl));
+            if usable(signed)?.is_ok() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn signer_path(
         &mut self,
         signer: &'a Arc<Certificate>,
-        delegated: bool,
-        question: Question<'a, '_>,
-    ) -> Result<()> {
+        goal: Goal,
+        anchor: Option<&Certificate>,
+    ) -> Result<Path> {
         let circular = self.crl_signers.iter().any(|pending| pending.der() == signer.der());
         ensure!(!circular, RevocationUnknown, "the status of {signer} depends on itself");
         limits::CRL_SIGNER_DEPTH.check(self.crl_signers.len() + 1)?;
@@ -103,17 +129,26 @@ impl<'a> Search<'a> {
             hosts: &[],
             policy: &PolicyInputs::default(),
             most_intermediates: usize::MAX,
-            ..question.goal
+            ..goal
         };
         self.crl_signers.push(signer);
-        let path = self.find_to(signer, goal, question.chain.last().map(|anchor| &***anchor));
+        let path = self.find_to(signer, goal, anchor);
         self.crl_signers.pop();
-        let path = path?;
-        path.result()?;
+        path.and_then(|path| path.result().map(|()| path))
+    }
+
+    fn check_separate_signer(
+        &mut self,
+        signer: &'a Arc<Certificate>,
+        delegated: bool,
+        question: Question<'a, '_>,
+    ) -> Result<()> {
+        let (certificate, issuers) = (question.chain[0], &question.chain[1..]);
+        let path = self.signer_path(signer, question.goal, issuers.last().map(|anchor| &***anchor))?;
         // Stricter than RFC 5280, under which any CA could appoint a signer in another's name.
         let in_line = |issuer: &Certificate| {
-            issuer.subject == signer.subject
-                || question.chain.iter().any(|known| known.certifies_same(issuer))
+            let own_key = issuer.subject == signer.subject && !issuer.certifies_same(certificate);
+            own_key || issuers.iter().any(|known| known.certifies_same(issuer))
         };
         let appointed = delegated || path.steps.iter().all(|step| in_line(&step.certificate));
         ensure!(appointed, RevocationUnknown, "{signer} was issued by a CA outside the path");

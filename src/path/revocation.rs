@@ -66,29 +66,49 @@ impl<'a> Search<'a> {
     /// `chain` runs from the certificate in question to the anchor.
     fn check_not_revoked(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
         let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
+        let question = Question { chain, goal, separate_signers: true };
+        self.check_not_listed(&crls, question)?;
         // For a CRL signer, its CA's own word is enough; or every signer would ask every other.
         if !self.crl_signers.is_empty() {
-            match self.decide(&crls, Question { chain, goal, separate_signers: false }) {
+            match self.check_vouched(&crls, Question { separate_signers: false, ..question }) {
                 Err(error) if error.status == Status::RevocationUnknown => {}
                 decided => return decided,
             }
         }
-        self.decide(&crls, Question { chain, goal, separate_signers: true })
+        self.check_vouched(&crls, question)
     }
 
-    fn decide(&mut self, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<()> {
-        let certificate = question.chain[0];
-        // RFC 5280 3.3: a revocation is for good, so a CRL proves it even when it is out of date.
+    /// RFC 5280 3.3: a revocation is for good, so a CRL proves it even when it is out of date.
+    fn check_not_listed(&mut self, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<()> {
+        let (certificate, mut outcome) = (question.chain[0], Ok(()));
         for coverage in crls {
-            let (crl, time) = (coverage.crl, question.goal.time);
-            let listed = crl.find(&certificate.issuer, &certificate.serial);
-            if let Some(revoked) =
-                listed.filter(|revoked| revoked.is_permanent() && revoked.date.min(crl.this_update) <= time)
-                && usable(self.authenticate(coverage, question))?.is_ok()
+            let crl = &**coverage.crl;
+            let in_force = |revoked: &Revoked| revoked.date.min(crl.this_update) <= question.goal.time;
+            let Some(revoked) = crl.find(&certificate.issuer, &certificate.serial).filter(in_force) else {
+                continue;
+            };
+            if !revoked.is_permanent()
+                && (revoked.is_removal() || check_current(crl, question.goal.time).is_err())
             {
-                return Err(revocation(revoked, crl));
+                continue;
+            }
+            match usable(self.authenticate(coverage, question))? {
+                Ok(_) if revoked.is_permanent() => return Err(revocation(revoked, crl)),
+                // Or a peer could escape its revocation by sending a cross-certificate.
+                Err(_) if self.has_signer_elsewhere(crl, question)? => {
+                    outcome = Err(error!(
+                        RevocationUnknown,
+                        "the {crl} lists it, and is signed under another path"
+                    ));
+                }
+                _ => {}
             }
         }
+        outcome
+    }
+
+    fn check_vouched(&mut self, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<()> {
+        let certificate = question.chain[0];
         let mut statements = Vec::new();
         let mut unusable: Option<Error> = None;
         for coverage in crls.iter().filter(|coverage| coverage.crl.delta_base.is_none()) {

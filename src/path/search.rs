@@ -3,7 +3,7 @@
 //! Signatures are checked only once a candidate reaches an anchor, and from the top, so that a
 //! stranger's keys cost next to nothing.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 use super::validate::Stage;
@@ -36,14 +36,19 @@ struct Attempt<'g> {
     anchor: Option<&'g Certificate>,
     best: Option<((Stage, usize), Path)>,
     finished: bool,
-    /// How many chains have reached an anchor.
-    completed: usize,
-    /// The addresses of issuers that led nowhere, with the length of the chain that they ended.
-    /// Without it, a mesh of CAs would be walked in every order.
-    dead_ends: HashMap<usize, usize>,
+    /// How far each issuer name is from an anchor, worked out once there is a choice of issuers.
+    distances: Option<HashMap<&'g [u8], usize>>,
+    /// The addresses of certificates that lead nowhere and have been followed once, for the
+    /// message. Without this, a mesh of CAs would be walked in every order.
+    followed: HashSet<usize>,
 }
 
 impl Attempt<'_> {
+    /// `None` if the certificate is known to lead to no anchor.
+    fn distance(&self, certificate: &Certificate) -> Option<usize> {
+        self.distances.as_ref().map_or(Some(0), |known| known.get(certificate.issuer.key()).copied())
+    }
+
     /// The path is made only if it is the best so far, as its message may be long.
     fn record(&mut self, progress: (Stage, usize), path: impl FnOnce() -> Path) {
         if self.best.as_ref().is_none_or(|(best, _)| progress > *best) {
@@ -95,7 +100,7 @@ impl<'a> Search<'a> {
         anchor: Option<&Certificate>,
     ) -> Result<Path> {
         let mut attempt =
-            Attempt { goal, anchor, best: None, finished: false, completed: 0, dead_ends: HashMap::new() };
+            Attempt { goal, anchor, best: None, finished: false, distances: None, followed: HashSet::new() };
         let mut chain = vec![leaf];
         if anchor.is_none() && self.store.anchors.contains(leaf) {
             self.judge(&chain, &mut attempt)?;
@@ -118,7 +123,6 @@ impl<'a> Search<'a> {
         if attempt.finished {
             attempt.best = None;
         }
-        attempt.completed += 1;
         attempt.record((stage, chain.len() - index), || path);
         Ok(())
     }
@@ -133,11 +137,14 @@ impl<'a> Search<'a> {
     }
 
     /// The possible issuers, likeliest first, each with whether it is an anchor.
-    fn candidates(
+    fn candidates<'g>(
         &mut self,
         chain: &Chain<'a>,
-        attempt: &Attempt,
-    ) -> Result<Vec<(&'a Arc<Certificate>, bool)>> {
+        attempt: &mut Attempt<'g>,
+    ) -> Result<Vec<(&'a Arc<Certificate>, bool)>>
+    where
+        'a: 'g,
+    {
         let child = chain[chain.len() - 1];
         let anchors = self.store.anchors.named(&child.issuer).iter().map(|anchor| (anchor, true));
         let others = self.untrusted(&child.issuer).map(|certificate| (certificate, false));
@@ -158,14 +165,25 @@ impl<'a> Search<'a> {
                 candidates.push((candidate, is_anchor));
             }
         }
-        let out_of_date = |certificate: &Certificate| certificate.validity.check(attempt.goal.time).is_err();
+        if candidates.len() > 1 && attempt.distances.is_none() {
+            attempt.distances = Some(self.distances(chain[0])?);
+        }
         candidates.sort_by_key(|(candidate, is_anchor)| {
-            (!candidate.may_be_key(child.authority_key_id.as_ref()), !is_anchor, out_of_date(candidate))
+            let other_key = !candidate.may_be_key(child.authority_key_id.as_ref());
+            let distance = if *is_anchor {
+                0
+            } else {
+                attempt.distance(candidate).map_or(usize::MAX, |distance| distance + 1)
+            };
+            (other_key, distance, candidate.validity.check(attempt.goal.time).is_err())
         });
         Ok(candidates)
     }
 
-    fn extend(&mut self, chain: &mut Chain<'a>, attempt: &mut Attempt) -> Result<()> {
+    fn extend<'g>(&mut self, chain: &mut Chain<'a>, attempt: &mut Attempt<'g>) -> Result<()>
+    where
+        'a: 'g,
+    {
         let child = chain[chain.len() - 1];
         if let Err(too_long) = limits::PATH_CERTIFICATES.check(chain.len() + 1) {
             attempt.record_dead_end(chain, || too_long);
@@ -181,21 +199,14 @@ impl<'a> Search<'a> {
                 continue;
             }
             tried = true;
-            if attempt.dead_ends.get(&address(&**issuer)).is_some_and(|length| *length <= chain.len()) {
+            let is_dead = !is_anchor && attempt.distance(issuer).is_none();
+            if is_dead && !attempt.followed.insert(address(&**issuer)) {
                 continue;
             }
-            let completed = attempt.completed;
             chain.push(issuer);
             let outcome = if is_anchor { self.judge(chain, attempt) } else { self.extend(chain, attempt) };
-            let broken = !attempt.finished && self.is_known_broken(chain);
             chain.pop();
             outcome?;
-            if attempt.completed > completed {
-                // Some were dead ends only because this issuer was already in the chain.
-                attempt.dead_ends.clear();
-            } else if !broken {
-                attempt.dead_ends.insert(address(&**issuer), chain.len());
-            }
             if attempt.finished || self.is_known_broken(chain) {
                 break;
             }
@@ -204,6 +215,32 @@ impl<'a> Search<'a> {
             attempt.record_dead_end(chain, || self.missing_issuer(child));
         }
         Ok(())
+    }
+
+    /// By names alone, so that no forged certificate can hide a real one.
+    fn distances(&mut self, leaf: &'a Certificate) -> Result<HashMap<&'a [u8], usize>> {
+        let mut subjects_by_issuer: HashMap<&[u8], Vec<&[u8]>> =
+            HashMap::from([(leaf.issuer.key(), Vec::new())]);
+        let (mut unvisited, mut reached) = (vec![&leaf.issuer], VecDeque::new());
+        while let Some(name) = unvisited.pop() {
+            reached.extend(self.store.anchors.named(name).first().map(|_| (name.key(), 0)));
+            for certificate in self.untrusted(name) {
+                self.steps.spend(1)?;
+                let subjects = subjects_by_issuer.entry(certificate.issuer.key()).or_insert_with(|| {
+                    unvisited.push(&certificate.issuer);
+                    Vec::new()
+                });
+                subjects.push(name.key());
+            }
+        }
+        let mut distances = HashMap::new();
+        while let Some((name, distance)) = reached.pop_front() {
+            distances.entry(name).or_insert(distance);
+            reached.extend(
+                subjects_by_issuer.remove(name).into_iter().flatten().map(|subject| (subject, distance + 1)),
+            );
+        }
+        Ok(distances)
     }
 
     /// Whether a link of the chain has failed, so that no way of completing it can help.

@@ -23,6 +23,7 @@ pub fn signer_id(certificate: &Certificate) -> SignerId {
     (certificate.issuer.exact_key(), certificate.serial.clone())
 }
 
+#[derive(Default)]
 pub struct Envelope {
     /// The payload's hashes, in the order of `Hash::ALL`.
     digests: [Vec<u8>; 3],
@@ -38,7 +39,9 @@ impl Envelope {
         let mut data = Reader::open(info.expect(tag::constructed(0), "the content")?.value, "SignedData")?;
         info.finish()?;
         ensure!(data.unsigned("the version")? == 1, Malformed, "the SignedData is not version 1");
-        data.expect(tag::SET, "digestAlgorithms")?;
+        data.expect(tag::SET, "digestAlgorithms")?
+            .children()
+            .list(|list| AlgorithmId::parse(list.any("a digest algorithm")?.raw))?;
         let mut content = data.sequence("encapContentInfo")?;
         ensure!(content.oid("eContentType")? == DATA, Malformed, "the content is not id-data");
         let payload = Tlv::whole(

@@ -1,7 +1,7 @@
 //! Signed control-plane messages, which are protobuf.
 
 use bytes::Bytes;
-use prost::Message as _;
+use prost::{Message as _, encoding};
 
 use super::{IsdAs, TrcId};
 use crate::crypto::{Algorithm, Hash};
@@ -56,6 +56,20 @@ struct VerificationKeyId {
     trc_serial: u64,
 }
 
+/// In protobuf the last of a repeated field wins. A forger could then move the start of the
+/// associated data, which it may have chosen, into the message as a second header and body.
+fn repeats_a_field(mut header_and_body: &[u8]) -> std::result::Result<bool, prost::DecodeError> {
+    let mut seen = [false; 2];
+    while !header_and_body.is_empty() {
+        let (tag, wire_type) = encoding::decode_key(&mut header_and_body)?;
+        encoding::skip_field(wire_type, tag, &mut header_and_body, Default::default())?;
+        if seen.get_mut(tag as usize - 1).is_some_and(|seen| std::mem::replace(seen, true)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// By its number in a message's header.
 pub fn algorithm(number: i64) -> Result<Algorithm> {
     let hash = usize::try_from(number - 1).ok().and_then(|index| Hash::ALL.get(index));
@@ -84,6 +98,11 @@ impl Message {
         limits::SCION_MESSAGE_BYTES.check(bytes.len())?;
         let malformed = |cause| error!(Malformed, "the input is not a signed SCION message: {cause}");
         let SignedMessage { header_and_body, signature } = SignedMessage::decode(bytes).map_err(malformed)?;
+        ensure!(
+            !repeats_a_field(&header_and_body).map_err(malformed)?,
+            Malformed,
+            "the message has two headers or two bodies"
+        );
         let HeaderAndBody { header, body } =
             HeaderAndBody::decode(header_and_body.clone()).map_err(malformed)?;
         let header = Header::decode(header).map_err(malformed)?;

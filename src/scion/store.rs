@@ -9,7 +9,7 @@ use super::chain::{Anchored, Chain, Goal};
 use super::chain_cache::ChainCache;
 use super::message::Message;
 use super::profile::{Profile, Type};
-use super::trust::Trust;
+use super::trust::{Roots, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, Trc, TrcId};
 use crate::crypto::PublicKey;
@@ -76,13 +76,15 @@ impl Store {
         })
     }
 
-    fn add_trc(&self, trc: &Arc<Trc>) -> Result<()> {
-        self.change_trust(&[(trc.payload.id.isd, trc)], |trust, trc| trust.add_trc(trc))
+    fn add_trc(&self, trc: &Trc, from_operator: bool) -> Result<()> {
+        self.change_trust(&[(trc.payload.id.isd, Arc::new(trc.without_envelope()?))], |trust, trc| {
+            trust.add_trc(trc, from_operator)
+        })
     }
 
-    pub fn trust_trc(&self, trc: &Arc<Trc>, findings: &mut Findings) -> Result<()> {
+    pub fn trust_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<()> {
         trc.check_content(self.strict, findings)?;
-        self.add_trc(trc)
+        self.add_trc(trc, true)
     }
 
     pub fn trust_roots(&self, roots: &[Arc<Certificate>], findings: &mut Findings) -> Result<()> {
@@ -94,7 +96,7 @@ impl Store {
     }
 
     /// `None` if the store had it already.
-    pub fn update_trc(&self, trc: &Arc<Trc>, findings: &mut Findings) -> Result<Option<UpdateKind>> {
+    pub fn update_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<Option<UpdateKind>> {
         let id = trc.payload.id;
         let trust = self.trust(id.isd).unwrap_or_default();
         if trust.knows(trc)? {
@@ -110,7 +112,7 @@ impl Store {
             .get(wanted)
             .ok_or_else(|| error!(ScionTrcNeeded, "{id} needs its predecessor, {wanted}"))?;
         let kind = update::verify(predecessor, trc, self.strict, findings)?;
-        self.add_trc(trc).map(|()| Some(kind))
+        self.add_trc(trc, false).map(|()| Some(kind))
     }
 
     /// The signatures of a chain, up to a root that counts at the time. `Anchored::check` remains.
@@ -145,11 +147,10 @@ impl Store {
     fn check_again(
         &self,
         known: &Arc<Anchored>,
-        trust: &Trust,
+        roots: &Roots,
         time: Time,
         findings: &mut Findings,
     ) -> Result<Arc<Anchored>> {
-        let roots = findings.step("chain-trc", trust.roots(time))?;
         let root_stands = known.root.validity.check(time).is_ok()
             && roots.certificates.iter().any(|root| root.der() == known.root.der());
         let anchored = match root_stands {
@@ -179,12 +180,21 @@ impl Store {
             error!(ScionTrcNeeded, "no TRC of ISD {} is trusted; its signer knew {named_trc}", signer.isd())
         })?;
 
+        // The newer TRC may have withdrawn the root.
+        let behind = trust.latest().filter(|latest| *latest < named_trc);
+        let needs_trc = behind.map(|latest| {
+            error!(ScionTrcNeeded, "its signer knew {named_trc}; fetch the TRCs after {latest}")
+        });
+        let roots = findings
+            .step("chain-trc", trust.roots(time))
+            .map_err(|error| error.recast(Status::Expired, Status::ScionTrcNeeded))?;
+
         let mut failure = None;
         let candidates: Vec<_> =
             reading(&self.chains, |chains| chains.find(signer, &message.key_id).cloned().collect());
         let signer_chain = candidates.iter().rev().find_map(|known| {
             let mut attempt = Findings::default();
-            let verdict = self.check_again(known, &trust, time, &mut attempt).and_then(|anchored| {
+            let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {
                 PublicKey::parse(&anchored.chain.leaf.key)?
                     .verify(message.algorithm, &signed, &message.signature)
                     .map(|_| anchored)
@@ -204,10 +214,7 @@ impl Store {
         {
             return Err(error.clone());
         }
-        // The newer TRC may have withdrawn the root.
-        if let Some(latest) = trust.latest().filter(|latest| *latest < named_trc) {
-            bail!(ScionTrcNeeded, "its signer knew {named_trc}; fetch the TRCs after {latest}");
-        }
+        needs_trc.map_or(Ok(()), Err)?;
         signer_chain.ok_or_else(|| {
             let wanted = format!(
                 "the chain of {signer} for the key {}",

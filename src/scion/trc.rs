@@ -57,6 +57,19 @@ impl Trc {
         Ok(Self { payload, envelope, types, profiles_passed: Default::default() })
     }
 
+    /// A copy to keep. Anyone can pad an envelope with signatures that nothing requires.
+    pub(super) fn without_envelope(&self) -> Result<Self> {
+        Ok(Self {
+            payload: Payload::parse(Bytes::copy_from_slice(&self.payload.der))?,
+            envelope: Envelope::default(),
+            types: self.types.clone(),
+            profiles_passed: self
+                .profiles_passed
+                .each_ref()
+                .map(|passed| passed.load(Ordering::Relaxed).into()),
+        })
+    }
+
     pub(super) fn of_type(&self, wanted: impl Fn(Type) -> bool) -> impl Iterator<Item = &Arc<Certificate>> {
         let typed = self.payload.certificates.iter().zip(&self.types);
         typed.filter(move |(_, found)| found.is_some_and(&wanted)).map(|(certificate, _)| certificate)

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use der::asn1::PrintableStringRef;
 
 use super::isd_as;
 use crate::asn1::{Reader, Tlv, tag};
@@ -77,7 +78,7 @@ impl Payload {
         let certificates = read_certificates(&der, fields.sequence("the certificates")?)?;
         let localized = fields.explicit(0, tag::SEQUENCE, "localizedDescriptions")?;
         let localized = localized.map_or(Ok(Vec::new()), |list| list.children().list(read_localized))?;
-        fields.explicit(1, tag::PRINTABLE_STRING, "descriptionLanguage")?;
+        fields.explicit(1, tag::PRINTABLE_STRING, "descriptionLanguage")?.map(check_language).transpose()?;
         fields.finish()?;
         let description =
             description.into_iter().chain(localized).find(|text| !text.is_empty()).unwrap_or_default().into();
@@ -101,6 +102,12 @@ fn text(string: Tlv<'_>) -> Result<&str> {
     str::from_utf8(string.value).map_err(|_| error!(Malformed, "a string is not UTF-8"))
 }
 
+fn check_language(string: Tlv) -> Result<()> {
+    PrintableStringRef::new(string.value)
+        .map(drop)
+        .map_err(|_| error!(Malformed, "a language is not a PrintableString"))
+}
+
 fn read_id(mut fields: Reader) -> Result<TrcId> {
     let isd = u16::try_from(fields.unsigned("the ISD")?).ok().filter(|isd| *isd != 0);
     let isd = isd.ok_or_else(|| error!(Malformed, "the ISD is not between 1 and 65535"))?;
@@ -122,7 +129,7 @@ fn read_as(list: &mut Reader) -> Result<u64> {
 
 fn read_localized<'a>(list: &mut Reader<'a>) -> Result<&'a str> {
     let mut fields = list.sequence("a localized description")?;
-    fields.expect(tag::PRINTABLE_STRING, "a language")?;
+    check_language(fields.expect(tag::PRINTABLE_STRING, "a language")?)?;
     let description = text(fields.expect(tag::UTF8_STRING, "a description")?)?;
     fields.finish().map(|()| description)
 }

@@ -1,6 +1,6 @@
 //! What is trusted for one ISD, and which of its roots count at a given time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::profile::Type;
@@ -11,12 +11,16 @@ use crate::limits;
 use crate::time::Time;
 use crate::x509::Certificate;
 
-/// The newest TRCs are kept whole. Of older ones only a hash stays, to notice a conflict.
-const WHOLE_TRCS: usize = 64;
+/// The operator's TRCs and the newest updates are kept whole.
+const WHOLE_UPDATES: usize = 64;
+/// Of older ones only a hash stays, to notice a conflict: enough for a daily update for 27 years.
+const HASHED_TRCS: usize = 10_000;
 
 #[derive(Clone, Default)]
 pub struct Trust {
     trcs: BTreeMap<TrcId, Arc<Trc>>,
+    /// Those of `trcs` that did not come from the operator.
+    updates: BTreeSet<TrcId>,
     payload_hashes: BTreeMap<TrcId, Vec<u8>>,
     /// They count only while there is no TRC, or no TRC could ever withdraw one.
     bare_roots: Vec<Arc<Certificate>>,
@@ -44,23 +48,36 @@ impl Trust {
     /// Two TRCs are equal if their payloads are.
     pub fn knows(&self, trc: &Trc) -> Result<bool> {
         let id = trc.payload.id;
-        let known = self.payload_hashes.get(&id);
+        let known =
+            self.payload_hashes.get(&id).cloned().or_else(|| self.get(id).map(|known| payload_hash(known)));
         ensure!(
-            known.is_none_or(|hash| *hash == payload_hash(trc)),
+            known.as_ref().is_none_or(|hash| *hash == payload_hash(trc)),
             TrcConflict,
             "a different TRC is already known as {id}"
         );
         Ok(known.is_some())
     }
 
-    pub fn add_trc(&mut self, trc: &Arc<Trc>) -> Result<()> {
-        if !self.knows(trc)? {
-            limits::ISD_TRCS.check(self.payload_hashes.len() + 1)?;
-            self.payload_hashes.insert(trc.payload.id, payload_hash(trc));
-            self.trcs.insert(trc.payload.id, Arc::clone(trc));
-            if self.trcs.len() > WHOLE_TRCS {
-                self.trcs.pop_first();
-            }
+    pub fn add_trc(&mut self, trc: &Arc<Trc>, from_operator: bool) -> Result<()> {
+        let id = trc.payload.id;
+        if self.knows(trc)? && !from_operator {
+            return Ok(());
+        }
+        self.payload_hashes.insert(id, payload_hash(trc));
+        self.trcs.insert(id, Arc::clone(trc));
+        if from_operator {
+            self.updates.remove(&id);
+        } else {
+            self.updates.insert(id);
+        }
+        // The oldest go first, so a base that was reset can crowd out nothing but itself.
+        if self.updates.len() > WHOLE_UPDATES
+            && let Some(oldest) = self.updates.pop_first()
+        {
+            self.trcs.remove(&oldest);
+        }
+        if self.payload_hashes.len() > HASHED_TRCS {
+            self.payload_hashes.pop_first();
         }
         Ok(())
     }

@@ -31,6 +31,10 @@ impl Builder {
         add_certificates(&mut self.store.anchors, bytes).within("anchors")
     }
 
+    pub fn add_anchor(&mut self, anchor: &Arc<x509::Certificate>) -> Result<()> {
+        self.store.anchors.add(anchor)
+    }
+
     pub fn add_intermediates(&mut self, bytes: &[u8]) -> Result<()> {
         add_certificates(&mut self.store.intermediates, bytes).within("intermediates")
     }

@@ -13,6 +13,8 @@ use crate::x509::{self, Certificate};
 pub struct Request {
     /// The leaf, then the others in any order.
     pub certificates: Vec<Arc<Certificate>>,
+    /// With the repeats, which `certificates` leaves out.
+    pub certificates_given: usize,
     pub hosts: Vec<Host>,
     pub purpose: Option<Purpose>,
     pub time: Option<Time>,
@@ -24,9 +26,10 @@ pub struct Request {
 impl Request {
     pub fn add_certificates(&mut self, bytes: &[u8]) -> Result<()> {
         for certificate in x509::load_certificates(bytes).within("the chain")? {
+            self.certificates_given += 1;
+            limits::REQUEST_CERTIFICATES.check(self.certificates_given)?;
             if !self.certificates.iter().any(|known| known.der() == certificate.der()) {
-                self.certificates.push(certificate);
-                limits::REQUEST_CERTIFICATES.check(self.certificates.len())?;
+                self.certificates.push(Certificate::without_trust(certificate));
             }
         }
         Ok(())

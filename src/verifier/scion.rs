@@ -1,7 +1,5 @@
 //! SCION's checks, with their reports.
 
-use std::sync::Arc;
-
 use serde_json::json;
 
 use super::Request;
@@ -75,12 +73,12 @@ pub fn verify_update(old: &Trc, new: &Trc, strict: bool, mut report: Option<&mut
         .map(|kind| describe_trc(report, new, "is a valid update", Some(kind)))
 }
 
-pub fn trust_trc(store: &Store, trc: &Arc<Trc>, mut report: Option<&mut Report>) -> Result<()> {
+pub fn trust_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> Result<()> {
     finding(&mut report, |findings| store.trust_trc(trc, findings))
         .map(|()| describe_trc(report, trc, "is trusted as it is", None))
 }
 
-pub fn update_trc(store: &Store, trc: &Arc<Trc>, mut report: Option<&mut Report>) -> Result<()> {
+pub fn update_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> Result<()> {
     let kind = finding(&mut report, |findings| store.update_trc(trc, findings))?;
     describe_trc(report, trc, if kind.is_some() { "is a valid update" } else { "is already known" }, kind);
     Ok(())
@@ -117,7 +115,16 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
         "the request allows no intermediate, and a SCION chain has one"
     );
     let goal = Goal { time: request.time()?, purpose: request.purpose(), isd_as: request.isd_as };
-    let anchored = finding(&mut report, |findings| store.anchor(&request.certificates, goal.time, findings))?;
+    let anchored = finding(&mut report, |findings| {
+        let distinct = request.certificates_given == request.certificates.len();
+        findings.require(
+            distinct,
+            "chain-length",
+            Status::ScionChain,
+            format_args!("a certificate stands twice in the chain"),
+        )?;
+        store.anchor(&request.certificates, goal.time, findings)
+    })?;
     let outcome = finding(&mut report, |findings| anchored.check(goal, findings));
     if let Some(report) = report {
         describe_chain(report, &anchored, &outcome, goal.time);

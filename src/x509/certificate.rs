@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::Arc;
 
 use bytes::Bytes;
 
@@ -7,7 +8,7 @@ use super::{GeneralName, Name, Signed, oids};
 use crate::asn1::{Reader, Tlv, tag};
 use crate::crypto::KeyInfo;
 use crate::error::{Result, Within};
-use crate::input::Kind;
+use crate::input::{Kind, pem};
 use crate::limits;
 use crate::text::hex;
 use crate::time::Time;
@@ -48,6 +49,7 @@ impl Validity {
     }
 }
 
+#[derive(Clone)]
 pub struct Certificate {
     pub signed: Signed,
     /// 1, 2 or 3.
@@ -118,6 +120,24 @@ impl Certificate {
 
     pub fn der(&self) -> &Bytes {
         &self.signed.der
+    }
+
+    /// The same certificate under the trust settings of another.
+    pub fn trusted_like(&self, other: &Self) -> Self {
+        Self { trust: other.trust.clone(), ..self.clone() }
+    }
+
+    /// Trust settings from a peer mean nothing, and should not be kept.
+    pub fn without_trust(mut self: Arc<Self>) -> Arc<Self> {
+        if !self.trust.der.is_empty() {
+            Arc::make_mut(&mut self).trust = TrustSettings::default();
+        }
+        self
+    }
+
+    pub fn to_pem(&self) -> Vec<u8> {
+        let label = if self.trust.der.is_empty() { "CERTIFICATE" } else { "TRUSTED CERTIFICATE" };
+        pem::encode(label, &[self.der(), &self.trust.der[..]].concat())
     }
 
     pub fn is_ca(&self) -> bool {

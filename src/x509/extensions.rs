@@ -61,6 +61,8 @@ impl<'a> AuthorityKeyId<'a> {
 pub struct TrustSettings {
     pub trusted: Option<Vec<Vec<u8>>>,
     pub rejected: Vec<Vec<u8>>,
+    /// Empty if there are no settings.
+    pub der: Vec<u8>,
 }
 
 impl TrustSettings {
@@ -78,6 +80,6 @@ impl TrustSettings {
         fields.optional(tag::UTF8_STRING, "the alias")?;
         fields.optional(tag::OCTET_STRING, "the key id")?;
         fields.optional(tag::constructed(1), "the other settings")?;
-        fields.finish().map(|()| Self { trusted, rejected })
+        fields.finish().map(|()| Self { trusted, rejected, der: der.into() })
     }
 }

@@ -154,16 +154,18 @@ impl Name {
     pub fn exact_key(&self) -> Vec<u8> {
         let mut key = Vec::with_capacity(self.der.len());
         for rdn in self.rdns() {
-            with_length(&mut key, |key| {
-                for attribute in rdn {
-                    let text = attribute.text();
-                    with_length(key, |key| key.extend(attribute.oid));
-                    key.push(text.is_some().into());
-                    with_length(key, |key| {
-                        key.extend(text.as_ref().map_or(attribute.value.raw, |text| text.as_bytes()))
-                    });
-                }
-            });
+            let part = |attribute: Attribute| {
+                let (mut part, text) = (Vec::new(), attribute.text());
+                with_length(&mut part, |part| part.extend(attribute.oid));
+                part.push(text.is_some().into());
+                with_length(&mut part, |part| {
+                    part.extend(text.as_ref().map_or(attribute.value.raw, |text| text.as_bytes()))
+                });
+                part
+            };
+            let mut parts: Vec<_> = rdn.map(part).collect();
+            parts.sort();
+            with_length(&mut key, |key| key.extend(parts.concat()));
         }
         key
     }

@@ -71,6 +71,7 @@ impl Item {
     }
 }
 
+#[derive(Clone)]
 pub struct Signed {
     pub kind: Kind,
     pub der: Bytes,

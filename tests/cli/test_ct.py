@@ -38,6 +38,7 @@ class Scts(Case):
         statuses = ["SCT_BAD_SIGNATURE", "SCT_UNKNOWN_LOG", "SCT_FUTURE", "SCT_BAD_SIGNATURE", "MALFORMED", "OK"]
         report = self.check("OK", LEAF, "--sct", ct.sct_list(scts), "--sct", b"junk", "--ocsp", b"junk")
         self.assertEqual([sct["status"] for sct in report["scts"]], [*statuses, "MALFORMED", "MALFORMED"])
+        self.check("OK", LEAF, "--sct", ct.vector(2, ct.vector(2, scts[-1]) + b"\0\7cut"))
         for sct, status in zip(scts, statuses):
             self.check(status, LEAF, "--sct", sct)
 

@@ -122,3 +122,21 @@ class Revocation(Case):
         signers = [x509.ca("CA", CA) for _ in range(8)]
         self.check("OK", crl(CA), *map(crl, signers), others=signers)
         self.check(UNKNOWN, crl(signers[0]), others=signers)
+
+    def test_a_cross_certificate_does_not_hide_a_separate_signers_crl(self):
+        signer, other = x509.ca("CA", ROOT), x509.ca("Other root")
+        crls = [crl(ROOT), crl(other), crl(CA), crl(signer, LISTED, number=2)]
+        self.verify("REVOKED", [ROOT, other], [LEAF, replace(CA, issuer=other), CA], "--untrusted", signer, crls=crls)
+        self.verify(UNKNOWN, [ROOT, other], [LEAF, replace(CA, issuer=other)], "--untrusted", signer, crls=crls)
+
+    def test_a_signer_that_another_revoked_does_not_vouch(self):
+        first, second = x509.ca("Root", ROOT), x509.ca("Root", ROOT)
+        own = crl(ROOT, extensions=scope(b"\x82\x01\xff"))
+        leaf = x509.leaf("a.test", ROOT)
+        self.verify("OK", ROOT, [leaf, first, second], crls=[own, crl(first)])
+        revoking = crl(second, [revoked(first.serial)], scope(b"\x82\x01\xff"))
+        self.verify(UNKNOWN, ROOT, [leaf, first, second], crls=[own, crl(first), revoking])
+
+    def test_a_ca_cannot_appoint_its_own_judge(self):
+        signer = x509.ca("Root", CA)
+        self.verify(UNKNOWN, ROOT, [CA, signer], "--revocation", "leaf", crls=[crl(CA), crl(signer)])

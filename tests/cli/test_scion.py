@@ -90,6 +90,7 @@ class Chains(Case):
     def test_each_rule_has_its_name(self):
         for rule, status, chain, *words in [
             ("chain-length", "SCION_CHAIN", [AS, CA, ROOT]),
+            ("chain-length", "SCION_CHAIN", [AS, CA, CA]),
             ("chain-issuer", "SCION_CHAIN", [AS, replace(CA, subject=scion.name("Other", scion.CORE))]),
             ("chain-validity", "SCION_CHAIN", [AS, replace(CA, not_after=NOW)]),
             ("chain-isd", "SCION_CHAIN", [scion.as_certificate(CA, "2-1"), CA]),
@@ -113,10 +114,13 @@ class Chains(Case):
         self.check("NO_PATH", [AS, CA], trcs=[replace(BASE, not_after=NOW - 1), replace(ROLLED, grace_period=DAY)])
         self.check("TRC_CONFLICT", [AS, CA], trcs=[BASE, replace(BASE, description="Other")])
 
+    def test_later_trcs_never_crowd_out_the_one_in_force(self):
+        self.check("OK", [AS, CA], trcs=[BASE, *(replace(ROLLED, serial=n, not_before=NOW + 1) for n in range(2, 70))])
+
     def test_a_message(self):
-        def check(status, message, *words):
+        def check(status, message, *words, **options):
             trust = ["--time", x509.NOW_TEXT, "--trc", BASE.pem, "--chain", [AS, CA]]
-            return self.expect(status, "scion", "message", *trust, *words, message)
+            return self.expect(status, "scion", "message", *trust, *words, message, **options)
 
         signed = scion.message(AS, IA, b"body", b"ab")
         check("OK", signed, "--associated-data", b"a", "--associated-data", b"b", "--isd-as", IA)
@@ -124,6 +128,7 @@ class Chains(Case):
         check("BAD_SIGNATURE", signed, "--associated-data", b"ba")
         check("SCION_CHAIN", signed, "--isd-as", scion.CORE)
         check("MALFORMED", scion.message(AS, "1-0", b""))
+        check("MALFORMED", scion.with_moved_boundary(AS, IA), saying="two headers")
         check("BAD_SIGNATURE", scion.message(AS, IA, b"", trc_serial=2, key=Key()))
         self.assertEqual(check("SCION_TRC_NEEDED", scion.message(AS, IA, b"", trc_serial=2))["fetch"]["trc"], "ISD1-B1-S2")
         fetch = check("SCION_KEY_UNKNOWN", scion.message(AS, scion.CORE, b""))["fetch"]

@@ -107,3 +107,9 @@ class Rollover(Case):
         self.assertEqual(self.advance("OK", [self.G1, self.G2, back]), back.pem)
         rival = x509.ca("Rival")
         self.advance("ROLLOVER_INVALID", [self.G2, self.G3, self.G2.adding(commitment(rival.key)), rival])
+
+    def test_the_new_root_has_the_old_ones_trust_settings(self):
+        settings = der.seq(der.tagged(0, der.oid(x509.SERVER_AUTH)))
+        current = der.pem("TRUSTED CERTIFICATE", self.G1.encoded + settings)
+        written = self.run_command("rollover", "advance", "--current", current, self.G2).stdout
+        self.assertEqual(written, der.pem("TRUSTED CERTIFICATE", self.G2.encoded + settings))

@@ -118,10 +118,20 @@ def _encode(*fields: tuple[str, Any]) -> bytes:
     return bytes(message(**{f"field{index}": value for index, (_, value) in enumerate(fields, 1)}).SerializeToString())
 
 
-def message(signer: Cert, isd_as: str, body: bytes, associated: bytes = b"", trc_serial: int = 1, key: Key | None = None) -> bytes:
-    key = key or signer.key
+def _header_and_body(signer: Cert, isd_as: str, body: bytes, associated: bytes, trc_serial: int = 1) -> bytes:
     key_id = _encode(("uint64", number(isd_as)), ("bytes", signer.key.id), ("uint64", 1), ("uint64", trc_serial))
-    algorithm, timestamp = 1 + ["sha256", "sha384", "sha512"].index(key.hash), _encode(("int64", START), ("int32", 500))
+    algorithm, timestamp = 1 + ["sha256", "sha384", "sha512"].index(signer.key.hash), _encode(("int64", START), ("int32", 500))
     fields = ("int32", algorithm), ("bytes", key_id), ("bytes", timestamp), ("bytes", b"meta"), ("int32", len(associated))
-    header_and_body = _encode(("bytes", _encode(*fields, ("string", "a later field"))), ("bytes", body))
-    return _encode(("bytes", header_and_body), ("bytes", key.sign(header_and_body + associated)))
+    return _encode(("bytes", _encode(*fields, ("string", "a later field"))), ("bytes", body))
+
+
+def message(signer: Cert, isd_as: str, body: bytes, associated: bytes = b"", trc_serial: int = 1, key: Key | None = None) -> bytes:
+    signed = _header_and_body(signer, isd_as, body, associated, trc_serial)
+    return _encode(("bytes", signed), ("bytes", (key or signer.key).sign(signed + associated)))
+
+
+def with_moved_boundary(signer: Cert, isd_as: str) -> bytes:
+    """An honest signature, with its associated data passed off as a second header and body."""
+    associated = _header_and_body(signer, isd_as, b"forged", b"")
+    signed = _header_and_body(signer, isd_as, b"honest", associated) + associated
+    return _encode(("bytes", signed), ("bytes", signer.key.sign(signed)))

@@ -48,7 +48,8 @@ pub extern "C" fn certshift_report_evidence_count(report: Option<&certshift_repo
 }
 
 /// One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
-/// with its "leaf_input" and "leaf_hash". Borrowed from the report.
+/// with its "leaf_input" and "leaf_hash". Two heads are followed by the get-sth-consistency reply
+/// between them, if there was one. Borrowed from the report.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_report_evidence(
     report: Option<&certshift_report>,
@@ -111,7 +112,7 @@ pub unsafe extern "C" fn certshift_ct_auditor_update(
 /// Checks that an SCT's entry is number `index` under the auditor's head.
 ///
 /// Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
-/// yet; MALFORMED.
+/// yet, or if it is too early to reach `index`; MALFORMED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_ct_auditor_verify_inclusion(
     auditor: Option<&certshift_ct_auditor>,
@@ -121,8 +122,8 @@ pub unsafe extern "C" fn certshift_ct_auditor_verify_inclusion(
     proof_len: size_t,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     step(report, || {
+        // SAFETY: the header's contract for bytes.
         given(auditor, "auditor")?
             .0
             .state
@@ -163,8 +164,8 @@ pub unsafe extern "C" fn certshift_ct_auditor_import(
     len: size_t,
     auditor: Option<&mut *mut certshift_ct_auditor>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     create(auditor, || {
+        // SAFETY: the header's contract for bytes.
         Auditor::import(logs::one(log)?.clone(), unsafe { bytes(data, len, "data") }?)
             .map(|state| certshift_ct_auditor(Follower::new(state, Auditor::head)))
     })
@@ -216,8 +217,8 @@ pub extern "C" fn certshift_ct_monitor_wanted_entries(
 /// Checks a head against the monitor's and, if it is newer, starts wanting its entries. For a
 /// larger tree the consistency proof is optional; with it, a fork shows before any entry is read.
 ///
-/// Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for a head
-/// of another size.
+/// Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for another
+/// head.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_ct_monitor_update(
     monitor: *mut certshift_ct_monitor,
@@ -267,9 +268,9 @@ pub unsafe extern "C" fn certshift_ct_monitor_add_leaf_hashes(
     len: size_t,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     step(report, || {
         given(monitor, "monitor")?.0.advance(Monitor::head, |monitor| {
+            // SAFETY: the header's contract for bytes.
             monitor.add_entries(first, unsafe { hashes(leaf_hashes, len) }?)
         })
     })
@@ -337,8 +338,8 @@ pub unsafe extern "C" fn certshift_ct_monitor_import(
     len: size_t,
     monitor: Option<&mut *mut certshift_ct_monitor>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     create(monitor, || {
+        // SAFETY: the header's contract for bytes.
         Monitor::import(logs::one(log)?.clone(), unsafe { bytes(data, len, "data") }?)
             .map(|state| certshift_ct_monitor(Follower::new(state, Monitor::head)))
     })

@@ -23,8 +23,8 @@ pub unsafe extern "C" fn certshift_ct_head_verify(
     len: size_t,
     head: Option<&mut *mut certshift_ct_head>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     create(head, || {
+        // SAFETY: the header's contract for bytes.
         Head::from_json(logs::one(log)?, unsafe { bytes(data, len, "data") }?).map(certshift_ct_head)
     })
 }

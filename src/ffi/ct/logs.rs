@@ -49,7 +49,7 @@ pub unsafe extern "C" fn certshift_ct_logs_add_keys(
     Poisonable::set(logs.map(|logs| &mut logs.0), |logs| logs.add_keys(unsafe { bytes(data, len, "data") }?))
 }
 
-/// Adds the logs of a v3 log list, in JSON. Where two lists name a log, the newer one counts.
+/// Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer counts.
 ///
 /// Statuses: MALFORMED, NOT_BUILT.
 #[unsafe(no_mangle)]
@@ -63,7 +63,8 @@ pub unsafe extern "C" fn certshift_ct_logs_add_list(
 }
 
 /// Switches CT on: the accepted certificate has to meet one of CERTSHIFT_CT_POLICY_* with SCTs of
-/// these logs. The builder takes a copy of them.
+/// these logs. If both of a pair are accepted that is the base, which holds the delta. The builder
+/// takes a copy of the logs.
 ///
 /// Statuses: that of the logs' first failed call; NOT_BUILT.
 #[unsafe(no_mangle)]

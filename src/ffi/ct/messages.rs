@@ -48,8 +48,8 @@ pub unsafe extern "C" fn certshift_ct_call_add_chain(
     len: size_t,
     call: Option<&mut *mut certshift_ct_call>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     make_call(call, || {
+        // SAFETY: the header's contract for bytes.
         Call::add_chain(&x509::load_certificates(unsafe { bytes(data, len, "data") }?)?, false)
     })
 }

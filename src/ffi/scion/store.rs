@@ -154,7 +154,7 @@ pub extern "C" fn certshift_scion_store_drop_expired(
 /// certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
 ///
 /// Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
-/// knew a newer TRC; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
+/// knew a newer TRC, or the store's has expired; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
 /// fetch what the message names and try again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_scion_store_verify_message(

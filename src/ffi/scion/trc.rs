@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use libc::size_t;
 
 use super::cert::is_strict;
@@ -13,11 +11,11 @@ use crate::verifier::scion;
 
 /// A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
 pub struct certshift_scion_trc {
-    trc: Arc<Trc>,
+    trc: Trc,
     certs: Vec<certshift_cert>,
 }
 
-pub(super) fn read<'a>(trc: Option<&'a certshift_scion_trc>, name: &str) -> Result<&'a Arc<Trc>> {
+pub(super) fn read<'a>(trc: Option<&'a certshift_scion_trc>, name: &str) -> Result<&'a Trc> {
     Ok(&given(trc, name)?.trc)
 }
 
@@ -40,7 +38,7 @@ pub unsafe extern "C" fn certshift_scion_trc_parse(
         let trc = Trc::load(unsafe { bytes(data, len, "data") }?)?;
         Ok(certshift_scion_trc {
             certs: trc.payload.certificates.iter().map(certshift_cert::new).collect(),
-            trc: Arc::new(trc),
+            trc,
         })
     })
 }
