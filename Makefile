@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test lint header samples clean
+.PHONY: all demo test cross-test size lint header samples clean
 
 all:
 	@tools/ensure cmake
@@ -24,6 +24,19 @@ test: all
 	@tools/ensure cryptography protobuf
 	env cargo test --locked
 	env ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+# 32-bit ARM under qemu-user, with the first rustc that has the target. See docs/building.md.
+cross-test:
+	@tools/ensure cryptography protobuf
+	$(MAKE) all BUILD=build-arm CMAKE_FLAGS="--toolchain cmake/armv7-linux-gnueabihf.cmake -DCERTSHIFT_WERROR=ON \
+		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"
+	env ctest --test-dir build-arm --parallel $(JOBS) --output-on-failure
+
+# What a SCION-only library, tuned for size, adds to a stripped C program.
+size:
+	$(MAKE) all BUILD=build-small CMAKE_FLAGS="-DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_SCION=ON \
+		-DCERTSHIFT_CARGO_PROFILE=small -DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_BUILD_TESTS=OFF -DCERTSHIFT_BUILD_EXAMPLES=OFF"
+	tools/check-small-build build-small
 
 lint:
 	@tools/ensure cryptography protobuf mypy

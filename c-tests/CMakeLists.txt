@@ -7,6 +7,7 @@ set(test_environment
   "PYTHONDONTWRITEBYTECODE=1"
   "CERTSHIFT=${PROJECT_BINARY_DIR}/certshift"
   "CERTSHIFT_BUILD=${PROJECT_BINARY_DIR}"
+  "CMAKE=${CMAKE_COMMAND}"
   "CC=${CMAKE_C_COMPILER}")
 
 add_test(NAME fixtures COMMAND ${CERTSHIFT_PYTHON} "${CMAKE_CURRENT_SOURCE_DIR}/make_fixtures.py" "${fixtures}")
@@ -20,21 +21,46 @@ foreach(source ${c_tests})
   get_filename_component(program ${source} NAME_WE)
   string(REGEX REPLACE "^test_" "c_" test ${program})
   foreach(linkage shared static)
-    add_executable(${program}-${linkage} ${source})
+    add_executable(${program}-${linkage} ${source} main.c)
     target_link_libraries(${program}-${linkage} PRIVATE harness certshift::${linkage} Threads::Threads)
     add_test(NAME ${test}_${linkage} COMMAND ${program}-${linkage} "${fixtures}")
     set_tests_properties(${test}_${linkage} PROPERTIES FIXTURES_REQUIRED files LABELS c)
   endforeach()
 endforeach()
 
-if(NOT CMAKE_CROSSCOMPILING)
-  file(GLOB command_tests CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/test_*.py")
-  foreach(source ${command_tests})
+if(CMAKE_CROSSCOMPILING)
+  # Stands in for the command wherever a script runs it.
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/certshift-emulated"
+       CONTENT "#!/bin/sh\nexec ${emulator} '$<TARGET_FILE:certshift-cli>' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  return()
+endif()
+
+# One test for each Python module of tests/cli that fits the pattern.
+function(add_python_tests pattern)
+  file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/${pattern}.py")
+  foreach(source ${sources})
     get_filename_component(module ${source} NAME_WE)
     string(REGEX REPLACE "^test_" "cli_" test ${module})
     add_test(NAME ${test} COMMAND ${CERTSHIFT_PYTHON} -m unittest ${module}
              WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/cli")
-    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}")
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
   endforeach()
-  add_test(NAME demo COMMAND "${PROJECT_SOURCE_DIR}/examples/demo.sh" "${PROJECT_BINARY_DIR}")
+endfunction()
+
+add_python_tests(test_*)
+add_python_tests(install_*)
+add_test(NAME demo COMMAND "${PROJECT_SOURCE_DIR}/examples/demo.sh" "${PROJECT_BINARY_DIR}")
+
+find_program(CERTSHIFT_OPENSSL_COMMAND openssl)
+if(TARGET certshift::openssl AND CERTSHIFT_OPENSSL_COMMAND)
+  add_executable(tls_peer openssl/tls_peer.c)
+  target_link_libraries(tls_peer PRIVATE harness certshift::openssl Threads::Threads)
+  add_python_tests(openssl_handshakes)
+  if(TARGET curl_client)
+    add_python_tests(openssl_curl)
+  endif()
+else()
+  certshift_leave_out("the tests with OpenSSL" "the adapter and the openssl command")
 endif()

@@ -8,12 +8,13 @@ enum { STACK_BYTES = 128 * 1024, MOST_THREADS = 16 };
 
 struct loaded {
     struct loaded *next;
-    char name[64], path[4096];
+    char name[1024], path[4096];
     uint8_t *data;
     size_t len;
 };
 
-static const char *folder;
+const char *fixture_folder = "";
+
 static struct loaded *loaded;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -39,7 +40,7 @@ static struct loaded *load(const char *name) {
         file = calloc(1, sizeof *file);
         CHECK(file);
         snprintf(file->name, sizeof file->name, "%s", name);
-        snprintf(file->path, sizeof file->path, "%s/%s", folder, name);
+        snprintf(file->path, sizeof file->path, "%s/%s", fixture_folder, name);
         FILE *in = fopen(file->path, "rb");
         check_that(in && fseek(in, 0, SEEK_END) == 0, file->path, __FILE__, __LINE__);
         file->len = (size_t)ftell(in);
@@ -58,10 +59,6 @@ static struct loaded *load(const char *name) {
 struct blob fixture(const char *name) {
     const struct loaded *file = load(name);
     return (struct blob){file->data, file->len};
-}
-
-const char *fixture_path(const char *name) {
-    return load(name)->path;
 }
 
 bool equals_fixture(const uint8_t *data, size_t len, const char *name) {
@@ -127,20 +124,11 @@ void run_threads(size_t count, void (*body)(void *), void *argument) {
     pthread_attr_destroy(&small);
 }
 
-static void run_all(void *unused) {
-    (void)unused;
-    run_tests();
-}
-
-int main(int argc, char **argv) {
-    check_that(argc == 2, "the fixture folder is the one argument", __FILE__, __LINE__);
-    folder = argv[1];
-    run_threads(1, run_all, NULL);
+void free_fixtures(void) {
     while (loaded) {
         struct loaded *next = loaded->next;
         free(loaded->data);
         free(loaded);
         loaded = next;
     }
-    return 0;
 }

@@ -19,7 +19,8 @@ struct blob {
 
 /* A file made by make_fixtures.py. The harness owns it. */
 struct blob fixture(const char *name);
-const char *fixture_path(const char *name);
+extern const char *fixture_folder;
+void free_fixtures(void);
 /* A fixture as the two arguments that the library takes. */
 #define FIXTURE(name) fixture(name).data, fixture(name).len
 #define TEXT(literal) (const uint8_t *)(literal), strlen(literal)

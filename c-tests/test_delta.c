@@ -28,6 +28,11 @@ static uint32_t accepted(const char *anchor, uint32_t mode, bool trust_delta_anc
     CHECK(!certshift_report_path(report, CERTSHIFT_PAIRED_BASE) == (mode == CERTSHIFT_PAIRED_DELTA));
     CHECK(!certshift_report_path(report, CERTSHIFT_PAIRED_DELTA) == (mode == CERTSHIFT_PAIRED_BASE));
     certshift_report_free(report);
+
+    bool base_is_valid = strcmp(anchor, "paired-root.der") == 0;
+    CHECK_OK(certshift_request_set_require_base(request, true));
+    CHECK((certshift_verify(verifier, request, NULL) == CERTSHIFT_OK) == (which != 0 && base_is_valid));
+    CHECK(certshift_verifier_checks(verifier, "delta") == (mode != CERTSHIFT_PAIRED_BASE));
     certshift_request_free(request);
     certshift_verifier_free(verifier);
     return which;

@@ -112,6 +112,19 @@ static void request_options(void) {
     certshift_verifier_free(verifier);
 }
 
+static void augmenting_another_stack(void) {
+    certshift_verifier *verifier = finish_builder(certshift_verifier_builder_new());
+    CHECK(certshift_verifier_handles_extension(verifier, "2.5.29.74") && !certshift_verifier_handles_extension(verifier, "2.5.29.75"));
+    CHECK(certshift_verifier_checks(verifier, "hybrid") && !certshift_verifier_checks(verifier, "ct"));
+    for (int whole = 0; whole < 2; whole++) {
+        certshift_request *request = request_for(whole ? "chain.pem" : "stripped.pem");
+        CHECK_OK(certshift_request_add_certs(request, FIXTURE("root.der")));
+        CHECK(certshift_augment(verifier, request, NULL) == (whole ? CERTSHIFT_OK : CERTSHIFT_ALT_SIGNATURE_MISSING));
+        certshift_request_free(request);
+    }
+    certshift_verifier_free(verifier);
+}
+
 static void a_failed_setter_poisons_its_handle(void) {
     certshift_verifier_builder *builder = builder_for("root.der");
     certshift_verifier *verifier;
@@ -156,6 +169,7 @@ void run_tests(void) {
     an_ignored_signature_is_a_warning();
     builder_options();
     request_options();
+    augmenting_another_stack();
     a_failed_setter_poisons_its_handle();
     eight_threads_share_a_verifier_whose_first_handle_is_gone();
 }

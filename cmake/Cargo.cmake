@@ -1,10 +1,11 @@
-# Drives cargo, and defines the targets certshift::shared and certshift::static.
+# Drives cargo, and defines certshift::shared (also certshift::certshift) and certshift::static.
 
 find_program(CERTSHIFT_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED
              NO_CMAKE_FIND_ROOT_PATH)
 set(CERTSHIFT_CARGO_PROFILE release CACHE STRING "Cargo profile: release, small or dev")
 set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
+set(CERTSHIFT_RUSTC "" CACHE FILEPATH "A rustc other than cargo's own, such as one that has the target")
 
 set(certshift_soname libcertshift.so.0)
 set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
@@ -17,6 +18,9 @@ set(cargo_arguments --locked --lib --crate-type cdylib,staticlib
     --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
 set(rustc_arguments -Clink-arg=-Wl,-soname,${certshift_soname})
 set(cargo_environment "")
+if(CERTSHIFT_RUSTC)
+  list(APPEND cargo_environment "RUSTC=${CERTSHIFT_RUSTC}")
+endif()
 if(CERTSHIFT_RUST_TARGET)
   list(APPEND cargo_arguments --target ${CERTSHIFT_RUST_TARGET})
   list(APPEND rustc_arguments "-Clinker=${CMAKE_C_COMPILER}")
@@ -52,3 +56,4 @@ foreach(library certshift::shared certshift::static)
   target_include_directories(${library} INTERFACE "${PROJECT_SOURCE_DIR}/include")
   add_dependencies(${library} certshift-cargo)
 endforeach()
+add_library(certshift::certshift ALIAS certshift::shared)

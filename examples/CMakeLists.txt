@@ -2,3 +2,13 @@ foreach(example verify_chain paired_certificates roll_root check_inclusion contr
   add_executable(${example} ${example}.c)
   target_link_libraries(${example} PRIVATE certshift::shared)
 endforeach()
+
+if(NOT CMAKE_CROSSCOMPILING)
+  find_package(CURL QUIET)
+endif()
+if(CURL_FOUND AND TARGET certshift::openssl)
+  add_executable(curl_client curl_client.c)
+  target_link_libraries(curl_client PRIVATE certshift::openssl CURL::libcurl)
+else()
+  certshift_leave_out("the libcurl client and its tests" "libcurl for OpenSSL (Debian: libcurl4-openssl-dev)")
+endif()

@@ -934,6 +934,31 @@ certshift_status certshift_verify(const certshift_verifier *verifier,
                                   certshift_report **report);
 
 /**
+ * For a TLS stack that has validated a path itself: the request's certificates are that path, from
+ * the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
+ * policies, CRLs, deltas and SCTs, and takes names, dates, constraints and the anchor on trust. A
+ * valid delta never stands in for the base. Never use it on a chain that nobody has validated.
+ *
+ * Statuses: as certshift_verify.
+ */
+certshift_status certshift_augment(const certshift_verifier *verifier,
+                                   const certshift_request *request,
+                                   certshift_report **report);
+
+/**
+ * Whether the verifier looks at alternative signatures ("hybrid"), wants a delta's path ("delta"),
+ * or has a CT policy ("ct").
+ */
+bool certshift_verifier_checks(const certshift_verifier *verifier, const char *feature);
+
+/**
+ * Whether certshift_augment sees to a certificate extension, by its dotted identifier, so that the
+ * caller's own stack need not refuse it for being critical.
+ */
+bool certshift_verifier_handles_extension(const certshift_verifier *verifier,
+                                          const char *extension);
+
+/**
  * Checks the signatures on the first certificate or CRL of a file with an issuer's keys, under
  * one of CERTSHIFT_ALT_*. It checks nothing else: no name, date or trust.
  *
@@ -1093,6 +1118,12 @@ certshift_status certshift_verifier_builder_set_paired(certshift_verifier_builde
  */
 certshift_status certshift_verifier_builder_set_trust_delta_anchors(certshift_verifier_builder *builder,
                                                                     bool trusted);
+
+/**
+ * Demands a valid base whatever the verifier's mode, so that DELTA acts as BOTH, and EITHER as
+ * BASE. Set it whenever the peer has proved the base's key, as in a TLS handshake.
+ */
+certshift_status certshift_request_set_require_base(certshift_request *request, bool required);
 
 /**
  * Turns the first certificate of a file, a Base Certificate, into the DER of its Delta

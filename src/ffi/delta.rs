@@ -3,6 +3,7 @@ use libc::size_t;
 use super::boundary::{bytes, choose, create, lend};
 use super::buffer::certshift_buffer;
 use super::builder::{self, certshift_verifier_builder};
+use super::request::{self, certshift_request};
 use crate::asn1::write;
 use crate::delta;
 use crate::status::certshift_status;
@@ -47,6 +48,19 @@ pub extern "C" fn certshift_verifier_builder_set_trust_delta_anchors(
     trusted: bool,
 ) -> certshift_status {
     builder::change(builder, |builder| builder.set_trust_delta_anchors(trusted))
+}
+
+/// Demands a valid base whatever the verifier's mode, so that DELTA acts as BOTH, and EITHER as
+/// BASE. Set it whenever the peer has proved the base's key, as in a TLS handshake.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_request_set_require_base(
+    request: Option<&mut certshift_request>,
+    required: bool,
+) -> certshift_status {
+    request::change(request, |request| {
+        request.require_base = required;
+        Ok(())
+    })
 }
 
 /// Turns the first certificate of a file, a Base Certificate, into the DER of its Delta

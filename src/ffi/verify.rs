@@ -1,12 +1,13 @@
 use std::sync::Arc;
 
-use libc::size_t;
+use libc::{c_char, size_t};
 
-use super::boundary::{bytes, given};
+use super::boundary::{bytes, given, string};
 use super::builder;
 use super::cert::{certificate, certshift_cert};
 use super::report::{certshift_report, reporting};
 use super::request::{self, certshift_request};
+use crate::asn1::oid;
 use crate::inspect;
 use crate::status::certshift_status;
 use crate::verifier::{Verifier, signature};
@@ -45,6 +46,45 @@ pub extern "C" fn certshift_verify(
         let request = request::read(request)?;
         given(verifier, "verifier")?.0.verify(request, report)
     })
+}
+
+/// For a TLS stack that has validated a path itself: the request's certificates are that path, from
+/// the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
+/// policies, CRLs, deltas and SCTs, and takes names, dates, constraints and the anchor on trust. A
+/// valid delta never stands in for the base. Never use it on a chain that nobody has validated.
+///
+/// Statuses: as certshift_verify.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_augment(
+    verifier: Option<&certshift_verifier>,
+    request: Option<&certshift_request>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |report| given(verifier, "verifier")?.0.augment(request::read(request)?, report))
+}
+
+/// Whether the verifier looks at alternative signatures ("hybrid"), wants a delta's path ("delta"),
+/// or has a CT policy ("ct").
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_checks(
+    verifier: Option<&certshift_verifier>,
+    feature: *const c_char,
+) -> bool {
+    // SAFETY: the header's contract for strings.
+    let feature = unsafe { string(feature, "feature") };
+    verifier.zip(feature.ok()).is_some_and(|(verifier, feature)| verifier.0.checks(feature))
+}
+
+/// Whether certshift_augment sees to a certificate extension, by its dotted identifier, so that the
+/// caller's own stack need not refuse it for being critical.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_handles_extension(
+    verifier: Option<&certshift_verifier>,
+    extension: *const c_char,
+) -> bool {
+    // SAFETY: the header's contract for strings.
+    let extension = unsafe { string(extension, "extension") }.and_then(oid::from_dotted);
+    verifier.zip(extension.ok()).is_some_and(|(verifier, extension)| verifier.0.handles_extension(&extension))
 }
 
 /// Checks the signatures on the first certificate or CRL of a file with an issuer's keys, under

@@ -9,6 +9,8 @@ use crate::x509::{Certificate, Signed};
 pub enum Check {
     /// The mode did not ask for it, or there was nothing to check.
     Skipped,
+    /// The caller's own stack has checked it.
+    Elsewhere,
     Valid(Scheme),
     Failed(Error),
 }

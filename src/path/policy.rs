@@ -13,7 +13,7 @@ use crate::x509::constraints::{self, PolicyConstraints, PolicyMapping};
 use crate::x509::{Certificate, oids};
 
 /// RFC 5280 6.1.1 (c) and (e) to (g).
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct PolicyInputs {
     /// Empty means any policy.
     pub acceptable: Vec<Vec<u8>>,

@@ -1,7 +1,9 @@
 //! RFC 5280 6.1, for one chain that ends at an anchor.
 
+use std::sync::Arc;
+
 use super::search::{Chain, Search};
-use super::{Goal, Host, Origin, Path, authority, name_constraints, policy};
+use super::{Goal, Host, LinkCheck, Origin, Path, PolicyInputs, authority, name_constraints, policy};
 use crate::crypto::PublicKey;
 use crate::error::{Error, Result, Status};
 use crate::x509::distribution_point::DistributionPoint;
@@ -80,6 +82,45 @@ impl<'a> Search<'a> {
         Ok((stage, path))
     }
 
+    /// For a chain that another stack has validated: only what that stack cannot know of.
+    pub fn augment(&mut self, chain: &'a [Arc<Certificate>], links: &dyn LinkCheck, goal: Goal) -> Path {
+        let chain: Chain = chain.iter().collect();
+        let mut path = Path::new(&chain, true);
+        let checked = each(&chain, |index, certificate| match chain.get(index + 1) {
+            Some(issuer) => path.steps[index]
+                .link
+                .insert(links.check_certificate(issuer, certificate, Origin::Unknown))
+                .result(),
+            None => Ok(()),
+        });
+        let checked = checked
+            .and_then(|()| {
+                if *goal.policy == PolicyInputs::default() {
+                    Ok(())
+                } else {
+                    policy::check(&chain, goal.policy, &mut self.comparisons)
+                }
+            })
+            .and_then(|()| self.check_distrust(&chain, goal))
+            .and_then(|()| self.check_revocation(&chain, goal, &mut path));
+        if let Err((index, error)) = checked {
+            path.fail(index, error);
+        }
+        path
+    }
+
+    fn check_distrust(&self, chain: &Chain, goal: Goal) -> Checked {
+        each(chain, |index, certificate| {
+            let mut settings = self
+                .store
+                .anchors
+                .named(&certificate.subject)
+                .iter()
+                .filter(|known| known.key == certificate.key);
+            settings.try_for_each(|known| goal.purpose.check_trust(&known.trust, index == chain.len() - 1))
+        })
+    }
+
     fn check_extensions(&mut self, certificate: &Certificate) -> Result<()> {
         let signed = &certificate.signed;
         // The later stages parse these anew for each path.
@@ -105,7 +146,6 @@ impl<'a> Search<'a> {
     }
 
     fn run_stages(&mut self, chain: &Chain<'a>, goal: Goal, path: &mut Path, stage: &mut Stage) -> Checked {
-        let anchor = chain.len() - 1;
         each(chain, |index, certificate| match chain.get(index + 1) {
             Some(issuer) => path.steps[index]
                 .link
@@ -130,16 +170,8 @@ impl<'a> Search<'a> {
         policy::check(chain, goal.policy, &mut self.comparisons)?;
 
         *stage = Stage::Purpose;
-        each(chain, |index, certificate| {
-            let mut settings = self
-                .store
-                .anchors
-                .named(&certificate.subject)
-                .iter()
-                .filter(|known| known.key == certificate.key);
-            settings.try_for_each(|known| goal.purpose.check_trust(&known.trust, index == anchor))?;
-            goal.purpose.check(certificate, index > 0)
-        })?;
+        self.check_distrust(chain, goal)?;
+        each(chain, |index, certificate| goal.purpose.check(certificate, index > 0))?;
 
         *stage = Stage::Leaf;
         let leaf = PublicKey::check_usable(&chain[0].key);

@@ -74,6 +74,7 @@ pub fn describe_link(object: &Signed, link: Option<&Link>) -> [(String, Value); 
         let (result, scheme) = match check {
             Some(Check::Valid(scheme)) => ("OK", Some(scheme.name())),
             Some(Check::Failed(error)) => (error.status.name(), None),
+            Some(Check::Elsewhere) => ("CHECKED_BY_CALLER", None),
             _ if algorithm.is_none() => return Value::Null,
             _ => ("UNCHECKED", None),
         };

@@ -96,6 +96,7 @@ impl Builder {
             store,
             delta_store,
             paired: self.paired,
+            trust_delta_anchors: self.trust_delta_anchors,
             ct: self.ct.clone(),
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),

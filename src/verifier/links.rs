@@ -18,6 +18,8 @@ pub struct LinkRules {
     /// Empty allows every supported scheme.
     pub allowed: Vec<Scheme>,
     pub require_post_quantum: bool,
+    /// Whether the caller has checked the conventional signatures, maybe of kinds unknown to us.
+    pub caller_checked: bool,
 }
 
 impl LinkRules {
@@ -34,6 +36,13 @@ impl LinkRules {
         };
         let conventional = match self.alt_mode {
             AltMode::Only => Check::Skipped,
+            _ if self.caller_checked
+                && self.allowed.is_empty()
+                && !self.require_post_quantum
+                && object.kind == Kind::Certificate =>
+            {
+                Check::Elsewhere
+            }
             _ => Algorithm::parse(&object.algorithm)
                 .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
                 .into(),
@@ -65,7 +74,7 @@ type SignerKeys = (Bytes, Option<Bytes>);
 const SIGNERS_PER_CRL: usize = 8;
 
 pub struct Links {
-    rules: LinkRules,
+    pub rules: LinkRules,
     /// By the address of the CRL, which the verifier owns. Hashing a large CRL on every call would
     /// undo its index.
     crl_links: RwLock<HashMap<usize, Vec<CrlLink>>>,

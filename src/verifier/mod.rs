@@ -8,6 +8,7 @@ pub mod scion;
 pub mod signature;
 pub mod transparency;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use builder::Builder;
@@ -17,10 +18,13 @@ pub use request::Request;
 use crate::ct::{Logs, Policy};
 use crate::delta;
 use crate::error::{Result, Within};
-use crate::path::{Goal, Path, PolicyInputs, Revocation, Search, Store};
+use crate::hybrid::AltMode;
+use crate::input::Kind;
+use crate::limits;
+use crate::path::{Goal, LinkCheck, Path, PolicyInputs, Revocation, Search, Store};
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
-use links::Links;
+use links::{LinkRules, Links};
 
 /// Immutable, so threads share it.
 pub struct Verifier {
@@ -30,6 +34,7 @@ pub struct Verifier {
     policy: PolicyInputs,
     revocation: Revocation,
     paired: Paired,
+    trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
     links: Links,
 }
@@ -42,11 +47,35 @@ struct Run<'a> {
     verifier: &'a Verifier,
     request: &'a Request,
     goal: Goal<'a>,
+    augmenting: bool,
     report: Option<&'a mut Report>,
 }
 
 impl Verifier {
     pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
+        self.run(request, false, report)
+    }
+
+    /// The request's certificates are a path that the caller has validated, anchor included.
+    pub fn augment(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
+        limits::PATH_CERTIFICATES.check(request.certificates.len())?;
+        self.run(request, true, report)
+    }
+
+    pub fn checks(&self, feature: &str) -> bool {
+        match feature {
+            "hybrid" => self.links.rules.alt_mode != AltMode::Ignore,
+            "delta" => self.paired != Paired::Base,
+            "ct" => self.ct.is_some(),
+            _ => false,
+        }
+    }
+
+    pub fn handles_extension(&self, oid: &[u8]) -> bool {
+        self.links.understands(Kind::Certificate, oid)
+    }
+
+    fn run(&self, request: &Request, augmenting: bool, report: Option<&mut Report>) -> Result<()> {
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
             time: request.time()?,
@@ -56,13 +85,14 @@ impl Verifier {
             revocation: self.revocation,
             most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
         };
-        Run { verifier: self, request, goal, report }.decide(request.leaf()?)
+        Run { verifier: self, request, goal, augmenting, report }.decide(request.leaf()?)
     }
 }
 
 impl Run<'_> {
     fn decide(mut self, leaf: &Arc<Certificate>) -> Result<()> {
-        let wanted = self.verifier.paired;
+        let paired = self.verifier.paired;
+        let wanted = if self.augmenting || self.request.require_base { paired.with_base() } else { paired };
         let base = (wanted != Paired::Delta)
             .then(|| self.check_base(leaf).and_then(|chain| self.check_transparency(chain)));
         let settled = match &base {
@@ -107,8 +137,16 @@ impl Run<'_> {
     }
 
     fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
-        let path = Search::new(&self.verifier.store, &self.request.certificates, &self.verifier.links)
-            .find(leaf, self.goal);
+        let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
+        let mut search = Search::new(store, certificates, links);
+        let path = match self.augmenting {
+            true => search.augment(
+                certificates,
+                &Links::new(LinkRules { caller_checked: true, ..links.rules.clone() }),
+                self.goal,
+            ),
+            false => search.find(leaf, self.goal),
+        };
         self.conclude(Role::Base, path)
     }
 
@@ -121,8 +159,12 @@ impl Run<'_> {
         })?;
         let others = &self.request.certificates[1..];
         let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
-        let path =
-            Search::new(&self.verifier.delta_store, &offered, &self.verifier.links).find(&leaf, self.goal);
+        let mut store = Cow::Borrowed(&self.verifier.delta_store);
+        if let Some(anchor) = others.last().filter(|_| self.augmenting) {
+            let delta = paired::deltas(std::iter::once(anchor)).filter(|_| self.verifier.trust_delta_anchors);
+            delta.chain([Arc::clone(anchor)]).try_for_each(|anchor| store.to_mut().anchors.add(&anchor))?;
+        }
+        let path = Search::new(&store, &offered, &self.verifier.links).find(&leaf, self.goal);
         self.conclude(Role::Delta, path).within("the delta's path")
     }
 

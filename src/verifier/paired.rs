@@ -16,6 +16,15 @@ pub enum Paired {
     Either,
 }
 
+impl Paired {
+    pub fn with_base(self) -> Self {
+        match self {
+            Self::Base | Self::Either => Self::Base,
+            Self::Delta | Self::Both => Self::Both,
+        }
+    }
+}
+
 /// A certificate whose descriptor is absent or broken has no delta, and is none the worse.
 pub fn deltas<'a>(
     bases: impl Iterator<Item = &'a Arc<Certificate>>,

@@ -19,6 +19,8 @@ pub struct Request {
     pub purpose: Option<Purpose>,
     pub time: Option<Time>,
     pub most_intermediates: Option<usize>,
+    /// Whether the base has to be valid, whatever the verifier's mode.
+    pub require_base: bool,
     pub scts: Delivered,
     pub isd_as: Option<IsdAs>,
 }

@@ -11,6 +11,7 @@ from pathlib import Path
 from pki import x509
 
 COMMAND = os.path.abspath(os.environ["CERTSHIFT"])
+BUILD = Path(os.environ["CERTSHIFT_BUILD"])
 PROJECT = Path(__file__).resolve().parents[2]
 
 

@@ -3,12 +3,10 @@
 import os
 import re
 import subprocess
-from pathlib import Path
 
 from pki import x509
-from support import PROJECT, Case
+from support import BUILD, PROJECT, Case
 
-BUILD = Path(os.environ["CERTSHIFT_BUILD"])
 HEADER = (PROJECT / "include/certshift.h").read_text()
 FUNCTIONS = set(re.findall(r"(certshift_\w+)\(", re.sub(r"/\*.*?\*/", "", HEADER, flags=re.S)))
 
@@ -26,6 +24,14 @@ class Project(Case):
     def test_both_libraries_expose_the_headers_functions_and_nothing_else(self):
         self.assertEqual(symbols("--dynamic", "--defined-only", BUILD / "libcertshift.so"), FUNCTIONS)
         self.assertEqual(symbols("--extern-only", "--defined-only", BUILD / "libcertshift.a"), FUNCTIONS)
+
+    def test_the_adapter_exposes_only_prefixed_names(self):
+        if not (BUILD / "libcertshift-openssl.a").exists():
+            self.skipTest("built without OpenSSL")
+        declared = set(re.findall(r"(certshift_openssl_\w+)\(", (PROJECT / "include/certshift_openssl.h").read_text()))
+        self.assertEqual(symbols("--dynamic", "--defined-only", BUILD / "libcertshift-openssl.so"), declared)
+        for name in symbols("--extern-only", "--defined-only", BUILD / "libcertshift-openssl.a"):
+            self.assertTrue(name.startswith("certshift_"), name)
 
     def test_the_example_in_the_readme_works(self):
         example = re.search(r"```c\n(.*?)```", (PROJECT / "README.md").read_text(), re.S)[1]

@@ -1,0 +1,56 @@
+# Installation and packages. Every installed file finds the others by relative paths.
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/certshift")
+set(pkgconfig_folder "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+file(RELATIVE_PATH pkgconfig_to_lib "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_LIBDIR}")
+file(RELATIVE_PATH pkgconfig_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+list(TRANSFORM certshift_system_libraries PREPEND -l OUTPUT_VARIABLE private_flags)
+list(JOIN private_flags " " private_flags)
+
+function(certshift_install_pkgconfig name description requires)
+  configure_file("${PROJECT_SOURCE_DIR}/cmake/certshift.pc.in" ${name}.pc @ONLY)
+  install(FILES "${PROJECT_BINARY_DIR}/${name}.pc" DESTINATION "${pkgconfig_folder}")
+endfunction()
+
+install(FILES include/certshift.h include/certshift.hpp TYPE INCLUDE)
+install(FILES "${certshift_shared_file}" "${PROJECT_BINARY_DIR}/libcertshift.so" "${certshift_static_file}" TYPE LIB)
+install(FILES README.md LICENSE-APACHE LICENSE-MIT TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+certshift_install_pkgconfig(certshift "Hybrid and paired certificates, Certificate Transparency and the SCION PKI" "")
+
+set(with_openssl OFF)
+if(TARGET certshift-openssl-shared)
+  set(with_openssl ON)
+  install(FILES include/certshift_openssl.h TYPE INCLUDE)
+  install(TARGETS certshift-openssl-shared certshift-openssl-static)
+  certshift_install_pkgconfig(certshift-openssl "certshift for OpenSSL" "certshift, libssl >= 3.0, libcrypto >= 3.0")
+endif()
+if(TARGET certshift-cli)
+  install(TARGETS certshift-cli)
+endif()
+
+configure_package_config_file(cmake/certshift-config.cmake.in certshift-config.cmake
+  INSTALL_DESTINATION "${package_folder}" PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(certshift-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES "${PROJECT_BINARY_DIR}/certshift-config.cmake" "${PROJECT_BINARY_DIR}/certshift-config-version.cmake"
+        DESTINATION "${package_folder}")
+
+if(top_level)
+  # Packaging takes what has been built; cargo need not run again.
+  set(CMAKE_SKIP_INSTALL_ALL_DEPENDENCY ON)
+  set(CPACK_GENERATOR DEB TGZ)
+  set(CPACK_PACKAGE_CONTACT "The certshift authors")
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Hybrid and paired certificates, Certificate Transparency and the SCION PKI")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION libs)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6, libgcc-s1")
+  if(with_openssl)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libssl3")
+  endif()
+  file(WRITE "${PROJECT_BINARY_DIR}/debian/triggers" "activate-noawait ldconfig\n")
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${PROJECT_BINARY_DIR}/debian/triggers")
+  include(CPack)
+endif()

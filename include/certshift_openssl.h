@@ -1,0 +1,79 @@
+/*
+ * certshift for OpenSSL 3.0 and later: libcertshift-openssl.
+ * SPDX-License-Identifier: Apache-2.0 OR MIT
+ *
+ * The rules at the top of certshift.h hold here too, except that these functions do not set
+ * certshift_last_error(). docs/openssl.md is the manual.
+ */
+#ifndef CERTSHIFT_OPENSSL_H
+#define CERTSHIFT_OPENSSL_H
+
+#include <certshift.h>
+#include <openssl/ssl.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * OpenSSL validates as ever, with its own trust store. certshift then adds the hybrid, paired and
+ * CT checks on the chain that OpenSSL verified.
+ */
+#define CERTSHIFT_OPENSSL_AUGMENT 91
+
+/**
+ * certshift does it all, with the verifier's anchors. A verification setting that it cannot
+ * honour fails the handshake.
+ */
+#define CERTSHIFT_OPENSSL_REPLACE 92
+
+/**
+ * Makes every connection of a client or server context check its peer with a verifier, in one of
+ * the modes above. The context keeps a clone of the verifier.
+ *
+ * Call it once, after the context's own set-up and before other threads use it. It takes over
+ * SSL_CTX_set_cert_verify_callback. If the verify mode is still SSL_VERIFY_NONE, it becomes
+ * SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT. If the verifier checks CT, clients ask for
+ * SCTs and for a stapled OCSP response.
+ *
+ * Statuses: INVALID_ARGUMENT, also for a second call; INTERNAL if OpenSSL fails.
+ */
+certshift_status certshift_openssl_attach(SSL_CTX *ctx, const certshift_verifier *verifier, uint32_t mode);
+
+/**
+ * As certshift_openssl_attach in replace mode, for SCION control-plane TLS. The context keeps a
+ * clone of the store, and sees its updates.
+ */
+certshift_status certshift_openssl_attach_scion(SSL_CTX *ctx, const certshift_scion_store *store);
+
+/**
+ * Sets the AS that a connection's SCION peer has to be, as SSL_set1_host does for a host. Without
+ * it, any AS with a valid chain is accepted.
+ */
+certshift_status certshift_openssl_set_isd_as(SSL *ssl, uint64_t isd_as);
+
+/**
+ * Augment mode from a verify callback of your own, with no attaching. Pass it the callback's two
+ * arguments on every call, and return its result, or 0. It also serves X509_verify_cert outside
+ * TLS. In TLS 1.2 it runs too early to see SCTs in a stapled OCSP response.
+ */
+int certshift_openssl_verify_callback(const certshift_verifier *verifier, int preverify_ok,
+                                      X509_STORE_CTX *store_ctx);
+
+/**
+ * The report on the connection's last verification, borrowed until its next one or SSL_free.
+ * NULL if certshift did not get to verify, as on a resumed session.
+ */
+const certshift_report *certshift_openssl_report(const SSL *ssl);
+
+/**
+ * The verdict in one line, borrowed like the report. It also explains a refused setting, for
+ * which there is no report. NULL if there was no verdict.
+ */
+const char *certshift_openssl_message(const SSL *ssl);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,103 @@
+/* What the adapter keeps with contexts and connections. */
+#include "internal.h"
+
+static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
+static int context_slot = -1, connection_slot = -1;
+
+static void free_attachment(struct attachment *attachment) {
+    if (!attachment)
+        return;
+    certshift_verifier_free((certshift_verifier *)attachment->judge.verifier);
+    certshift_scion_store_free((certshift_scion_store *)attachment->judge.store);
+    OPENSSL_free(attachment);
+}
+
+void certshift_ssl_forget_verdict(struct connection *connection) {
+    certshift_report_free(connection->report);
+    certshift_request_free(connection->waiting);
+    connection->report = NULL;
+    connection->waiting = NULL;
+    connection->refusal = NULL;
+}
+
+static void on_context_free(void *ctx, void *kept, CRYPTO_EX_DATA *data, int slot, long number, void *pointer) {
+    (void)ctx, (void)data, (void)slot, (void)number, (void)pointer;
+    free_attachment(kept);
+}
+
+static void on_connection_free(void *ssl, void *kept, CRYPTO_EX_DATA *data, int slot, long number, void *pointer) {
+    (void)ssl, (void)data, (void)slot, (void)number, (void)pointer;
+    if (kept)
+        certshift_ssl_forget_verdict(kept);
+    OPENSSL_free(kept);
+}
+
+/* SSL_dup copies the expectation, and no verdict. */
+static int on_connection_dup(CRYPTO_EX_DATA *to, const CRYPTO_EX_DATA *from, void **kept, int slot, long number,
+                             void *pointer) {
+    (void)to, (void)from, (void)slot, (void)number, (void)pointer;
+    const struct connection *original = *kept;
+    if (!original)
+        return 1;
+    struct connection copy = {.expects_isd_as = original->expects_isd_as, .isd_as = original->isd_as};
+    *kept = OPENSSL_memdup(&copy, sizeof copy);
+    return *kept != NULL;
+}
+
+static void reserve_slots(void) {
+    context_slot = SSL_CTX_get_ex_new_index(0, NULL, NULL, NULL, on_context_free);
+    connection_slot = SSL_get_ex_new_index(0, NULL, NULL, on_connection_dup, on_connection_free);
+}
+
+static bool has_slots(void) {
+    return CRYPTO_THREAD_run_once(&once, reserve_slots) && context_slot >= 0 && connection_slot >= 0;
+}
+
+struct attachment *certshift_ssl_attachment(const SSL_CTX *ctx) {
+    return has_slots() ? SSL_CTX_get_ex_data(ctx, context_slot) : NULL;
+}
+
+bool certshift_ssl_set_attachment(SSL_CTX *ctx, struct attachment *attachment) {
+    bool kept = has_slots() && SSL_CTX_set_ex_data(ctx, context_slot, attachment);
+    if (!kept)
+        free_attachment(attachment);
+    return kept;
+}
+
+static struct connection *find_connection(const SSL *ssl) {
+    return ssl && has_slots() ? SSL_get_ex_data(ssl, connection_slot) : NULL;
+}
+
+struct connection *certshift_ssl_connection(SSL *ssl) {
+    struct connection *connection = find_connection(ssl);
+    if (connection || !has_slots())
+        return connection;
+    connection = OPENSSL_zalloc(sizeof *connection);
+    if (connection && SSL_set_ex_data(ssl, connection_slot, connection))
+        return connection;
+    OPENSSL_free(connection);
+    return NULL;
+}
+
+certshift_status certshift_openssl_set_isd_as(SSL *ssl, uint64_t isd_as) {
+    if (!ssl)
+        return CERTSHIFT_INVALID_ARGUMENT;
+    struct connection *connection = certshift_ssl_connection(ssl);
+    if (!connection)
+        return CERTSHIFT_INTERNAL;
+    connection->expects_isd_as = true;
+    connection->isd_as = isd_as;
+    return CERTSHIFT_OK;
+}
+
+const certshift_report *certshift_openssl_report(const SSL *ssl) {
+    const struct connection *connection = find_connection(ssl);
+    return connection && !connection->refusal ? connection->report : NULL;
+}
+
+const char *certshift_openssl_message(const SSL *ssl) {
+    const struct connection *connection = find_connection(ssl);
+    if (!connection)
+        return NULL;
+    return connection->refusal ? connection->refusal : certshift_report_message(connection->report);
+}
