@@ -164,9 +164,26 @@ def control_plane():
     }
 
 
+def issuing():
+    root = x509.ca("Issuing root", key=Key("ed25519"))
+    leaf, log = x509.leaf("a.test", root), ct.Log()
+    return {
+        "issuing.key": root.key.private_pem,
+        "issuing.spki": root.key.spki,
+        "issuing-root.der": root.encoded,
+        "issuing-root.csr": x509.csr(root.subject, root.key),
+        "template.der": leaf.encoded,
+        "template.signature": root.key.sign(leaf.adding({ct.POISON: x509.Critical(der.NULL)}).tbs),
+        "template.precert": leaf.adding({ct.POISON: x509.Critical(der.NULL)}).encoded,
+        "template.sct": log.sct(ct.precert_entry(leaf)),
+        "template-log.spki": log.key.spki,
+        "template-delta.der": x509.leaf("b.test", root).encoded,
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane:
+    for area in hybrid, paired, rollover, transparency, control_plane, issuing:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -47,9 +47,9 @@ static void certificate_accessors(void) {
     CHECK(equals_fixture(bytes, len, "leaf.der"));
 
     certshift_buffer *buffer;
-    CHECK_OK(certshift_pem_encode("CERTIFICATE", bytes, len, &buffer));
+    CHECK_OK(certshift_pem_encode(bytes, len, &buffer));
     CHECK(buffer_equals_fixture(buffer, "leaf.pem"));
-    CHECK_STATUS(certshift_pem_encode("A-----\n", bytes, len, &buffer), INVALID_ARGUMENT);
+    CHECK_STATUS(certshift_pem_encode(bytes, len - 1, &buffer), MALFORMED);
     CHECK_OK(certshift_cert_pem(cert, &buffer));
     CHECK(buffer_equals_fixture(buffer, "leaf.pem"));
     CHECK_OK(certshift_cert_pre_tbs(cert, &buffer));
@@ -59,7 +59,7 @@ static void certificate_accessors(void) {
     CHECK_STATUS(certshift_cert_parse(FIXTURE("ca.crl"), &cert), MALFORMED);
     CHECK(!cert);
     CHECK_HAS(certshift_last_error(), "found a CRL");
-    CHECK(certshift_holds_private_key(FIXTURE("leaf.key")) && !certshift_holds_private_key(FIXTURE("leaf.pem")));
+    CHECK(certshift_private_key_present(FIXTURE("leaf.key")) && !certshift_private_key_present(FIXTURE("leaf.pem")));
 }
 
 static void signatures_alone(void) {

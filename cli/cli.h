@@ -39,6 +39,8 @@ extern const struct command delta_reconstruct_command, rollover_verify_command, 
 extern const struct command merkle_inclusion_command, merkle_consistency_command;
 extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command;
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
+extern const struct command keygen_command, hybrid_sign_command, delta_issue_command, delta_request_command;
+extern const struct command rollover_commit_command, ct_precert_command, ct_final_command;
 
 /* ---- args.c ---- */
 
@@ -77,15 +79,21 @@ int64_t time_option(const struct args *args);
 
 /* ---- ct.c ---- */
 
-#define CT_OPTIONS                                                                                 \
+#define LOG_OPTIONS                                                                                \
     {"--log-key", "FILE", REPEATS, "A CT log's public key."},                                      \
-    {"--ct-logs", "FILE", REPEATS, "A v3 log list."},                                              \
-    {"--sct", "FILE", REPEATS, "An SCT, an SCT list, or an add-chain reply."},                     \
-    {"--ocsp", "FILE", REPEATS, "An OCSP response, for its SCTs only."}
+    {"--ct-logs", "FILE", REPEATS, "A v3 log list."}
+#define SCT_OPTION {"--sct", "FILE", REPEATS, "An SCT, an SCT list, or an add-chain reply."}
+#define CT_OPTIONS LOG_OPTIONS, SCT_OPTION, {"--ocsp", "FILE", REPEATS, "An OCSP response, for its SCTs only."}
 
-/* The logs that CT_OPTIONS name; NULL if they name none. */
+/* The logs that LOG_OPTIONS name; NULL if they name none. */
 certshift_ct_logs *logs_option(const struct args *args);
+certshift_ct_logs *required_logs_option(const struct args *args);
 void add_sct_options(certshift_request *request, const struct args *args);
+
+/* ---- signers.c ---- */
+
+/* The private key that an option names, or exits; NULL if the option was not given. */
+certshift_signer *signer_option(const struct args *args, const char *name);
 
 /* ---- files.c ---- */
 
@@ -121,15 +129,15 @@ certshift_cert *read_cert(const char *path);
 
 enum secrecy { PUBLIC, SECRET };
 
-/* The caller frees the result. */
-certshift_buffer *to_pem(const char *label, const certshift_buffer *der);
+/* Exits if the path has a private key or, for a SECRET, any file. The path may be NULL. */
+void refuse_to_replace(const char *path, enum secrecy secrecy);
 /* Writes a file whole, or exits. A SECRET one has mode 0600 and replaces nothing. */
 void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy);
 /* Writes an object as OUTPUT_OPTIONS say, and gives the exit status. */
 int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
                         enum secrecy secrecy);
-/* The same for DER that takes this PEM label, and frees the buffer. */
-int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object);
+/* The same from DER alone, and frees the buffer. */
+int conclude_with_object(const struct args *args, certshift_buffer *object);
 
 /* ---- output.c ---- */
 

@@ -75,6 +75,13 @@ certshift_ct_logs *logs_option(const struct args *args) {
     return logs;
 }
 
+certshift_ct_logs *required_logs_option(const struct args *args) {
+    certshift_ct_logs *logs = logs_option(args);
+    if (!logs)
+        usage_error("%s needs --log-key or --ct-logs", args->command->name);
+    return logs;
+}
+
 void add_sct_options(certshift_request *request, const struct args *args) {
     ADD_OPTION_FILES(certshift_request_add_scts, request, args, "--sct");
     ADD_OPTION_FILES(certshift_request_add_ocsp_scts, request, args, "--ocsp");
@@ -88,9 +95,7 @@ static const struct option_spec SCT_OPTIONS[] = {
 };
 
 static int sct(const struct args *args) {
-    certshift_ct_logs *logs = logs_option(args);
-    if (!logs)
-        usage_error("ct sct needs --log-key or --ct-logs");
+    certshift_ct_logs *logs = required_logs_option(args);
     certshift_request *request = certshift_request_new();
     certshift_request_set_time(request, time_option(args));
     add_sct_options(request, args);

@@ -37,7 +37,8 @@ struct file read_file(const char *path) {
 void free_file(struct file *file) {
     /* Through a volatile pointer, or the compiler would drop the wipe. */
     void *(*volatile wipe)(void *, int, size_t) = memset;
-    wipe(file->data, 0, file->len);
+    if (file->data)
+        wipe(file->data, 0, file->len);
     free(file->data);
     file->data = NULL;
 }

@@ -20,6 +20,13 @@ static const struct command *const COMMANDS[] = {
     &scion_chain_command,
     &scion_trc_command,
     &scion_message_command,
+    &keygen_command,
+    &hybrid_sign_command,
+    &delta_issue_command,
+    &delta_request_command,
+    &rollover_commit_command,
+    &ct_precert_command,
+    &ct_final_command,
     NULL,
 };
 

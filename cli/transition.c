@@ -8,7 +8,7 @@ static int reconstruct(const struct args *args) {
     certshift_buffer *delta;
     check(certshift_delta_reconstruct(base.data, base.len, &delta), base.path);
     free_file(&base);
-    return conclude_with_object(args, "CERTIFICATE", delta);
+    return conclude_with_object(args, delta);
 }
 
 const struct command delta_reconstruct_command = {

@@ -19,12 +19,15 @@ static bool write_all(int descriptor, const uint8_t *data, size_t len) {
     return true;
 }
 
-static void refuse_to_replace_a_key(const char *path) {
+void refuse_to_replace(const char *path, enum secrecy secrecy) {
+    struct stat found;
+    if (!path || stat(path, &found) != 0 || !S_ISREG(found.st_mode))
+        return;
     struct file old = read_file(path);
-    bool is_key = certshift_holds_private_key(old.data, old.len);
+    bool is_key = certshift_private_key_present(old.data, old.len);
     free_file(&old);
-    if (is_key)
-        usage_error("%s holds a private key, and is not overwritten", path);
+    if (is_key || secrecy == SECRET)
+        usage_error("%s %s, and is not overwritten", path, is_key ? "holds a private key" : "exists");
 }
 
 static void replace_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy) {
@@ -49,10 +52,8 @@ static void replace_file(const char *path, const uint8_t *data, size_t len, enum
 
 void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy) {
     struct stat old;
-    if (stat(path, &old) != 0) {
-        replace_file(path, data, len, secrecy);
-    } else if (S_ISREG(old.st_mode)) {
-        refuse_to_replace_a_key(path);
+    refuse_to_replace(path, secrecy);
+    if (stat(path, &old) != 0 || S_ISREG(old.st_mode)) {
         replace_file(path, data, len, secrecy);
     } else {
         /* A device or a pipe must not be renamed over. */
@@ -79,17 +80,12 @@ int conclude_with_forms(const struct args *args, const certshift_buffer *pem, co
     return EXIT_ACCEPTED;
 }
 
-certshift_buffer *to_pem(const char *label, const certshift_buffer *der) {
+int conclude_with_object(const struct args *args, certshift_buffer *object) {
     size_t len;
-    const uint8_t *data = certshift_buffer_data(der, &len);
+    const uint8_t *der = certshift_buffer_data(object, &len);
     certshift_buffer *pem;
-    check(certshift_pem_encode(label, data, len, &pem), NULL);
-    return pem;
-}
-
-int conclude_with_object(const struct args *args, const char *label, certshift_buffer *object) {
-    certshift_buffer *pem = to_pem(label, object);
-    int exit_status = conclude_with_forms(args, pem, object, strcmp(label, "PRIVATE KEY") == 0 ? SECRET : PUBLIC);
+    check(certshift_pem_encode(der, len, &pem), NULL);
+    int exit_status = conclude_with_forms(args, pem, object, certshift_private_key_present(der, len) ? SECRET : PUBLIC);
     certshift_buffer_free(pem);
     certshift_buffer_free(object);
     return exit_status;

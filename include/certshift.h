@@ -357,6 +357,12 @@ typedef struct certshift_scion_store certshift_scion_store;
 typedef struct certshift_scion_trc certshift_scion_trc;
 
 /**
+ * A private key, in software or behind a callback. Immutable. Each of its signatures is verified
+ * before it is used. Signing with ML-DSA in software needs up to 1 MiB of stack.
+ */
+typedef struct certshift_signer certshift_signer;
+
+/**
  * Trust and options. Immutable, so any number of threads may use it at once.
  */
 typedef struct certshift_verifier certshift_verifier;
@@ -377,6 +383,22 @@ typedef int32_t certshift_status;
  * exactly `len` bytes, it copies them to `tile` and returns true.
  */
 typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
+
+/**
+ * Signs a whole message, not its hash, as a certificate would hold the signature: DER for ECDSA.
+ * `*signature_len` is the room at `signature` on entry, and the length on return. It is called
+ * from whichever threads use the signer.
+ */
+typedef bool (*certshift_sign)(void *context,
+                               const uint8_t *message,
+                               size_t message_len,
+                               uint8_t *signature,
+                               size_t *signature_len);
+
+/**
+ * Frees a callback's context.
+ */
+typedef void (*certshift_release)(void *context);
 
 /**
  * Success, and the only value that means it.
@@ -684,21 +706,26 @@ const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len
 void certshift_buffer_free(certshift_buffer *buffer);
 
 /**
- * Writes DER as PEM with 64 columns and LF, under a label such as "CERTIFICATE". The caller
- * frees `*pem`.
+ * Writes one DER certificate, CRL, CSR, TRC, public key or PKCS#8 private key as PEM, with 64
+ * columns and LF. The caller frees `*pem`.
  *
- * Statuses: INVALID_ARGUMENT unless the label is capitals, digits and spaces.
+ * Statuses: MALFORMED.
  */
-certshift_status certshift_pem_encode(const char *label,
-                                      const uint8_t *der,
-                                      size_t der_len,
-                                      certshift_buffer **pem);
+certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_buffer **pem);
+
+/**
+ * The DER of a file's first unencrypted private key, of any algorithm, to hand to another library.
+ * The caller frees `*der`.
+ *
+ * Statuses: MALFORMED.
+ */
+certshift_status certshift_private_key_der(const uint8_t *data, size_t len, certshift_buffer **der);
 
 /**
  * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
  * program that must not overwrite or publish one.
  */
-bool certshift_holds_private_key(const uint8_t *data, size_t len);
+bool certshift_private_key_present(const uint8_t *data, size_t len);
 
 /**
  * Parses the first certificate of a file. Its algorithms need not be known. The caller frees
@@ -2226,6 +2253,130 @@ certshift_status certshift_scion_store_verify_message(const certshift_scion_stor
                                                       uint64_t isd_as,
                                                       int64_t time,
                                                       certshift_report **report);
+
+/**
+ * A signer whose private key never enters the library. `algorithm` is a name such as
+ * "ecdsa-sha256", "rsa-sha256", "rsa-pss-sha384" (with a salt as long as the hash), "ed25519" or
+ * "ml-dsa-65". `public_key` is a file. Unless this fails, `release` (which may be NULL) is called
+ * on `context` when the signer is no longer needed. The caller frees `*signer`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM.
+ */
+certshift_status certshift_signer_new(const char *algorithm,
+                                      const uint8_t *public_key,
+                                      size_t public_key_len,
+                                      certshift_sign sign,
+                                      certshift_release release,
+                                      void *context,
+                                      certshift_signer **signer);
+
+/**
+ * A signer from the first private key of a file: ECDSA, Ed25519 or ML-DSA, unencrypted, as PKCS#8
+ * or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_signer_parse(const uint8_t *data, size_t len, certshift_signer **signer);
+
+/**
+ * Frees a signer.
+ */
+void certshift_signer_free(certshift_signer *signer);
+
+/**
+ * The signer's DER SubjectPublicKeyInfo, borrowed from it.
+ */
+const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_t *len);
+
+/**
+ * A new private key as DER PKCS#8, from the system's random numbers: "p256", "p384", "p521",
+ * "ed25519", "ml-dsa-44", "ml-dsa-65" or "ml-dsa-87". The caller frees `*key`.
+ *
+ * Statuses: UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_private_key_generate(const char *algorithm, certshift_buffer **key);
+
+/**
+ * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
+ * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or a hybrid
+ * CSR, or else NULL; what signs itself gets the key of `alt_signer`. As from every
+ * certshift_issue_* function, the result is DER, which the caller frees.
+ *
+ * Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
+ * template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
+ * ISD-AS; DELTA_INVALID if the change would spoil a delta; ALT_KEY_MISSING for a hybrid template
+ * without `alt_signer`; ALT_SIGNATURE_BAD; NOT_BUILT.
+ */
+certshift_status certshift_issue_hybrid(const certshift_signer *signer,
+                                        const certshift_signer *alt_signer,
+                                        const uint8_t *data,
+                                        size_t len,
+                                        const uint8_t *subject_alt_key,
+                                        size_t subject_alt_key_len,
+                                        certshift_buffer **issued);
+
+/**
+ * Signs a certificate template as the Base Certificate of `delta`, a file with a certificate that
+ * is already signed. `alt_signer` is NULL unless the pair is also hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; DELTA_INVALID names the field that no descriptor can express.
+ */
+certshift_status certshift_issue_base_cert(const certshift_signer *signer,
+                                           const certshift_signer *alt_signer,
+                                           const uint8_t *data,
+                                           size_t len,
+                                           const uint8_t *delta,
+                                           size_t delta_len,
+                                           certshift_buffer **issued);
+
+/**
+ * Signs a CSR template so that it also asks for a Delta Certificate for the key of `delta_signer`.
+ * `delta` is a CSR template with the delta's subject and extensions, or NULL for the base's.
+ *
+ * Statuses: as certshift_issue_base_cert.
+ */
+certshift_status certshift_issue_paired_csr(const certshift_signer *signer,
+                                            const certshift_signer *delta_signer,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            const uint8_t *delta,
+                                            size_t delta_len,
+                                            certshift_buffer **issued);
+
+/**
+ * Signs a root template with the SHA-256 hash of `next_key`, a file with a public key.
+ * `alt_signer` is NULL unless the root is also to be hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; ROLLOVER_INVALID; those of an unusable next key.
+ */
+certshift_status certshift_issue_committed_root(const certshift_signer *signer,
+                                                const certshift_signer *alt_signer,
+                                                const uint8_t *data,
+                                                size_t len,
+                                                const uint8_t *next_key,
+                                                size_t next_key_len,
+                                                certshift_buffer **issued);
+
+/**
+ * Signs a certificate template as a CT precertificate.
+ *
+ * Statuses: as certshift_issue_hybrid.
+ */
+certshift_status certshift_issue_precert(const certshift_signer *signer,
+                                         const uint8_t *data,
+                                         size_t len,
+                                         certshift_buffer **issued);
+
+/**
+ * Signs the final certificate. The request holds the precertificate, or its template, and the
+ * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate.
+ *
+ * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE.
+ */
+certshift_status certshift_issue_final_cert(const certshift_signer *signer,
+                                            const certshift_ct_logs *logs,
+                                            const certshift_request *request,
+                                            certshift_buffer **issued);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -38,6 +38,7 @@ struct Free {
     CERTSHIFT_FREES(scion_trc)
     CERTSHIFT_FREES(scion_message)
     CERTSHIFT_FREES(scion_store)
+    CERTSHIFT_FREES(signer)
 #undef CERTSHIFT_FREES
 };
 

@@ -72,6 +72,15 @@ const certshift_report *certshift_openssl_report(const SSL *ssl);
  */
 const char *certshift_openssl_message(const SSL *ssl);
 
+/**
+ * A signer from any key that OpenSSL can sign with, RSA and keys in a PKCS#11 token included.
+ * `algorithm` is a name as for certshift_signer_new, or NULL for the key's usual one. The signer
+ * keeps a reference to the key. The caller frees `*signer`.
+ *
+ * Statuses: as certshift_signer_new, whose message is then the last error.
+ */
+certshift_status certshift_openssl_signer_new(EVP_PKEY *key, const char *algorithm, certshift_signer **signer);
+
 #ifdef __cplusplus
 }
 #endif

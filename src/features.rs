@@ -32,6 +32,7 @@ features! {
     ROLLOVER = "rollover",
     CT = "ct",
     SCION = "scion",
+    SIGN = "sign",
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",

@@ -16,6 +16,7 @@ mod findings;
 mod hybrid;
 mod input;
 mod inspect;
+mod issue;
 mod limits;
 mod merkle;
 mod path;

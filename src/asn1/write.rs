@@ -19,3 +19,15 @@ pub fn element<P: AsRef<[u8]>>(tag: u8, parts: &[P]) -> Vec<u8> {
 pub fn sequence<P: AsRef<[u8]>>(parts: &[P]) -> Vec<u8> {
     element(tag::SEQUENCE, parts)
 }
+
+pub fn oid(oid: &[u8]) -> Vec<u8> {
+    element(tag::OID, &[oid])
+}
+
+pub fn bit_string(bytes: &[u8]) -> Vec<u8> {
+    element(tag::BIT_STRING, &[&[0], bytes])
+}
+
+pub fn unsigned(number: u64) -> Vec<u8> {
+    number.to_der().expect("a number is a few bytes")
+}

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::{Hash, Scheme};
 use crate::asn1::oid::{self, oid};
-use crate::asn1::{NULL, Reader, tag};
+use crate::asn1::{NULL, Reader, tag, write};
 use crate::error::Result;
+use crate::text::quote;
 
 /// An AlgorithmIdentifier, known or not.
 #[derive(Clone, Copy)]
@@ -121,6 +122,46 @@ impl Algorithm {
         let salt =
             u16::try_from(salt).map_err(|_| error!(Malformed, "the PSS salt is longer than any key"))?;
         Ok(Self::RsaPss { hash, salt: salt.into() })
+    }
+
+    /// By the name that it prints. PSS gets a salt as long as its hash.
+    pub fn from_name(name: &str) -> Result<Self> {
+        let hashing = Hash::ALL.into_iter().flat_map(|hash| {
+            [Self::Ecdsa(hash), Self::RsaPkcs1(hash), Self::RsaPss { hash, salt: hash.size() }]
+        });
+        let pure =
+            Scheme::from_name(name).ok().filter(|scheme| scheme.shared_oid().is_some()).map(Self::Pure);
+        let known = hashing.into_iter().find(|algorithm| algorithm.to_string() == name).or(pure);
+        known.ok_or_else(|| {
+            error!(
+                UnsupportedAlgorithm,
+                "{} is not a signature algorithm, such as ecdsa-sha256 or ml-dsa-65",
+                quote(name)
+            )
+        })
+    }
+
+    pub fn to_der(self) -> Vec<u8> {
+        let id = |prefix: &[u8], arc: u8, parameters: &[u8]| {
+            write::sequence(&[&write::element(tag::OID, &[prefix, &[arc]]), parameters])
+        };
+        match self {
+            Self::Ecdsa(hash) => id(ECDSA_WITH_SHA2, 2 + hash as u8, &[]),
+            Self::RsaPkcs1(hash) => id(PKCS1, 11 + hash as u8, NULL),
+            Self::RsaPss { hash, salt } => {
+                let hash = write::sequence(&[&write::oid(hash.oid()), NULL]);
+                let mask = write::sequence(&[&write::oid(MGF1), &hash]);
+                let salt = write::unsigned(salt as u64);
+                let parameters: Vec<_> = (0..)
+                    .zip([hash, mask, salt])
+                    .map(|(number, field)| write::element(tag::constructed(number), &[field]))
+                    .collect();
+                write::sequence(&[write::oid(RSA_PSS), write::sequence(&parameters)])
+            }
+            Self::Pure(scheme) => {
+                scheme.shared_oid().map_or_else(Vec::new, |(prefix, arc)| id(prefix, arc, &[]))
+            }
+        }
     }
 
     /// A name for any identifier, for reports.

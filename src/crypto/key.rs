@@ -51,7 +51,7 @@ impl PublicKey {
         Ok(scheme)
     }
 
-    fn scheme_with(&self, algorithm: Algorithm) -> Option<Scheme> {
+    pub(super) fn scheme_with(&self, algorithm: Algorithm) -> Option<Scheme> {
         match (self.scheme, algorithm) {
             (Scheme::Ecdsa(_), Algorithm::Ecdsa(_)) | (Scheme::Rsa, Algorithm::RsaPkcs1(_)) => {
                 Some(self.scheme)

@@ -10,9 +10,11 @@ mod key;
 mod key_info;
 #[cfg(feature = "pq")]
 mod ml_dsa;
+pub mod private_key;
 #[cfg(feature = "rsa")]
 mod rsa;
 mod scheme;
+mod signer;
 #[cfg(feature = "pq")]
 mod slh_dsa;
 
@@ -21,6 +23,7 @@ pub use hash::Hash;
 pub use key::PublicKey;
 pub use key_info::KeyInfo;
 pub use scheme::{Curve, Scheme};
+pub use signer::Signer;
 
 /// A decoded key of one algorithm family.
 trait Verify: Send + Sync {

@@ -16,6 +16,14 @@ pub enum Curve {
 impl Curve {
     pub const ALL: [Self; 3] = [Self::P256, Self::P384, Self::P521];
 
+    pub fn bits(self) -> usize {
+        match self {
+            Self::P256 => 256,
+            Self::P384 => 384,
+            Self::P521 => 521,
+        }
+    }
+
     /// The hash of the same strength.
     pub fn usual_hash(self) -> Hash {
         match self {
@@ -83,20 +91,23 @@ impl Scheme {
             .chain((0..).take(COMPOSITES.len()).map(Self::Composite))
     }
 
-    /// The schemes in which one identifier, without parameters, names both key and signature.
-    pub(super) fn from_shared_oid(oid: &[u8]) -> Option<Self> {
-        match oid.split_last()? {
-            _ if oid == ED25519 => Some(Self::Ed25519),
-            (17, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L44)),
-            (18, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L65)),
-            (19, NIST_SIGNATURES) => Some(Self::MlDsa(MlDsa::L87)),
-            (arc @ 20..=31, NIST_SIGNATURES) => Some(Self::SlhDsa(arc - 20)),
-            (arc, PKIX_ALGORITHMS) => (0..)
-                .zip(&COMPOSITES)
-                .find(|(_, known)| known.arc == *arc)
-                .map(|(index, _)| Self::Composite(index)),
-            _ => None,
+    /// The identifier of a scheme in which one, without parameters, names both key and signature:
+    /// all but its last arc, and that arc.
+    pub(super) fn shared_oid(self) -> Option<(&'static [u8], u8)> {
+        match self {
+            Self::Ecdsa(_) | Self::Rsa | Self::RsaPss => None,
+            Self::Ed25519 => Some((&ED25519[..2], ED25519[2])),
+            Self::MlDsa(level) => Some((NIST_SIGNATURES, 17 + level as u8)),
+            Self::SlhDsa(index) => Some((NIST_SIGNATURES, 20 + index)),
+            Self::Composite(index) => Some((PKIX_ALGORITHMS, COMPOSITES[usize::from(index)].arc)),
         }
+    }
+
+    pub(super) fn from_shared_oid(oid: &[u8]) -> Option<Self> {
+        let (arc, prefix) = oid.split_last()?;
+        // Spares ECDSA and RSA the search.
+        [&ED25519[..2], NIST_SIGNATURES, PKIX_ALGORITHMS].contains(&prefix).then_some(())?;
+        Self::all().find(|scheme| scheme.shared_oid() == Some((prefix, *arc)))
     }
 
     pub fn from_name(name: &str) -> Result<Self> {

@@ -34,6 +34,21 @@ impl Delivered {
         self.inputs.push((source, bytes.to_vec()));
         limits::SCTS.check(self.inputs.len())
     }
+
+    /// For an issuer, to whom one bad SCT is an error.
+    pub fn parse_all(&self) -> Result<Vec<Sct>> {
+        let mut scts = Vec::new();
+        for (source, bytes) in &self.inputs {
+            ensure!(
+                *source == Source::Tls,
+                InvalidArgument,
+                "the SCTs of an OCSP response cannot be embedded"
+            );
+            scts.extend(Sct::parse_any(bytes)?);
+            limits::SCTS.check(scts.len())?;
+        }
+        scts.into_iter().collect()
+    }
 }
 
 #[derive(Clone)]
@@ -96,9 +111,7 @@ pub fn judge_all(
         let log = sct.as_ref().ok().and_then(|sct| logs.find(&sct.log_id));
         let mut signed = None;
         let outcome = sct.as_ref().map_err(Clone::clone).and_then(|sct| {
-            let log = log.ok_or_else(|| {
-                error!(SctUnknownLog, "the SCT is from the unknown log {}", base64(&sct.log_id))
-            })?;
+            let log = logs.of(sct)?;
             let entry = if source == Source::Embedded { &*embedded_entry } else { &*submitted_entry };
             signed = Some(sct.verify(log, entry.as_ref().map_err(Clone::clone)?)?);
             check_standing(sct, source, log, time)

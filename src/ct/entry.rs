@@ -40,15 +40,15 @@ impl Entry {
         wire::put_vector(&mut entry, 3, der).map(|()| Self(entry))
     }
 
-    fn precert(splice: &Splice, issuer: &Certificate) -> Result<Self> {
-        Self::new(PRECERT_ENTRY, &Hash::Sha256.digest(&issuer.key), &splice.to_tbs())
+    pub fn precert(splice: &Splice, issuer_key: &[u8]) -> Result<Self> {
+        Self::new(PRECERT_ENTRY, &Hash::Sha256.digest(issuer_key), &splice.to_tbs())
     }
 
     /// What the SCTs inside a certificate sign.
     pub fn embedded_in(certificate: &Certificate, issuer: Option<&Arc<Certificate>>) -> Result<Self> {
         let mut splice = Splice::new(&certificate.signed)?;
         splice.remove_item(SCT_LIST);
-        Self::precert(&splice, issuer.ok_or_else(|| missing_issuer("an embedded SCT"))?)
+        Self::precert(&splice, &issuer.ok_or_else(|| missing_issuer("an embedded SCT"))?.key)
     }
 
     /// What a log signs when it is given a certificate or a precertificate.
@@ -65,7 +65,7 @@ impl Entry {
         splice.remove_item(POISON);
         let signer = issuers.first().ok_or_else(|| missing_issuer("a precertificate"))?;
         if !is_precertificate_signer(signer)? {
-            return Self::precert(&splice, signer);
+            return Self::precert(&splice, &signer.key);
         }
         splice.replace(Field::Issuer, &signer.issuer.der);
         if certificate.signed.item(oids::AUTHORITY_KEY_ID).is_some() {
@@ -77,7 +77,7 @@ impl Entry {
         }
         Self::precert(
             &splice,
-            issuers.get(1).ok_or_else(|| missing_issuer("a Precertificate Signing Certificate"))?,
+            &issuers.get(1).ok_or_else(|| missing_issuer("a Precertificate Signing Certificate"))?.key,
         )
     }
 

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
+use super::Sct;
+use super::json::base64;
 use super::log_list::{self, Listing};
 use crate::crypto::{Algorithm, Curve, Hash, PublicKey, Scheme};
 use crate::error::{Result, Within};
@@ -119,6 +121,11 @@ impl Logs {
             }
         }
         limits::CT_LOGS.check(self.logs.len())
+    }
+
+    pub fn of(&self, sct: &Sct) -> Result<&Arc<Log>> {
+        self.find(&sct.log_id)
+            .ok_or_else(|| error!(SctUnknownLog, "the SCT is from the unknown log {}", base64(&sct.log_id)))
     }
 
     pub fn find(&self, id: &merkle::Hash) -> Option<&Arc<Log>> {

@@ -99,6 +99,12 @@ impl Sct {
         Ok(out)
     }
 
+    pub fn encode_list(scts: &[Self]) -> Result<Vec<u8>> {
+        let (mut items, mut list) = (Vec::new(), Vec::new());
+        scts.iter().try_for_each(|sct| wire::put_vector(&mut items, 2, &sct.encode()?))?;
+        wire::put_vector(&mut list, 2, &items).map(|()| list)
+    }
+
     /// Static CT's `leaf_index`, if the extensions are well formed and hold exactly one.
     pub fn leaf_index(&self) -> Option<u64> {
         let (mut reader, mut found) = (Reader::new(&self.extensions, "the extensions"), None);

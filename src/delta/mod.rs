@@ -3,6 +3,8 @@
 mod descriptor;
 mod form;
 mod request;
+mod write;
 
 pub use descriptor::{DESCRIPTOR, Descriptor, reconstruct, reconstruct_parsed};
-pub use request::Request;
+pub use request::{REQUEST, REQUEST_SIGNATURE, Request};
+pub use write::{describe, describe_request};

@@ -10,10 +10,10 @@ use crate::error::{Result, Status};
 use crate::features;
 use crate::x509::{Csr, Item, Name, Splice};
 
-pub(super) const REQUEST: &[u8] = oid!("2.16.840.1.114027.80.6.2");
-pub(super) const REQUEST_SIGNATURE: &[u8] = oid!("2.16.840.1.114027.80.6.3");
+pub const REQUEST: &[u8] = oid!("2.16.840.1.114027.80.6.2");
+pub const REQUEST_SIGNATURE: &[u8] = oid!("2.16.840.1.114027.80.6.3");
 
-fn layout(form: Form) -> Layout {
+pub(super) fn layout(form: Form) -> Layout {
     use Part::{Algorithm, Extensions, Key, Subject};
     match form {
         Form::A => &[(Key, Some(0)), (Extensions, Some(1)), (Algorithm, Some(2))],

@@ -1,8 +1,8 @@
-use libc::{c_char, size_t};
+use libc::size_t;
 use zeroize::Zeroizing;
 
-use super::boundary::{bytes, catch, create, lend, string};
-use crate::input::{self, pem};
+use super::boundary::{bytes, catch, create, lend};
+use crate::input::{self, Kind, pem};
 use crate::limits;
 use crate::status::certshift_status;
 
@@ -32,31 +32,46 @@ pub extern "C" fn certshift_buffer_free(buffer: Option<Box<certshift_buffer>>) {
     drop(buffer);
 }
 
-/// Writes DER as PEM with 64 columns and LF, under a label such as "CERTIFICATE". The caller
-/// frees `*pem`.
+/// Writes one DER certificate, CRL, CSR, TRC, public key or PKCS#8 private key as PEM, with 64
+/// columns and LF. The caller frees `*pem`.
 ///
-/// Statuses: INVALID_ARGUMENT unless the label is capitals, digits and spaces.
+/// Statuses: MALFORMED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_pem_encode(
-    label: *const c_char,
     der: *const u8,
-    der_len: size_t,
+    len: size_t,
     pem: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
     create(pem, || {
-        // SAFETY: the header's contract for strings and bytes.
-        let (label, der) = unsafe { (string(label, "label")?, bytes(der, der_len, "der")?) };
-        let plain = label.bytes().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == b' ');
-        ensure!(plain && !label.is_empty(), InvalidArgument, "a PEM label is capitals, digits and spaces");
+        // SAFETY: the header's contract for bytes.
+        let der = unsafe { bytes(der, len, "der") }?;
         limits::INPUT_BYTES.check(der.len())?;
-        Ok(certshift_buffer::new(pem::encode(label, der)))
+        Ok(certshift_buffer::new(pem::encode(pem::label_of(der)?, der)))
+    })
+}
+
+/// The DER of a file's first unencrypted private key, of any algorithm, to hand to another library.
+/// The caller frees `*der`.
+///
+/// Statuses: MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_private_key_der(
+    data: *const u8,
+    len: size_t,
+    der: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(der, || {
+        // SAFETY: the header's contract for bytes.
+        Ok(certshift_buffer::new(
+            &*input::first(unsafe { bytes(data, len, "data") }?, &[Kind::PrivateKey])?.der,
+        ))
     })
 }
 
 /// Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
 /// program that must not overwrite or publish one.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn certshift_holds_private_key(data: *const u8, len: size_t) -> bool {
+pub unsafe extern "C" fn certshift_private_key_present(data: *const u8, len: size_t) -> bool {
     // SAFETY: the header's contract for bytes.
     let data = unsafe { bytes(data, len, "data") };
     data.is_ok_and(|data| catch(|| Ok(input::holds_private_key(data))).unwrap_or(true))

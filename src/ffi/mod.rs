@@ -27,3 +27,7 @@ mod merkle;
 mod ct;
 
 mod scion;
+
+mod signer;
+
+mod issue;

@@ -5,6 +5,7 @@ use zeroize::Zeroizing;
 
 use super::encoding::UTF8_MARK;
 use super::{Kind, Place};
+use crate::asn1::{Reader, tag};
 use crate::error::Result;
 use crate::limits;
 use crate::text::quote;
@@ -148,6 +149,22 @@ fn split_block(text: &[u8]) -> Result<(&[u8], &[u8], &[u8])> {
     let after = end.strip_prefix(label).and_then(|end| end.strip_prefix(DASHES));
     let after = after.ok_or_else(|| error!(Malformed, "its END line is cut off or has another label"))?;
     Ok((label, body, after))
+}
+
+pub fn label_of(der: &[u8]) -> Result<&'static str> {
+    let is_pkcs8 = || {
+        Reader::open(der, "the key")
+            .is_ok_and(|mut fields| fields.any("the version").is_ok() && fields.peek() == Some(tag::SEQUENCE))
+    };
+    Ok(match Kind::of(der) {
+        Some(Kind::Certificate) => "CERTIFICATE",
+        Some(Kind::Crl) => "X509 CRL",
+        Some(Kind::Csr) => "CERTIFICATE REQUEST",
+        Some(Kind::Trc) => "TRC",
+        Some(Kind::PublicKey) => "PUBLIC KEY",
+        Some(Kind::PrivateKey) if is_pkcs8() => "PRIVATE KEY",
+        _ => bail!(Malformed, "the input is not the DER of an object that has a PEM label"),
+    })
 }
 
 /// The strict form: 64 columns and LF.

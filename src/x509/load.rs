@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use bytes::Bytes;
+
 use super::extensions::TrustSettings;
 use super::{Certificate, Crl, Csr, Signed};
 use crate::error::{Result, Within};
@@ -22,6 +24,16 @@ impl Object {
             Kind::Certificate => Self::Certificate(parse_certificate(object)?),
             Kind::Crl => Self::Crl(Box::new(parse_crl(object)?)),
             _ => Self::Csr(Box::new(parse_csr(object)?)),
+        })
+    }
+
+    pub fn from_der(kind: Kind, der: Bytes) -> Result<Self> {
+        Self::parse(&input::Object {
+            kind,
+            der,
+            trust: Bytes::new(),
+            bundled: false,
+            place: input::Place::Whole,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 
-use crate::asn1::{Reader, Tlv, oid, tag};
+use crate::asn1::{Reader, Tlv, oid, tag, write};
 use crate::crypto::{Algorithm, AlgorithmId, PublicKey, Scheme};
 use crate::error::Result;
 use crate::input::Kind;
@@ -64,6 +64,13 @@ impl Item {
             limits::EXTENSIONS.check(items.len())?;
         }
         Ok(items)
+    }
+
+    /// An attribute for a CSR, and otherwise an extension.
+    pub fn encode(kind: Kind, oid: &[u8], critical: bool, value: &[u8]) -> Vec<u8> {
+        let flag = if critical { vec![tag::BOOLEAN, 1, 0xff] } else { Vec::new() };
+        let wrapper = if kind == Kind::Csr { tag::SET } else { tag::OCTET_STRING };
+        write::sequence(&[write::oid(oid), flag, write::element(wrapper, &[value])])
     }
 
     pub fn find<'a>(items: &'a [Self], oid: &[u8]) -> Option<&'a Self> {

@@ -53,7 +53,22 @@ impl<'a> Splice<'a> {
 
     /// The field's whole encoding; empty if the structure has no such field.
     pub fn get(&self, field: Field) -> &'a [u8] {
-        self.fields.iter().find(|(name, _)| *name == field).map_or(&[], |(_, raw)| raw)
+        self.all(field).next().unwrap_or_default()
+    }
+
+    pub fn all(&self, field: Field) -> impl Iterator<Item = &'a [u8]> {
+        self.fields.iter().filter(move |(name, _)| *name == field).map(|(_, raw)| *raw)
+    }
+
+    /// For a new object: the version that extensions need, and a CSR's attributes in DER order.
+    pub fn normalise(&mut self) {
+        let version: &[u8] = match self.kind {
+            Kind::Certificate => &[0xa0, 3, tag::INTEGER, 1, 2],
+            Kind::Crl => &[tag::INTEGER, 1, 1],
+            _ => return self.items.sort_by_key(|(_, raw)| *raw),
+        };
+        self.remove(Field::Version);
+        self.fields.insert(0, (Field::Version, version));
     }
 
     pub fn replace(&mut self, field: Field, der: &'a [u8]) {

@@ -19,7 +19,7 @@ pub const CERTSHIFT_CT_POLICY_APPLE: u32 = 53;
 /// The CT logs that the caller trusts. A failed call poisons it.
 pub struct certshift_ct_logs(Poisonable<Logs>);
 
-pub(super) fn read(logs: Option<&certshift_ct_logs>) -> Result<&Logs> {
+pub(in crate::ffi) fn read(logs: Option<&certshift_ct_logs>) -> Result<&Logs> {
     given(logs, "logs")?.0.get()
 }
 

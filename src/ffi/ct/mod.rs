@@ -6,4 +6,5 @@ mod messages;
 
 mod audit;
 
+pub(super) use logs::{certshift_ct_logs, read as read_logs};
 pub(super) use sct::certshift_ct_sct;

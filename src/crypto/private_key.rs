@@ -1,0 +1,176 @@
+//! Keys in software. Each wipes itself, and no message quotes one.
+#![cfg_attr(not(feature = "pq"), allow(unused_imports))]
+
+use zeroize::Zeroizing;
+
+use super::scheme::{Curve, MlDsa};
+use super::signer::{Sign, Signer};
+use super::{Algorithm, AlgorithmId, KeyInfo, Scheme};
+use crate::asn1::{Reader, Tlv, tag, write};
+use crate::error::Result;
+use crate::features;
+use crate::input::{self, Kind};
+
+const SEED_SIZE: usize = 32;
+
+fn random(size: usize) -> Result<Zeroizing<Vec<u8>>> {
+    let mut bytes = Zeroizing::new(vec![0; size]);
+    getrandom::fill(&mut bytes)
+        .map_err(|cause| error!(Internal, "the system gives no random numbers: {cause}"))?;
+    Ok(bytes)
+}
+
+fn unusable(scheme: Scheme) -> crate::error::Error {
+    error!(
+        UnsupportedAlgorithm,
+        "there are no software keys for {}; use a callback, or the OpenSSL adapter",
+        scheme.name()
+    )
+}
+
+fn key_algorithm(scheme: Scheme) -> Vec<u8> {
+    match scheme {
+        Scheme::Ecdsa(curve) => write::sequence(&[KeyInfo::EC_OID, curve.oid()].map(write::oid)),
+        _ => Algorithm::Pure(scheme).to_der(),
+    }
+}
+
+/// A new key as PKCS#8.
+pub fn generate(scheme: Scheme) -> Result<Zeroizing<Vec<u8>>> {
+    features::SIGN.require()?;
+    let secret = |tag, parts: &[&[u8]]| Zeroizing::new(write::element(tag, parts));
+    loop {
+        let inner = match scheme {
+            Scheme::Ecdsa(curve) => {
+                let mut scalar = random(curve.bits().div_ceil(8))?;
+                scalar[0] >>= (8 - curve.bits() % 8) % 8;
+                let Some((point, _)) = ecdsa(curve, &scalar) else { continue };
+                let point = write::element(tag::constructed(1), &[write::bit_string(&point)]);
+                secret(
+                    tag::SEQUENCE,
+                    &[&[tag::INTEGER, 1, 1], &secret(tag::OCTET_STRING, &[&scalar]), &point],
+                )
+            }
+            Scheme::Ed25519 => secret(tag::OCTET_STRING, &[&random(SEED_SIZE)?]),
+            // RFC 9881 6: the seed alone.
+            Scheme::MlDsa(_) => secret(tag::primitive(0), &[&random(SEED_SIZE)?]),
+            _ => return Err(unusable(scheme)),
+        };
+        return Ok(secret(
+            tag::SEQUENCE,
+            &[&[tag::INTEGER, 1, 0], &key_algorithm(scheme), &secret(tag::OCTET_STRING, &[&inner])],
+        ));
+    }
+}
+
+/// From PKCS#8 (RFC 5958), or OpenSSL's traditional form of an EC key (RFC 5915).
+pub fn load(bytes: &[u8]) -> Result<Signer> {
+    features::SIGN.require()?;
+    let der = input::first(bytes, &[Kind::PrivateKey])?.der;
+    let mut fields = Reader::open(&der, "the private key")?;
+    fields.expect(tag::INTEGER, "the version")?;
+    let (scheme, inner) = match fields.peek() {
+        Some(tag::SEQUENCE) => {
+            let algorithm = AlgorithmId::parse(fields.any("the key's algorithm")?.raw)?;
+            (KeyInfo { algorithm, key: &[] }.scheme()?, fields.octets("privateKey")?)
+        }
+        Some(tag::INTEGER) => return Err(unusable(Scheme::Rsa)),
+        _ => {
+            fields.octets("privateKey")?;
+            let parameters = fields.expect(tag::constructed(0), "the curve")?.value;
+            (
+                KeyInfo { algorithm: AlgorithmId { oid: KeyInfo::EC_OID, parameters }, key: &[] }.scheme()?,
+                &*der,
+            )
+        }
+    };
+    let (algorithm, pair) = match scheme {
+        Scheme::Ecdsa(curve) => {
+            let mut fields = Reader::open(inner, "ECPrivateKey")?;
+            fields.expect(tag::INTEGER, "the version")?;
+            (Algorithm::Ecdsa(curve.usual_hash()), ecdsa(curve, fields.octets("privateKey")?))
+        }
+        #[cfg(feature = "ed25519")]
+        Scheme::Ed25519 => {
+            (Algorithm::Pure(scheme), ed25519(Tlv::whole(inner, tag::OCTET_STRING, "the seed")?.value))
+        }
+        #[cfg(feature = "pq")]
+        Scheme::MlDsa(level) => (Algorithm::Pure(scheme), ml_dsa(level, ml_dsa_seed(inner)?)),
+        _ => return Err(unusable(scheme)),
+    };
+    let (public, sign) =
+        pair.ok_or_else(|| error!(Malformed, "the {} private key is not valid", scheme.name()))?;
+    Signer::new(algorithm, write::sequence(&[key_algorithm(scheme), write::bit_string(&public)]), || sign)
+}
+
+/// A public key's bits, and its private half.
+type Pair = (Vec<u8>, Sign);
+
+/// Deterministic (RFC 6979), with the curve's usual hash.
+fn ecdsa(curve: Curve, scalar: &[u8]) -> Option<Pair> {
+    use ecdsa::signature::Signer as _;
+    macro_rules! on {
+        ($curve:ident) => {{
+            let key = Box::new($curve::ecdsa::SigningKey::from_slice(scalar).ok()?);
+            let point = key.verifying_key().to_sec1_point(false).as_bytes().to_vec();
+            let sign = move |message: &[u8]| {
+                let signature: $curve::ecdsa::DerSignature =
+                    key.try_sign(message).map_err(|_| error!(Internal, "ECDSA signing failed"))?;
+                Ok(signature.as_bytes().to_vec())
+            };
+            Some((point, Box::new(sign) as Sign))
+        }};
+    }
+    match curve {
+        Curve::P256 => on!(p256),
+        Curve::P384 => on!(p384),
+        Curve::P521 => on!(p521),
+    }
+}
+
+#[cfg(feature = "ed25519")]
+fn ed25519(seed: &[u8]) -> Option<Pair> {
+    use ed25519_dalek::Signer as _;
+    let key = Box::new(ed25519_dalek::SigningKey::try_from(seed).ok()?);
+    Some((
+        key.verifying_key().to_bytes().into(),
+        Box::new(move |message| Ok(key.sign(message).to_bytes().into())),
+    ))
+}
+
+/// RFC 9881 6: the seed, alone or before the expanded key.
+#[cfg(feature = "pq")]
+fn ml_dsa_seed(inner: &[u8]) -> Result<&[u8]> {
+    match inner.first() {
+        Some(&tag::SEQUENCE) => Reader::open(inner, "the ML-DSA key")?.octets("the seed"),
+        Some(&tag::OCTET_STRING) => {
+            bail!(UnsupportedAlgorithm, "the ML-DSA key has no seed; use a callback, or the OpenSSL adapter")
+        }
+        _ => Ok(Tlv::whole(inner, tag::primitive(0), "the seed")?.value),
+    }
+}
+
+/// Hedged, with an empty context.
+#[cfg(feature = "pq")]
+fn ml_dsa(level: MlDsa, seed: &[u8]) -> Option<Pair> {
+    #[inline(never)]
+    fn at<P: ml_dsa::MlDsaParams + 'static>(seed: &[u8]) -> Option<Pair>
+    where
+        ml_dsa::ExpandedSigningKey<P>: Send + Sync,
+    {
+        let key = Box::new(ml_dsa::ExpandedSigningKey::<P>::from_seed(seed.try_into().ok()?));
+        let public = key.verifying_key().encode().to_vec();
+        let sign = move |message: &[u8]| {
+            let noise = random(SEED_SIZE)?;
+            let noise =
+                noise.as_slice().try_into().map_err(|_| error!(Internal, "the noise has the wrong size"))?;
+            Ok(key.sign_internal(&[&[0, 0], message], noise).encode().to_vec())
+        };
+        Some((public, Box::new(sign)))
+    }
+    match level {
+        MlDsa::L44 => at::<ml_dsa::MlDsa44>(seed),
+        MlDsa::L65 => at::<ml_dsa::MlDsa65>(seed),
+        MlDsa::L87 => at::<ml_dsa::MlDsa87>(seed),
+    }
+}

@@ -1,0 +1,35 @@
+use super::{Algorithm, PublicKey};
+use crate::error::{Result, Within};
+
+pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;
+
+/// A private key, wherever it is kept.
+pub struct Signer {
+    pub algorithm: Algorithm,
+    /// The SubjectPublicKeyInfo.
+    pub key: Vec<u8>,
+    public: PublicKey,
+    sign: Sign,
+}
+
+impl Signer {
+    pub fn new(algorithm: Algorithm, key: Vec<u8>, sign: impl FnOnce() -> Sign) -> Result<Self> {
+        let public = PublicKey::parse(&key)?;
+        ensure!(
+            public.scheme_with(algorithm).is_some(),
+            InvalidArgument,
+            "the algorithm {algorithm} does not fit a {} key",
+            public.scheme().name()
+        );
+        Ok(Self { algorithm, key, public, sign: sign() })
+    }
+
+    /// A faulty signature never gets out: with some algorithms it would give the key away.
+    pub fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
+        let signature = (self.sign)(message)?;
+        self.public
+            .verify(self.algorithm, message, &signature)
+            .within("the signer is faulty, or has another key")?;
+        Ok(signature)
+    }
+}
