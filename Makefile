@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test size lint header samples clean
+.PHONY: all demo test cross-test bench aws-lc size lint header samples clean
 
 all:
 	@tools/ensure cmake
@@ -32,6 +32,14 @@ cross-test:
 		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"
 	env ctest --test-dir build-arm --parallel $(JOBS) --output-on-failure
 
+# Both builds beside their peers. See docs/performance.md.
+bench: all aws-lc
+	@tools/ensure cryptography protobuf
+	benches/run $(BUILD) build-aws-lc
+
+aws-lc:
+	$(MAKE) all BUILD=build-aws-lc CMAKE_FLAGS="-DCERTSHIFT_AWS_LC=ON $(CMAKE_FLAGS)"
+
 # What a SCION-only library, tuned for size, adds to a stripped C program.
 size:
 	$(MAKE) all BUILD=build-small CMAKE_FLAGS="-DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_SCION=ON \
@@ -44,7 +52,7 @@ lint:
 	env cargo check --locked --no-default-features
 	env cargo clippy --locked --all-targets -- -D warnings
 	env cargo clippy --locked --all-targets --no-default-features -- -D warnings
-	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples
+	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples benches
 	$(MAKE) all CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_WERROR=ON"
 
 header:

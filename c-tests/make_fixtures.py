@@ -181,9 +181,30 @@ def issuing():
     }
 
 
+def caching():
+    root = x509.ca("Cached root")
+    issuing, rsa = x509.ca("Cached CA", root), x509.ca("RSA CA", root, Key("rsa2048").using("sha384", 48))
+    leaf, impostor = x509.leaf("a.test", issuing), replace(root, key=Key())
+    files = {
+        "cached-root.der": root.encoded,
+        "cached-ca.der": issuing.encoded,
+        "cached-leaf.der": leaf.encoded,
+        "cached-rsa.pem": x509.bundle([x509.leaf("a.test", rsa), rsa]),
+        "cached-root.crl": x509.crl(root),
+        "cached-early.crl": x509.crl(issuing, dates=(x509.START, x509.NOW)),
+        "cached-late.crl": x509.crl(issuing, [x509.revoked(leaf.serial, x509.HOLD)], number=2, dates=(x509.NOW + 1, x509.NOW + 9)),
+    }
+    for number in range(40):
+        stranger = x509.ca("Stranger", impostor).adding({x509.AUTHORITY_KEY_ID: None})
+        below_leaf = x509.ca("Below a leaf", leaf)
+        files[f"forged-{number}.pem"] = x509.bundle([x509.leaf("a.test", stranger), stranger])
+        files[f"below-leaf-{number}.pem"] = x509.bundle([x509.leaf("a.test", below_leaf), below_leaf, leaf, issuing])
+    return files
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane, issuing:
+    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching:
         for name, content in area().items():
             (folder / name).write_bytes(content)

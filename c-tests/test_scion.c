@@ -29,7 +29,7 @@ static void trust(const certshift_scion_store *store, const char *name) {
 
 static certshift_scion_store *base_store(size_t chain_bytes) {
     certshift_scion_store *store;
-    CHECK_OK(certshift_scion_store_new(chain_bytes, 0, &store));
+    CHECK_OK(certshift_scion_store_new(chain_bytes, ROOMY, 0, &store));
     trust(store, "trc-1");
     return store;
 }
@@ -108,7 +108,7 @@ static void trcs(void) {
 
 static void chains_under_bare_roots(void) {
     certshift_scion_store *store;
-    CHECK_OK(certshift_scion_store_new(0, CERTSHIFT_SCION_STRICT, &store));
+    CHECK_OK(certshift_scion_store_new(0, 0, CERTSHIFT_SCION_STRICT, &store));
     certshift_request *request = request_for("scion-chain.pem");
     CHECK_STATUS(certshift_scion_store_verify_chain(store, request, NULL), NO_PATH);
     CHECK_STATUS(receive(store, "message", NOW), SCION_TRC_NEEDED);

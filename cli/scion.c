@@ -32,7 +32,7 @@ static certshift_scion_trc *read_trc(const char *path) {
 
 static certshift_scion_store *new_store(const struct args *args) {
     certshift_scion_store *store;
-    check(certshift_scion_store_new(SIZE_MAX, flags_option(args), &store), NULL);
+    check(certshift_scion_store_new(SIZE_MAX, 0, flags_option(args), &store), NULL);
     return store;
 }
 

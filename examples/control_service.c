@@ -67,7 +67,7 @@ int main(int argc, char **argv) {
     chain_path = argv[3];
 
     certshift_scion_store *store;
-    must(certshift_scion_store_new(16 << 20, 0, &store));
+    must(certshift_scion_store_new(16 << 20, 8 << 20, 0, &store));
     certshift_scion_trc *base = read_trc(argv[1]);
     must(certshift_scion_trc_verify_base(base, 0, NULL));
     must(certshift_scion_store_trust_trc(store, base, NULL));

@@ -368,7 +368,8 @@ typedef struct certshift_signer certshift_signer;
 typedef struct certshift_verifier certshift_verifier;
 
 /**
- * Collects trust and options for a verifier. For one thread at a time. A failed call poisons it.
+ * Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
+ * every call on it returns NOT_BUILT.
  */
 typedef struct certshift_verifier_builder certshift_verifier_builder;
 
@@ -883,6 +884,13 @@ certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_v
                                                                      bool required);
 
 /**
+ * Sets the memory in which the verifier remembers CA signatures and prepares keys that repeat.
+ * The default is 8 MiB, and 0 turns both off. Verdicts never depend on it.
+ */
+certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_builder *builder,
+                                                           size_t bytes);
+
+/**
  * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
  * `*verifier`.
  *
@@ -947,6 +955,11 @@ certshift_verifier *certshift_verifier_clone(const certshift_verifier *verifier)
  * Frees a handle. The verifier goes with its last handle.
  */
 void certshift_verifier_free(certshift_verifier *verifier);
+
+/**
+ * The bytes that the verifier's cache holds now, for choosing its size.
+ */
+size_t certshift_verifier_cache_used(const certshift_verifier *verifier);
 
 /**
  * Builds and checks a path from the request's leaf to an anchor, with all that the verifier and
@@ -2148,12 +2161,13 @@ const uint8_t *certshift_scion_message_body(const certshift_scion_message *messa
 
 /**
  * A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.
- * When it is full, the ISD that holds most loses the chain that expires first. The caller frees
- * `*store`.
+ * When it is full, the ISD that holds most loses the chain that expires first.
+ * `cache_bytes` is as for certshift_verifier_builder_set_cache_size. The caller frees `*store`.
  *
  * Statuses: NOT_BUILT.
  */
 certshift_status certshift_scion_store_new(size_t chain_bytes,
+                                           size_t cache_bytes,
                                            uint32_t flags,
                                            certshift_scion_store **store);
 

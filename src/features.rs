@@ -27,6 +27,7 @@ macro_rules! features {
 }
 
 features! {
+    PATH = "path",
     HYBRID = "hybrid",
     DELTA = "delta",
     ROLLOVER = "rollover",
@@ -36,4 +37,5 @@ features! {
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",
+    AWS_LC = "aws-lc",
 }

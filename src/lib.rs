@@ -6,6 +6,7 @@ mod error;
 
 mod asn1;
 mod blob;
+mod cache;
 mod crypto;
 mod ct;
 mod delta;

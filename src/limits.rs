@@ -50,6 +50,7 @@ pub const NAME_BYTES: Limit = Limit::new(16 * 1024, "bytes in a distinguished na
 /// The largest certificates on the web have 10,000 names.
 pub const LIST_ITEMS: Limit = Limit::new(16_384, "items in one extension");
 pub const CRL_ENTRIES: Limit = Limit::new(10_000_000, "entries in a CRL");
+#[cfg_attr(not(any(feature = "rsa", feature = "aws-lc")), expect(dead_code))]
 pub const RSA_BITS: Limit = Limit::new(8192, "bits in an RSA key");
 
 pub const VERIFIER_OBJECTS: Limit = Limit::new(100_000, "anchors, intermediates or CRLs in a verifier");

@@ -69,7 +69,7 @@ static void set_up_certshift(const char *name, const char *value) {
         CHECK_OK(certshift_verifier_builder_set_ct(builder, logs, CERTSHIFT_CT_POLICY_ONE));
         certshift_ct_logs_free(logs);
     } else if (IS("scion-root")) {
-        CHECK_OK(certshift_scion_store_new(0, 0, &store));
+        CHECK_OK(certshift_scion_store_new(0, 0, 0, &store));
         CHECK_OK(certshift_scion_store_trust_roots(store, FIXTURE(value), NULL));
     } else if (IS("mode")) {
         set_mode(value);

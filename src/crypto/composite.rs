@@ -5,7 +5,7 @@ use super::Hash::{Sha256, Sha384, Sha512};
 use super::key_info::RsaNumbers;
 use super::scheme::Curve::{self, P256, P384, P521};
 use super::scheme::MlDsa::{self, L44, L65, L87};
-use super::{Algorithm, Hash, Scheme, Verify};
+use super::{Algorithm, Hash, Preparation, Scheme, Verify};
 use crate::error::Result;
 use Traditional::{Ecdsa, Ed25519, Pkcs1, Pss};
 
@@ -68,16 +68,18 @@ impl Verify for Key {
         self.ml_dsa.verify(algorithm, &message, first)
             && self.traditional.verify(self.traditional_algorithm, &message, second)
     }
+
+    #[cfg(feature = "pq")]
+    fn preparation(&self) -> Option<Preparation> {
+        const TRADITIONAL_BYTES: usize = 4096;
+        Preparation::keep(self.ml_dsa.preparation()?.bytes + TRADITIONAL_BYTES)
+    }
 }
 
 #[cfg(feature = "pq")]
 pub fn decode(index: u8, key: &[u8]) -> Result<Option<Box<dyn Verify>>> {
     let composite = &COMPOSITES[usize::from(index)];
-    let (key_size, ml_dsa_signature_size) = match composite.level {
-        L44 => (1312, 2420),
-        L65 => (1952, 3309),
-        L87 => (2592, 4627),
-    };
+    let (key_size, ml_dsa_signature_size) = composite.level.sizes();
     let Some((first, second)) = key.split_at_checked(key_size) else {
         return Ok(None);
     };

@@ -1,22 +1,47 @@
+use std::sync::OnceLock;
+
 use ecdsa::signature::hazmat::PrehashVerifier;
 
 use super::scheme::Curve;
-use super::{Algorithm, Verify};
+use super::tables::Table;
+use super::{Algorithm, Preparation, Verify};
+
+/// Building a table costs about as much as it saves over this many signatures.
+const TABLE_REPAID_AFTER: u32 = 16;
 
 macro_rules! verify_on {
-    ($($curve:ident),*) => {$(
-        impl Verify for $curve::ecdsa::VerifyingKey {
+    ($($module:ident::$curve:ident),*) => {$(
+        impl Verify for $module::ecdsa::VerifyingKey {
             fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
-                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $curve::ecdsa::Signature::from_der(signature)) else {
+                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
                 self.verify_prehash(&hash.digest(message), &signature).is_ok()
+            }
+
+            fn preparation(&self) -> Option<Preparation> {
+                Some(Preparation { bytes: Table::<$module::$curve>::BYTES, repaid_after: TABLE_REPAID_AFTER })
+            }
+
+            fn prepare(&self) -> Option<Box<dyn Verify>> {
+                Some(Box::new(Table::<$module::$curve>::of(*self.as_affine())))
+            }
+        }
+
+        impl Verify for Table<$module::$curve> {
+            fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+                // One for the process, made when the first key of the curve is prepared.
+                static GENERATOR: OnceLock<Table<$module::$curve>> = OnceLock::new();
+                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
+                    return false;
+                };
+                self.verify(GENERATOR.get_or_init(|| Table::of($module::AffinePoint::GENERATOR)), &hash.digest(message), &signature)
             }
         }
     )*};
 }
 
-verify_on!(p256, p384, p521);
+verify_on!(p256::NistP256, p384::NistP384, p521::NistP521);
 
 pub fn decode(curve: Curve, point: &[u8]) -> Option<Box<dyn Verify>> {
     // RFC 5480 2.2 has only the compressed and the uncompressed form.

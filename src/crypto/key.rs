@@ -1,4 +1,4 @@
-use super::{Algorithm, KeyInfo, Scheme, Verify};
+use super::{Algorithm, KeyInfo, Preparation, Scheme, Verify};
 use crate::error::Result;
 
 /// A key that is decoded, checked, and ready to verify.
@@ -17,7 +17,19 @@ impl PublicKey {
         let restricted = scheme == Scheme::RsaPss && !info.algorithm.parameters.is_empty();
         let restriction =
             restricted.then(|| Algorithm::from_pss_parameters(info.algorithm.parameters)).transpose()?;
+        #[cfg(feature = "aws-lc")]
+        if let Some(verifier) = super::aws_lc::decode(scheme, info.key)? {
+            return Ok(Self { scheme, restriction, verifier });
+        }
         Ok(Self { scheme, restriction, verifier: decode(scheme, info.key)? })
+    }
+
+    pub(super) fn preparation(&self) -> Option<Preparation> {
+        self.verifier.preparation()
+    }
+
+    pub(super) fn prepare(self) -> Self {
+        Self { verifier: self.verifier.prepare().unwrap_or(self.verifier), ..self }
     }
 
     pub fn scheme(&self) -> Scheme {

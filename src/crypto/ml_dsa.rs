@@ -2,10 +2,11 @@
 //!
 //! Decoding and verifying each take up to 75 KB of stack, so they are never inlined into one frame.
 
+use ml_dsa::common::typenum::Unsigned;
 use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, MlDsaParams, Signature, VerifyingKey};
 
 use super::scheme::MlDsa;
-use super::{Algorithm, Verify};
+use super::{Algorithm, Preparation, Verify};
 
 struct Key<P: MlDsaParams> {
     key: VerifyingKey<P>,
@@ -20,6 +21,11 @@ where
     fn verify(&self, _: Algorithm, message: &[u8], signature: &[u8]) -> bool {
         Signature::<P>::try_from(signature)
             .is_ok_and(|signature| self.key.verify_with_context(message, &self.context, &signature))
+    }
+
+    /// A k by l matrix and two vectors of k polynomials, each of 1 KiB.
+    fn preparation(&self) -> Option<Preparation> {
+        Preparation::keep(P::K::USIZE * (P::L::USIZE + 2) * 1024 + 512)
     }
 }
 

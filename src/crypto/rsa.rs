@@ -1,10 +1,11 @@
+use rsa::traits::PublicKeyParts;
 use rsa::{BoxedUint, Pkcs1v15Sign, Pss, PublicKey};
 use sha2::digest::const_oid::AssociatedOid;
 use sha2::digest::{Digest, FixedOutputReset};
 use sha2::{Sha256, Sha384, Sha512};
 
 use super::key_info::RsaNumbers;
-use super::{Algorithm, Hash, Verify};
+use super::{Algorithm, Hash, Preparation, Verify};
 use crate::error::Result;
 use crate::limits;
 
@@ -21,6 +22,10 @@ impl Verify for PublicKey {
             Hash::Sha512 => verify_with::<Sha512>,
         };
         verify(self, salt, &hash.digest(message), signature)
+    }
+
+    fn preparation(&self) -> Option<Preparation> {
+        Preparation::keep(8 * self.size())
     }
 }
 

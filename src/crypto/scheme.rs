@@ -49,6 +49,18 @@ pub enum MlDsa {
     L87,
 }
 
+impl MlDsa {
+    /// Of a key and of a signature, in bytes.
+    #[cfg_attr(not(any(feature = "pq", feature = "aws-lc")), expect(dead_code))]
+    pub fn sizes(self) -> (usize, usize) {
+        match self {
+            Self::L44 => (1312, 2420),
+            Self::L65 => (1952, 3309),
+            Self::L87 => (2592, 4627),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
     Ecdsa(Curve),

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::Sct;
 use super::json::base64;
 use super::log_list::{self, Listing};
-use crate::crypto::{Algorithm, Curve, Hash, PublicKey, Scheme};
+use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme};
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
@@ -25,7 +25,8 @@ const ECDSA: u8 = 3;
 pub struct Log {
     pub id: merkle::Hash,
     /// A list may name a key that we cannot use; that fails only its own signatures.
-    key: Result<Arc<PublicKey>>,
+    key: Result<(Bytes, Scheme)>,
+    key_cache: Arc<KeyCache>,
     /// The maximum merge delay, in seconds.
     pub mmd: u64,
     /// Whether the caller named this key, and so trusts it whatever a list says.
@@ -47,10 +48,12 @@ impl Log {
     pub const USUAL_MMD: u64 = 86_400;
 
     pub(super) fn new(spki: &Bytes, mmd: u64, listing: Option<Listing>) -> Self {
-        let key = PublicKey::parse(spki).and_then(|key| algorithm_of(key.scheme()).map(|_| Arc::new(key)));
+        let key = PublicKey::parse(spki)
+            .and_then(|key| algorithm_of(key.scheme()).map(|_| (spki.clone(), key.scheme())));
         Self {
             id: Sha256::digest(spki).into(),
             key: key.within("the log's key"),
+            key_cache: Arc::new(KeyCache::new(0)),
             mmd,
             named: listing.is_none(),
             listing,
@@ -67,15 +70,16 @@ impl Log {
 
     /// Checks a DigitallySigned (RFC 5246 4.7).
     pub(super) fn verify(&self, message: &[u8], digitally_signed: &[u8]) -> Result<()> {
-        let key = self.key.as_ref().map_err(Clone::clone)?;
+        features::CT.require()?;
+        let (key, scheme) = self.key.as_ref().map_err(Clone::clone)?;
         let (label, signature) = split_signature(digitally_signed)?;
-        let (algorithm, expected) = algorithm_of(key.scheme())?;
+        let (algorithm, expected) = algorithm_of(*scheme)?;
         ensure!(
             label == expected,
             BadSignature,
             "the signature is not labelled {algorithm}, which the log's key needs"
         );
-        key.verify(algorithm, message, signature).map(drop)
+        self.key_cache.verify(key, algorithm, message, signature).map(drop)
     }
 }
 
@@ -121,6 +125,11 @@ impl Logs {
             }
         }
         limits::CT_LOGS.check(self.logs.len())
+    }
+
+    pub fn with_key_cache(&self, cache: &Arc<KeyCache>) -> Self {
+        let sharing = |log: &Arc<Log>| Arc::new(Log { key_cache: Arc::clone(cache), ..Log::clone(log) });
+        Self { logs: self.logs.iter().map(sharing).collect(), ..*self }
     }
 
     pub fn of(&self, sct: &Sct) -> Result<&Arc<Log>> {

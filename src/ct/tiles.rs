@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use super::Head;
 use crate::error::{Result, Within};
+use crate::features;
 use crate::merkle::prove::{self, Nodes};
 use crate::merkle::{Hash, Range, verify};
 
@@ -58,6 +59,7 @@ impl<'a> Tiles<'a> {
     }
 
     pub fn inclusion(&mut self, index: u64) -> Result<Vec<Hash>> {
+        features::CT.require()?;
         let Head { size, root, .. } = *self.head;
         let proof = prove::inclusion(self, index, size)?;
         verify::inclusion(index, size, &self.node(0, index)?, &root, &proof)
@@ -66,6 +68,7 @@ impl<'a> Tiles<'a> {
     }
 
     pub fn consistency(&mut self, old_size: u64) -> Result<Vec<Hash>> {
+        features::CT.require()?;
         let Head { size, root, .. } = *self.head;
         let proof = prove::consistency(self, old_size, size)?;
         verify::consistency(old_size, size, &prove::root(self, old_size)?, &root, &proof)

@@ -8,6 +8,7 @@ use super::verify::certshift_verifier;
 use crate::asn1::oid;
 use crate::crypto::Scheme;
 use crate::error::Result;
+use crate::features;
 use crate::hybrid::AltMode;
 use crate::path::Revocation;
 use crate::status::certshift_status;
@@ -46,14 +47,17 @@ pub(super) fn alt_mode(mode: u32) -> Result<AltMode> {
     choose(mode, &modes, "CERTSHIFT_ALT_")
 }
 
-/// Collects trust and options for a verifier. For one thread at a time. A failed call poisons it.
+/// Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
+/// every call on it returns NOT_BUILT.
 pub struct certshift_verifier_builder(Poisonable<Builder>);
 
 pub(super) fn change(
     builder: Option<&mut certshift_verifier_builder>,
     change: impl FnOnce(&mut Builder) -> Result<()>,
 ) -> certshift_status {
-    Poisonable::set(builder.map(|builder| &mut builder.0), change)
+    Poisonable::set(builder.map(|builder| &mut builder.0), |builder| {
+        features::PATH.require().and_then(|()| change(builder))
+    })
 }
 
 /// A builder that trusts nothing yet. Never NULL. The caller frees it.
@@ -199,6 +203,19 @@ pub extern "C" fn certshift_verifier_builder_set_require_post_quantum(
 ) -> certshift_status {
     change(builder, |builder| {
         builder.rules.require_post_quantum = required;
+        Ok(())
+    })
+}
+
+/// Sets the memory in which the verifier remembers CA signatures and prepares keys that repeat.
+/// The default is 8 MiB, and 0 turns both off. Verdicts never depend on it.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_cache_size(
+    builder: Option<&mut certshift_verifier_builder>,
+    bytes: size_t,
+) -> certshift_status {
+    change(builder, |builder| {
+        builder.cache_bytes = Some(bytes);
         Ok(())
     })
 }

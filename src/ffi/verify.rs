@@ -30,6 +30,12 @@ pub extern "C" fn certshift_verifier_free(verifier: Option<Box<certshift_verifie
     drop(verifier);
 }
 
+/// The bytes that the verifier's cache holds now, for choosing its size.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_cache_used(verifier: Option<&certshift_verifier>) -> size_t {
+    verifier.map_or(0, |verifier| verifier.0.cached_bytes())
+}
+
 /// Builds and checks a path from the request's leaf to an anchor, with all that the verifier and
 /// the request ask for.
 ///

@@ -45,8 +45,10 @@ impl Link {
 /// How far the issuer of a link is trusted when the link is checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// Its signatures lead to an anchor, so it may be worth remembering.
+    /// It is a CA whose signatures lead through CAs to an anchor, so it may be worth remembering.
     Anchored,
+    /// The caller's own stack has validated it, and this link's conventional signature.
+    Caller,
     /// Anyone may have made it.
     Unknown,
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::search::{Chain, Search};
-use super::{Goal, Host, LinkCheck, Origin, Path, PolicyInputs, authority, name_constraints, policy};
+use super::{Goal, Host, Origin, Path, PolicyInputs, authority, name_constraints, policy};
 use crate::crypto::PublicKey;
 use crate::error::{Error, Result, Status};
 use crate::x509::distribution_point::DistributionPoint;
@@ -83,13 +83,13 @@ impl<'a> Search<'a> {
     }
 
     /// For a chain that another stack has validated: only what that stack cannot know of.
-    pub fn augment(&mut self, chain: &'a [Arc<Certificate>], links: &dyn LinkCheck, goal: Goal) -> Path {
+    pub fn augment(&mut self, chain: &'a [Arc<Certificate>], goal: Goal) -> Path {
         let chain: Chain = chain.iter().collect();
         let mut path = Path::new(&chain, true);
         let checked = each(&chain, |index, certificate| match chain.get(index + 1) {
             Some(issuer) => path.steps[index]
                 .link
-                .insert(links.check_certificate(issuer, certificate, Origin::Unknown))
+                .insert(self.link_check.check_certificate(issuer, certificate, Origin::Caller))
                 .result(),
             None => Ok(()),
         });
@@ -145,14 +145,21 @@ impl<'a> Search<'a> {
         })
     }
 
+    fn check_signatures(&mut self, chain: &Chain<'a>, path: &mut Path) -> Checked {
+        let mut origin = Origin::Anchored;
+        each(chain, |index, certificate| {
+            let Some(issuer) = chain.get(index + 1) else { return Ok(()) };
+            path.steps[index].link.insert(self.certificate_link(issuer, certificate, origin)?).result()?;
+            // Anyone can get a leaf, and sign with it.
+            if !certificate.is_ca() {
+                origin = Origin::Unknown;
+            }
+            Ok(())
+        })
+    }
+
     fn run_stages(&mut self, chain: &Chain<'a>, goal: Goal, path: &mut Path, stage: &mut Stage) -> Checked {
-        each(chain, |index, certificate| match chain.get(index + 1) {
-            Some(issuer) => path.steps[index]
-                .link
-                .insert(self.certificate_link(issuer, certificate, Origin::Anchored)?)
-                .result(),
-            None => Ok(()),
-        })?;
+        self.check_signatures(chain, path)?;
 
         *stage = Stage::Authority;
         authority::check(chain, goal.most_intermediates)?;

@@ -12,7 +12,7 @@ use super::profile::{Profile, Type};
 use super::trust::{Roots, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, Trc, TrcId};
-use crate::crypto::PublicKey;
+use crate::crypto::KeyCache;
 use crate::error::{Result, Status};
 use crate::features;
 use crate::findings::Findings;
@@ -24,6 +24,7 @@ use crate::x509::Certificate;
 pub struct Store {
     strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,
+    keys: Arc<KeyCache>,
     trust: RwLock<BTreeMap<u16, Arc<Trust>>>,
     chains: RwLock<ChainCache>,
 }
@@ -37,11 +38,17 @@ fn writing<T, R>(lock: &RwLock<T>, write: impl FnOnce(&mut T) -> R) -> R {
 }
 
 impl Store {
-    pub fn new(strict: bool, chain_bytes: usize, links: Box<dyn LinkCheck + Send + Sync>) -> Result<Self> {
+    pub fn new(
+        strict: bool,
+        chain_bytes: usize,
+        links: Box<dyn LinkCheck + Send + Sync>,
+        keys: Arc<KeyCache>,
+    ) -> Result<Self> {
         features::SCION.require()?;
         Ok(Self {
             strict,
             links,
+            keys,
             trust: RwLock::default(),
             chains: RwLock::new(ChainCache::new(chain_bytes)),
         })
@@ -195,8 +202,8 @@ impl Store {
         let signer_chain = candidates.iter().rev().find_map(|known| {
             let mut attempt = Findings::default();
             let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {
-                PublicKey::parse(&anchored.chain.leaf.key)?
-                    .verify(message.algorithm, &signed, &message.signature)
+                self.keys
+                    .verify(&anchored.chain.leaf.key, message.algorithm, &signed, &message.signature)
                     .map(|_| anchored)
             });
             verdict

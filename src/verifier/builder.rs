@@ -10,6 +10,9 @@ use crate::hybrid::AltMode;
 use crate::path::{PolicyInputs, Pool, Revocation, Store};
 use crate::x509;
 
+/// Some sixty P-256 tables.
+pub const DEFAULT_CACHE_BYTES: usize = 8 << 20;
+
 #[derive(Default)]
 pub struct Builder {
     store: Store,
@@ -17,6 +20,7 @@ pub struct Builder {
     /// Unless set, it follows from whether there are CRLs.
     pub revocation: Option<Revocation>,
     pub rules: LinkRules,
+    pub cache_bytes: Option<usize>,
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
@@ -83,6 +87,7 @@ impl Builder {
     }
 
     pub fn build(&self) -> Result<Verifier> {
+        features::PATH.require()?;
         let implied = if self.store.crls.is_empty() { Revocation::None } else { Revocation::All };
         let mut store = self.store.clone();
         if self.trust_delta_anchors {
@@ -92,15 +97,16 @@ impl Builder {
             Paired::Base => Store::default(),
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
+        let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
         Ok(Verifier {
             store,
             delta_store,
             paired: self.paired,
             trust_delta_anchors: self.trust_delta_anchors,
-            ct: self.ct.clone(),
+            ct: self.ct.as_ref().map(|(logs, policy)| (logs.with_key_cache(&links.keys), *policy)),
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),
-            links: Links::new(self.rules.clone()),
+            links,
         })
     }
 }

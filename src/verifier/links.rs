@@ -1,11 +1,15 @@
 //! The check of one link: both signatures, under the verifier's rules.
+//!
+//! Only the results of signature checks are remembered. Time, revocation and policy never are.
 
 use std::collections::HashMap;
-use std::sync::{PoisonError, RwLock};
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use bytes::Bytes;
 
-use crate::crypto::{Algorithm, PublicKey, Scheme};
+use crate::cache::Cache;
+use crate::crypto::{Algorithm, KeyCache, PublicKey, Scheme};
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::path::{Check, Link, LinkCheck, Origin};
@@ -18,14 +22,28 @@ pub struct LinkRules {
     /// Empty allows every supported scheme.
     pub allowed: Vec<Scheme>,
     pub require_post_quantum: bool,
-    /// Whether the caller has checked the conventional signatures, maybe of kinds unknown to us.
-    pub caller_checked: bool,
 }
 
 impl LinkRules {
     pub fn check(&self, issuer_key: &[u8], issuer: &Signed, object: &Signed) -> Link {
+        self.check_with(issuer_key, issuer, object, None, false)
+    }
+
+    /// `caller_checked`: another stack has checked the conventional signature, maybe of a kind
+    /// that is unknown here.
+    fn check_with(
+        &self,
+        issuer_key: &[u8],
+        issuer: &Signed,
+        object: &Signed,
+        keys: Option<&KeyCache>,
+        caller_checked: bool,
+    ) -> Link {
         let verify = |key: &[u8], algorithm, message: &[u8], signature: &[u8]| {
-            let scheme = PublicKey::parse(key)?.verify(algorithm, message, signature)?;
+            let scheme = match keys {
+                Some(keys) => keys.verify(key, algorithm, message, signature)?,
+                None => PublicKey::parse(key)?.verify(algorithm, message, signature)?,
+            };
             ensure!(
                 self.allowed.is_empty() || self.allowed.contains(&scheme),
                 AlgorithmNotAllowed,
@@ -36,13 +54,7 @@ impl LinkRules {
         };
         let conventional = match self.alt_mode {
             AltMode::Only => Check::Skipped,
-            _ if self.caller_checked
-                && self.allowed.is_empty()
-                && !self.require_post_quantum
-                && object.kind == Kind::Certificate =>
-            {
-                Check::Elsewhere
-            }
+            _ if caller_checked && self.allowed.is_empty() && !self.require_post_quantum => Check::Elsewhere,
             _ => Algorithm::parse(&object.algorithm)
                 .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
                 .into(),
@@ -62,6 +74,17 @@ impl LinkRules {
     }
 }
 
+/// All the bytes of an issuer and of a CA certificate that it signed.
+#[derive(PartialEq, Eq)]
+struct CaLink([Bytes; 2], Origin);
+
+impl Hash for CaLink {
+    /// The end of the signature tells certificates apart; equality then compares them whole.
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0[1].rchunks(32).next().hash(hasher);
+    }
+}
+
 /// A CRL's result under the keys of one signer.
 struct CrlLink {
     keys: SignerKeys,
@@ -75,14 +98,26 @@ const SIGNERS_PER_CRL: usize = 8;
 
 pub struct Links {
     pub rules: LinkRules,
+    pub keys: Arc<KeyCache>,
+    ca_links: Cache<CaLink, Link>,
     /// By the address of the CRL, which the verifier owns. Hashing a large CRL on every call would
-    /// undo its index.
+    /// undo its index, so these are kept whatever the budget.
     crl_links: RwLock<HashMap<usize, Vec<CrlLink>>>,
 }
 
 impl Links {
-    pub fn new(rules: LinkRules) -> Self {
-        Self { rules, crl_links: RwLock::default() }
+    pub fn new(rules: LinkRules, cache_bytes: usize) -> Self {
+        let link_bytes = cache_bytes / 4;
+        Self {
+            rules,
+            keys: Arc::new(KeyCache::new(cache_bytes - link_bytes)),
+            ca_links: Cache::new(link_bytes),
+            crl_links: RwLock::default(),
+        }
+    }
+
+    pub fn cached_bytes(&self) -> usize {
+        self.keys.bytes() + self.ca_links.bytes()
     }
 
     fn remembered(&self, crl: usize, keys: &SignerKeys) -> Option<Link> {
@@ -92,8 +127,31 @@ impl Links {
 }
 
 impl LinkCheck for Links {
-    fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, _: Origin) -> Link {
-        self.rules.check(&issuer.key, &issuer.signed, &subject.signed)
+    fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link {
+        let keys = (origin != Origin::Unknown).then_some(&*self.keys);
+        let check = || {
+            self.rules.check_with(
+                &issuer.key,
+                &issuer.signed,
+                &subject.signed,
+                keys,
+                origin == Origin::Caller,
+            )
+        };
+        if origin == Origin::Unknown || !subject.is_ca() {
+            return check();
+        }
+        let pair = CaLink([issuer.der().clone(), subject.der().clone()], origin);
+        self.ca_links.get(&pair, Link::clone).unwrap_or_else(|| {
+            let link = check();
+            if link.result().is_ok() {
+                // Copies, as a certificate may be a slice of something larger.
+                let kept = pair.0.map(|der| Bytes::copy_from_slice(&der));
+                let bytes = kept[0].len() + kept[1].len();
+                self.ca_links.insert(CaLink(kept, origin), link.clone(), bytes);
+            }
+            link
+        })
     }
 
     fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link {

@@ -20,11 +20,11 @@ use crate::delta;
 use crate::error::{Result, Within};
 use crate::hybrid::AltMode;
 use crate::input::Kind;
-use crate::limits;
 use crate::path::{Goal, LinkCheck, Path, PolicyInputs, Revocation, Search, Store};
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
-use links::{LinkRules, Links};
+use crate::{features, limits};
+use links::Links;
 
 /// Immutable, so threads share it.
 pub struct Verifier {
@@ -71,11 +71,16 @@ impl Verifier {
         }
     }
 
+    pub fn cached_bytes(&self) -> usize {
+        self.links.cached_bytes()
+    }
+
     pub fn handles_extension(&self, oid: &[u8]) -> bool {
         self.links.understands(Kind::Certificate, oid)
     }
 
     fn run(&self, request: &Request, augmenting: bool, report: Option<&mut Report>) -> Result<()> {
+        features::PATH.require()?;
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
             time: request.time()?,
@@ -140,11 +145,7 @@ impl Run<'_> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
         let mut search = Search::new(store, certificates, links);
         let path = match self.augmenting {
-            true => search.augment(
-                certificates,
-                &Links::new(LinkRules { caller_checked: true, ..links.rules.clone() }),
-                self.goal,
-            ),
+            true => search.augment(certificates, self.goal),
             false => search.find(leaf, self.goal),
         };
         self.conclude(Role::Base, path)

@@ -28,13 +28,11 @@ fn finding<T>(report: &mut Option<&mut Report>, check: impl FnOnce(&mut Findings
     }
 }
 
-pub fn new_store(strict: bool, chain_bytes: usize) -> Result<Store> {
+pub fn new_store(strict: bool, chain_bytes: usize, cache_bytes: usize) -> Result<Store> {
     // SCION has no alternative signatures.
-    Store::new(
-        strict,
-        chain_bytes,
-        Box::new(Links::new(LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() })),
-    )
+    let links = Links::new(LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() }, cache_bytes);
+    let keys = links.keys.clone();
+    Store::new(strict, chain_bytes, Box::new(links), keys)
 }
 
 pub fn verify_certificate(

@@ -14,6 +14,7 @@ pub fn verify(
     alt_mode: AltMode,
     mut report: Option<&mut Report>,
 ) -> Result<()> {
+    features::PATH.require()?;
     let objects = x509::load_objects(bytes)?;
     let object = &objects[0];
     let (key, signer) = match (issuer, object) {

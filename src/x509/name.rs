@@ -11,8 +11,8 @@ use super::oids;
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Reader, Tlv, tag};
 use crate::error::Result;
-use crate::limits;
 use crate::text::{escape_with, hex};
+use crate::{features, limits};
 
 #[derive(Clone)]
 pub struct Name {
@@ -97,7 +97,8 @@ fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
 
 /// RFC 4518 2.2 to 2.4. ASCII case is left to the caller, so that plain names need no copy.
 fn prepare(text: Cow<str>) -> Option<Cow<str>> {
-    if text.bytes().all(|c| matches!(c, b' '..=b'~')) {
+    // A SCION-only build is spared Unicode's tables; outside ASCII its names have to match exactly.
+    if !features::PATH.built || text.bytes().all(|c| matches!(c, b' '..=b'~')) {
         return Some(text);
     }
     let invisible = |c: char| {

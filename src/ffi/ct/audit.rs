@@ -7,6 +7,7 @@ use super::sct::{certshift_ct_sct, promise};
 use crate::ct::Head;
 use crate::ct::auditor::{Auditor, Step};
 use crate::ct::monitor::Monitor;
+use crate::features;
 use crate::ffi::boundary::{bytes, create, given, guard, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::{hash, hashes};
@@ -15,6 +16,7 @@ use crate::status::certshift_status;
 
 fn step(report: Option<&mut *mut certshift_report>, run: impl FnOnce() -> Step) -> certshift_status {
     reporting(report, |report| {
+        features::CT.require()?;
         let (outcome, evidence) = run()
             .map_or_else(|complaint| (Err(complaint.error), complaint.evidence), |()| (Ok(()), Vec::new()));
         if let Some(report) = report {

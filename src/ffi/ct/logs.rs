@@ -4,6 +4,7 @@ use libc::size_t;
 
 use crate::ct::{Log, Logs, Policy};
 use crate::error::Result;
+use crate::features;
 use crate::ffi::boundary::{Poisonable, bytes, choose, create, given};
 use crate::ffi::builder::{self, certshift_verifier_builder};
 use crate::ffi::merkle::hash;
@@ -20,6 +21,7 @@ pub const CERTSHIFT_CT_POLICY_APPLE: u32 = 53;
 pub struct certshift_ct_logs(Poisonable<Logs>);
 
 pub(in crate::ffi) fn read(logs: Option<&certshift_ct_logs>) -> Result<&Logs> {
+    features::CT.require()?;
     given(logs, "logs")?.0.get()
 }
 
@@ -87,6 +89,7 @@ pub extern "C" fn certshift_verifier_builder_set_ct(
 pub struct certshift_ct_log(Arc<Log>);
 
 pub(super) fn one(log: Option<&certshift_ct_log>) -> Result<&Arc<Log>> {
+    features::CT.require()?;
     Ok(&given(log, "log")?.0)
 }
 

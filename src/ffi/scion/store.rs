@@ -23,17 +23,20 @@ fn read(store: Option<&certshift_scion_store>) -> Result<&Store> {
 }
 
 /// A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.
-/// When it is full, the ISD that holds most loses the chain that expires first. The caller frees
-/// `*store`.
+/// When it is full, the ISD that holds most loses the chain that expires first.
+/// `cache_bytes` is as for certshift_verifier_builder_set_cache_size. The caller frees `*store`.
 ///
 /// Statuses: NOT_BUILT.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_scion_store_new(
     chain_bytes: size_t,
+    cache_bytes: size_t,
     flags: u32,
     store: Option<&mut *mut certshift_scion_store>,
 ) -> certshift_status {
-    create(store, || Ok(certshift_scion_store(Arc::new(scion::new_store(is_strict(flags)?, chain_bytes)?))))
+    create(store, || {
+        Ok(certshift_scion_store(Arc::new(scion::new_store(is_strict(flags)?, chain_bytes, cache_bytes)?)))
+    })
 }
 
 /// Another handle to the same store, which sees its changes; NULL for NULL. The caller frees it.

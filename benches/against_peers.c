@@ -1,0 +1,166 @@
+/* Each job beside its peers. It prints rows of build, job, peer, ours_us and peer_us. */
+#include "bench.h"
+
+#include <openssl/x509_vfy.h>
+#include <openssl/x509v3.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* From peers/src/lib.rs. */
+struct object {
+    size_t len;
+    uint8_t data[8192];
+};
+void *webpki_anchor(const struct object *root);
+bool webpki_verify(const void *anchor, const struct object *leaf, const struct object *ca, uint64_t time);
+void bare_sha256(uint64_t leaves, uint64_t nodes);
+
+enum { HASH = CERTSHIFT_HASH_SIZE, DEPTH = 30, LEAVES = 10000000, BATCH = 1000 };
+
+/* In these, item 0 is the root, and each leaf is followed by its CA. */
+static struct inputs ours, theirs;
+static struct object *objects;
+static certshift_verifier *verifier;
+static certshift_scion_store *scion_store;
+static void *anchor;
+static X509_STORE *openssl_store;
+static const char *host;
+
+static void row(const char *name, const char *peer, double ours_us, double peer_us) {
+    printf("%s\t%s\t%s\t%.2f\t%.2f\n", certshift_has_feature("aws-lc") ? "aws-lc" : "default", name, peer, ours_us, peer_us);
+    fflush(stdout);
+}
+
+static void run_ours(size_t index) {
+    verify_host(verifier, ours.items[1 + 2 * index], &ours.items[2 + 2 * index]);
+}
+
+static void run_ours_scion(size_t index) {
+    certshift_request *request = request_of(ours.items[1 + 2 * index], &ours.items[2 + 2 * index]);
+    certshift_request_set_isd_as(request, UINT64_C(0x0001ff0000000111));
+    EXPECT_OK(certshift_scion_store_verify_chain(scion_store, request, NULL));
+    certshift_request_free(request);
+}
+
+static void run_webpki(size_t index) {
+    EXPECT(webpki_verify(anchor, &objects[1 + 2 * index], &objects[2 + 2 * index], NOW));
+}
+
+static X509 *parse(struct input input) {
+    return d2i_X509(NULL, &input.data, (long)input.len);
+}
+
+static void run_openssl(size_t index) {
+    X509 *leaf = parse(theirs.items[1 + 2 * index]);
+    STACK_OF(X509) *others = sk_X509_new_null();
+    sk_X509_push(others, parse(theirs.items[2 + 2 * index]));
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+    EXPECT(X509_STORE_CTX_init(context, openssl_store, leaf, others));
+    X509_STORE_CTX_set_time(context, 0, NOW);
+    if (host)
+        EXPECT(X509_STORE_CTX_set_purpose(context, X509_PURPOSE_SSL_SERVER) &&
+               X509_VERIFY_PARAM_set1_host(X509_STORE_CTX_get0_param(context), host, 0));
+    EXPECT(X509_verify_cert(context) == 1);
+    X509_STORE_CTX_free(context);
+    sk_X509_pop_free(others, X509_free);
+    X509_free(leaf);
+}
+
+static void load_chains(const char *name, const char *peers_name) {
+    ours = load(name);
+    theirs = load(peers_name);
+    openssl_store = X509_STORE_new();
+    EXPECT(X509_STORE_add_cert(openssl_store, parse(theirs.items[0])));
+}
+
+static void chains(const char *name, const char *peers_name) {
+    load_chains(name, peers_name);
+    objects = calloc(theirs.count, sizeof *objects);
+    for (size_t i = 0; i < theirs.count; i++)
+        memcpy(objects[i].data, theirs.items[i].data, objects[i].len = theirs.items[i].len);
+    anchor = webpki_anchor(objects);
+    verifier = build(trusting(ours.items[0]));
+    host = HOST;
+    double times[3];
+    measure(3, (job *const[]){run_ours, run_webpki, run_openssl}, CALLS, ROUNDS, times);
+    row(name, "webpki", times[0], times[1]);
+    row(name, "openssl", times[0], times[2]);
+    free(objects);
+}
+
+static void scion_chains(const char *name) {
+    load_chains(name, name);
+    scion_store = scion_store_of(ours.items[0]);
+    host = NULL;
+    double times[2];
+    measure(2, (job *const[]){run_ours_scion, run_openssl}, CALLS, ROUNDS, times);
+    row(name, "openssl", times[0], times[1]);
+}
+
+static uint8_t proof[DEPTH][HASH], proof_leaves[CALLS][HASH], proof_roots[CALLS][HASH];
+
+static uint64_t leaf_index(size_t call) {
+    return call * UINT64_C(2654435761) % (UINT64_C(1) << DEPTH);
+}
+
+static void run_inclusion(size_t index) {
+    index %= CALLS;
+    EXPECT_OK(certshift_merkle_verify_inclusion(leaf_index(index), UINT64_C(1) << DEPTH, proof_leaves[index],
+                                                proof_roots[index], (const uint8_t *)proof, sizeof proof));
+}
+
+static void run_inclusion_hashes(size_t index) {
+    (void)index;
+    bare_sha256(0, DEPTH);
+}
+
+static void run_root(size_t index) {
+    static uint8_t hashes[BATCH][HASH];
+    uint64_t leaf[4] = {0, index, 0, 0};
+    certshift_merkle_range *range;
+    EXPECT_OK(certshift_merkle_range_new(0, &range));
+    while (leaf[0] < LEAVES) {
+        for (size_t i = 0; i < BATCH; i++, leaf[0]++)
+            certshift_merkle_leaf_hash((const uint8_t *)leaf, sizeof leaf, hashes[i]);
+        EXPECT_OK(certshift_merkle_range_append(range, (const uint8_t *)hashes, sizeof hashes));
+    }
+    EXPECT_OK(certshift_merkle_range_root(range, hashes[0]));
+    certshift_merkle_range_free(range);
+}
+
+static void run_root_hashes(size_t index) {
+    (void)index;
+    bare_sha256(LEAVES, LEAVES - 1);
+}
+
+static void merkle(void) {
+    memset(proof, 7, sizeof proof);
+    for (size_t call = 0; call < CALLS; call++) {
+        uint8_t *node = proof_roots[call];
+        certshift_merkle_leaf_hash((const uint8_t *)&call, sizeof call, proof_leaves[call]);
+        memcpy(node, proof_leaves[call], HASH);
+        for (size_t level = 0; level < DEPTH; level++) {
+            bool on_right = leaf_index(call) >> level & 1;
+            certshift_merkle_node_hash(on_right ? proof[level] : node, on_right ? node : proof[level], node);
+        }
+    }
+    double times[2];
+    measure(2, (job *const[]){run_inclusion, run_inclusion_hashes}, 20 * CALLS, ROUNDS, times);
+    row("merkle-inclusion", "sha256", times[0], times[1]);
+    measure(2, (job *const[]){run_root, run_root_hashes}, 1, 3, times);
+    row("merkle-root", "sha256", times[0], times[1]);
+}
+
+int main(int argc, char **argv) {
+    EXPECT(argc == 2);
+    input_folder = argv[1];
+    chains("p256-known", "p256-known");
+    chains("p384-known", "p384-known");
+    chains("rsa2048-known", "rsa2048-known");
+    chains("p256-new", "p256-new");
+    chains("hybrid-known", "p256-known");
+    scion_chains("scion-p256-known");
+    merkle();
+    return 0;
+}

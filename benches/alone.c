@@ -1,0 +1,151 @@
+/* The measurements that have no peer. It prints rows of build, job, value and unit. */
+#include "bench.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct inputs inputs;
+static certshift_verifier *verifier;
+static certshift_scion_store *store;
+
+static void row(const char *name, const char *size, double value, const char *unit) {
+    printf("%s\t%s%s\t%.2f\t%s\n", certshift_has_feature("aws-lc") ? "aws-lc" : "default", name, size, value, unit);
+    fflush(stdout);
+}
+
+static void run_chain(size_t index) {
+    verify_host(verifier, inputs.items[1 + 2 * index], &inputs.items[2 + 2 * index]);
+}
+
+static double peak_kib(void) {
+    char line[256];
+    double kib = 0;
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status))
+        kib = strncmp(line, "VmHWM:", 6) == 0 ? atof(line + 6) : kib;
+    EXPECT(status && fclose(status) == 0);
+    return kib;
+}
+
+/* First in the process, and with its inputs loaded, so that the peak's growth is the library's. */
+static void memory(void) {
+    inputs = load("hybrid-known");
+    double before = peak_kib();
+    verifier = build(trusting(inputs.items[0]));
+    measure_one(run_chain, CALLS, ROUNDS);
+    row("hybrid-peak-memory", "", peak_kib() - before, "KiB");
+}
+
+static void run_reconstruction(size_t index) {
+    (void)index;
+    certshift_buffer *delta;
+    EXPECT_OK(certshift_delta_reconstruct(inputs.items[0].data, inputs.items[0].len, &delta));
+    certshift_buffer_free(delta);
+}
+
+static void three_scts(void) {
+    struct input list = load("log-list").items[0];
+    certshift_ct_logs *logs = certshift_ct_logs_new();
+    certshift_ct_logs_add_list(logs, list.data, list.len);
+    inputs = load("three-scts");
+    certshift_verifier_builder *builder = trusting(inputs.items[0]);
+    certshift_verifier_builder_set_ct(builder, logs, CERTSHIFT_CT_POLICY_CHROME);
+    verifier = build(builder);
+    row("three-scts", "", measure_one(run_chain, CALLS, ROUNDS), "us");
+}
+
+static void run_message(size_t index) {
+    certshift_scion_message *message;
+    EXPECT_OK(certshift_scion_message_parse(inputs.items[index].data, inputs.items[index].len, &message));
+    EXPECT_OK(certshift_scion_store_verify_message(store, message, NULL, 0, certshift_scion_message_isd_as(message), NOW, NULL));
+    certshift_scion_message_free(message);
+}
+
+static void scion_messages(void) {
+    inputs = load("scion-p256-known");
+    store = scion_store_of(inputs.items[0]);
+    EXPECT_OK(certshift_scion_store_add_chain(store, request_of(inputs.items[1], &inputs.items[2]), NULL));
+    inputs = load("scion-messages");
+    row("scion-message", "", measure_one(run_message, CALLS, ROUNDS), "us");
+}
+
+static void *run_many(void *unused) {
+    for (size_t index = 0; index < 10 * CALLS; index++)
+        run_chain(index);
+    return unused;
+}
+
+static void run_one_thread(size_t index) {
+    (void)index;
+    run_many(NULL);
+}
+
+static void run_two_threads(size_t index) {
+    pthread_t other;
+    EXPECT(pthread_create(&other, NULL, run_many, NULL) == 0);
+    run_one_thread(index);
+    pthread_join(other, NULL);
+}
+
+static void threads(void) {
+    inputs = load("p256-known");
+    verifier = build(trusting(inputs.items[0]));
+    double times[2];
+    measure(2, (job *const[]){run_one_thread, run_two_threads}, 1, 11, times);
+    row("two-threads", "", 2 * times[0] / times[1], "times one");
+
+    certshift_verifier_builder *builder = trusting(inputs.items[0]);
+    certshift_verifier_builder_set_cache_size(builder, 0);
+    verifier = build(builder);
+    row("p256-without-cache", "", measure_one(run_chain, CALLS, 11), "us");
+}
+
+/* The items of a scaling file. */
+enum { ROOT, LEAF, LEAF_WITH_NAMES, CRL, BUNDLE };
+
+static void run_crl_loading(size_t index) {
+    (void)index;
+    certshift_verifier_builder *builder = trusting(inputs.items[ROOT]);
+    certshift_verifier_builder_add_crls(builder, inputs.items[CRL].data, inputs.items[CRL].len);
+    certshift_verifier_free(verifier);
+    verifier = build(builder);
+}
+
+static void run_leaf(size_t index) {
+    (void)index;
+    verify_host(verifier, inputs.items[LEAF], NULL);
+}
+
+static void run_names(size_t index) {
+    (void)index;
+    verify_host(verifier, inputs.items[LEAF_WITH_NAMES], NULL);
+}
+
+static void run_bundle(size_t index) {
+    (void)index;
+    certshift_verifier_free(build(trusting(inputs.items[BUNDLE])));
+}
+
+static void scaling(const char *file, const char *entries, const char *names, const char *roots) {
+    inputs = load(file);
+    row("crl-load-", entries, measure_one(run_crl_loading, 1, 5), "us");
+    row("verify-with-crl-", entries, measure_one(run_leaf, CALLS, 11), "us");
+    row("verify-with-names-", names, measure_one(run_names, 10, 11), "us");
+    row("load-roots-", roots, measure_one(run_bundle, 5, 11), "us");
+}
+
+int main(int argc, char **argv) {
+    EXPECT(argc == 2);
+    input_folder = argv[1];
+    memory();
+    inputs = load("delta");
+    row("delta-reconstruct", "", measure_one(run_reconstruction, 10 * CALLS, ROUNDS), "us");
+    three_scts();
+    scion_messages();
+    threads();
+    scaling("scaling-1000", "100000", "1000", "100");
+    scaling("scaling-10000", "1000000", "10000", "1000");
+    return 0;
+}

@@ -1,0 +1,73 @@
+"""Writes the benchmark's inputs into the folder given. Each file is objects after 4-byte lengths."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from pki import ct, der, scion, transition, x509
+from pki.keys import Key
+from pki.x509 import Cert
+
+HOST = "www.example.com"
+# One for each call of each round, and of the warm-up: CALLS * (ROUNDS + 1) in bench.h.
+COUNT = 100 * 32
+
+
+def chains(root: Cert, pairs: Iterable[tuple[Cert, Cert]]) -> list[bytes]:
+    """The root, then each leaf with its CA."""
+    return [root.encoded, *(certificate.encoded for pair in pairs for certificate in pair)]
+
+
+def known(kind: str, alt: str | None = None) -> list[bytes]:
+    root = x509.ca("Root", None, Key(kind), Key(alt) if alt else None)
+    issuing, key = x509.ca("CA", root, Key(kind), Key(alt) if alt else None), Key(kind)
+    return chains(root, ((x509.leaf(HOST, issuing, key), issuing) for _ in range(COUNT)))
+
+
+def new() -> list[bytes]:
+    root = x509.ca("Root")
+    return chains(root, ((x509.leaf(HOST, issuing), issuing) for issuing in (x509.ca("CA", root) for _ in range(COUNT))))
+
+
+def logged(logs: list[ct.Log]) -> list[bytes]:
+    root = x509.ca("Root")
+    issuing = x509.ca("CA", root)
+    templates = (x509.leaf(HOST, issuing) for _ in range(COUNT))
+    return chains(root, ((ct.embed(leaf, [log.sct(ct.precert_entry(leaf)) for log in logs]), issuing) for leaf in templates))
+
+
+def scaling(count: int) -> dict[str, list[bytes]]:
+    """Inputs of one size. A CRL has 100 entries, and a bundle a tenth of a root, for each unit."""
+    root = x509.ca("Root")
+    names = der.seq(*(x509.host_name(f"host{number}.example.com") for number in range(count - 1)), x509.host_name(HOST))
+    leaf = x509.leaf(HOST, root)
+    entries = [der.seq(der.integer(number * 2654435761 % 2**61 + 2**64), der.time(x509.START)) for number in range(1000)]
+    entries = [entry[:5] + block.to_bytes(2, "big") + entry[7:] for block in range(count // 10) for entry in entries]
+    roots = x509.bundle(replace(root, subject=x509.name(f"Root {number}")) for number in range(count // 10))
+    return {f"scaling-{count}": [root.encoded, leaf.encoded, leaf.adding({x509.ALT_NAME: names}).encoded, x509.crl(root, entries), roots]}
+
+
+def inputs() -> dict[str, list[bytes]]:
+    logs, scion_root = [ct.Log(name) for name in "ABC"], scion.root()
+    scion_ca = scion.ca(scion_root)
+    signers = [scion.as_certificate(scion_ca) for _ in range(COUNT)]
+    return {
+        "p256-known": known("p256"),
+        "p384-known": known("p384"),
+        "rsa2048-known": known("rsa2048"),
+        "hybrid-known": known("p256", "ml-dsa-65"),
+        "p256-new": new(),
+        "three-scts": logged(logs),
+        "log-list": [ct.log_list(logs)],
+        "scion-p256-known": chains(scion_root, ((signer, scion_ca) for signer in signers)),
+        "scion-messages": [scion.message(signers[0], "1-ff00:0:111", b"%200d" % number) for number in range(COUNT)],
+        "delta": [transition.paired_chain(HOST)[2][0].encoded],
+        **scaling(1000),
+        **scaling(10000),
+    }
+
+
+if __name__ == "__main__":
+    for name, objects in inputs().items():
+        (Path(sys.argv[1]) / name).write_bytes(b"".join(ct.vector(4, data) for data in objects))

@@ -1,0 +1,99 @@
+//! AWS-LC, for what it does faster. It sees only keys that have passed our own checks, and
+//! whatever it has no algorithm for goes to the Rust code, so both builds give the same verdicts.
+
+use std::sync::OnceLock;
+
+use aws_lc_rs::signature::{self as lc, ParsedPublicKey, VerificationAlgorithm};
+
+use super::Hash::{Sha256, Sha384, Sha512};
+use super::key_info::RsaNumbers;
+use super::scheme::{Curve, MlDsa};
+use super::{Algorithm, Preparation, Scheme, Verify, key};
+use crate::error::Result;
+use crate::{features, limits};
+
+/// Its EVP_PKEY, and the Rust key that an unusual algorithm may add.
+const KEPT_BYTES: usize = 16 * 1024;
+
+struct Key {
+    scheme: Scheme,
+    bits: Vec<u8>,
+    /// For the first algorithm that was asked for, as a key nearly always has just one.
+    parsed: OnceLock<(Algorithm, Option<ParsedPublicKey>)>,
+}
+
+fn counterpart(scheme: Scheme, algorithm: Algorithm) -> Option<&'static dyn VerificationAlgorithm> {
+    Some(match (scheme, algorithm) {
+        (Scheme::Ecdsa(Curve::P256), Algorithm::Ecdsa(Sha256)) => &lc::ECDSA_P256_SHA256_ASN1,
+        (Scheme::Ecdsa(Curve::P256), Algorithm::Ecdsa(Sha384)) => &lc::ECDSA_P256_SHA384_ASN1,
+        (Scheme::Ecdsa(Curve::P256), Algorithm::Ecdsa(Sha512)) => &lc::ECDSA_P256_SHA512_ASN1,
+        (Scheme::Ecdsa(Curve::P384), Algorithm::Ecdsa(Sha256)) => &lc::ECDSA_P384_SHA256_ASN1,
+        (Scheme::Ecdsa(Curve::P384), Algorithm::Ecdsa(Sha384)) => &lc::ECDSA_P384_SHA384_ASN1,
+        (Scheme::Ecdsa(Curve::P384), Algorithm::Ecdsa(Sha512)) => &lc::ECDSA_P384_SHA512_ASN1,
+        (Scheme::Ecdsa(Curve::P521), Algorithm::Ecdsa(Sha512)) => &lc::ECDSA_P521_SHA512_ASN1,
+        (_, Algorithm::RsaPkcs1(Sha256)) => &lc::RSA_PKCS1_2048_8192_SHA256,
+        (_, Algorithm::RsaPkcs1(Sha384)) => &lc::RSA_PKCS1_2048_8192_SHA384,
+        (_, Algorithm::RsaPkcs1(Sha512)) => &lc::RSA_PKCS1_2048_8192_SHA512,
+        (_, Algorithm::RsaPss { hash: Sha256, salt: 32 }) => &lc::RSA_PSS_2048_8192_SHA256,
+        (_, Algorithm::RsaPss { hash: Sha384, salt: 48 }) => &lc::RSA_PSS_2048_8192_SHA384,
+        (_, Algorithm::RsaPss { hash: Sha512, salt: 64 }) => &lc::RSA_PSS_2048_8192_SHA512,
+        (Scheme::MlDsa(MlDsa::L44), _) => &lc::ML_DSA_44,
+        (Scheme::MlDsa(MlDsa::L65), _) => &lc::ML_DSA_65,
+        (Scheme::MlDsa(MlDsa::L87), _) => &lc::ML_DSA_87,
+        _ => return None,
+    })
+}
+
+impl Key {
+    fn in_rust(&self) -> Option<Box<dyn Verify>> {
+        key::decode(self.scheme, &self.bits).ok()
+    }
+
+    /// On the larger curves, tables are faster still.
+    fn prefers_tables(&self) -> bool {
+        matches!(self.scheme, Scheme::Ecdsa(Curve::P384 | Curve::P521))
+    }
+}
+
+impl Verify for Key {
+    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+        let parse = || ParsedPublicKey::new(counterpart(self.scheme, algorithm)?, &self.bits).ok();
+        let check = |parsed: Option<&ParsedPublicKey>| match parsed {
+            Some(parsed) => parsed.verify_sig(message, signature).is_ok(),
+            None => self.in_rust().is_some_and(|key| key.verify(algorithm, message, signature)),
+        };
+        match self.parsed.get_or_init(|| (algorithm, parse())) {
+            (first, parsed) if *first == algorithm => check(parsed.as_ref()),
+            _ => check(parse().as_ref()),
+        }
+    }
+
+    fn preparation(&self) -> Option<Preparation> {
+        match self.prefers_tables() {
+            // The saving is smaller here than over Rust.
+            true => self
+                .in_rust()?
+                .preparation()
+                .map(|plan| Preparation { repaid_after: 16 * plan.repaid_after, ..plan }),
+            false => Preparation::keep(KEPT_BYTES),
+        }
+    }
+
+    fn prepare(&self) -> Option<Box<dyn Verify>> {
+        self.prefers_tables().then(|| self.in_rust()?.prepare())?
+    }
+}
+
+/// `None` leaves the key, and any complaint about it, to the Rust code.
+pub fn decode(scheme: Scheme, bits: &[u8]) -> Result<Option<Box<dyn Verify>>> {
+    // AWS-LC would also take a whole SubjectPublicKeyInfo in place of the bits.
+    let fits = match scheme {
+        Scheme::Ecdsa(curve) => super::ecdsa::decode(curve, bits).is_some(),
+        Scheme::Rsa | Scheme::RsaPss => {
+            features::RSA.built && limits::RSA_BITS.check(RsaNumbers::parse(bits)?.bits()).is_ok()
+        }
+        Scheme::MlDsa(level) => features::PQ.built && bits.len() == level.sizes().0,
+        _ => false,
+    };
+    Ok(fits.then(|| Box::new(Key { scheme, bits: bits.into(), parsed: OnceLock::new() }) as _))
+}

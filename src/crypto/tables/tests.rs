@@ -1,0 +1,189 @@
+//! The tables against the `ecdsa` crate's own verification, and against built cases.
+
+use ecdsa::elliptic_curve::Field;
+use ecdsa::elliptic_curve::point::DecompressPoint;
+use fastrand::Rng;
+
+use super::*;
+
+trait Tested: EcdsaCurve + CurveArithmetic<AffinePoint: DecompressPoint<Self>> {}
+impl<C: EcdsaCurve + CurveArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}
+
+fn reduce<C: Tested>(bytes: &FieldBytes<C>) -> C::Scalar {
+    <C::Scalar as Reduce<FieldBytes<C>>>::reduce(bytes)
+}
+
+fn random_digest(rng: &mut Rng) -> Vec<u8> {
+    (0..[32, 48, 64][rng.usize(..3)]).map(|_| rng.u8(..)).collect()
+}
+
+fn random_scalar<C: Tested>(rng: &mut Rng) -> C::Scalar {
+    (0..10)
+        .fold(C::Scalar::ONE, |scalar, _| scalar * C::Scalar::from(u64::MAX) + C::Scalar::from(rng.u64(..)))
+}
+
+/// A scalar whose digest has no more than 64 bytes, with that digest.
+fn random_message<C: Tested>(rng: &mut Rng) -> (C::Scalar, Vec<u8>) {
+    let digest: Vec<u8> = (0..32).map(|_| rng.u8(..)).collect();
+    (
+        digest
+            .iter()
+            .fold(C::Scalar::ZERO, |z, byte| z * C::Scalar::from(256) + C::Scalar::from(u64::from(*byte))),
+        digest,
+    )
+}
+
+fn generator<C: Tested>() -> Table<C> {
+    Table::of(C::ProjectivePoint::generator().to_affine())
+}
+
+/// The verdict on which both implementations agree.
+fn verdict<C: Tested>(
+    tables: &[Table<C>; 2],
+    key: C::ProjectivePoint,
+    digest: &[u8],
+    r: C::Scalar,
+    s: C::Scalar,
+) -> bool {
+    let signature = Signature::<C>::from_scalars(r.to_repr(), s.to_repr()).unwrap();
+    let ours = tables[1].verify(&tables[0], digest, &signature);
+    assert_eq!(ours, ecdsa::hazmat::verify_prehashed::<C>(&key, digest, &signature).is_ok());
+    ours
+}
+
+fn agrees_on_seeded_signatures<C: Tested>() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..3 {
+        let secret = ecdsa::elliptic_curve::NonZeroScalar::<C>::new(random_scalar::<C>(&mut rng)).unwrap();
+        let key = C::ProjectivePoint::generator() * *secret;
+        let tables: [Table<C>; 2] = [generator(), Table::of(key.to_affine())];
+        for _ in 0..25 {
+            let nonce = ecdsa::elliptic_curve::NonZeroScalar::<C>::new(random_scalar::<C>(&mut rng)).unwrap();
+            let mut digest = random_digest(&mut rng);
+            let (r, s) =
+                ecdsa::hazmat::sign_prehashed::<C>(&secret, &nonce, &digest).unwrap().0.split_scalars();
+            assert!(verdict(&tables, key, &digest, *r, *s) && verdict(&tables, key, &digest, *r, -*s));
+            assert!(
+                !verdict(&tables, key, &digest, *r + C::Scalar::ONE, *s)
+                    && !verdict(&tables, key, &digest, *r, s.double())
+            );
+            digest[rng.usize(..32)] ^= 1 << rng.u8(..8);
+            assert!(!verdict(&tables, key, &digest, *r, *s));
+        }
+    }
+}
+
+/// Every digit in every window, runs of carries, and the largest scalars, which carry into the top.
+fn multiplies_like_the_crate<C: Tested>() {
+    let (table, one) = (generator::<C>(), C::Scalar::ONE);
+    let repeated = |digit: u64| {
+        (1..Table::<C>::ROWS)
+            .fold(C::Scalar::ZERO, |scalar, _| scalar * C::Scalar::from(64) + C::Scalar::from(digit))
+    };
+    let powers =
+        std::iter::successors(Some(one), |power| Some(power.double())).take(C::Scalar::NUM_BITS as usize);
+    let top_powers = powers.skip(C::Scalar::NUM_BITS as usize - 8).flat_map(|power| [power, power - one]);
+    for scalar in
+        (0..64).map(repeated).chain(top_powers).flat_map(|scalar| [scalar, -scalar]).chain([one, -one])
+    {
+        let mut sum = C::ProjectivePoint::identity();
+        table.add_multiple(&mut sum, &scalar);
+        assert!(sum == C::ProjectivePoint::generator() * scalar);
+    }
+}
+
+fn handles_built_sums<C: Tested>() {
+    let (mut rng, g) = (Rng::with_seed(2), C::ProjectivePoint::generator());
+    let check = |secret: C::Scalar, digest: &[u8], r, s| {
+        verdict::<C>(&[generator(), Table::of((g * secret).to_affine())], g * secret, digest, r, s)
+    };
+    let (z, digest) = random_message::<C>(&mut rng);
+    let nonce = random_scalar::<C>(&mut rng);
+    let (r, over) =
+        (reduce::<C>(&(g * nonce).to_affine().x()), |scalar: C::Scalar| Field::invert(&scalar).unwrap());
+
+    // The two halves are opposite, and sum to infinity; then they are equal.
+    assert!(!check(-z * over(r), &digest, r, nonce));
+    assert!(check(z * over(r), &digest, r, z.double() * over(nonce)));
+    // With the key G or -G, the running sum meets the very entry that is added, or its opposite.
+    for secret in [C::Scalar::ONE, -C::Scalar::ONE] {
+        assert!(check(secret, &digest, r, (z + r * secret) * over(nonce)));
+        let mut sum = g * C::Scalar::from(5);
+        Table::<C>::of((g * secret).to_affine()).add_multiple(&mut sum, &C::Scalar::from(5 + 64));
+        assert!(sum == g * (C::Scalar::from(5) + secret * C::Scalar::from(5 + 64)));
+    }
+    // A digest of zero leaves only the key's half.
+    assert!(check(nonce, &[0; 32], r, r));
+}
+
+/// A point whose x is above n, so that r is x - n; the key is then solved for.
+fn reduces_an_x_above_the_order<C: Tested>() {
+    let (z, digest) = random_message::<C>(&mut Rng::with_seed(3));
+    let above = (2..100).find_map(|step| {
+        let mut x = (-C::Scalar::ONE).to_repr();
+        *x.last_mut()? += step;
+        Option::from(C::AffinePoint::decompress(&x, 0.into()))
+            .map(|point: C::AffinePoint| (point, C::Scalar::from(u64::from(step) - 1)))
+    });
+    let (point, r) = above.unwrap();
+    let key =
+        (C::ProjectivePoint::from(point) - C::ProjectivePoint::generator() * z) * Field::invert(&r).unwrap();
+    assert!(verdict::<C>(&[generator(), Table::of(key.to_affine())], key, &digest, r, C::Scalar::ONE));
+}
+
+macro_rules! on_each_curve {
+    ($($test:ident),*) => {$(
+        #[test]
+        fn $test() {
+            super::$test::<p256::NistP256>();
+            super::$test::<p384::NistP384>();
+            super::$test::<p521::NistP521>();
+        }
+    )*};
+}
+
+mod each_curve {
+    on_each_curve!(
+        agrees_on_seeded_signatures,
+        multiplies_like_the_crate,
+        handles_built_sums,
+        reduces_an_x_above_the_order
+    );
+}
+
+#[test]
+fn r_and_s_outside_their_range_are_refused_by_plain_and_prepared_keys() {
+    use crate::asn1::{tag, write};
+    use crate::crypto::{Algorithm, Curve, Scheme, private_key};
+
+    let order = |curve| match curve {
+        Curve::P256 => (-p256::Scalar::ONE).to_repr().to_vec(),
+        Curve::P384 => (-p384::Scalar::ONE).to_repr().to_vec(),
+        Curve::P521 => (-p521::Scalar::ONE).to_repr().to_vec(),
+    };
+    for curve in Curve::ALL.into_iter().filter(|_| crate::features::SIGN.built) {
+        let signer = private_key::load(&private_key::generate(Scheme::Ecdsa(curve)).unwrap()).unwrap();
+        let good = signer.sign(b"message").unwrap();
+        let halves = crate::asn1::Reader::open(&good, "test")
+            .unwrap()
+            .list(|reader| Ok(reader.any("half")?.raw))
+            .unwrap();
+        let mut n = order(curve);
+        *n.last_mut().unwrap() += 1;
+        let n = write::element(tag::INTEGER, &[if n[0] < 0x80 { &[][..] } else { &[0] }, &n]);
+        let parse = || crate::crypto::PublicKey::parse(&signer.key).unwrap();
+        for key in [parse(), parse().prepare()] {
+            let verifies = |signature: &[u8]| {
+                key.verify(Algorithm::Ecdsa(curve.usual_hash()), b"message", signature).is_ok()
+            };
+            assert!(verifies(&good) && !verifies(&[&good[..], &[0]].concat()));
+            for bad in [&write::unsigned(0), &n] {
+                assert!(
+                    ![[bad, halves[1]], [halves[0], bad], [bad, bad]]
+                        .iter()
+                        .any(|pair| verifies(&write::sequence(pair)))
+                );
+            }
+        }
+    }
+}
