@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test bench aws-lc size lint header samples clean
+.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header samples clean
 
 all:
 	@tools/ensure cmake
@@ -36,6 +36,10 @@ cross-test:
 bench: all aws-lc
 	@tools/ensure cryptography protobuf
 	benches/run $(BUILD) build-aws-lc
+
+bench-ct-log: all
+	@tools/ensure cryptography protobuf
+	python3 benches/ct_log.py $(BUILD)
 
 aws-lc:
 	$(MAKE) all BUILD=build-aws-lc CMAKE_FLAGS="-DCERTSHIFT_AWS_LC=ON $(CMAKE_FLAGS)"

@@ -202,9 +202,23 @@ def caching():
     return files
 
 
+def served_log():
+    """The root is hybrid, so that records are larger than the first buffer that reads them."""
+    key, root = Key(), x509.ca("Served root", None, Key(), Key("ml-dsa-87"))
+    issuing = x509.ca("Served CA", root)
+    leaves = [x509.leaf("a.test", issuing, Key()) for _ in range(8)]
+    return {
+        "served-log.key": key.private_pem,
+        "served-log.spki": key.spki,
+        "served-p384.key": Key("p384").private_pem,
+        "served-root.der": root.encoded,
+        **{f"served-{number}.pem": leaf.pem + issuing.pem for number, leaf in enumerate(leaves)},
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching:
+    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching, served_log:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -306,6 +306,13 @@ typedef struct certshift_ct_reply certshift_ct_reply;
 typedef struct certshift_ct_sct certshift_ct_sct;
 
 /**
+ * A CT log, from its operator's side (RFC 6962 sections 3 and 4). It does its own locking: any
+ * number of threads may use it. Appends come one at a time, but reads come beside them and beside
+ * each other. No callback may call the server.
+ */
+typedef struct certshift_ct_server certshift_ct_server;
+
+/**
  * What a verified paired CSR asks for its Delta Certificate, with the base's values where it
  * gives none. Immutable.
  */
@@ -386,6 +393,35 @@ typedef int32_t certshift_status;
 typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
 
 /**
+ * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
+ */
+typedef bool (*certshift_ct_count_records)(void *context, uint64_t *count);
+
+/**
+ * Sets `*len` to the length of a record, and copies it to `record` if it fits into `room` bytes.
+ * If it does not, the call is repeated with more room. A missing record is a failure.
+ */
+typedef bool (*certshift_ct_read_record)(void *context,
+                                         uint64_t number,
+                                         uint8_t *record,
+                                         size_t room,
+                                         size_t *len);
+
+/**
+ * Stores a record, whole or not at all, and succeeds only once it would survive a power cut. It
+ * fails if the number is taken. After a failure the record may be there or not.
+ */
+typedef bool (*certshift_ct_append_record)(void *context,
+                                           uint64_t number,
+                                           const uint8_t *record,
+                                           size_t len);
+
+/**
+ * Frees a callback's context.
+ */
+typedef void (*certshift_release)(void *context);
+
+/**
  * Signs a whole message, not its hash, as a certificate would hold the signature: DER for ECDSA.
  * `*signature_len` is the room at `signature` on entry, and the length on return. It is called
  * from whichever threads use the signer.
@@ -395,11 +431,6 @@ typedef bool (*certshift_sign)(void *context,
                                size_t message_len,
                                uint8_t *signature,
                                size_t *signature_len);
-
-/**
- * Frees a callback's context.
- */
-typedef void (*certshift_release)(void *context);
 
 /**
  * Success, and the only value that means it.
@@ -1968,6 +1999,60 @@ certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
                                              const uint8_t *data,
                                              size_t len,
                                              certshift_ct_monitor **monitor);
+
+/**
+ * Starts a log, or starts it again by reading and checking every record. `signer` has a P-256 or
+ * RSA key and signs with SHA-256; the server shares it. `roots` is a file of the accepted roots.
+ * Records are opaque bytes, numbered from 0, which every later release opens. Unless this fails,
+ * `release` (which may be NULL) is called on `context` when the server is freed. The caller frees
+ * `*server`.
+ *
+ * Statuses: MALFORMED, for the roots or for a record that is damaged, misplaced or another log's;
+ * CT_FORK or BAD_SIGNATURE if the records contradict each other; CALLBACK_FAILED,
+ * UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ */
+certshift_status certshift_ct_server_new(const certshift_signer *signer,
+                                         const uint8_t *roots,
+                                         size_t roots_len,
+                                         certshift_ct_count_records count,
+                                         certshift_ct_read_record read,
+                                         certshift_ct_append_record append,
+                                         certshift_release release,
+                                         void *context,
+                                         certshift_ct_server **server);
+
+/**
+ * Frees a server. Nothing is lost: pending entries are in storage already.
+ */
+void certshift_ct_server_free(certshift_ct_server *server);
+
+/**
+ * Answers one HTTP request. `path` is what follows the log's URL, with its query still escaped,
+ * such as "/ct/v1/get-entries?start=0&end=9". OK means that there is an answer to send: with a
+ * `*http_status` of 200, or of 4xx for a bad request or 5xx for a failure of storage or the signer,
+ * whose JSON has "status" and "error_message". The caller frees `*json`.
+ */
+certshift_status certshift_ct_server_answer(const certshift_ct_server *server,
+                                            const char *method,
+                                            const char *path,
+                                            const uint8_t *body,
+                                            size_t body_len,
+                                            int64_t time,
+                                            uint32_t *http_status,
+                                            certshift_buffer **json);
+
+/**
+ * Merges the pending entries, and signs and stores a tree head; with none pending, a fresh head
+ * over the same tree. Call it well within the log's merge delay. Each call adds a record.
+ *
+ * Statuses: CALLBACK_FAILED, or BAD_SIGNATURE from a faulty signer; the last head then stands.
+ */
+certshift_status certshift_ct_server_sequence(const certshift_ct_server *server, int64_t time);
+
+/**
+ * The number of entries that have an SCT but are under no tree head yet.
+ */
+uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
 
 /**
  * Reads text such as "64-559" or "71-2:0:35" as a number: the ISD in the top 16 bits, and the AS

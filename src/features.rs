@@ -32,6 +32,7 @@ features! {
     DELTA = "delta",
     ROLLOVER = "rollover",
     CT = "ct",
+    CT_LOG = "ct-log",
     SCION = "scion",
     SIGN = "sign",
     RSA = "rsa",

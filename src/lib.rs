@@ -9,6 +9,7 @@ mod blob;
 mod cache;
 mod crypto;
 mod ct;
+mod ct_log;
 mod delta;
 mod features;
 #[allow(unsafe_code)]

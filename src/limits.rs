@@ -84,6 +84,16 @@ pub const CHECKPOINT_BYTES: Limit = Limit::new(MIB, "bytes in a checkpoint");
 pub const CHECKPOINT_SIGNATURES: Limit = Limit::new(100, "signatures on a checkpoint");
 pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watches");
 
+/// A request's path with its query. The longest real one has about 200.
+pub const LOG_TARGET_BYTES: Limit = Limit::new(8192, "bytes in a path with its query");
+/// Sixteen certificates with the largest SLH-DSA signature, in base64.
+pub const SUBMISSION_BYTES: Limit = Limit::new(2 * MIB, "bytes in a submission");
+/// A submission, its precertificate once more, and a root.
+pub const LOG_RECORD_BYTES: Limit = Limit::new(8 * MIB, "bytes in a CT log's record");
+/// A reply to `get-entries` ends once it reaches one of these.
+pub const REPLY_ENTRIES: Limit = Limit::new(1000, "entries in a reply");
+pub const REPLY_ENTRY_BYTES: Limit = Limit::new(4 * MIB, "bytes of entries in a reply");
+
 /// The format's 4,095 certificates fit, each with its signature.
 pub const TRC_BYTES: Limit = Limit::new(8 * MIB, "bytes in a TRC");
 /// A certificate may vote and also prove possession.

@@ -98,6 +98,8 @@ static void set_up_openssl(const char *name, const char *value) {
         SSL_CTX_set_security_level(ctx, atoi(value));
     else if (IS("callback"))
         SSL_CTX_set_verify(ctx, SSL_VERIFY_PEER, value[0] == 'l' ? lenient_callback : pinning_callback);
+    else if (IS("verify-peer"))
+        SSL_CTX_set_verify(ctx, SSL_VERIFY_PEER, NULL);
     else if (IS("verify-none"))
         SSL_CTX_set_verify(ctx, SSL_VERIFY_NONE, NULL);
     else if (IS("status-callback"))

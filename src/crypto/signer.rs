@@ -1,4 +1,4 @@
-use super::{Algorithm, PublicKey};
+use super::{Algorithm, KeyCache, PublicKey};
 use crate::error::{Result, Within};
 
 pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;
@@ -8,7 +8,8 @@ pub struct Signer {
     pub algorithm: Algorithm,
     /// The SubjectPublicKeyInfo.
     pub key: Vec<u8>,
-    public: PublicKey,
+    /// Prepares the public key of a signer that is busy, such as a log's.
+    prepared: KeyCache,
     sign: Sign,
 }
 
@@ -21,14 +22,14 @@ impl Signer {
             "the algorithm {algorithm} does not fit a {} key",
             public.scheme().name()
         );
-        Ok(Self { algorithm, key, public, sign: sign() })
+        Ok(Self { algorithm, key, prepared: KeyCache::new(1 << 20), sign: sign() })
     }
 
     /// A faulty signature never gets out: with some algorithms it would give the key away.
     pub fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
         let signature = (self.sign)(message)?;
-        self.public
-            .verify(self.algorithm, message, &signature)
+        self.prepared
+            .verify(&self.key, self.algorithm, message, &signature)
             .within("the signer is faulty, or has another key")?;
         Ok(signature)
     }

@@ -20,11 +20,11 @@ pub struct Head {
 }
 
 impl Head {
-    pub(super) fn signed_bytes(timestamp: u64, size: u64, root: &Hash) -> Vec<u8> {
+    pub fn signed_bytes(timestamp: u64, size: u64, root: &Hash) -> Vec<u8> {
         [&[0, 1][..], &timestamp.to_be_bytes(), &size.to_be_bytes(), root].concat()
     }
 
-    pub(super) fn verify(log: &Log, timestamp: u64, size: u64, root: Hash, signature: &[u8]) -> Result<Self> {
+    pub fn verify(log: &Log, timestamp: u64, size: u64, root: Hash, signature: &[u8]) -> Result<Self> {
         log.verify(&Self::signed_bytes(timestamp, size, &root), signature)?;
         Ok(Self { log_id: log.id, timestamp, size, root, signature: signature.into() })
     }
@@ -49,13 +49,17 @@ impl Head {
         checkpoint::verify(log, origin, bytes).within("the checkpoint")
     }
 
-    pub fn to_json(&self) -> Value {
+    pub fn json_of(timestamp: u64, size: u64, root: &Hash, signature: &[u8]) -> Value {
         json!({
-            "tree_size": self.size,
-            "timestamp": self.timestamp,
-            "sha256_root_hash": base64(&self.root),
-            "tree_head_signature": base64(&self.signature),
+            "tree_size": size,
+            "timestamp": timestamp,
+            "sha256_root_hash": base64(root),
+            "tree_head_signature": base64(signature),
         })
+    }
+
+    pub fn to_json(&self) -> Value {
+        Self::json_of(self.timestamp, self.size, &self.root, &self.signature)
     }
 
     pub(super) fn write(head: Option<&Self>, out: &mut Vec<u8>) -> Result<()> {

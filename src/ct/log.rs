@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::Sct;
 use super::json::base64;
 use super::log_list::{self, Listing};
-use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme};
+use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer};
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
@@ -35,7 +35,7 @@ pub struct Log {
 }
 
 /// RFC 6962 2.1.4: the algorithm of a log's key, and how a DigitallySigned names it.
-pub fn algorithm_of(scheme: Scheme) -> Result<(Algorithm, [u8; 2])> {
+fn algorithm_of(scheme: Scheme) -> Result<(Algorithm, [u8; 2])> {
     match scheme {
         Scheme::Ecdsa(Curve::P256) => Ok((Algorithm::Ecdsa(Hash::Sha256), [SHA256, ECDSA])),
         Scheme::Rsa => Ok((Algorithm::RsaPkcs1(Hash::Sha256), [SHA256, RSA])),
@@ -66,6 +66,24 @@ impl Log {
         let logs =
             input::read(bytes, &[Kind::PublicKey])?.into_iter().map(|key| Self::new(&key.der, mmd, None));
         logs.map(|log| log.key.clone().map(|_| log)).collect()
+    }
+
+    /// The log that a signer can speak for.
+    pub fn of_signer(signer: &Signer) -> Result<Self> {
+        let log = Self::new(&signer.key.clone().into(), Self::USUAL_MMD, None);
+        let (algorithm, _) = algorithm_of(log.key.clone()?.1)?;
+        ensure!(
+            signer.algorithm == algorithm,
+            UnsupportedAlgorithm,
+            "a log with this key signs with {algorithm}, not {}",
+            signer.algorithm
+        );
+        Ok(log)
+    }
+
+    /// How this log's DigitallySigned begins.
+    pub fn signature_label(&self) -> Result<[u8; 2]> {
+        Ok(algorithm_of(self.key.clone()?.1)?.1)
     }
 
     /// Checks a DigitallySigned (RFC 5246 4.7).

@@ -6,7 +6,7 @@ pub mod check;
 mod checkpoint;
 pub mod entry;
 mod head;
-mod json;
+pub mod json;
 mod log;
 mod log_list;
 pub mod monitor;

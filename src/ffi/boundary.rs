@@ -129,11 +129,18 @@ pub(super) unsafe fn bytes<'a>(data: *const u8, length: size_t, name: &str) -> R
 
 /// # Safety
 /// Unless it is NULL, `text` points to a terminated string that does not change during `'a`.
-pub(super) unsafe fn string<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+pub(super) unsafe fn terminated<'a>(text: *const c_char, name: &str) -> Result<&'a [u8]> {
     ensure!(!text.is_null(), InvalidArgument, "{name} is NULL");
     // SAFETY: the pointer is not NULL, and the caller vouches for the rest.
-    let text = unsafe { CStr::from_ptr(text) };
-    text.to_str().map_err(|_| error!(InvalidArgument, "{name} is not UTF-8"))
+    Ok(unsafe { CStr::from_ptr(text) }.to_bytes())
+}
+
+/// # Safety
+/// As for `terminated`.
+pub(super) unsafe fn string<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    // SAFETY: the caller vouches for it.
+    str::from_utf8(unsafe { terminated(text, name) }?)
+        .map_err(|_| error!(InvalidArgument, "{name} is not UTF-8"))
 }
 
 /// The value that a constant from C stands for.

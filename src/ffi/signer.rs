@@ -4,6 +4,7 @@ use libc::{c_char, c_void, size_t};
 
 use super::boundary::{bytes, create, given, lend, string};
 use super::buffer::certshift_buffer;
+use super::context::{Context, certshift_release};
 use crate::crypto::{Algorithm, Scheme, Signer, private_key};
 use crate::error::Result;
 use crate::input::{self, Kind};
@@ -24,29 +25,6 @@ pub type certshift_sign = Option<
         signature_len: *mut size_t,
     ) -> bool,
 >;
-
-/// Frees a callback's context.
-pub type certshift_release = Option<unsafe extern "C" fn(context: *mut c_void)>;
-
-/// A caller's context, which is released when it is dropped.
-struct Context {
-    pointer: *mut c_void,
-    release: certshift_release,
-}
-
-// SAFETY: the header makes the caller answer for its context on every thread that uses the signer.
-unsafe impl Send for Context {}
-// SAFETY: as for Send.
-unsafe impl Sync for Context {}
-
-impl Drop for Context {
-    fn drop(&mut self) {
-        if let Some(release) = self.release {
-            // SAFETY: the header's contract for callbacks; this is the context's last use.
-            unsafe { release(self.pointer) };
-        }
-    }
-}
 
 /// A private key, in software or behind a callback. Immutable. Each of its signatures is verified
 /// before it is used. Signing with ML-DSA in software needs up to 1 MiB of stack.

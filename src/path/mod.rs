@@ -18,6 +18,7 @@ mod validate;
 
 use std::sync::Arc;
 
+pub use authority::may_issue;
 pub use host::Host;
 pub use link::{Check, Link, LinkCheck, Origin};
 pub use policy::PolicyInputs;

@@ -6,5 +6,7 @@ mod messages;
 
 mod audit;
 
+mod server;
+
 pub(super) use logs::{certshift_ct_logs, read as read_logs};
 pub(super) use sct::certshift_ct_sct;

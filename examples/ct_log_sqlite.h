@@ -1,0 +1,11 @@
+/* A CT log's storage in one SQLite table. */
+#ifndef CT_LOG_SQLITE_H
+#define CT_LOG_SQLITE_H
+
+#include <certshift.h>
+
+/* Opens or makes the database, and starts the log on it. On a failure it says why and gives NULL. */
+certshift_ct_server *open_sqlite_log(const char *path, const certshift_signer *signer, const uint8_t *roots,
+                                     size_t roots_len);
+
+#endif

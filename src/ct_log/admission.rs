@@ -1,0 +1,104 @@
+//! Which chains a log takes (RFC 6962 3.1).
+//!
+//! A log records what a CA signed, rightly or not. So it asks only that the chain can be pinned on
+//! an accepted root: dates, revocation, constraints and alternative signatures are not looked at.
+
+use std::sync::Arc;
+
+use crate::crypto::{Algorithm, KeyCache};
+use crate::ct::entry::{self, Entry};
+use crate::error::{Result, Within};
+use crate::x509::{self, Certificate};
+use crate::{path, wire};
+
+const KEY_CACHE_BYTES: usize = 8 << 20;
+
+pub struct Roots {
+    pub certificates: Vec<Arc<Certificate>>,
+    keys: KeyCache,
+}
+
+impl Roots {
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        let mut certificates = x509::load_certificates(bytes)?;
+        certificates.sort_by(|one, other| one.der().cmp(other.der()));
+        certificates.dedup_by(|one, other| one.der() == other.der());
+        Ok(Self { certificates, keys: KeyCache::new(KEY_CACHE_BYTES) })
+    }
+
+    fn check_link(&self, issuer: &Certificate, is_root: bool, subject: &Certificate) -> Result<()> {
+        ensure!(
+            subject.issuer == issuer.subject,
+            NoPath,
+            "{subject}: its issuer is not the next certificate, {issuer}"
+        );
+        ensure!(!entry::is_precertificate(issuer), NotACa, "{issuer}: a precertificate cannot issue");
+        path::may_issue(issuer, is_root).within(issuer)?;
+        let signed = &subject.signed;
+        let algorithm = Algorithm::parse(&signed.algorithm).within(subject)?;
+        self.keys.verify(&issuer.key, algorithm, &signed.tbs, &signed.signature).map(drop).within(subject)
+    }
+
+    /// Adds the root if it was left out, and drops any cross-certificates that lead past it.
+    fn anchor(&self, chain: &mut Vec<Arc<Certificate>>) -> Result<()> {
+        let mut first_failure = None;
+        for index in (0..chain.len()).rev() {
+            let top = &chain[index];
+            if index > 0 && self.certificates.binary_search_by(|root| root.der().cmp(top.der())).is_ok() {
+                let (issuer, subject) = (top, &chain[index - 1]);
+                self.check_link(issuer, true, subject)?;
+                chain.truncate(index + 1);
+                return Ok(());
+            }
+            for root in self.certificates.iter().filter(|root| root.subject == top.issuer) {
+                match self.check_link(root, true, top) {
+                    Ok(()) => {
+                        let leads_on = chain.get(index + 1).is_none_or(|next| next.certifies_same(root));
+                        ensure!(leads_on, NoPath, "{top}: its issuer is not the next certificate");
+                        chain.truncate(index + 1);
+                        chain.push(Arc::clone(root));
+                        return Ok(());
+                    }
+                    Err(error) => _ = first_failure.get_or_insert(error),
+                }
+            }
+        }
+        Err(first_failure
+            .unwrap_or_else(|| error!(NoPath, "the chain does not lead to a root that this log accepts")))
+    }
+
+    /// The entry for a submitted chain, and its `extra_data`.
+    pub fn admit(&self, mut chain: Vec<Arc<Certificate>>, precertificate: bool) -> Result<(Entry, Vec<u8>)> {
+        let first = Arc::clone(chain.first().ok_or_else(|| error!(Malformed, "the chain is empty"))?);
+        ensure!(
+            entry::is_precertificate(&first) == precertificate,
+            Malformed,
+            "{first}: precertificates, and only they, go to add-pre-chain"
+        );
+        self.anchor(&mut chain)?;
+        // From the top, so that only keys under a root are ever used or remembered.
+        for link in chain[..chain.len() - 1].windows(2).rev() {
+            self.check_link(&link[1], false, &link[0])?;
+        }
+
+        let (mut extra_data, mut issuers) = (Vec::new(), Vec::new());
+        if precertificate {
+            ensure!(
+                first.signed.item(entry::SCT_LIST).is_none(),
+                Malformed,
+                "{first}: a precertificate cannot hold SCTs"
+            );
+            for higher in &chain[2..] {
+                ensure!(
+                    !entry::is_precertificate_signer(higher)?,
+                    NotACa,
+                    "{higher}: it may sign only precertificates"
+                );
+            }
+            wire::put_vector(&mut extra_data, 3, first.der())?;
+        }
+        chain[1..].iter().try_for_each(|issuer| wire::put_vector(&mut issuers, 3, issuer.der()))?;
+        wire::put_vector(&mut extra_data, 3, &issuers)?;
+        Ok((Entry::submitted(&first, &chain[1..]).within(&first)?, extra_data))
+    }
+}

@@ -1,0 +1,197 @@
+//! The eight calls of RFC 6962 4, from a request to an HTTP status and JSON.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use base64ct::{Base64, Encoding};
+use serde_json::{Value, json};
+
+use super::record::StoredEntry;
+use super::{Server, Storage};
+use crate::ct::Head;
+use crate::ct::json::{self, base64, field};
+use crate::error::{Error, Result, Status, Within};
+use crate::merkle::Hash;
+use crate::text::quote;
+use crate::time::Time;
+use crate::x509::Certificate;
+use crate::{features, limits};
+
+/// An error with its HTTP status. One that is not marked as the client's is the log's own.
+struct Refusal(u32, Error);
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self(if error.status == Status::CallbackFailed { 503 } else { 500 }, error)
+    }
+}
+
+fn bad_request(error: Error) -> Refusal {
+    Refusal(400, error)
+}
+
+type Reply<T = Value> = std::result::Result<T, Refusal>;
+
+struct Query<'a>(&'a [u8]);
+
+impl Query<'_> {
+    fn text(&self, name: &str) -> Reply<Cow<'_, str>> {
+        let mut values = form_urlencoded::parse(self.0).filter(|(key, _)| key == name);
+        match (values.next(), values.next()) {
+            (Some((_, value)), None) => Ok(value),
+            _ => Err(bad_request(error!(Malformed, "the query needs one \"{name}\""))),
+        }
+    }
+
+    /// A number no larger than `most`.
+    fn number(&self, name: &str, most: u64) -> Reply<u64> {
+        let text = self.text(name)?;
+        match text.parse() {
+            Ok(number) if number <= most => Ok(number),
+            Ok(number) => {
+                Err(bad_request(error!(InvalidArgument, "\"{name}\" is {number}, but may be at most {most}")))
+            }
+            Err(_) => Err(bad_request(error!(Malformed, "\"{name}\" is not an unsigned 64-bit integer"))),
+        }
+    }
+
+    /// An index into a tree of `size` entries.
+    fn index(&self, name: &str, size: u64) -> Reply<u64> {
+        self.number(
+            name,
+            size.checked_sub(1)
+                .ok_or_else(|| bad_request(error!(InvalidArgument, "that tree has no entries")))?,
+        )
+    }
+
+    fn hash(&self) -> Reply<Hash> {
+        // A client that forgot to escape a plus has sent a space.
+        let bytes = Base64::decode_vec(&self.text("hash")?.replace(' ', "+")).ok();
+        bytes
+            .and_then(|bytes| bytes.try_into().ok())
+            .ok_or_else(|| bad_request(error!(Malformed, "\"hash\" is not 32 bytes in base64")))
+    }
+}
+
+fn parse_chain(body: &[u8]) -> Result<Vec<Arc<Certificate>>> {
+    let encoded = field(&json::parse(body)?, "chain").list(json::Field::bytes)?;
+    limits::PATH_CERTIFICATES.check(encoded.len())?;
+    let parse = |(der, position): (Vec<u8>, usize)| {
+        Certificate::parse(der.into()).map(Arc::new).within(format_args!("certificate {position}"))
+    };
+    encoded.into_iter().zip(1..).map(parse).collect()
+}
+
+fn hashes(proof: &[Hash]) -> Value {
+    proof.iter().map(|hash| base64(hash)).collect()
+}
+
+fn entry_json(entry: &StoredEntry) -> Value {
+    json!({ "leaf_input": base64(&entry.leaf), "extra_data": base64(&entry.extra_data) })
+}
+
+impl<S: Storage> Server<S> {
+    pub fn answer(&self, method: &[u8], target: &[u8], body: &[u8], time: Time) -> Result<(u32, String)> {
+        features::CT_LOG.require()?;
+        super::milliseconds(time)?;
+        let (status, reply) = match self.route(method, target, body, time) {
+            Ok(reply) => (200, reply),
+            Err(Refusal(status, error)) => {
+                (status, json!({ "status": error.status.name(), "error_message": error.message }))
+            }
+        };
+        Ok((status, reply.to_string()))
+    }
+
+    fn route(&self, method: &[u8], target: &[u8], body: &[u8], time: Time) -> Reply {
+        limits::LOG_TARGET_BYTES.check(target.len()).map_err(|error| Refusal(414, error))?;
+        let mut parts = target.strip_prefix(b"/").unwrap_or(target).splitn(2, |byte| *byte == b'?');
+        let (path, query) = (parts.next().unwrap_or_default(), Query(parts.next().unwrap_or_default()));
+        let (wanted, call): (&str, &dyn Fn() -> Reply) = match path {
+            b"ct/v1/add-chain" => ("POST", &|| self.add_chain(body, false, time)),
+            b"ct/v1/add-pre-chain" => ("POST", &|| self.add_chain(body, true, time)),
+            b"ct/v1/get-sth" => ("GET", &|| self.get_sth(time)),
+            b"ct/v1/get-sth-consistency" => ("GET", &|| self.get_sth_consistency(&query)),
+            b"ct/v1/get-proof-by-hash" => ("GET", &|| self.get_proof_by_hash(&query)),
+            b"ct/v1/get-entries" => ("GET", &|| self.get_entries(&query)),
+            b"ct/v1/get-roots" => ("GET", &|| Ok(self.get_roots())),
+            b"ct/v1/get-entry-and-proof" => ("GET", &|| self.get_entry_and_proof(&query)),
+            _ => {
+                let path = String::from_utf8_lossy(path);
+                return Err(Refusal(
+                    404,
+                    error!(InvalidArgument, "{} is not a call of RFC 6962", quote(&*path)),
+                ));
+            }
+        };
+        if method != wanted.as_bytes() {
+            return Err(Refusal(405, error!(InvalidArgument, "this call needs the method {wanted}")));
+        }
+        call()
+    }
+
+    fn add_chain(&self, body: &[u8], precertificate: bool, time: Time) -> Reply {
+        limits::SUBMISSION_BYTES.check(body.len()).map_err(|error| Refusal(413, error))?;
+        let admitted =
+            parse_chain(body).within("the request").and_then(|chain| self.roots.admit(chain, precertificate));
+        let (entry, extra_data) = admitted.map_err(bad_request)?;
+        Ok(self.add(&entry, extra_data, time)?.to_json())
+    }
+
+    fn get_sth(&self, time: Time) -> Reply {
+        loop {
+            if let Some(head) = self.ledger()?.head() {
+                return Ok(Head::json_of(head.timestamp, head.size, &head.root, &head.signature));
+            }
+            self.sequence(time)?;
+        }
+    }
+
+    fn get_sth_consistency(&self, query: &Query) -> Reply {
+        let ledger = self.ledger()?;
+        let second = query.number("second", ledger.published_size())?;
+        let proof = match query.number("first", second)? {
+            0 => Vec::new(),
+            first => ledger.tree().consistency(first, second)?,
+        };
+        Ok(json!({ "consistency": hashes(&proof) }))
+    }
+
+    fn get_proof_by_hash(&self, query: &Query) -> Reply {
+        let ledger = self.ledger()?;
+        let size = query.number("tree_size", ledger.published_size())?;
+        let index = ledger.find_leaf(&query.hash()?).filter(|index| *index < size);
+        let index = index.ok_or_else(|| {
+            Refusal(404, error!(InvalidArgument, "the tree of size {size} has no such leaf"))
+        })?;
+        Ok(json!({ "leaf_index": index, "audit_path": hashes(&ledger.tree().inclusion(index, size)?) }))
+    }
+
+    fn get_entries(&self, query: &Query) -> Reply {
+        let size = self.ledger()?.published_size();
+        let end = query.number("end", u64::MAX)?;
+        let start = query.index("start", size.min(end.saturating_add(1)))?;
+        let (mut entries, mut bytes) = (Vec::new(), 0);
+        for index in (start..=end.min(size - 1)).take(limits::REPLY_ENTRIES.most) {
+            let entry = self.entry(index)?;
+            entries.push(entry_json(&entry));
+            bytes += entry.leaf.len() + entry.extra_data.len();
+            if bytes >= limits::REPLY_ENTRY_BYTES.most {
+                break;
+            }
+        }
+        Ok(json!({ "entries": entries }))
+    }
+
+    fn get_roots(&self) -> Value {
+        json!({ "certificates": self.roots.certificates.iter().map(|root| base64(root.der())).collect::<Value>() })
+    }
+
+    fn get_entry_and_proof(&self, query: &Query) -> Reply {
+        let size = query.number("tree_size", self.ledger()?.published_size())?;
+        let index = query.index("leaf_index", size)?;
+        let mut reply = entry_json(&self.entry(index)?);
+        reply["audit_path"] = hashes(&self.ledger()?.tree().inclusion(index, size)?);
+        Ok(reply)
+    }
+}
