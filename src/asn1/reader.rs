@@ -1,8 +1,7 @@
 use der::asn1::BitStringRef;
-use der::{Decode, Length, Reader as _, SliceReader};
 
 use super::{oid, tag};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::time::Time;
 
@@ -29,6 +28,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The elements of the SEQUENCE that `bytes` consists of.
+    #[inline]
     pub fn open(bytes: &'a [u8], what: &'static str) -> Result<Self> {
         Ok(Tlv::whole(bytes, tag::SEQUENCE, what)?.children())
     }
@@ -45,28 +45,27 @@ impl<'a> Reader<'a> {
         self.rest.first().copied()
     }
 
+    /// Inlined, with its errors kept apart: this is most of the cost of parsing.
+    #[inline]
     pub fn any(&mut self, what: &'static str) -> Result<Tlv<'a>> {
-        let Some((&tag, after_tag)) = self.rest.split_first() else {
-            bail!(Malformed, "{what} is missing");
-        };
-        ensure!(tag & 0x1f != 0x1f && tag != 0, Malformed, "{what} has the unusable tag {tag:#04x}");
-        let Some((length, content)) = read_length(after_tag) else {
-            bail!(Malformed, "{what} has a length that is cut off or not DER");
-        };
-        let Some((value, rest)) = content.split_at_checked(length) else {
-            bail!(Malformed, "{what} is cut off: it claims {length} bytes and {} remain", content.len());
+        let Some((value, rest)) = split_element(self.rest) else {
+            return Err(why_no_element(self.rest, what));
         };
         let raw = &self.rest[..self.rest.len() - rest.len()];
         self.rest = rest;
-        Ok(Tlv { tag, value, raw, what })
+        Ok(Tlv { tag: raw[0], value, raw, what })
     }
 
+    #[inline]
     pub fn expect(&mut self, tag: u8, what: &'static str) -> Result<Tlv<'a>> {
         let found = self.any(what)?;
-        ensure!(found.tag == tag, Malformed, "{what} has the tag {:#04x}, not {tag:#04x}", found.tag);
+        if found.tag != tag {
+            return Err(wrong_tag(what, found.tag, tag));
+        }
         Ok(found)
     }
 
+    #[inline]
     pub fn optional(&mut self, tag: u8, what: &'static str) -> Result<Option<Tlv<'a>>> {
         (self.peek() == Some(tag)).then(|| self.any(what)).transpose()
     }
@@ -77,10 +76,12 @@ impl<'a> Reader<'a> {
         outer.map(|outer| Tlv::whole(outer.value, tag, what)).transpose()
     }
 
+    #[inline]
     pub fn sequence(&mut self, what: &'static str) -> Result<Reader<'a>> {
         Ok(self.expect(tag::SEQUENCE, what)?.children())
     }
 
+    #[inline]
     pub fn oid(&mut self, what: &'static str) -> Result<&'a [u8]> {
         self.expect(tag::OID, what)?.oid()
     }
@@ -126,17 +127,51 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn is_usable(tag: u8) -> bool {
+    tag & 0x1f != 0x1f && tag != 0
+}
+
+/// X.690 10.1: a definite length in the fewest bytes. None of ours needs more than four.
+#[inline]
 fn read_length(bytes: &[u8]) -> Option<(usize, &[u8])> {
-    if let [short @ ..0x80, rest @ ..] = bytes {
-        return Some((usize::from(*short), rest));
+    let (length, rest) = match *bytes {
+        [a @ 0..=0x7f, ref rest @ ..] | [0x81, a @ 0x80..=0xff, ref rest @ ..] => ([0, 0, 0, a], rest),
+        [0x82, a @ 1..=0xff, b, ref rest @ ..] => ([0, 0, a, b], rest),
+        [0x83, a @ 1..=0xff, b, c, ref rest @ ..] => ([0, a, b, c], rest),
+        [0x84, a @ 1..=0xff, b, c, d, ref rest @ ..] => ([a, b, c, d], rest),
+        _ => return None,
+    };
+    Some((u32::from_be_bytes(length).try_into().ok()?, rest))
+}
+
+/// The first element's content, and what follows it.
+#[inline]
+fn split_element(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (_, after_tag) = bytes.split_first().filter(|(tag, _)| is_usable(**tag))?;
+    let (length, content) = read_length(after_tag)?;
+    content.split_at_checked(length)
+}
+
+#[cold]
+fn why_no_element(bytes: &[u8], what: &str) -> Error {
+    match bytes.split_first().map(|(tag, rest)| (*tag, read_length(rest))) {
+        None => error!(Malformed, "{what} is missing"),
+        Some((tag, _)) if !is_usable(tag) => error!(Malformed, "{what} has the unusable tag {tag:#04x}"),
+        Some((_, None)) => error!(Malformed, "{what} has a length that is cut off or not DER"),
+        Some((_, Some((length, content)))) => {
+            error!(Malformed, "{what} is cut off: it claims {length} bytes and {} remain", content.len())
+        }
     }
-    let mut reader = SliceReader::new(&bytes[..bytes.len().min(5)]).ok()?;
-    let length = usize::try_from(Length::decode(&mut reader).ok()?).ok()?;
-    Some((length, bytes.get(usize::try_from(reader.position()).ok()?..)?))
+}
+
+#[cold]
+fn wrong_tag(what: &str, found: u8, wanted: u8) -> Error {
+    error!(Malformed, "{what} has the tag {found:#04x}, not {wanted:#04x}")
 }
 
 impl<'a> Tlv<'a> {
     /// The one element that `bytes` consists of.
+    #[inline]
     pub fn whole(bytes: &'a [u8], tag: u8, what: &'static str) -> Result<Self> {
         let mut reader = Reader::new(bytes, what);
         let element = reader.expect(tag, what)?;
@@ -234,6 +269,24 @@ mod tests {
             &[],
         ] {
             assert!(element(bytes).is_err(), "{bytes:x?}");
+        }
+    }
+
+    #[test]
+    fn lengths_are_read_as_the_der_crate_reads_them() {
+        use der::{Decode, Length, SliceReader};
+        let edges = [0, 1, 0x7f, 0x80, 0xff];
+        for first in 0..=0xff {
+            for mix in 0..625 {
+                let bytes =
+                    [first, edges[mix % 5], edges[mix / 5 % 5], edges[mix / 25 % 5], edges[mix / 125]];
+                let theirs = Length::decode(&mut SliceReader::new(&bytes).unwrap()).ok();
+                assert_eq!(
+                    read_length(&bytes).map(|(length, _)| length as u32),
+                    theirs.map(u32::from),
+                    "{bytes:x?}"
+                );
+            }
         }
     }
 

@@ -1,18 +1,35 @@
 use libc::size_t;
-use zeroize::Zeroizing;
+use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};
 use crate::input::{self, Kind, pem};
 use crate::limits;
 use crate::status::certshift_status;
 
-/// Bytes that the library made. Immutable. Wiped when freed.
-pub struct certshift_buffer(Zeroizing<Vec<u8>>);
+/// Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
+pub struct certshift_buffer {
+    terminated: Vec<u8>,
+    secret: bool,
+}
 
 impl certshift_buffer {
     pub(super) fn new(content: impl Into<Vec<u8>>) -> Self {
-        let content = Zeroizing::new(content.into());
-        Self(Zeroizing::new([content.as_slice(), &[0]].concat()))
+        let mut terminated = content.into();
+        terminated.reserve_exact(1);
+        terminated.push(0);
+        Self { terminated, secret: false }
+    }
+
+    pub(super) fn secret(content: &[u8]) -> Self {
+        Self { terminated: [content, &[0]].concat(), secret: true }
+    }
+}
+
+impl Drop for certshift_buffer {
+    fn drop(&mut self) {
+        if self.secret {
+            self.terminated.zeroize();
+        }
     }
 }
 
@@ -23,7 +40,7 @@ pub extern "C" fn certshift_buffer_data(
     buffer: Option<&certshift_buffer>,
     len: Option<&mut size_t>,
 ) -> *const u8 {
-    lend(buffer.map(|buffer| &buffer.0[..buffer.0.len() - 1]), len)
+    lend(buffer.map(|buffer| &buffer.terminated[..buffer.terminated.len() - 1]), len)
 }
 
 /// Frees a buffer.
@@ -46,7 +63,7 @@ pub unsafe extern "C" fn certshift_pem_encode(
         // SAFETY: the header's contract for bytes.
         let der = unsafe { bytes(der, len, "der") }?;
         limits::INPUT_BYTES.check(der.len())?;
-        Ok(certshift_buffer::new(pem::encode(pem::label_of(der)?, der)))
+        Ok(certshift_buffer::secret(&Zeroizing::new(pem::encode(pem::label_of(der)?, der))))
     })
 }
 
@@ -62,8 +79,8 @@ pub unsafe extern "C" fn certshift_private_key_der(
 ) -> certshift_status {
     create(der, || {
         // SAFETY: the header's contract for bytes.
-        Ok(certshift_buffer::new(
-            &*input::first(unsafe { bytes(data, len, "data") }?, &[Kind::PrivateKey])?.der,
+        Ok(certshift_buffer::secret(
+            &input::first(unsafe { bytes(data, len, "data") }?, &[Kind::PrivateKey])?.der,
         ))
     })
 }

@@ -126,6 +126,6 @@ pub unsafe extern "C" fn certshift_private_key_generate(
     create(key, || {
         // SAFETY: the header's contract for strings.
         let scheme = Scheme::from_name(unsafe { string(algorithm, "algorithm") }?)?;
-        Ok(certshift_buffer::new(private_key::generate(scheme)?.as_slice()))
+        Ok(certshift_buffer::secret(private_key::generate(scheme)?.as_slice()))
     })
 }
