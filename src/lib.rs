@@ -15,6 +15,8 @@ mod features;
 #[allow(unsafe_code)]
 mod ffi;
 mod findings;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod hybrid;
 mod input;
 mod inspect;

@@ -44,7 +44,7 @@ pub(super) fn c_string(text: impl Into<String>) -> CString {
 /// Runs `body`, and turns a panic into INTERNAL.
 pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     // The library has a standard library of its own, so this silences nobody else's panics.
-    #[cfg(not(any(test, fuzzing)))]
+    #[cfg(not(test))]
     {
         static SILENCE: std::sync::Once = std::sync::Once::new();
         SILENCE.call_once(|| panic::set_hook(Box::new(|_| {})));

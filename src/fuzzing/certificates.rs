@@ -1,0 +1,122 @@
+use std::sync::Arc;
+
+use super::{files, judged, now, reported};
+use crate::crypto::{PublicKey, Scheme, private_key};
+use crate::ct::entry::Entry;
+use crate::hybrid::{self, AltMode};
+use crate::input::{self as reading, Kind};
+use crate::issue::{self, Signers};
+use crate::path::{
+    Check, Goal, Host, Link, LinkCheck, Origin, PolicyInputs, Purpose, Revocation, Search, Store,
+};
+use crate::time::Time;
+use crate::verifier::{Builder, Paired, Request, signature};
+use crate::x509::{Certificate, Object, Signed, Splice, load_certificates, load_crls, load_objects};
+use crate::{delta, inspect, merkle, rollover};
+
+/// Text encodings, PEM, PKCS#7, keys, and the small text forms.
+pub fn input(data: &[u8]) {
+    judged(reading::read(data, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::Trc]));
+    judged(PublicKey::parse(data));
+    let loads = judged(private_key::load(data)).is_some();
+    assert!(reading::holds_private_key(data) || !loads);
+    if let Ok(text) = str::from_utf8(data) {
+        judged(Host::parse(text));
+        judged(Time::from_rfc3339(text));
+        judged(merkle::parse_hash(text));
+        judged(crate::scion::IsdAs::parse(text));
+    }
+}
+
+/// Certificates, CRLs and CSRs, with every extension that is described.
+pub fn x509(data: &[u8]) {
+    reported(|report| inspect::inspect(data, report.unwrap()));
+}
+
+/// A splice that changes nothing gives the signed bytes back, and the others do not panic.
+pub fn splice(data: &[u8]) -> Option<()> {
+    let objects = judged(load_objects(data))?;
+    let signed = objects[0].signed();
+    let unchanged = judged(Splice::new(signed))?.to_tbs();
+    assert!(unchanged == signed.tbs || (signed.kind == Kind::Csr && signed.items.is_empty()));
+    judged(hybrid::pre_tbs(signed));
+    match &objects[0] {
+        Object::Certificate(certificate) => {
+            let issuers = judged(load_certificates(data))?;
+            judged(delta::reconstruct_parsed(certificate));
+            judged(Entry::submitted(certificate, &issuers[1..]));
+            judged(Entry::embedded_in(certificate, issuers.last())).map(drop)
+        }
+        Object::Csr(csr) => judged(judged(delta::Request::of(csr))??.verify(csr)).map(drop),
+        Object::Crl(_) => None,
+    }
+}
+
+/// Takes every signature, so that changed certificates reach the rules behind them.
+struct Credulous;
+
+impl LinkCheck for Credulous {
+    fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, _: Origin) -> Link {
+        self.check_crl(issuer, &subject.signed)
+    }
+
+    fn check_crl(&self, _: &Certificate, _: &Signed) -> Link {
+        Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped }
+    }
+
+    fn understands(&self, _: Kind, _: &[u8]) -> bool {
+        false
+    }
+}
+
+/// Path building, constraints, policies and CRL scopes, on anchors, a chain and CRLs.
+pub fn path(data: &[u8]) -> Option<()> {
+    let ([anchors, chain, crls], mut store) = (files(data), Store::default());
+    let (anchors, chain) = (judged(load_certificates(anchors))?, judged(load_certificates(chain))?);
+    anchors.iter().try_for_each(|anchor| judged(store.anchors.add(anchor)))?;
+    let crls = judged(load_crls(crls)).unwrap_or_default();
+    let revocation = if crls.is_empty() { Revocation::None } else { Revocation::All };
+    crls.into_iter().try_for_each(|crl| judged(store.crls.add(&Arc::new(crl))))?;
+    let (hosts, policy) = (&[Host::parse("a.test").ok()?], &PolicyInputs::default());
+    let goal = Goal {
+        time: now(),
+        purpose: Purpose::Server,
+        hosts,
+        policy,
+        revocation,
+        most_intermediates: usize::MAX,
+    };
+    judged(Search::new(&store, &chain, &Credulous).find(&chain[0], goal).result())
+}
+
+/// The whole verifier, on anchors, a chain and CRLs. A report or a warm cache changes no verdict.
+pub fn verifier(data: &[u8]) -> Option<()> {
+    let ([anchors, chain, crls], mut builder) = (files(data), Builder::default());
+    let mut request = Request { time: Some(now()), ..Request::default() };
+    judged(builder.add_anchors(anchors).and(request.add_certificates(chain)))?;
+    judged(builder.add_crls(crls));
+    judged(builder.set_paired(Paired::Either).and(builder.set_trust_delta_anchors(true)))?;
+    let verifier = judged(builder.build())?;
+    assert_eq!(reported(|report| verifier.verify(&request, report)), judged(verifier.verify(&request, None)));
+    let current = judged(load_certificates(anchors))?.swap_remove(0);
+    judged(rollover::advance(&current, &request.certificates, signature::check_root_signatures));
+    reported(|report| signature::verify(crls, Some(&current), AltMode::Enforce, report))
+}
+
+/// Each issuing call on a key, a template and one more file. What is issued can be read.
+pub fn issuing(data: &[u8]) -> Option<()> {
+    let [key, alt_key, template, other] = files(data);
+    let (key, alt_key) = (judged(private_key::load(key))?, judged(private_key::load(alt_key))?);
+    let (plain, both) = (Signers { main: &key, alt: None }, Signers { main: &key, alt: Some(&alt_key) });
+    let results = [
+        issue::hybrid(both, template, None),
+        issue::committed_root(plain, template, other),
+        issue::paired::base_certificate(plain, template, other),
+        issue::paired::request(&key, &alt_key, template, Some(other)),
+        issue::transparency::precertificate(&key, template),
+    ];
+    for issued in results.into_iter().filter_map(judged) {
+        assert!(load_objects(&issued).is_ok());
+    }
+    Some(())
+}

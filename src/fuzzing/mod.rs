@@ -1,0 +1,52 @@
+//! The bodies of the fuzz targets in fuzz/. They call below the panic guard, so a panic is a finding.
+//!
+//! An input is several files with `SEPARATOR` between them; a missing one is empty.
+
+mod certificates;
+mod control_plane;
+mod transparency;
+
+pub use certificates::{input, issuing, path, splice, verifier, x509};
+pub use control_plane::scion;
+pub use transparency::{ct_client, ct_server, state};
+
+use crate::error::Result;
+use crate::report::Report;
+use crate::time::Time;
+
+const SEPARATOR: &[u8] = b"\n#next#\n";
+
+fn files<const N: usize>(mut data: &[u8]) -> [&[u8]; N] {
+    std::array::from_fn(|_| {
+        let end = data.windows(SEPARATOR.len()).position(|window| window == SEPARATOR).unwrap_or(data.len());
+        let file = &data[..end];
+        data = data.get(end + SEPARATOR.len()..).unwrap_or_default();
+        file
+    })
+}
+
+/// When the fixtures are valid.
+fn now() -> Time {
+    Time::from_seconds(1_767_312_000).unwrap()
+}
+
+/// Whatever the input, no message is an internal fault or can steer a terminal.
+fn judged<T>(result: Result<T>) -> Option<T> {
+    let check = |error: &crate::error::Error| {
+        assert!(
+            error.status != crate::error::Status::Internal && !error.message.contains(char::is_control),
+            "{error:?}"
+        );
+    };
+    result.inspect_err(check).ok()
+}
+
+/// Runs a check with a report, and prints the report in both forms.
+fn reported<T>(check: impl FnOnce(Option<&mut Report>) -> Result<T>) -> Option<T> {
+    let mut report = Report::default();
+    let outcome = check(Some(&mut report));
+    report.outcome = outcome.as_ref().map(drop).map_err(Clone::clone);
+    assert!(!report.to_string().contains(|c: char| c.is_control() && c != '\n'));
+    assert!(!report.to_json().to_string().contains(char::is_control));
+    judged(outcome)
+}

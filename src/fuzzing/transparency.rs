@@ -1,0 +1,98 @@
+use std::sync::{Arc, Mutex};
+
+use super::{files, judged, now, reported};
+use crate::blob::Format;
+use crate::crypto::private_key;
+use crate::ct::auditor::Auditor;
+use crate::ct::call::Awaited;
+use crate::ct::check::Source;
+use crate::ct::entry::Leaf;
+use crate::ct::monitor::Monitor;
+use crate::ct::reply::Reply;
+use crate::ct::{Head, Log, Logs};
+use crate::ct_log::{Server, Storage};
+use crate::error::Result;
+use crate::merkle::{self, Range};
+use crate::verifier::{Request, transparency};
+
+fn log_of(key: &[u8]) -> Option<Arc<Log>> {
+    judged(Log::from_keys(key, 1))?.pop().map(Arc::new)
+}
+
+/// A log's key, a chain, and a file that is tried as everything that a log or a peer sends.
+pub fn ct_client(data: &[u8]) -> Option<()> {
+    let ([key, chain, file], mut logs) = (files(data), Logs::default());
+    let log = log_of(key)?;
+    judged(logs.add_keys(key).and(logs.add_list(file)));
+    judged(Head::from_checkpoint(&log, "log.test", file));
+    judged(Leaf::parse(file));
+    for awaited in [
+        Awaited::Head,
+        Awaited::Consistency,
+        Awaited::ProofByHash,
+        Awaited::Entries { first: 0, last: 9 },
+        Awaited::Roots,
+    ] {
+        judged(Reply::parse(&log, &awaited, file));
+    }
+    let mut request = Request { time: Some(now()), ..Request::default() };
+    judged(request.add_certificates(chain))?;
+    judged(request.scts.add(Source::Tls, file).and(request.scts.add(Source::Ocsp, file)));
+    reported(|report| transparency::verify_scts(&logs, &request, report))
+}
+
+/// The content is sealed here, since no mutation would get past the checksum.
+fn sealed(tag: &'static [u8; 4], content: &[u8]) -> Vec<u8> {
+    Format { tag, what: "state" }.seal(content)
+}
+
+/// A log's key, and the content of exported state. What opens can be exported, and can go on.
+pub fn state(data: &[u8]) -> Option<()> {
+    let ([key, content], leaves) = (files(data), [merkle::empty_root(); 3]);
+    if let Some(mut range) = judged(Range::import(&sealed(b"CSMR", content))) {
+        assert_eq!(range.export(), sealed(b"CSMR", content));
+        judged(range.append(&leaves).and(range.root()));
+    }
+    let log = log_of(key)?;
+    if let Some(auditor) = judged(Auditor::import(Arc::clone(&log), &sealed(b"CSCA", content))) {
+        assert!(Auditor::import(Arc::clone(&log), &auditor.export().unwrap()).is_ok());
+    }
+    let mut monitor = judged(Monitor::import(Arc::clone(&log), &sealed(b"CSCM", content)))?;
+    let _ = (monitor.add_entries(monitor.next_index(), &leaves), monitor.check_watched());
+    assert!(Monitor::import(log, &monitor.export().unwrap()).is_ok());
+    Some(())
+}
+
+impl Storage for &Mutex<Vec<Vec<u8>>> {
+    fn count(&self) -> Result<u64> {
+        Ok(self.lock().unwrap().len() as u64)
+    }
+
+    fn read(&self, number: u64) -> Result<Vec<u8>> {
+        Ok(self.lock().unwrap()[number as usize].clone())
+    }
+
+    fn append(&self, _: u64, record: &[u8]) -> Result<()> {
+        self.lock().unwrap().push(record.into());
+        Ok(())
+    }
+}
+
+/// A log's private key, roots, a submission, a query, and the content of a stored record. No
+/// request gives a 5xx, and the log starts again on what it stored.
+pub fn ct_server(data: &[u8]) -> Option<()> {
+    let [key, roots, body, query, record] = files(data);
+    let (signer, records) = (Arc::new(judged(private_key::load(key))?), Mutex::default());
+    judged(Server::open(Arc::clone(&signer), roots, &Mutex::new(vec![sealed(b"CSLR", record)])));
+    let server = judged(Server::open(Arc::clone(&signer), roots, &records))?;
+    for (method, target) in [
+        (&b"POST"[..], &b"ct/v1/add-chain"[..]),
+        (b"POST", b"ct/v1/add-pre-chain"),
+        (b"GET", b"ct/v1/get-sth"),
+        (b"GET", query),
+    ] {
+        assert!(server.answer(method, target, body, now()).unwrap().0 < 500);
+    }
+    assert!(Server::open(signer, roots, &records).is_ok());
+    Some(())
+}
