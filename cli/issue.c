@@ -1,7 +1,10 @@
 /* The commands that sign, and keygen. */
 #include "cli.h"
 
-#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}
+#include <string.h>
+
+#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}, \
+    {"--key-algorithm", "NAME", ONCE, "How it signs, such as rsa-pss-sha384. Default: as is usual for the key."}
 #define ALT_KEY_OPTION {"--alt-key", "FILE", ONCE, "The private key for the alternative signature."}
 #define ISSUER_OPTION {"--issuer", "CERT", ONCE, "Write nothing unless the result verifies under this CA."}
 #define LAST_OPTIONS OUTPUT_OPTIONS, {NULL, NULL, ONCE, NULL}
@@ -136,6 +139,16 @@ static const struct option_spec KEYGEN_OPTIONS[] = {
     {"--public-out", "FILE", ONCE, "Where to write the public key."}, LAST_OPTIONS,
 };
 
+static void write_private_key(const struct args *args, const char *path, const certshift_buffer *key) {
+    certshift_buffer *pem;
+    size_t len;
+    const uint8_t *data = certshift_buffer_data(key, &len);
+    check(certshift_pem_encode(data, len, &pem), NULL);
+    data = certshift_buffer_data(option(args, "--der") ? key : pem, &len);
+    write_file(path, data, len, SECRET);
+    certshift_buffer_free(pem);
+}
+
 static int keygen(const struct args *args) {
     certshift_buffer *key, *pem;
     certshift_signer *signer;
@@ -152,11 +165,19 @@ static int keygen(const struct args *args) {
     check(certshift_pem_encode(data, len, &pem), NULL);
     if (!option(args, "--der"))
         data = certshift_buffer_data(pem, &len);
+    /* The private half first: nobody must commit to a public key that has none. */
+    const char *private_path = option(args, "--out");
+    bool to_file = private_path && strcmp(private_path, "-") != 0;
+    if (to_file)
+        write_private_key(args, private_path, key);
     if (public_path)
         write_file(public_path, data, len, PUBLIC);
     certshift_buffer_free(pem);
     certshift_signer_free(signer);
-    return conclude_with_object(args, key);
+    if (!to_file)
+        return conclude_with_object(args, key);
+    certshift_buffer_free(key);
+    return json_output ? conclude(CERTSHIFT_OK, "written", private_path) : EXIT_ACCEPTED;
 }
 
 const struct command keygen_command = {

@@ -1,4 +1,5 @@
 /* Writing results. A file appears whole or not at all, and a private key is never overwritten. */
+#define _XOPEN_SOURCE 700
 #include "cli.h"
 
 #include <errno.h>
@@ -51,10 +52,15 @@ static void replace_file(const char *path, const uint8_t *data, size_t len, enum
 }
 
 void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy) {
-    struct stat old;
+    struct stat old, own;
     refuse_to_replace(path, secrecy);
-    if (stat(path, &old) != 0 || S_ISREG(old.st_mode)) {
-        replace_file(path, data, len, secrecy);
+    bool exists = stat(path, &old) == 0;
+    bool is_stdout = exists && fstat(STDOUT_FILENO, &own) == 0 && own.st_dev == old.st_dev && own.st_ino == old.st_ino;
+    if (!exists || (S_ISREG(old.st_mode) && !is_stdout)) {
+        /* A link stays a link. */
+        char *target = realpath(path, NULL);
+        replace_file(target ? target : path, data, len, secrecy);
+        free(target);
     } else {
         /* A device or a pipe must not be renamed over. */
         FILE *out = fopen(path, "wb");

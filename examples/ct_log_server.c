@@ -84,7 +84,7 @@ static enum MHD_Result serve(void *server, struct MHD_Connection *connection, co
 
 static void sequence_until(const sigset_t *signals, const certshift_ct_server *server) {
     const struct timespec pause = {.tv_nsec = MERGE_EVERY_MS * 1000000L};
-    time_t last_head = 0;
+    time_t last_head = time(NULL);
     do {
         if (certshift_ct_server_pending(server) == 0 && llabs(time(NULL) - last_head) < IDLE_HEAD_EVERY_SECONDS)
             continue;
@@ -113,6 +113,8 @@ int main(int argc, char **argv) {
     certshift_signer_free(signer);
     if (!server)
         return 1;
+    /* This commit also syncs whatever a crash left in SQLite's write-ahead log. */
+    must(certshift_ct_server_sequence(server, CERTSHIFT_TIME_NOW));
 
     sigset_t signals;
     sigemptyset(&signals);

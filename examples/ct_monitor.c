@@ -46,10 +46,12 @@ static certshift_ct_reply *ask(certshift_ct_call *call) {
 }
 
 /* The reply with the proof between two heads; NULL if they need none. */
-static certshift_ct_reply *ask_consistency(const certshift_ct_head *one, const certshift_ct_head *other) {
-    uint64_t a = certshift_ct_head_size(one), b = certshift_ct_head_size(other);
+static certshift_ct_reply *ask_consistency(const certshift_ct_head *known, const certshift_ct_head *latest) {
+    uint64_t a = certshift_ct_head_size(known), b = certshift_ct_head_size(latest);
     certshift_ct_call *call;
-    if (a == 0 || b == 0 || a == b)
+    /* A log whose tree has shrunk has no proof to give, and its two heads are evidence enough. */
+    bool shrank = b < a && certshift_ct_head_timestamp_ms(latest) >= certshift_ct_head_timestamp_ms(known);
+    if (a == 0 || b == 0 || a == b || shrank)
         return NULL;
     must(certshift_ct_call_get_sth_consistency(a < b ? a : b, a < b ? b : a, &call));
     return ask(call);

@@ -248,7 +248,7 @@
 #define CERTSHIFT_SCION_ECDSA_SHA512 3
 
 /**
- * Bytes that the library made. Immutable. Wiped when freed.
+ * Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
  */
 typedef struct certshift_buffer certshift_buffer;
 
@@ -394,6 +394,8 @@ typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t
 
 /**
  * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
+ * The log will rely on every record that is counted, so each has to survive a power cut: sync
+ * first what a crash or a failed append may have left.
  */
 typedef bool (*certshift_ct_count_records)(void *context, uint64_t *count);
 

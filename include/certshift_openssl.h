@@ -31,10 +31,11 @@ extern "C" {
  * Makes every connection of a client or server context check its peer with a verifier, in one of
  * the modes above. The context keeps a clone of the verifier.
  *
- * Call it once, after the context's own set-up and before other threads use it. It takes over
- * SSL_CTX_set_cert_verify_callback. If the verify mode is still SSL_VERIFY_NONE, it becomes
- * SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT. If the verifier checks CT, clients ask for
- * SCTs and for a stapled OCSP response.
+ * Call it once, after the context's own set-up and before any SSL_new, and call it on every
+ * context that SSL_set_SSL_CTX switches from or to. It takes over SSL_CTX_set_cert_verify_callback
+ * and removes anonymous ciphers. If the verify mode is still SSL_VERIFY_NONE, it becomes
+ * SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, and a server gets a random session id context.
+ * If the verifier checks CT, clients ask for SCTs and for a stapled OCSP response.
  *
  * Statuses: INVALID_ARGUMENT, also for a second call; INTERNAL if OpenSSL fails.
  */
@@ -62,7 +63,7 @@ int certshift_openssl_verify_callback(const certshift_verifier *verifier, int pr
 
 /**
  * The report on the connection's last verification, borrowed until its next one or SSL_free.
- * NULL if certshift did not get to verify, as on a resumed session.
+ * NULL if certshift did not get to verify in the latest handshake, as on a resumed session.
  */
 const certshift_report *certshift_openssl_report(const SSL *ssl);
 

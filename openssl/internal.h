@@ -29,6 +29,11 @@ struct connection {
     const certshift_verifier *verifier;
     X509_STORE_CTX_verify_cb application_callback;
 
+    /* While the application's callback hears a verdict, which a second verifier must not displace. */
+    bool consulting;
+
+    /* The handshake that the verdict is from, as SSL_clear keeps this structure. */
+    unsigned char randoms[2 * SSL3_RANDOM_SIZE];
     certshift_report *report;
     const char *refusal; /* Static. It overrides the report. */
     /* A request whose verdict waits for the server's SCTs, and the verify result if it passes. */
@@ -44,6 +49,9 @@ bool certshift_ssl_set_attachment(SSL_CTX *ctx, struct attachment *attachment);
 /* Made on first use; NULL if memory runs out. */
 struct connection *certshift_ssl_connection(SSL *ssl);
 void certshift_ssl_forget_verdict(struct connection *connection);
+void certshift_ssl_start_verdict(struct connection *connection, const SSL *ssl);
+/* NULL outside TLS. */
+SSL *certshift_ssl_of(X509_STORE_CTX *store_ctx);
 
 /* ---- settings.c ---- */
 

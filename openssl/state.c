@@ -1,6 +1,8 @@
 /* What the adapter keeps with contexts and connections. */
 #include "internal.h"
 
+#include <string.h>
+
 static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
 static int context_slot = -1, connection_slot = -1;
 
@@ -90,13 +92,38 @@ certshift_status certshift_openssl_set_isd_as(SSL *ssl, uint64_t isd_as) {
     return CERTSHIFT_OK;
 }
 
-const certshift_report *certshift_openssl_report(const SSL *ssl) {
+SSL *certshift_ssl_of(X509_STORE_CTX *store_ctx) {
+    /* OpenSSL verifies a CRL's signer in a context of its own. */
+    X509_STORE_CTX *parent = X509_STORE_CTX_get0_parent_ctx(store_ctx);
+    return X509_STORE_CTX_get_ex_data(parent ? parent : store_ctx, SSL_get_ex_data_X509_STORE_CTX_idx());
+}
+
+static void get_randoms(const SSL *ssl, unsigned char *randoms) {
+    SSL_get_client_random(ssl, randoms, SSL3_RANDOM_SIZE);
+    SSL_get_server_random(ssl, randoms + SSL3_RANDOM_SIZE, SSL3_RANDOM_SIZE);
+}
+
+void certshift_ssl_start_verdict(struct connection *connection, const SSL *ssl) {
+    certshift_ssl_forget_verdict(connection);
+    get_randoms(ssl, connection->randoms);
+}
+
+static const struct connection *with_current_verdict(const SSL *ssl) {
     const struct connection *connection = find_connection(ssl);
+    unsigned char randoms[sizeof connection->randoms];
+    if (!connection)
+        return NULL;
+    get_randoms(ssl, randoms);
+    return memcmp(randoms, connection->randoms, sizeof randoms) == 0 ? connection : NULL;
+}
+
+const certshift_report *certshift_openssl_report(const SSL *ssl) {
+    const struct connection *connection = with_current_verdict(ssl);
     return connection && !connection->refusal ? connection->report : NULL;
 }
 
 const char *certshift_openssl_message(const SSL *ssl) {
-    const struct connection *connection = find_connection(ssl);
+    const struct connection *connection = with_current_verdict(ssl);
     if (!connection)
         return NULL;
     return connection->refusal ? connection->refusal : certshift_report_message(connection->report);

@@ -1,10 +1,6 @@
 /* The verification of one chain, in either mode. */
 #include "internal.h"
 
-static SSL *ssl_of(X509_STORE_CTX *store_ctx) {
-    return X509_STORE_CTX_get_ex_data(store_ctx, SSL_get_ex_data_X509_STORE_CTX_idx());
-}
-
 static void add_certificate(certshift_request *request, X509 *certificate) {
     unsigned char *der = NULL;
     int len = i2d_X509(certificate, &der);
@@ -27,7 +23,7 @@ static certshift_request *make_request(const struct judge *judge, X509_STORE_CTX
     if (connection->expects_isd_as)
         certshift_request_set_isd_as(request, connection->isd_as);
     ERR_set_mark();
-    connection->refusal = certshift_ssl_apply_settings(judge, store_ctx, ssl_of(store_ctx), request);
+    connection->refusal = certshift_ssl_apply_settings(judge, store_ctx, certshift_ssl_of(store_ctx), request);
     ERR_pop_to_mark();
     return request;
 }
@@ -80,15 +76,18 @@ static int finish_replacing(X509_STORE_CTX *store_ctx, const certshift_path *pat
 }
 
 static int decide(const struct judge *judge, X509_STORE_CTX *store_ctx, struct connection *connection, bool may_wait) {
-    SSL *ssl = ssl_of(store_ctx);
+    SSL *ssl = certshift_ssl_of(store_ctx);
     certshift_request *request = make_request(judge, store_ctx, connection);
     if (connection->refusal) {
         certshift_request_free(request);
         return fail(store_ctx, X509_V_ERR_APPLICATION_VERIFICATION, 0);
     }
-    if (ssl && !may_wait && certshift_verifier_checks(judge->verifier, "ct"))
-        certshift_ssl_add_delivered_scts(ssl, request);
     certshift_status status = certshift_ssl_judge(judge, request, connection);
+    /* Only in need: asked this early, OpenSSL forgets the embedded SCTs for its own CT check. */
+    if (status != CERTSHIFT_OK && ssl && !may_wait && certshift_verifier_checks(judge->verifier, "ct")) {
+        certshift_ssl_add_delivered_scts(ssl, request);
+        status = certshift_ssl_judge(judge, request, connection);
+    }
     const certshift_path *path = certshift_report_path(connection->report, CERTSHIFT_PAIRED_BASE);
 
     /* The status callback verifies it all again, so nothing is excused here. */
@@ -145,8 +144,7 @@ static int excuse(const certshift_verifier *verifier, int ok, X509_STORE_CTX *st
 }
 
 static int augmenting_callback(int ok, X509_STORE_CTX *store_ctx) {
-    X509_STORE_CTX *parent = X509_STORE_CTX_get0_parent_ctx(store_ctx);
-    const struct connection *connection = certshift_ssl_connection(ssl_of(parent ? parent : store_ctx));
+    const struct connection *connection = certshift_ssl_connection(certshift_ssl_of(store_ctx));
     if (!ok && excuse(connection->verifier, ok, store_ctx))
         return 1;
     return connection->application_callback(ok, store_ctx);
@@ -171,11 +169,11 @@ static int consult_application(int ok, X509_STORE_CTX *store_ctx, bool has_seen_
 
 int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *attachment) {
     const struct judge *judge = &((struct attachment *)attachment)->judge;
-    SSL *ssl = ssl_of(store_ctx);
+    SSL *ssl = certshift_ssl_of(store_ctx);
     struct connection *connection = certshift_ssl_connection(ssl);
     if (!connection)
         return fail(store_ctx, X509_V_ERR_OUT_OF_MEM, 0);
-    certshift_ssl_forget_verdict(connection);
+    certshift_ssl_start_verdict(connection, ssl);
     if (!judge->replaces) {
         connection->verifier = judge->verifier;
         connection->application_callback = X509_STORE_CTX_get_verify_cb(store_ctx);
@@ -186,7 +184,9 @@ int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *attachment) {
             return 0;
     }
     int ok = decide(judge, store_ctx, connection, certshift_ssl_can_wait_for_scts(ssl));
+    connection->consulting = true;
     ok = consult_application(ok, store_ctx, !judge->replaces);
+    connection->consulting = false;
     if (!ok) {
         certshift_request_free(connection->waiting);
         connection->waiting = NULL;
@@ -207,12 +207,15 @@ int certshift_openssl_verify_callback(const certshift_verifier *verifier, int pr
     /* OpenSSL vouches for the leaf last. Then it may report on policies, with the value 2. */
     if (preverify_ok != 1 || X509_STORE_CTX_get_error_depth(store_ctx) != 0 || X509_STORE_CTX_get0_parent_ctx(store_ctx))
         return 1;
-    struct connection outside_tls = {0};
-    struct connection *connection = ssl_of(store_ctx) ? certshift_ssl_connection(ssl_of(store_ctx)) : &outside_tls;
+    SSL *ssl = certshift_ssl_of(store_ctx);
+    struct connection scratch = {0}, *connection = ssl ? certshift_ssl_connection(ssl) : &scratch;
     if (!connection)
         return fail(store_ctx, X509_V_ERR_OUT_OF_MEM, 0);
-    certshift_ssl_forget_verdict(connection);
+    if (connection->consulting)
+        connection = &scratch;
+    else if (ssl)
+        certshift_ssl_start_verdict(connection, ssl);
     int ok = decide(&(struct judge){verifier, NULL, false}, store_ctx, connection, false);
-    certshift_ssl_forget_verdict(&outside_tls);
+    certshift_ssl_forget_verdict(&scratch);
     return ok;
 }

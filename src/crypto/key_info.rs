@@ -122,7 +122,12 @@ impl<'a> RsaNumbers<'a> {
         let modulus = fields.expect(tag::INTEGER, "the RSA modulus")?.magnitude()?;
         let exponent = fields.unsigned("the RSA exponent")?;
         fields.finish()?;
-        ensure!(exponent >= 3 && exponent % 2 == 1, Malformed, "the RSA exponent {exponent} is not usable");
+        ensure!(
+            (3..1 << 33).contains(&exponent) && exponent % 2 == 1,
+            Malformed,
+            "the RSA exponent {exponent} is not usable"
+        );
+        ensure!(modulus.last().is_some_and(|last| last % 2 == 1), Malformed, "the RSA modulus is even");
         Ok(Self { modulus, exponent })
     }
 

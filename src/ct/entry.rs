@@ -11,7 +11,7 @@ use crate::x509::{Certificate, Field, Splice, oids};
 
 pub const SCT_LIST: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.2");
 pub const POISON: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.3");
-const PRECERTIFICATE_SIGNING: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.4");
+pub const PRECERTIFICATE_SIGNING: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.4");
 
 const X509_ENTRY: u64 = 0;
 const PRECERT_ENTRY: u64 = 1;
@@ -24,7 +24,7 @@ pub fn is_precertificate(certificate: &Certificate) -> bool {
     certificate.signed.item(POISON).is_some()
 }
 
-pub fn is_precertificate_signer(certificate: &Certificate) -> Result<bool> {
+fn is_precertificate_signer(certificate: &Certificate) -> Result<bool> {
     Ok(certificate.purposes()?.is_some_and(|purposes| purposes.contains(&PRECERTIFICATE_SIGNING)))
 }
 

@@ -44,17 +44,18 @@ impl Roots {
         let mut first_failure = None;
         for index in (0..chain.len()).rev() {
             let top = &chain[index];
-            if index > 0 && self.certificates.binary_search_by(|root| root.der().cmp(top.der())).is_ok() {
-                let (issuer, subject) = (top, &chain[index - 1]);
-                self.check_link(issuer, true, subject)?;
-                chain.truncate(index + 1);
-                return Ok(());
+            let is_root = self.certificates.binary_search_by(|root| root.der().cmp(top.der())).is_ok();
+            // Its turn comes as the issuer of the certificate below it.
+            if is_root && index > 0 {
+                continue;
             }
-            for root in self.certificates.iter().filter(|root| root.subject == top.issuer) {
+            let next = chain.get(index + 1);
+            let fits = |root: &&Arc<Certificate>| {
+                root.subject == top.issuer && next.is_none_or(|next| next.certifies_same(root))
+            };
+            for root in self.certificates.iter().filter(fits) {
                 match self.check_link(root, true, top) {
                     Ok(()) => {
-                        let leads_on = chain.get(index + 1).is_none_or(|next| next.certifies_same(root));
-                        ensure!(leads_on, NoPath, "{top}: its issuer is not the next certificate");
                         chain.truncate(index + 1);
                         chain.push(Arc::clone(root));
                         return Ok(());
@@ -88,12 +89,10 @@ impl Roots {
                 Malformed,
                 "{first}: a precertificate cannot hold SCTs"
             );
-            for higher in &chain[2..] {
-                ensure!(
-                    !entry::is_precertificate_signer(higher)?,
-                    NotACa,
-                    "{higher}: it may sign only precertificates"
-                );
+            if let Some(ca) = chain.get(2) {
+                let only_signs_precertificates =
+                    ca.purposes()?.is_some_and(|purposes| purposes == [entry::PRECERTIFICATE_SIGNING]);
+                ensure!(!only_signs_precertificates, NotACa, "{ca}: it may sign only precertificates");
             }
             wire::put_vector(&mut extra_data, 3, first.der())?;
         }

@@ -67,12 +67,16 @@ pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
     Ok(read(bytes, wanted)?.swap_remove(0))
 }
 
-/// Errs towards yes: a damaged PEM block counts if its label does.
+/// Errs towards yes: a damaged PEM block counts if its label does, and DER whatever follows it.
 pub fn holds_private_key(bytes: &[u8]) -> bool {
+    const SECRET: &[Kind] = &[Kind::PrivateKey, Kind::EncryptedKey, Kind::Pkcs12];
+    let mut reader = Reader::new(bytes, "the input");
+    let leading_elements = std::iter::from_fn(|| reader.any("an element").ok());
     let labelled = |text: &[u8]| pem::find(text, b"PRIVATE KEY-----").is_some();
     labelled(bytes)
         || encoding::decode(bytes).is_ok_and(|text| labelled(&text))
-        || read(bytes, &[Kind::PrivateKey, Kind::EncryptedKey, Kind::Pkcs12]).is_ok()
+        || leading_elements.filter_map(|element| Kind::of(element.raw)).any(|kind| SECRET.contains(&kind))
+        || read(bytes, SECRET).is_ok()
 }
 
 /// DER starts with "0", and so may text. But no text has a length byte with its top bit next.

@@ -28,7 +28,7 @@ pub struct Draft<'a> {
     changes: Vec<(&'static [u8], Option<Vec<u8>>)>,
 }
 
-fn same_key(a: &[u8], b: &[u8]) -> bool {
+pub fn same_key(a: &[u8], b: &[u8]) -> bool {
     KeyInfo::parse(a).is_ok_and(|a| KeyInfo::parse(b).is_ok_and(|b| a.is_same_key(b)))
 }
 
@@ -61,6 +61,11 @@ impl<'a> Draft<'a> {
 
         let mut draft =
             Self { template, signers, algorithm: signers.main.algorithm.to_der(), changes: Vec::new() };
+        ensure!(
+            !(draft.signs_itself() && matches!(template, Object::Certificate(root) if root.version == 1)),
+            NotACa,
+            "{template} is a version 1 root; with extensions it would need basicConstraints"
+        );
         if let Some(alt) = signers.alt {
             features::HYBRID.require()?;
             ensure!(

@@ -9,14 +9,14 @@ use bytes::Bytes;
 pub use draft::Signers;
 
 use crate::asn1::{tag, write};
-use crate::crypto::{Hash, KeyInfo, PublicKey};
-use crate::error::{Result, Within};
+use crate::crypto::{Hash, PublicKey};
+use crate::error::{Result, Status, Within};
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
 use crate::verifier::signature;
 use crate::x509::{self, Object};
 use crate::{features, rollover};
-use draft::Draft;
+use draft::{Draft, same_key};
 
 /// One template; a second object in the file would be lost.
 fn load_template(bytes: &[u8], kinds: &[Kind]) -> Result<Object> {
@@ -26,36 +26,52 @@ fn load_template(bytes: &[u8], kinds: &[Kind]) -> Result<Object> {
     }
 }
 
-/// A public key, or the alternative key of a CSR that proves possession of it.
-fn load_subject_alt_key(bytes: &[u8]) -> Result<Bytes> {
+/// A public key, or the alternative key of the subject's own CSR, which proves possession of it.
+fn load_subject_alt_key(bytes: &[u8], template: &Object, signers: Signers) -> Result<Bytes> {
+    let subject_key = match template {
+        Object::Certificate(certificate) => &certificate.key,
+        Object::Csr(csr) => &csr.key,
+        Object::Crl(_) => bail!(InvalidArgument, "a CRL has no alternative key of its own"),
+    };
     let object = input::first(bytes, &[Kind::PublicKey, Kind::Csr])?;
     let key = match object.kind {
         Kind::PublicKey => object.der,
         _ => {
             signature::verify(&object.der, None, AltMode::Require, None)?;
-            Bytes::copy_from_slice(
-                hybrid::alt_key(&x509::first_csr(&object.der)?.signed)?.unwrap_or_default(),
-            )
+            let csr = x509::first_csr(&object.der)?;
+            ensure!(
+                same_key(&csr.key, subject_key),
+                InvalidArgument,
+                "{csr} is for another key than {template}"
+            );
+            Bytes::copy_from_slice(hybrid::alt_key(&csr.signed)?.unwrap_or_default())
         }
     };
-    PublicKey::check_usable(&key).map(|()| key)
+    ensure!(!same_key(&key, subject_key), InvalidArgument, "it is the subject's conventional key");
+    let is_the_issuers = signers.alt.is_some_and(|alt| same_key(&key, &alt.key));
+    ensure!(
+        !is_the_issuers || same_key(subject_key, &signers.main.key),
+        InvalidArgument,
+        "it is the issuer's own"
+    );
+    // A key of a kind that we cannot verify with may still be certified.
+    match PublicKey::parse(&key) {
+        Err(error) if error.status != Status::UnsupportedAlgorithm => Err(error),
+        _ => Ok(key),
+    }
 }
 
 /// Sections 3.1, 4.1 and 5.1 of the hybrid draft.
 pub fn hybrid(signers: Signers, template: &[u8], subject_alt_key: Option<&[u8]>) -> Result<Vec<u8>> {
     features::HYBRID.require()?;
-    let alt_signer = signers.alt.ok_or_else(|| error!(InvalidArgument, "alt_signer is NULL"))?;
+    ensure!(signers.alt.is_some(), InvalidArgument, "alt_signer is NULL");
     let template = load_template(template, &Object::KINDS)?;
     let mut draft = Draft::new(&template, signers)?;
-    let given =
-        subject_alt_key.map(load_subject_alt_key).transpose().within("the subject's alternative key")?;
-    ensure!(
-        given.is_none() || !matches!(template, Object::Crl(_)),
-        InvalidArgument,
-        "a CRL has no alternative key of its own"
-    );
-    if let Some(key) = given.as_deref().or(draft.signs_itself().then_some(&alt_signer.key)) {
-        draft.put(hybrid::ALT_KEY, key);
+    if let Some(bytes) = subject_alt_key {
+        draft.put(
+            hybrid::ALT_KEY,
+            &load_subject_alt_key(bytes, &template, signers).within("the subject's alternative key")?,
+        );
     }
     draft.sign().within(&template)
 }
@@ -67,11 +83,8 @@ pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Res
     let next = input::first(next_key, &[Kind::PublicKey]).within("the next key")?.der;
     // A commitment cannot be taken back, so the key has to be one that can sign the next root.
     PublicKey::parse(&next).within("the next key")?;
-    ensure!(
-        !KeyInfo::parse(&next)?.is_same_key(KeyInfo::parse(&signers.main.key)?),
-        RolloverInvalid,
-        "the next key is the root's own"
-    );
+    let is_own = [Some(signers.main), signers.alt].iter().flatten().any(|own| same_key(&next, &own.key));
+    ensure!(!is_own, RolloverInvalid, "the next key is the root's own");
     let mut draft = Draft::new(&template, signers)?;
     let is_root = matches!(&template, Object::Certificate(root) if root.is_ca()) && draft.signs_itself();
     ensure!(is_root, RolloverInvalid, "{template} is not a self-issued CA certificate for the signer's key");

@@ -138,7 +138,8 @@ impl LinkCheck for Links {
                 origin == Origin::Caller,
             )
         };
-        if origin == Origin::Unknown || !subject.is_ca() {
+        // With no conventional signature checked, anyone could make endless copies of a good CA.
+        if origin == Origin::Unknown || !subject.is_ca() || self.rules.alt_mode == AltMode::Only {
             return check();
         }
         let pair = CaLink([issuer.der().clone(), subject.der().clone()], origin);

@@ -109,6 +109,17 @@ class Calls(LogCase):
             self.submit([replace(leaf, not_before=0, not_after=1), self.issuing])
             self.assertEqual(self.head_of(1)["tree_size"], 1)
 
+    def test_unusual_chains_that_a_root_answers_for_are_taken(self):
+        older = x509.ca("Older root")
+        self.other_roots = [older]
+        broken_cross = replace(self.root, issuer=replace(older, key=Key()))
+        nesting = self.issuing.adding({x509.PURPOSES: x509.purposes(x509.SERVER_AUTH, "1.3.6.1.4.1.11129.2.4.4")})
+        signer = self.precert_signer(nesting)
+        with self.serving():
+            self.submit([x509.leaf("a.test", self.issuing), self.issuing, broken_cross, older])
+            self.submit([x509.leaf("a.test", signer).adding(POISON), signer, nesting], "add-pre-chain")
+            self.submit([self.root])
+
     def test_a_bad_request_gets_its_cause(self):
         absent = ct.b64(bytes(32))
         with self.serving():

@@ -39,7 +39,8 @@ class Following(LogCase):
             self.assertEqual([self.follow().returncode, self.follow("--audit").returncode], [0, 0])
         self.database = backup
         with self.serving():
-            self.grow(2, 1)
-            for done in self.follow(), self.follow("--audit"):
-                self.assertEqual((done.returncode, done.stderr.count("evidence: ")), (1, 2), done.stderr)
-                self.assertIn("CT_FORK", done.stderr)
+            for count, status in (0, "CT_TREE_SHRANK"), (1, "CT_FORK"):
+                self.grow(2, count)
+                for done in self.follow(), self.follow("--audit"):
+                    self.assertEqual((done.returncode, done.stderr.count("evidence: ")), (1, 2), done.stderr)
+                    self.assertIn(status, done.stderr)

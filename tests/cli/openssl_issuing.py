@@ -45,3 +45,5 @@ class Legacy(Case):
         root = self.expect("OK", "hybrid", "sign", "--key", key, "--alt-key", Key("ml-dsa-44").private_pem, template)["pem"].encode()
         self.assertEqual(self.expect("OK", "signature", "--alt", "require", root)["signature"]["algorithm"], "rsa-pss-sha256")
         self.openssl("verify", "-check_ss_sig", "-CAfile", root, root)
+        chosen = self.expect("OK", "hybrid", "sign", "--key", key, "--key-algorithm", "rsa-pss-sha384", "--alt-key", Key().private_pem, template)
+        self.assertEqual(self.expect("OK", "signature", chosen["pem"].encode())["signature"]["algorithm"], "rsa-pss-sha384")

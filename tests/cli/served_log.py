@@ -23,10 +23,10 @@ class LogCase(TlsCase):
         super().setUp()
         self.key, self.root = Key(), x509.timeless(x509.ca("Log root"))
         self.issuing = x509.timeless(x509.ca("Log CA", self.root))
-        self.database = self.folder / "log.sqlite"
+        self.database, self.other_roots = self.folder / "log.sqlite", []
 
     def server_command(self, key=None):
-        return [BUILD / "examples/ct_log_server", self.file((key or self.key).private_pem), self.file([self.root]), self.database, "0"]
+        return [BUILD / "examples/ct_log_server", self.file((key or self.key).private_pem), self.file([self.root, *self.other_roots]), self.database, "0"]
 
     @contextlib.contextmanager
     def serving(self, **options):

@@ -32,7 +32,7 @@ class Issuing(Case):
 
     def test_a_private_key_is_never_overwritten_or_shown(self):
         encrypted = ROOT.key.private.private_bytes(serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(b"secret"))
-        for content in ROOT.pem + ROOT.key.private_pem, ROOT.key.private_pem[:-40], ROOT.key.private_pem.decode().encode("utf-16"), encrypted:
+        for content in ROOT.pem + ROOT.key.private_pem, ROOT.key.private_pem[:-40], ROOT.key.private_pem.decode().encode("utf-16"), encrypted, encrypted + b"\n":
             path = self.file(content)
             for words in ["keygen", "--algorithm", "p256", "--out"], ["keygen", "--algorithm", "p256", "--public-out"], ["hybrid", "sign", *BOTH, LEAF, "--out"]:
                 self.expect("INVALID_ARGUMENT", *words, path, saying="private key")
@@ -47,6 +47,29 @@ class Issuing(Case):
         self.expect("OK", "hybrid", "sign", *BOTH, "--out", out, LEAF)
         self.assertEqual(((self.folder / "reader").read_bytes(), out.read_bytes()[:10]), (b"old", b"-----BEGIN"))
         self.assertEqual(list(self.folder.glob("*.??????")), [])
+
+    def test_a_link_is_followed_and_no_public_key_stands_alone(self):
+        link, target, public = (self.folder / name for name in ("link", "target", "public"))
+        target.touch()
+        link.symlink_to(target)
+        self.expect("OK", "hybrid", "sign", *BOTH, "--out", link, LEAF)
+        self.assertEqual((link.is_symlink(), target.read_bytes()[:10]), (True, b"-----BEGIN"))
+        self.expect("INVALID_ARGUMENT", "keygen", "--algorithm", "p256", "--out", self.folder / "no/key", "--public-out", public)
+        self.assertFalse(public.exists())
+
+    def test_a_mixed_up_key_is_not_certified(self):
+        sign, other = ["hybrid", "sign", *BOTH], Key("ml-dsa-44")
+        for status, saying, key in [
+            ("INVALID_ARGUMENT", "another key", x509.csr(LEAF.subject, Key(), other)),
+            ("INVALID_ARGUMENT", "conventional key", LEAF.key.spki),
+            ("INVALID_ARGUMENT", "issuer's own", ALT.spki),
+            ("MALFORMED", "not valid", der.seq(other.algorithm, der.bits(bytes(10)))),
+        ]:
+            self.expect(status, *sign, "--subject-alt-key", key, LEAF, saying=saying)
+        self.expect("ALT_SIGNATURE_BAD", *sign, replace(ROOT, alt_key=other))
+        self.assertIn(ALT.spki, self.issue(*sign, "--subject-alt-key", ALT.spki, replace(ROOT, alt_key=other)))
+        self.expect("ROLLOVER_INVALID", "rollover", "commit", "--next", ALT.spki, *BOTH, ROOT)
+        self.expect("NOT_A_CA", *sign, x509.sign(der.seq(*der.children(ROOT.tbs)[1:-1]), ROOT.key), saying="version 1")
 
     def test_hybrid_objects_pass_the_strictest_mode(self):
         traditional = ROOT.key.private.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.TraditionalOpenSSL, serialization.NoEncryption())

@@ -13,6 +13,8 @@ use crate::limits;
 use crate::status::certshift_status;
 
 /// Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
+/// The log will rely on every record that is counted, so each has to survive a power cut: sync
+/// first what a crash or a failed append may have left.
 pub type certshift_ct_count_records =
     Option<unsafe extern "C" fn(context: *mut c_void, count: *mut u64) -> bool>;
 
