@@ -3,25 +3,35 @@
 //! Every part is always compiled, so the header and the lints are the same in every build. Each
 //! way into a part starts with `require`, which is constant, so the optimiser drops the rest.
 
-use crate::error::Result;
+use std::borrow::Cow;
+
+use crate::error::{Error, Result, Status};
 
 #[derive(Clone, Copy)]
 pub struct Feature {
     pub name: &'static str,
     pub built: bool,
+    refusal: &'static str,
 }
 
 impl Feature {
+    /// The error is a constant too: behind a call, the optimiser could not tell it from success.
     #[inline(always)]
     pub fn require(self) -> Result<()> {
-        ensure!(self.built, NotBuilt, "this build leaves out the feature \"{}\"", self.name);
-        Ok(())
+        match self.built {
+            true => Ok(()),
+            false => Err(Error { status: Status::NotBuilt, message: Cow::Borrowed(self.refusal) }),
+        }
     }
 }
 
 macro_rules! features {
     ($($constant:ident = $name:literal,)*) => {
-        $(pub const $constant: Feature = Feature { name: $name, built: cfg!(feature = $name) };)*
+        $(pub const $constant: Feature = Feature {
+            name: $name,
+            built: cfg!(feature = $name),
+            refusal: concat!("this build leaves out the feature \"", $name, "\""),
+        };)*
         pub const ALL: &[Feature] = &[$($constant),*];
     };
 }

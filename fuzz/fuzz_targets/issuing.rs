@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| _ = certshift::fuzzing::issuing(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    certshift::fuzzing::issuing(data);
+});
