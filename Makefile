@@ -1,6 +1,7 @@
 # A thin front for CMake and cargo. tools/ensure fetches what is missing into .tools.
 
 BUILD ?= build
+AWS_LC_BUILD ?= build-aws-lc
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
@@ -10,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header samples clean
+.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header record-abi memcheck fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -25,6 +26,18 @@ test: all
 	env cargo test --locked
 	env ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
 
+# The C tests under valgrind. Any error or lost block fails.
+memcheck: all
+	@tools/ensure cryptography protobuf
+	python3 c-tests/make_fixtures.py $(BUILD)/c-tests/fixtures
+	ls $(BUILD)/c-tests/*-static $(wildcard $(BUILD)/c-tests/contexts) | xargs -t -P $(JOBS) -I{} \
+		valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible {} $(BUILD)/c-tests/fixtures
+
+# See docs/security.md.
+fuzz:
+	@tools/ensure cryptography protobuf
+	fuzz/run
+
 # 32-bit ARM under qemu-user, with the first rustc that has the target. See docs/building.md.
 cross-test:
 	@tools/ensure cryptography protobuf
@@ -35,14 +48,14 @@ cross-test:
 # Both builds beside their peers. See docs/performance.md.
 bench: all aws-lc
 	@tools/ensure cryptography protobuf
-	benches/run $(BUILD) build-aws-lc
+	benches/run $(BUILD) $(AWS_LC_BUILD)
 
 bench-ct-log: all
 	@tools/ensure cryptography protobuf
 	python3 benches/ct_log.py $(BUILD)
 
 aws-lc:
-	$(MAKE) all BUILD=build-aws-lc CMAKE_FLAGS="-DCERTSHIFT_AWS_LC=ON $(CMAKE_FLAGS)"
+	$(MAKE) all BUILD=$(AWS_LC_BUILD) CMAKE_FLAGS="-DCERTSHIFT_AWS_LC=ON $(CMAKE_FLAGS)"
 
 # What a SCION-only library, tuned for size, adds to a stripped C program.
 size:
@@ -54,10 +67,19 @@ lint:
 	@tools/ensure cryptography protobuf mypy
 	env cargo fmt --check
 	env cargo check --locked --no-default-features
-	env cargo clippy --locked --all-targets -- -D warnings
+	env cargo clippy --locked --all-targets --all-features -- -D warnings
 	env cargo clippy --locked --all-targets --no-default-features -- -D warnings
-	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples benches
+	for crate in fuzz benches/peers; do \
+		env cargo fmt --check --manifest-path $$crate/Cargo.toml && \
+		env cargo clippy --locked --no-default-features --manifest-path $$crate/Cargo.toml --target-dir target -- -D warnings || exit 1; \
+	done
+	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -fsyntax-only benches/*.c
+	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples benches fuzz
+	python3 tools/abi.py
 	$(MAKE) all CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_WERROR=ON"
+
+record-abi:
+	python3 tools/abi.py --record
 
 header:
 	CERTSHIFT_WRITE_HEADER=1 cargo test --locked --test header

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { STACK_BYTES = 128 * 1024, SIGNING_STACK_BYTES = 1024 * 1024, MOST_THREADS = 16 };
+enum { STACK_BYTES = 128 * 1024, MOST_THREADS = 16 };
 
 struct loaded {
     struct loaded *next;
@@ -111,25 +111,17 @@ static void *run_job(void *pointer) {
     return NULL;
 }
 
-static void run_on_stacks(size_t count, size_t stack_bytes, void (*body)(void *), void *argument) {
+void run_threads(size_t count, void (*body)(void *), void *argument) {
     struct job job = {body, argument};
     pthread_t threads[MOST_THREADS];
     pthread_attr_t small;
     CHECK(count <= MOST_THREADS && pthread_attr_init(&small) == 0);
-    CHECK(pthread_attr_setstacksize(&small, stack_bytes) == 0);
+    CHECK(pthread_attr_setstacksize(&small, STACK_BYTES) == 0);
     for (size_t i = 0; i < count; i++)
         CHECK(pthread_create(&threads[i], &small, run_job, &job) == 0);
     for (size_t i = 0; i < count; i++)
         CHECK(pthread_join(threads[i], NULL) == 0);
     pthread_attr_destroy(&small);
-}
-
-void run_threads(size_t count, void (*body)(void *), void *argument) {
-    run_on_stacks(count, STACK_BYTES, body, argument);
-}
-
-void run_signing(void (*body)(void *)) {
-    run_on_stacks(1, SIGNING_STACK_BYTES, body, NULL);
 }
 
 void free_fixtures(void) {

@@ -38,8 +38,6 @@ certshift_request *request_for(const char *chain);
 certshift_verifier *finish_builder(certshift_verifier_builder *builder);
 /* Runs `body(argument)` on `count` small-stack threads at once. */
 void run_threads(size_t count, void (*body)(void *), void *argument);
-/* Runs `body` with the 1 MiB of stack that signing may need. */
-void run_signing(void (*body)(void *));
 
 #define CHECK(condition) check_that(condition, #condition, __FILE__, __LINE__)
 #define CHECK_STATUS(call, name) check_status(call, CERTSHIFT_##name, __FILE__, __LINE__)

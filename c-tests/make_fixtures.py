@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pki import ct, der, scion, transition, x509
-from pki.keys import Key
+from pki.keys import CompositeKey, Key
 
 
 def hybrid():
@@ -122,6 +122,7 @@ def transparency():
         **tiled_tree(log),
         **log_history(log, leaf),
         "log.spki": log.key.spki,
+        "compact.sth": log.sth([b"leaf"]).replace(b" ", b""),
         "logs.json": ct.log_list([log, tiled]),
         "ct-root.der": root.encoded,
         "ct-plain.der": leaf.encoded,
@@ -151,6 +152,8 @@ def control_plane():
         **{f"trc-{trc.serial}": trc.encoded for trc in trcs},
         **{f"other-isd-{n}.pem": x509.bundle([scion.as_certificate(other_issuing, f"2-{n + 2}"), other_issuing]) for n in range(10)},
         "trc-2-unsigned": replace(trcs[1], signers=[]).encoded,
+        "trc-2.payload": der.content(der.content(der.children(der.children(der.content(der.children(trcs[1].encoded)[1]))[2])[1])),
+        "scion-chain.der": signer.encoded + issuing.encoded,
         "trc-2-rival": replace(trcs[1], description="Rival").encoded,
         "trc-other-isd": other.encoded,
         "scion-root.der": root.encoded,
@@ -216,9 +219,53 @@ def served_log():
     }
 
 
+def tampering():
+    """Hybrid with a small second key, so that there are few bytes to change."""
+    root = x509.ca("Small root", None, Key(), Key("ed25519"))
+    base, delta = (x509.leaf("a.test", root) for _ in range(2))
+    return {
+        "small-root.der": root.encoded,
+        "small-pair.der": transition.pair(base, delta)[0].encoded,
+        "small.crl": x509.crl(root, [x509.revoked(1)]),
+        "small-hybrid.csr": x509.csr(root.subject, root.key, root.alt_key),
+        "small-paired.csr": transition.paired_csr(base, delta.key),
+    }
+
+
+class SlhDsaShape(Key):
+    """Keys and signatures of the right sizes, which do not verify."""
+
+    def __init__(self, arc):
+        super().__init__("ed25519")
+        self.identifier, index = der.seq(der.oid(f"2.16.840.1.101.3.4.3.{arc}")), (arc - 20) % 6
+        self.spki = der.seq(self.identifier, der.bits(bytes(32 + index // 2 * 16)))
+        self.size = [7856, 17088, 16224, 35664, 29792, 49856][index]
+
+    @property
+    def algorithm(self):
+        return self.identifier
+
+    def sign(self, message):
+        return bytes(self.size)
+
+
+def stack():
+    keys = {kind: Key(kind) for kind in ("p521", "rsa2048", "ed25519", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87")}
+    keys["composite"] = CompositeKey("MLDSA87-ECDSA-P521-SHA512", 54, keys["ml-dsa-87"], keys["p521"])
+    roots = {kind: x509.ca("Root", None, key) for kind, key in {**keys, **{f"slh-{arc}": SlhDsaShape(arc) for arc in range(20, 32)}}.items()}
+    return {
+        **{f"stack-{kind}.root": root.encoded for kind, root in roots.items()},
+        **{f"stack-{kind}.leaf": x509.leaf("a.test", root).encoded for kind, root in roots.items()},
+    }
+
+
+def stored():
+    return {path.name: path.read_bytes() for path in (Path(__file__).parent / "stored").iterdir()}
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching, served_log:
+    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching, served_log, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -115,8 +115,7 @@ static void a_final_certificate(void) {
     certshift_ct_logs_free(logs);
 }
 
-static void issue_everything(void *unused) {
-    (void)unused;
+void run_tests(void) {
     CHECK_OK(certshift_signer_parse(FIXTURE("issuing.key"), &ca));
     a_callback_signer();
     a_hybrid_root_with_a_commitment_and_its_leaf();
@@ -124,8 +123,4 @@ static void issue_everything(void *unused) {
     a_final_certificate();
     certshift_buffer_free(issued);
     certshift_signer_free(ca);
-}
-
-void run_tests(void) {
-    run_signing(issue_everything);
 }

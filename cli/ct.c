@@ -89,7 +89,7 @@ void add_sct_options(certshift_request *request, const struct args *args) {
 
 static const struct option_spec SCT_OPTIONS[] = {
     CT_OPTIONS,
-    {"--issuer", "CERT", ONCE, "The issuer, for embedded SCTs and precertificates."},
+    {"--issuer", "CERT", ONCE, "The issuer, for embedded SCTs and precertificates. Default: the next in CERT."},
     TIME_OPTION,
     {NULL, NULL, ONCE, NULL},
 };
@@ -100,12 +100,16 @@ static int sct(const struct args *args) {
     certshift_request_set_time(request, time_option(args));
     add_sct_options(request, args);
 
-    certshift_cert *cert = read_cert(args->operands[0]);
-    size_t len;
-    const uint8_t *der = certshift_cert_der(cert, &len);
-    certshift_request_add_certs(request, der, len);
-    certshift_cert_free(cert);
-    ADD_OPTION_FILES(certshift_request_add_certs, request, args, "--issuer");
+    if (option(args, "--issuer")) {
+        certshift_cert *cert = read_cert(args->operands[0]);
+        size_t len;
+        const uint8_t *der = certshift_cert_der(cert, &len);
+        certshift_request_add_certs(request, der, len);
+        certshift_cert_free(cert);
+        ADD_OPTION_FILES(certshift_request_add_certs, request, args, "--issuer");
+    } else {
+        ADD_FILE(certshift_request_add_certs, request, args->operands[0]);
+    }
 
     certshift_report *report;
     certshift_ct_verify_scts(logs, request, &report);

@@ -10,7 +10,8 @@ set(CERTSHIFT_RUSTC "" CACHE FILEPATH "A rustc other than cargo's own, such as o
 set(certshift_soname libcertshift.so.0)
 set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
 set(certshift_static_file "${PROJECT_BINARY_DIR}/libcertshift.a")
-set(certshift_system_libraries pthread dl m)
+# The archive is one object, so only the linker can drop what a program does not call.
+set(certshift_static_flags -lpthread -ldl -lm -Wl,--gc-sections)
 
 string(REPLACE ";" "," feature_list "${certshift_features}")
 set(cargo_arguments --locked --lib --crate-type cdylib,staticlib
@@ -51,7 +52,7 @@ set_target_properties(certshift::shared PROPERTIES
   IMPORTED_LOCATION "${certshift_shared_file}" IMPORTED_SONAME ${certshift_soname})
 add_library(certshift::static STATIC IMPORTED GLOBAL)
 set_target_properties(certshift::static PROPERTIES
-  IMPORTED_LOCATION "${certshift_static_file}" INTERFACE_LINK_LIBRARIES "${certshift_system_libraries}")
+  IMPORTED_LOCATION "${certshift_static_file}" INTERFACE_LINK_LIBRARIES "${certshift_static_flags}")
 foreach(library certshift::shared certshift::static)
   target_include_directories(${library} INTERFACE "${PROJECT_SOURCE_DIR}/include")
   add_dependencies(${library} certshift-cargo)

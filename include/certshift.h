@@ -5,8 +5,8 @@
  * These rules hold for every function; docs/c-api.md explains them.
  *
  * Statuses   CERTSHIFT_OK, which is 0, is the only success. Besides those that its comment lists,
- *            a function may return INVALID_ARGUMENT, LIMIT_EXCEEDED or INTERNAL.
- *            certshift_last_error() then says what was wrong.
+ *            a function may return the general ones: INVALID_ARGUMENT, LIMIT_EXCEEDED,
+ *            NOT_BUILT and INTERNAL. certshift_last_error() then says what was wrong.
  * Bytes      A pointer and a length. The pointer may be NULL only if the length is 0. Strings end
  *            in a NUL. Neither may change during the call, and neither is kept after it.
  * Files      A "file" is its bytes: DER, PEM, bare base64 or PKCS#7, in UTF-8 or UTF-16.
@@ -22,7 +22,8 @@
  *            without const needs it alone.
  * Callbacks  They run on the calling thread, before the call returns. They return true for
  *            success, and must not unwind or jump out.
- * Poison     After a failed call on a builder or request, every later use fails in the same way.
+ * Poison     After a failed call on a builder, a request or a set of logs, every later use
+ *            fails in the same way.
  * Times      int64_t seconds since 1970, UTC. Only names that end in _ms count milliseconds.
  */
 
@@ -365,7 +366,7 @@ typedef struct certshift_scion_trc certshift_scion_trc;
 
 /**
  * A private key, in software or behind a callback. Immutable. Each of its signatures is verified
- * before it is used. Signing with ML-DSA in software needs up to 1 MiB of stack.
+ * before it is used.
  */
 typedef struct certshift_signer certshift_signer;
 
@@ -700,17 +701,23 @@ extern "C" {
 
 /**
  * The library's version, such as "0.1.0". The string is static.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_version(void);
 
 /**
  * Whether this build has a feature, by the name of its build option, such as "hybrid" or "ct".
  * False for NULL and for an unknown name.
+ *
+ * Threads: any number at once.
  */
 bool certshift_has_feature(const char *name);
 
 /**
  * The name of a status without its prefix, such as "EXPIRED", or "UNKNOWN". The string is static.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_status_name(certshift_status status);
 
@@ -718,6 +725,8 @@ const char *certshift_status_name(certshift_status status);
  * What went wrong, and with which object, in this thread's last failed call; "" if none has
  * failed. It is one line of UTF-8 without control characters, valid until the thread's next
  * failed call.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_last_error(void);
 
@@ -725,17 +734,22 @@ const char *certshift_last_error(void);
  * Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_time_parse(const char *text, int64_t *time);
 
 /**
  * The bytes, borrowed from the buffer. A NUL follows them, outside `*len`, so text can be used
  * as a C string.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len);
 
 /**
  * Frees a buffer.
+ *
+ * Threads: it needs `buffer` alone.
  */
 void certshift_buffer_free(certshift_buffer *buffer);
 
@@ -744,6 +758,7 @@ void certshift_buffer_free(certshift_buffer *buffer);
  * columns and LF. The caller frees `*pem`.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_buffer **pem);
 
@@ -752,12 +767,15 @@ certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_
  * The caller frees `*der`.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_private_key_der(const uint8_t *data, size_t len, certshift_buffer **der);
 
 /**
  * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
  * program that must not overwrite or publish one.
+ *
+ * Threads: any number at once.
  */
 bool certshift_private_key_present(const uint8_t *data, size_t len);
 
@@ -766,53 +784,73 @@ bool certshift_private_key_present(const uint8_t *data, size_t len);
  * `*cert`.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_cert_parse(const uint8_t *data, size_t len, certshift_cert **cert);
 
 /**
  * Frees a certificate that the caller owns; not one borrowed from a report.
+ *
+ * Threads: it needs `cert` alone.
  */
 void certshift_cert_free(certshift_cert *cert);
 
 /**
  * The certificate's DER, borrowed from it.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_cert_der(const certshift_cert *cert, size_t *len);
 
 /**
  * The certificate as PEM, with its trust settings if it has any: the form in which to store a
  * root. The caller frees `*pem`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_cert_pem(const certshift_cert *cert, certshift_buffer **pem);
 
 /**
  * The subject as escaped text, borrowed from the certificate. It is for display, not comparison.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_cert_subject(const certshift_cert *cert);
 
 /**
  * The issuer as escaped text, borrowed from the certificate.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_cert_issuer(const certshift_cert *cert);
 
 /**
  * The first second of the certificate's validity.
+ *
+ * Threads: any number at once.
  */
 int64_t certshift_cert_not_before(const certshift_cert *cert);
 
 /**
  * The last second of the certificate's validity.
+ *
+ * Threads: any number at once.
  */
 int64_t certshift_cert_not_after(const certshift_cert *cert);
 
 /**
  * The conventional key as a DER SubjectPublicKeyInfo, borrowed from the certificate.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_cert_public_key(const certshift_cert *cert, size_t *len);
 
 /**
  * The alternative key as a DER SubjectPublicKeyInfo, borrowed from the certificate. NULL if
  * there is none, or if it is malformed.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_cert_alt_public_key(const certshift_cert *cert, size_t *len);
 
@@ -821,6 +859,7 @@ const uint8_t *certshift_cert_alt_public_key(const certshift_cert *cert, size_t 
  * field and its altSignatureValue. The caller frees `*pre_tbs`.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_cert_pre_tbs(const certshift_cert *cert, certshift_buffer **pre_tbs);
 
@@ -828,16 +867,21 @@ certshift_status certshift_cert_pre_tbs(const certshift_cert *cert, certshift_bu
  * Whether the certificate names a host, by the rules of certshift_request_set_host.
  *
  * Statuses: HOST_MISMATCH; INVALID_ARGUMENT if `host` is neither a DNS name nor an address.
+ * Threads: any number at once.
  */
 certshift_status certshift_cert_check_host(const certshift_cert *cert, const char *host);
 
 /**
  * A builder that trusts nothing yet. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
  */
 certshift_verifier_builder *certshift_verifier_builder_new(void);
 
 /**
  * Frees a builder. Its verifiers live on.
+ *
+ * Threads: it needs `builder` alone.
  */
 void certshift_verifier_builder_free(certshift_verifier_builder *builder);
 
@@ -846,6 +890,7 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
  * constraints are, when a path ends at it.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_builder *builder,
                                                         const uint8_t *data,
@@ -853,6 +898,9 @@ certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_build
 
 /**
  * Trusts one parsed certificate, such as the result of a rollover, with its trust settings.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_builder *builder,
                                                             const certshift_cert *cert);
@@ -861,6 +909,7 @@ certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_b
  * Offers every certificate of a file for building paths, without trusting it.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_add_intermediates(certshift_verifier_builder *builder,
                                                               const uint8_t *data,
@@ -870,6 +919,7 @@ certshift_status certshift_verifier_builder_add_intermediates(certshift_verifier
  * Adds and indexes every CRL of a file. A CRL's signatures are checked when it is first needed.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_add_crls(certshift_verifier_builder *builder,
                                                      const uint8_t *data,
@@ -877,6 +927,9 @@ certshift_status certshift_verifier_builder_add_crls(certshift_verifier_builder 
 
 /**
  * Sets which certificates need a CRL: one of CERTSHIFT_REVOCATION_*.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_revocation(certshift_verifier_builder *builder,
                                                            uint32_t mode);
@@ -885,6 +938,7 @@ certshift_status certshift_verifier_builder_set_revocation(certshift_verifier_bu
  * Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_alt_mode(certshift_verifier_builder *builder,
                                                          uint32_t mode);
@@ -892,12 +946,18 @@ certshift_status certshift_verifier_builder_set_alt_mode(certshift_verifier_buil
 /**
  * Adds a dotted identifier to the acceptable certificate policies; with none, any is acceptable.
  * As in RFC 5280, the set binds only if a CA or CERTSHIFT_POLICY_EXPLICIT requires a policy.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_add_policy(certshift_verifier_builder *builder,
                                                        const char *policy);
 
 /**
  * Sets the policy inputs: any of CERTSHIFT_POLICY_*, joined with `|`. The default is 0.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_policy_flags(certshift_verifier_builder *builder,
                                                              uint32_t flags);
@@ -905,6 +965,9 @@ certshift_status certshift_verifier_builder_set_policy_flags(certshift_verifier_
 /**
  * Allows a signature scheme by name, such as "p256", "rsa", "rsa-pss" or "ml-dsa-65". Once one
  * is named, every signature that is checked on a certificate or CRL has to have a named scheme.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_allow_algorithm(certshift_verifier_builder *builder,
                                                             const char *name);
@@ -912,6 +975,9 @@ certshift_status certshift_verifier_builder_allow_algorithm(certshift_verifier_b
 /**
  * Demands a verified ML-DSA, SLH-DSA or composite signature, conventional or alternative, on
  * every certificate and CRL. Off by default.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_verifier_builder *builder,
                                                                      bool required);
@@ -919,6 +985,9 @@ certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_v
 /**
  * Sets the memory in which the verifier remembers CA signatures and prepares keys that repeat.
  * The default is 8 MiB, and 0 turns both off. Verdicts never depend on it.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_builder *builder,
                                                            size_t bytes);
@@ -928,17 +997,22 @@ certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_bu
  * `*verifier`.
  *
  * Statuses: that of the builder's first failed call.
+ * Threads: any number at once.
  */
 certshift_status certshift_verifier_builder_build(const certshift_verifier_builder *builder,
                                                   certshift_verifier **verifier);
 
 /**
  * An empty request. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
  */
 certshift_request *certshift_request_new(void);
 
 /**
  * Frees a request.
+ *
+ * Threads: it needs `request` alone.
  */
 void certshift_request_free(certshift_request *request);
 
@@ -946,6 +1020,7 @@ void certshift_request_free(certshift_request *request);
  * Adds every certificate of a file. The first one added is the leaf; the rest may be in any order.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_add_certs(certshift_request *request,
                                              const uint8_t *data,
@@ -954,26 +1029,41 @@ certshift_status certshift_request_add_certs(certshift_request *request,
 /**
  * Sets the ASCII DNS name, or the IP address, that the leaf's subjectAltName has to match. It
  * replaces earlier hosts.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_host(certshift_request *request, const char *host);
 
 /**
  * Adds another acceptable host. The leaf has to match one of them.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_add_host(certshift_request *request, const char *host);
 
 /**
  * Sets what the chain is for: one of CERTSHIFT_PURPOSE_*.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_purpose(certshift_request *request, uint32_t purpose);
 
 /**
  * Sets the time of the check. The default is CERTSHIFT_TIME_NOW, read at each verification.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_time(certshift_request *request, int64_t time);
 
 /**
  * Sets how many certificates may stand between the leaf and the anchor.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_max_depth(certshift_request *request,
                                                  uint32_t intermediates);
@@ -981,16 +1071,22 @@ certshift_status certshift_request_set_max_depth(certshift_request *request,
 /**
  * Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
  * it. To replace a verifier that others are using, give each user a clone.
+ *
+ * Threads: any number at once.
  */
 certshift_verifier *certshift_verifier_clone(const certshift_verifier *verifier);
 
 /**
  * Frees a handle. The verifier goes with its last handle.
+ *
+ * Threads: it needs `verifier` alone.
  */
 void certshift_verifier_free(certshift_verifier *verifier);
 
 /**
  * The bytes that the verifier's cache holds now, for choosing its size.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_verifier_cache_used(const certshift_verifier *verifier);
 
@@ -1001,6 +1097,7 @@ size_t certshift_verifier_cache_used(const certshift_verifier *verifier);
  * Statuses: that of the request's first failed call; any about algorithms, signatures, paths,
  * alternative signatures, deltas or SCTs. Of several failed paths, it is that of the one that
  * got furthest.
+ * Threads: any number at once.
  */
 certshift_status certshift_verify(const certshift_verifier *verifier,
                                   const certshift_request *request,
@@ -1013,6 +1110,7 @@ certshift_status certshift_verify(const certshift_verifier *verifier,
  * valid delta never stands in for the base. Never use it on a chain that nobody has validated.
  *
  * Statuses: as certshift_verify.
+ * Threads: any number at once.
  */
 certshift_status certshift_augment(const certshift_verifier *verifier,
                                    const certshift_request *request,
@@ -1021,12 +1119,16 @@ certshift_status certshift_augment(const certshift_verifier *verifier,
 /**
  * Whether the verifier looks at alternative signatures ("hybrid"), wants a delta's path ("delta"),
  * or has a CT policy ("ct").
+ *
+ * Threads: any number at once.
  */
 bool certshift_verifier_checks(const certshift_verifier *verifier, const char *feature);
 
 /**
  * Whether certshift_augment sees to a certificate extension, by its dotted identifier, so that the
  * caller's own stack need not refuse it for being critical.
+ *
+ * Threads: any number at once.
  */
 bool certshift_verifier_handles_extension(const certshift_verifier *verifier,
                                           const char *extension);
@@ -1036,6 +1138,7 @@ bool certshift_verifier_handles_extension(const certshift_verifier *verifier,
  * one of CERTSHIFT_ALT_*. It checks nothing else: no name, date or trust.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, ALT_*, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_signature_verify(const certshift_cert *issuer,
                                             const uint8_t *data,
@@ -1048,6 +1151,7 @@ certshift_status certshift_signature_verify(const certshift_cert *issuer,
  * delta signature of a paired CSR is checked too.
  *
  * Statuses: as certshift_signature_verify, and DELTA_INVALID, DELTA_SIGNATURE_BAD.
+ * Threads: any number at once.
  */
 certshift_status certshift_signature_verify_self(const uint8_t *data,
                                                  size_t len,
@@ -1059,26 +1163,35 @@ certshift_status certshift_signature_verify_self(const uint8_t *data,
  * and text. OK means only that they could be read.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_inspect(const uint8_t *data, size_t len, certshift_report **report);
 
 /**
  * The verdict on this path alone; INVALID_ARGUMENT for NULL.
+ *
+ * Threads: any number at once.
  */
 certshift_status certshift_path_status(const certshift_path *path);
 
 /**
  * The number of certificates, with the anchor if the path reached one.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_path_length(const certshift_path *path);
 
 /**
  * A certificate, borrowed from the report.
+ *
+ * Threads: any number at once.
  */
 const certshift_cert *certshift_path_cert(const certshift_path *path, size_t index);
 
 /**
  * The index of the certificate that failed; the path's length if none did.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_path_failed_index(const certshift_path *path);
 
@@ -1086,6 +1199,8 @@ size_t certshift_path_failed_index(const certshift_path *path);
  * The scheme, such as "p256" or "ml-dsa-65", of one of a certificate's signatures
  * (CERTSHIFT_SIGNATURE_*), borrowed from the report. NULL unless that signature was checked and
  * is valid.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_path_verified_algorithm(const certshift_path *path,
                                               size_t index,
@@ -1093,83 +1208,115 @@ const char *certshift_path_verified_algorithm(const certshift_path *path,
 
 /**
  * Whether CRLs were consulted for a certificate, and vouched for it.
+ *
+ * Threads: any number at once.
  */
 bool certshift_path_revocation_checked(const certshift_path *path, size_t index);
 
 /**
  * Whether the path is valid and every link has a verified ML-DSA, SLH-DSA or composite
  * signature. False for an anchor alone, which has no link.
+ *
+ * Threads: any number at once.
  */
 bool certshift_path_is_post_quantum(const certshift_path *path);
 
 /**
  * Frees a report, and all that was borrowed from it.
+ *
+ * Threads: it needs `report` alone.
  */
 void certshift_report_free(certshift_report *report);
 
 /**
  * The status that the check returned; INVALID_ARGUMENT for NULL.
+ *
+ * Threads: any number at once.
  */
 certshift_status certshift_report_status(const certshift_report *report);
 
 /**
  * The verdict in one line.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_message(const certshift_report *report);
 
 /**
  * The whole report as one JSON object, whose keys keep their meaning in later releases.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_json(const certshift_report *report);
 
 /**
  * The whole report as lines for a person, safe for a terminal. Its layout may change.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_text(const certshift_report *report);
 
 /**
  * The path of CERTSHIFT_PAIRED_BASE or CERTSHIFT_PAIRED_DELTA; NULL if none was looked for.
+ *
+ * Threads: any number at once.
  */
 const certshift_path *certshift_report_path(const certshift_report *report, uint32_t which);
 
 /**
  * Which of the pair was accepted: CERTSHIFT_PAIRED_BASE, _DELTA or _BOTH; 0 after a rejection.
+ *
+ * Threads: any number at once.
  */
 uint32_t certshift_report_accepted(const certshift_report *report);
 
 /**
  * The certificate that was accepted, whose key is the one to use; NULL after a rejection. If
  * both of a pair were, it is the base.
+ *
+ * Threads: any number at once.
  */
 const certshift_cert *certshift_report_accepted_cert(const certshift_report *report);
 
 /**
  * The number of broken rules that have names, as SCION's do.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_report_violation_count(const certshift_report *report);
 
 /**
  * The stable name of a broken rule, such as "cert-path-length".
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_violation_rule(const certshift_report *report, size_t index);
 
 /**
  * How a rule was broken, in one line.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_violation_message(const certshift_report *report, size_t index);
 
 /**
  * The number of warnings. A warning never changes the verdict.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_report_warning_count(const certshift_report *report);
 
 /**
  * The stable name of a warning, such as "alt-signature-unchecked".
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_warning_rule(const certshift_report *report, size_t index);
 
 /**
  * A warning in one line.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_warning_message(const certshift_report *report, size_t index);
 
@@ -1179,6 +1326,7 @@ const char *certshift_report_warning_message(const certshift_report *report, siz
  * the key of certshift_report_accepted_cert.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_paired(certshift_verifier_builder *builder,
                                                        uint32_t mode);
@@ -1188,6 +1336,7 @@ certshift_status certshift_verifier_builder_set_paired(certshift_verifier_builde
  * statement of trust.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_trust_delta_anchors(certshift_verifier_builder *builder,
                                                                     bool trusted);
@@ -1195,6 +1344,9 @@ certshift_status certshift_verifier_builder_set_trust_delta_anchors(certshift_ve
 /**
  * Demands a valid base whatever the verifier's mode, so that DELTA acts as BOTH, and EITHER as
  * BASE. Set it whenever the peer has proved the base's key, as in a TLS handshake.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_require_base(certshift_request *request, bool required);
 
@@ -1204,6 +1356,7 @@ certshift_status certshift_request_set_require_base(certshift_request *request, 
  * `*delta`.
  *
  * Statuses: MALFORMED, DELTA_ABSENT, DELTA_INVALID, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_delta_reconstruct(const uint8_t *data,
                                              size_t len,
@@ -1214,6 +1367,7 @@ certshift_status certshift_delta_reconstruct(const uint8_t *data,
  * alternative signature. The caller frees `*csr`.
  *
  * Statuses: DELTA_ABSENT, and those of certshift_signature_verify_self.
+ * Threads: any number at once.
  */
 certshift_status certshift_delta_csr_verify(const uint8_t *data,
                                             size_t len,
@@ -1221,22 +1375,30 @@ certshift_status certshift_delta_csr_verify(const uint8_t *data,
 
 /**
  * Frees a verified CSR.
+ *
+ * Threads: it needs `csr` alone.
  */
 void certshift_delta_csr_free(certshift_delta_csr *csr);
 
 /**
  * The delta's key as a DER SubjectPublicKeyInfo, borrowed from the handle.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_delta_csr_public_key(const certshift_delta_csr *csr, size_t *len);
 
 /**
  * The delta's subject as a DER Name, borrowed from the handle.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_delta_csr_subject_der(const certshift_delta_csr *csr, size_t *len);
 
 /**
  * All the extensions asked for the delta, as DER Extensions borrowed from the handle; NULL if
  * there are none.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr, size_t *len);
 
@@ -1245,6 +1407,7 @@ const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr
  * `root`, and the static name of its algorithm: "sha256", "sha384" or "sha512".
  *
  * Statuses: ROLLOVER_ABSENT, ROLLOVER_INVALID, WEAK_ALGORITHM, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_rollover_commitment(const certshift_cert *root,
                                                const char **algorithm,
@@ -1257,6 +1420,7 @@ certshift_status certshift_rollover_commitment(const certshift_cert *root,
  * checked. The caller frees `*newest`.
  *
  * Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
+ * Threads: any number at once.
  */
 certshift_status certshift_rollover_verify(const certshift_cert *current,
                                            const uint8_t *data,
@@ -1269,6 +1433,7 @@ certshift_status certshift_rollover_verify(const certshift_cert *current,
  * never changed: after a failure, go on with it.
  *
  * Statuses: ROLLOVER_MISMATCH if none follows; otherwise as certshift_rollover_verify.
+ * Threads: any number at once.
  */
 certshift_status certshift_rollover_advance(const certshift_cert *current,
                                             const uint8_t *data,
@@ -1279,6 +1444,7 @@ certshift_status certshift_rollover_advance(const certshift_cert *current,
  * Reads a hash from hex or base64.
  *
  * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_hash_parse(const char *text, uint8_t *hash);
 
@@ -1286,6 +1452,7 @@ certshift_status certshift_merkle_hash_parse(const char *text, uint8_t *hash);
  * The hash of a leaf (RFC 6962 section 2.1). It does not allocate.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_leaf_hash(const uint8_t *data, size_t len, uint8_t *hash);
 
@@ -1293,6 +1460,7 @@ certshift_status certshift_merkle_leaf_hash(const uint8_t *data, size_t len, uin
  * The hash of a node. `node_hash` may be one of the inputs. It does not allocate.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_node_hash(const uint8_t *left_hash,
                                             const uint8_t *right_hash,
@@ -1303,6 +1471,7 @@ certshift_status certshift_merkle_node_hash(const uint8_t *left_hash,
  * signed tree head: a proof does not bind the size. It does not allocate.
  *
  * Statuses: PROOF_INVALID, MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_verify_inclusion(uint64_t index,
                                                    uint64_t size,
@@ -1315,6 +1484,7 @@ certshift_status certshift_merkle_verify_inclusion(uint64_t index,
  * Checks that a tree extends an older one, which is not empty. It does not allocate.
  *
  * Statuses: PROOF_INVALID, MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_verify_consistency(uint64_t old_size,
                                                      uint64_t new_size,
@@ -1327,11 +1497,14 @@ certshift_status certshift_merkle_verify_consistency(uint64_t old_size,
  * An empty range whose first leaf will be number `start`. The caller frees `*range`.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_range_new(uint64_t start, certshift_merkle_range **range);
 
 /**
  * Frees a range.
+ *
+ * Threads: it needs `range` alone.
  */
 void certshift_merkle_range_free(certshift_merkle_range *range);
 
@@ -1339,6 +1512,7 @@ void certshift_merkle_range_free(certshift_merkle_range *range);
  * Adds any number of leaf hashes, given one after another.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `range` alone.
  */
 certshift_status certshift_merkle_range_append(certshift_merkle_range *range,
                                                const uint8_t *leaf_hashes,
@@ -1346,28 +1520,41 @@ certshift_status certshift_merkle_range_append(certshift_merkle_range *range,
 
 /**
  * Adds the leaves of `next`, another range, which starts where this one ends.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `range` alone.
  */
 certshift_status certshift_merkle_range_merge(certshift_merkle_range *range,
                                               const certshift_merkle_range *next);
 
 /**
  * The number of the range's first leaf.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_merkle_range_start(const certshift_merkle_range *range);
 
 /**
  * The number of the leaf that comes next.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_merkle_range_end(const certshift_merkle_range *range);
 
 /**
  * The root of a range that starts at 0.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_range_root(const certshift_merkle_range *range,
                                              uint8_t *root_hash);
 
 /**
  * The range as bytes, to store or to send to another machine. The caller frees `*state`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_range_export(const certshift_merkle_range *range,
                                                certshift_buffer **state);
@@ -1376,6 +1563,7 @@ certshift_status certshift_merkle_range_export(const certshift_merkle_range *ran
  * A range from exported bytes. The caller frees `*range`.
  *
  * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_range_import(const uint8_t *data,
                                                size_t len,
@@ -1385,11 +1573,14 @@ certshift_status certshift_merkle_range_import(const uint8_t *data,
  * An empty tree. The caller frees `*tree`.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_tree_new(certshift_merkle_tree **tree);
 
 /**
  * Frees a tree.
+ *
+ * Threads: it needs `tree` alone.
  */
 void certshift_merkle_tree_free(certshift_merkle_tree *tree);
 
@@ -1398,6 +1589,7 @@ void certshift_merkle_tree_free(certshift_merkle_tree *tree);
  * those that fitted.
  *
  * Statuses: MALFORMED.
+ * Threads: it needs `tree` alone.
  */
 certshift_status certshift_merkle_tree_append(certshift_merkle_tree *tree,
                                               const uint8_t *leaf_hashes,
@@ -1405,11 +1597,16 @@ certshift_status certshift_merkle_tree_append(certshift_merkle_tree *tree,
 
 /**
  * The number of leaves.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_merkle_tree_size(const certshift_merkle_tree *tree);
 
 /**
  * The root of the tree's first `size` leaves.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_tree_root(const certshift_merkle_tree *tree,
                                             uint64_t size,
@@ -1417,6 +1614,9 @@ certshift_status certshift_merkle_tree_root(const certshift_merkle_tree *tree,
 
 /**
  * The proof for leaf `index` among the first `size`. The caller frees `*proof`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_tree_inclusion_proof(const certshift_merkle_tree *tree,
                                                        uint64_t index,
@@ -1425,6 +1625,9 @@ certshift_status certshift_merkle_tree_inclusion_proof(const certshift_merkle_tr
 
 /**
  * The proof from `old_size`, which is not 0, to `new_size`. The caller frees `*proof`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_tree *tree,
                                                          uint64_t old_size,
@@ -1433,11 +1636,15 @@ certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_
 
 /**
  * An empty set of logs. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
  */
 certshift_ct_logs *certshift_ct_logs_new(void);
 
 /**
  * Frees a set of logs.
+ *
+ * Threads: it needs `logs` alone.
  */
 void certshift_ct_logs_free(certshift_ct_logs *logs);
 
@@ -1446,6 +1653,7 @@ void certshift_ct_logs_free(certshift_ct_logs *logs);
  * CERTSHIFT_CT_POLICY_ONE whatever a list says.
  *
  * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ * Threads: it needs `logs` alone.
  */
 certshift_status certshift_ct_logs_add_keys(certshift_ct_logs *logs,
                                             const uint8_t *data,
@@ -1455,6 +1663,7 @@ certshift_status certshift_ct_logs_add_keys(certshift_ct_logs *logs,
  * Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer counts.
  *
  * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: it needs `logs` alone.
  */
 certshift_status certshift_ct_logs_add_list(certshift_ct_logs *logs,
                                             const uint8_t *data,
@@ -1466,6 +1675,7 @@ certshift_status certshift_ct_logs_add_list(certshift_ct_logs *logs,
  * takes a copy of the logs.
  *
  * Statuses: that of the logs' first failed call; NOT_BUILT.
+ * Threads: it needs `builder` alone.
  */
 certshift_status certshift_verifier_builder_set_ct(certshift_verifier_builder *builder,
                                                    const certshift_ct_logs *logs,
@@ -1475,6 +1685,7 @@ certshift_status certshift_verifier_builder_set_ct(certshift_verifier_builder *b
  * A log from the first public key of a file. The caller frees `*log`.
  *
  * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_log_new(const uint8_t *key,
                                       size_t key_len,
@@ -1485,6 +1696,7 @@ certshift_status certshift_ct_log_new(const uint8_t *key,
  * The log with this id, such as an SCT's, whatever its state. The caller frees `*log`.
  *
  * Statuses: SCT_UNKNOWN_LOG.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_logs_find(const certshift_ct_logs *logs,
                                         const uint8_t *log_id,
@@ -1492,11 +1704,15 @@ certshift_status certshift_ct_logs_find(const certshift_ct_logs *logs,
 
 /**
  * Frees a log.
+ *
+ * Threads: it needs `log` alone.
  */
 void certshift_ct_log_free(certshift_ct_log *log);
 
 /**
  * The log's id, the hash of its key, borrowed from the log.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_log_id(const certshift_ct_log *log);
 
@@ -1505,6 +1721,7 @@ const uint8_t *certshift_ct_log_id(const certshift_ct_log *log);
  * or an add-chain reply. If they are malformed, the report says so; they spoil no other SCT.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_add_scts(certshift_request *request,
                                             const uint8_t *data,
@@ -1515,6 +1732,7 @@ certshift_status certshift_request_add_scts(certshift_request *request,
  * its signature, and not whether it says that the leaf is revoked.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_add_ocsp_scts(certshift_request *request,
                                                  const uint8_t *data,
@@ -1526,6 +1744,7 @@ certshift_status certshift_request_add_ocsp_scts(certshift_request *request,
  * precertificates need. After a Precertificate Signing Certificate comes the real CA.
  *
  * Statuses: SCT_*, MALFORMED, NO_PATH if the issuer is missing, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_verify_scts(const certshift_ct_logs *logs,
                                           const certshift_request *request,
@@ -1533,52 +1752,72 @@ certshift_status certshift_ct_verify_scts(const certshift_ct_logs *logs,
 
 /**
  * The number of SCTs that were found, valid or not.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_report_sct_count(const certshift_report *report);
 
 /**
  * An SCT, borrowed from the report.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_sct *certshift_report_sct(const certshift_report *report, size_t index);
 
 /**
  * Whether a dated log list was used. If so, `*seconds` is its age at the time of the check; of
  * several, the oldest's. The age never changes a verdict.
+ *
+ * Threads: any number at once.
  */
 bool certshift_report_log_list_age(const certshift_report *report, int64_t *seconds);
 
 /**
  * The SCT's own result; INVALID_ARGUMENT for NULL.
+ *
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_sct_status(const certshift_ct_sct *sct);
 
 /**
  * One of CERTSHIFT_SCT_SOURCE_*.
+ *
+ * Threads: any number at once.
  */
 uint32_t certshift_ct_sct_source(const certshift_ct_sct *sct);
 
 /**
  * The id of the SCT's log, borrowed; NULL if the SCT is malformed.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_sct_log_id(const certshift_ct_sct *sct);
 
 /**
  * When the log says that it saw the certificate; 0 if the SCT is malformed.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_sct_timestamp_ms(const certshift_ct_sct *sct);
 
 /**
  * The hash of the leaf that the log promised, borrowed; NULL unless the signature verified.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_sct_leaf_hash(const certshift_ct_sct *sct);
 
 /**
  * Whether the SCT gives its leaf's index, as those of Static CT logs do. If so, it is `*index`.
+ *
+ * Threads: any number at once.
  */
 bool certshift_ct_sct_leaf_index(const certshift_ct_sct *sct, uint64_t *index);
 
 /**
  * The SCT in its TLS encoding, borrowed; NULL if it is malformed.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_sct_encoded(const certshift_ct_sct *sct, size_t *len);
 
@@ -1586,6 +1825,7 @@ const uint8_t *certshift_ct_sct_encoded(const certshift_ct_sct *sct, size_t *len
  * Verifies a get-sth reply. Its age is not judged. The caller frees `*head`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_head_verify(const certshift_ct_log *log,
                                           const uint8_t *data,
@@ -1597,6 +1837,7 @@ certshift_status certshift_ct_head_verify(const certshift_ct_log *log,
  * final slash. The caller frees `*head`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_head_verify_checkpoint(const certshift_ct_log *log,
                                                      const char *origin,
@@ -1606,26 +1847,37 @@ certshift_status certshift_ct_head_verify_checkpoint(const certshift_ct_log *log
 
 /**
  * Frees a head that the caller owns; not a borrowed one.
+ *
+ * Threads: it needs `head` alone.
  */
 void certshift_ct_head_free(certshift_ct_head *head);
 
 /**
  * The number of entries in the tree.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_head_size(const certshift_ct_head *head);
 
 /**
  * When the log signed it.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_head_timestamp_ms(const certshift_ct_head *head);
 
 /**
  * The root hash, borrowed from the head.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_head_root_hash(const certshift_ct_head *head);
 
 /**
  * The head as a get-sth reply, for gossip. The caller frees `*json`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_head_json(const certshift_ct_head *head, certshift_buffer **json);
 
@@ -1634,6 +1886,7 @@ certshift_status certshift_ct_head_json(const certshift_ct_head *head, certshift
  * tiles against the head. Whose entry that is remains to be checked. The caller frees `*proof`.
  *
  * Statuses: CALLBACK_FAILED, PROOF_INVALID.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_tiles_inclusion_proof(const certshift_ct_head *head,
                                                     uint64_t index,
@@ -1645,6 +1898,7 @@ certshift_status certshift_ct_tiles_inclusion_proof(const certshift_ct_head *hea
  * As certshift_ct_tiles_inclusion_proof, for the consistency proof from `old_size` to the head.
  *
  * Statuses: CALLBACK_FAILED, PROOF_INVALID.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *head,
                                                       uint64_t old_size,
@@ -1656,6 +1910,7 @@ certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *h
  * add-chain, for a file with a certificate and its issuers, in order.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_add_chain(const uint8_t *data,
                                              size_t len,
@@ -1666,6 +1921,7 @@ certshift_status certshift_ct_call_add_chain(const uint8_t *data,
  * CA of the final certificate.
  *
  * Statuses: MALFORMED, NO_PATH if that CA is missing.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_add_pre_chain(const uint8_t *data,
                                                  size_t len,
@@ -1673,11 +1929,17 @@ certshift_status certshift_ct_call_add_pre_chain(const uint8_t *data,
 
 /**
  * get-sth.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_sth(certshift_ct_call **call);
 
 /**
  * get-sth-consistency. `old_size` is not 0.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_sth_consistency(uint64_t old_size,
                                                        uint64_t new_size,
@@ -1685,6 +1947,9 @@ certshift_status certshift_ct_call_get_sth_consistency(uint64_t old_size,
 
 /**
  * get-proof-by-hash.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_proof_by_hash(const uint8_t *leaf_hash,
                                                      uint64_t size,
@@ -1692,6 +1957,9 @@ certshift_status certshift_ct_call_get_proof_by_hash(const uint8_t *leaf_hash,
 
 /**
  * get-entries, from `first` to `last`, both included. The log may send fewer.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_entries(uint64_t first,
                                                uint64_t last,
@@ -1699,11 +1967,17 @@ certshift_status certshift_ct_call_get_entries(uint64_t first,
 
 /**
  * get-roots.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_roots(certshift_ct_call **call);
 
 /**
  * get-entry-and-proof.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_call_get_entry_and_proof(uint64_t index,
                                                        uint64_t size,
@@ -1711,22 +1985,30 @@ certshift_status certshift_ct_call_get_entry_and_proof(uint64_t index,
 
 /**
  * Frees a call.
+ *
+ * Threads: it needs `call` alone.
  */
 void certshift_ct_call_free(certshift_ct_call *call);
 
 /**
  * "GET" or "POST". The string is static.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_ct_call_method(const certshift_ct_call *call);
 
 /**
  * The path and query that follow the final slash of the log's URL, such as "ct/v1/get-sth",
  * borrowed from the call.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_ct_call_path(const certshift_ct_call *call);
 
 /**
  * The JSON body of a POST, borrowed from the call; NULL for a GET.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_call_body(const certshift_ct_call *call, size_t *len);
 
@@ -1735,6 +2017,7 @@ const uint8_t *certshift_ct_call_body(const certshift_ct_call *call, size_t *len
  * key; proofs and entries are not signed, and remain to be checked. The caller frees `*reply`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE, SCT_UNKNOWN_LOG.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
                                           const certshift_ct_call *call,
@@ -1744,83 +2027,115 @@ certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
 
 /**
  * Frees a reply, and all that was borrowed from it.
+ *
+ * Threads: it needs `reply` alone.
  */
 void certshift_ct_reply_free(certshift_ct_reply *reply);
 
 /**
  * The SCT of add-chain or add-pre-chain; NULL if it is of a later version. Its timestamp has
  * not been compared with the clock.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_sct *certshift_ct_reply_sct(const certshift_ct_reply *reply);
 
 /**
  * The head of get-sth.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_head *certshift_ct_reply_head(const certshift_ct_reply *reply);
 
 /**
  * The proof of get-sth-consistency, get-proof-by-hash or get-entry-and-proof.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_reply_proof(const certshift_ct_reply *reply, size_t *len);
 
 /**
  * The index in the log of the proven leaf, or of the first entry.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_reply_leaf_index(const certshift_ct_reply *reply);
 
 /**
  * The number of entries of get-entries or get-entry-and-proof.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_ct_reply_entry_count(const certshift_ct_reply *reply);
 
 /**
  * An entry, counted from the reply's first.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_entry *certshift_ct_reply_entry(const certshift_ct_reply *reply, size_t index);
 
 /**
  * The number of roots of get-roots.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
 
 /**
  * A root's DER, as the log sent it.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
 
 /**
  * One of CERTSHIFT_CT_ENTRY_*.
+ *
+ * Threads: any number at once.
  */
 uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
 
 /**
  * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
 
 /**
  * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
  * opaque or damaged.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
 
 /**
  * The MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
 
 /**
  * The hash of the MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
 
 /**
  * The chain, as RFC 6962 section 4.6 encodes it. The tree does not cover it.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
 
 /**
  * The number of the log's signed statements that bear on a failed step of an auditor or monitor.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_report_evidence_count(const certshift_report *report);
 
@@ -1828,22 +2143,31 @@ size_t certshift_report_evidence_count(const certshift_report *report);
  * One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
  * with its "leaf_input" and "leaf_hash". Two heads are followed by the get-sth-consistency reply
  * between them, if there was one. Borrowed from the report.
+ *
+ * Threads: any number at once.
  */
 const char *certshift_report_evidence(const certshift_report *report, size_t index);
 
 /**
  * An auditor that will take the first head that it is given on trust. The caller frees `*auditor`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_new(const certshift_ct_log *log,
                                           certshift_ct_auditor **auditor);
 
 /**
  * Frees an auditor.
+ *
+ * Threads: it needs `auditor` alone.
  */
 void certshift_ct_auditor_free(certshift_ct_auditor *auditor);
 
 /**
  * The newest head; NULL before the first. Borrowed until the auditor next changes.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_head *certshift_ct_auditor_head(const certshift_ct_auditor *auditor);
 
@@ -1853,6 +2177,7 @@ const certshift_ct_head *certshift_ct_auditor_head(const certshift_ct_auditor *a
  *
  * Statuses: CT_FORK, CT_TREE_SHRANK and PROOF_INVALID, with both heads as evidence; CT_PENDING if
  * the proof is missing; MALFORMED.
+ * Threads: it needs `auditor` alone.
  */
 certshift_status certshift_ct_auditor_update(certshift_ct_auditor *auditor,
                                              const certshift_ct_head *head,
@@ -1865,6 +2190,7 @@ certshift_status certshift_ct_auditor_update(certshift_ct_auditor *auditor,
  *
  * Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
  * yet, or if it is too early to reach `index`; MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_verify_inclusion(const certshift_ct_auditor *auditor,
                                                        const certshift_ct_sct *sct,
@@ -1879,6 +2205,7 @@ certshift_status certshift_ct_auditor_verify_inclusion(const certshift_ct_audito
  *
  * Statuses: CT_NOT_MERGED, with the head and the SCT as evidence, if the head is from after the
  * merge delay; otherwise CT_PENDING.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_judge_missing(const certshift_ct_auditor *auditor,
                                                     const certshift_ct_sct *sct,
@@ -1886,6 +2213,9 @@ certshift_status certshift_ct_auditor_judge_missing(const certshift_ct_auditor *
 
 /**
  * The auditor's state, as bytes that every later release opens. The caller frees `*state`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_export(const certshift_ct_auditor *auditor,
                                              certshift_buffer **state);
@@ -1894,6 +2224,7 @@ certshift_status certshift_ct_auditor_export(const certshift_ct_auditor *auditor
  * An auditor from state that was exported for this log. The caller frees `*auditor`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_import(const certshift_ct_log *log,
                                              const uint8_t *data,
@@ -1902,23 +2233,32 @@ certshift_status certshift_ct_auditor_import(const certshift_ct_log *log,
 
 /**
  * A monitor at the start of the log. The caller frees `*monitor`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_monitor_new(const certshift_ct_log *log,
                                           certshift_ct_monitor **monitor);
 
 /**
  * Frees a monitor.
+ *
+ * Threads: it needs `monitor` alone.
  */
 void certshift_ct_monitor_free(certshift_ct_monitor *monitor);
 
 /**
  * The newest head whose entries have all matched; NULL before the first. Borrowed until the
  * monitor next changes.
+ *
+ * Threads: any number at once.
  */
 const certshift_ct_head *certshift_ct_monitor_head(const certshift_ct_monitor *monitor);
 
 /**
  * Whether the monitor wants entries. If so, they are `*first` to `*last`, both included.
+ *
+ * Threads: any number at once.
  */
 bool certshift_ct_monitor_wanted_entries(const certshift_ct_monitor *monitor,
                                          uint64_t *first,
@@ -1930,6 +2270,7 @@ bool certshift_ct_monitor_wanted_entries(const certshift_ct_monitor *monitor,
  *
  * Statuses: as certshift_ct_auditor_update; CT_PENDING also while entries are wanted for another
  * head.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
                                              const certshift_ct_head *head,
@@ -1942,6 +2283,7 @@ certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
  * the roots, and only then are they confirmed.
  *
  * Statuses: PROOF_INVALID, with the heads as evidence; CT_PENDING if none is wanted.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_add_entries(certshift_ct_monitor *monitor,
                                                   const certshift_ct_reply *reply,
@@ -1952,6 +2294,7 @@ certshift_status certshift_ct_monitor_add_entries(certshift_ct_monitor *monitor,
  * Static CT log's tiles of level 0.
  *
  * Statuses: as certshift_ct_monitor_add_entries; MALFORMED.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_add_leaf_hashes(certshift_ct_monitor *monitor,
                                                       uint64_t first,
@@ -1962,17 +2305,26 @@ certshift_status certshift_ct_monitor_add_leaf_hashes(certshift_ct_monitor *moni
 /**
  * Goes back to the monitor's head, dropping unconfirmed entries: the way on after PROOF_INVALID,
  * since any of them may be the damaged one.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_rewind(certshift_ct_monitor *monitor);
 
 /**
  * Waits for an SCT's entry. The SCT has to be newer than every head whose entries have been read.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_watch(certshift_ct_monitor *monitor,
                                             const certshift_ct_sct *sct);
 
 /**
  * Stops waiting for an entry. An overdue one is kept until this is called.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_unwatch(certshift_ct_monitor *monitor,
                                               const uint8_t *leaf_hash);
@@ -1981,6 +2333,7 @@ certshift_status certshift_ct_monitor_unwatch(certshift_ct_monitor *monitor,
  * OK if every watched SCT has been merged.
  *
  * Statuses: CT_NOT_MERGED, with a head and the SCT as evidence; CT_PENDING.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_monitor_check_watched(const certshift_ct_monitor *monitor,
                                                     certshift_report **report);
@@ -1988,6 +2341,9 @@ certshift_status certshift_ct_monitor_check_watched(const certshift_ct_monitor *
 /**
  * The monitor's state, unconfirmed entries and watched SCTs included, as bytes that every later
  * release opens. The caller frees `*state`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_monitor_export(const certshift_ct_monitor *monitor,
                                              certshift_buffer **state);
@@ -1996,6 +2352,7 @@ certshift_status certshift_ct_monitor_export(const certshift_ct_monitor *monitor
  * A monitor from state that was exported for this log. The caller frees `*monitor`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
                                              const uint8_t *data,
@@ -2012,6 +2369,7 @@ certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
  * Statuses: MALFORMED, for the roots or for a record that is damaged, misplaced or another log's;
  * CT_FORK or BAD_SIGNATURE if the records contradict each other; CALLBACK_FAILED,
  * UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_server_new(const certshift_signer *signer,
                                          const uint8_t *roots,
@@ -2025,6 +2383,8 @@ certshift_status certshift_ct_server_new(const certshift_signer *signer,
 
 /**
  * Frees a server. Nothing is lost: pending entries are in storage already.
+ *
+ * Threads: it needs `server` alone.
  */
 void certshift_ct_server_free(certshift_ct_server *server);
 
@@ -2033,6 +2393,9 @@ void certshift_ct_server_free(certshift_ct_server *server);
  * such as "/ct/v1/get-entries?start=0&end=9". OK means that there is an answer to send: with a
  * `*http_status` of 200, or of 4xx for a bad request or 5xx for a failure of storage or the signer,
  * whose JSON has "status" and "error_message". The caller frees `*json`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_server_answer(const certshift_ct_server *server,
                                             const char *method,
@@ -2048,11 +2411,14 @@ certshift_status certshift_ct_server_answer(const certshift_ct_server *server,
  * over the same tree. Call it well within the log's merge delay. Each call adds a record.
  *
  * Statuses: CALLBACK_FAILED, or BAD_SIGNATURE from a faulty signer; the last head then stands.
+ * Threads: any number at once.
  */
 certshift_status certshift_ct_server_sequence(const certshift_ct_server *server, int64_t time);
 
 /**
  * The number of entries that have an SCT but are under no tree head yet.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
 
@@ -2061,17 +2427,23 @@ uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
  * in the other 48. Numbers compare with == and <.
  *
  * Statuses: MALFORMED.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_isd_as_parse(const char *text, uint64_t *isd_as);
 
 /**
- * Writes the canonical text of an ISD-AS, and a NUL. `size` is at least
+ * Writes the canonical text of an ISD-AS, and a NUL. `room` is at least
  * CERTSHIFT_SCION_ISD_AS_TEXT_SIZE.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
-certshift_status certshift_scion_isd_as_format(uint64_t isd_as, char *text, size_t size);
+certshift_status certshift_scion_isd_as_format(uint64_t isd_as, char *text, size_t room);
 
 /**
  * Whether an ISD-AS fits a pattern, in which an ISD or AS of 0 stands for any.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_isd_as_matches(uint64_t pattern, uint64_t isd_as);
 
@@ -2079,11 +2451,14 @@ bool certshift_scion_isd_as_matches(uint64_t pattern, uint64_t isd_as);
  * The ISD-AS of a certificate's subject.
  *
  * Statuses: SCION_PROFILE if there is not exactly one, in canonical form.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_cert_isd_as(const certshift_cert *cert, uint64_t *isd_as);
 
 /**
  * The CERTSHIFT_SCION_TYPE_* that a certificate claims; 0 if it claims none.
+ *
+ * Threads: any number at once.
  */
 uint32_t certshift_scion_cert_type(const certshift_cert *cert);
 
@@ -2092,6 +2467,7 @@ uint32_t certshift_scion_cert_type(const certshift_cert *cert);
  * dates nor its issuer. The report lists every broken rule.
  *
  * Statuses: SCION_PROFILE, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_cert_verify_profile(const certshift_cert *cert,
                                                      uint32_t cert_type,
@@ -2103,6 +2479,7 @@ certshift_status certshift_scion_cert_verify_profile(const certshift_cert *cert,
  * is an AS certificate whose chain has been verified, such as certshift_report_accepted_cert.
  *
  * Statuses: BAD_SIGNATURE, SCION_PROFILE, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_cert_verify_signature(const certshift_cert *cert,
                                                        uint32_t algorithm,
@@ -2116,6 +2493,7 @@ certshift_status certshift_scion_cert_verify_signature(const certshift_cert *cer
  * is for a SCION store; certshift_verify refuses it.
  *
  * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_isd_as(certshift_request *request, uint64_t isd_as);
 
@@ -2123,6 +2501,7 @@ certshift_status certshift_request_set_isd_as(certshift_request *request, uint64
  * Parses a file with one signed TRC. The caller frees `*trc`.
  *
  * Statuses: MALFORMED, TRC_INVALID, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_trc_parse(const uint8_t *data,
                                            size_t len,
@@ -2130,51 +2509,71 @@ certshift_status certshift_scion_trc_parse(const uint8_t *data,
 
 /**
  * Frees a TRC. A store keeps what it needs.
+ *
+ * Threads: it needs `trc` alone.
  */
 void certshift_scion_trc_free(certshift_scion_trc *trc);
 
 /**
  * The TRC's ISD.
+ *
+ * Threads: any number at once.
  */
 uint16_t certshift_scion_trc_isd(const certshift_scion_trc *trc);
 
 /**
  * The TRC's base number.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_scion_trc_base(const certshift_scion_trc *trc);
 
 /**
  * The TRC's serial number, which in a base TRC equals the base number.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_scion_trc_serial(const certshift_scion_trc *trc);
 
 /**
  * The first second of the TRC's validity.
+ *
+ * Threads: any number at once.
  */
 int64_t certshift_scion_trc_not_before(const certshift_scion_trc *trc);
 
 /**
  * The last second of the TRC's validity.
+ *
+ * Threads: any number at once.
  */
 int64_t certshift_scion_trc_not_after(const certshift_scion_trc *trc);
 
 /**
  * Whether the TRC lists an ISD-AS among its ISD's core ASes.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_trc_is_core(const certshift_scion_trc *trc, uint64_t isd_as);
 
 /**
  * Whether the TRC lists an ISD-AS among the authoritative ones, which hold the newest TRCs.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_trc_is_authoritative(const certshift_scion_trc *trc, uint64_t isd_as);
 
 /**
  * The number of root and voting certificates.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_scion_trc_cert_count(const certshift_scion_trc *trc);
 
 /**
  * A certificate, borrowed from the TRC.
+ *
+ * Threads: any number at once.
  */
 const certshift_cert *certshift_scion_trc_cert(const certshift_scion_trc *trc, size_t index);
 
@@ -2183,6 +2582,7 @@ const certshift_cert *certshift_scion_trc_cert(const certshift_scion_trc *trc, s
  * whole, not authentic: anyone can make one. Dates are not compared with the clock.
  *
  * Statuses: TRC_INVALID.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_trc_verify_base(const certshift_scion_trc *trc,
                                                  uint32_t flags,
@@ -2193,6 +2593,7 @@ certshift_status certshift_scion_trc_verify_base(const certshift_scion_trc *trc,
  * compared with the clock.
  *
  * Statuses: TRC_INVALID, TRC_UPDATE_INVALID.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_trc_verify_update(const certshift_scion_trc *trusted,
                                                    const certshift_scion_trc *update,
@@ -2203,6 +2604,7 @@ certshift_status certshift_scion_trc_verify_update(const certshift_scion_trc *tr
  * Parses the protobuf of a SignedMessage. The caller frees `*message`.
  *
  * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_message_parse(const uint8_t *data,
                                                size_t len,
@@ -2210,21 +2612,29 @@ certshift_status certshift_scion_message_parse(const uint8_t *data,
 
 /**
  * Frees a message.
+ *
+ * Threads: it needs `message` alone.
  */
 void certshift_scion_message_free(certshift_scion_message *message);
 
 /**
  * The signer's ISD-AS. With the key id, it names the chain to fetch after SCION_KEY_UNKNOWN.
+ *
+ * Threads: any number at once.
  */
 uint64_t certshift_scion_message_isd_as(const certshift_scion_message *message);
 
 /**
  * The subject key identifier of the signer's certificate.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_scion_message_key_id(const certshift_scion_message *message, size_t *len);
 
 /**
  * The newest TRC that the signer knew, up to which to fetch after SCION_TRC_NEEDED. False for NULL.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_message_trc(const certshift_scion_message *message,
                                  uint64_t *base,
@@ -2232,17 +2642,23 @@ bool certshift_scion_message_trc(const certshift_scion_message *message,
 
 /**
  * Whether the header has a time of signing. If so, it is `*time`. Verification does not judge it.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_message_time(const certshift_scion_message *message, int64_t *time);
 
 /**
  * The header's metadata.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_scion_message_metadata(const certshift_scion_message *message,
                                                 size_t *len);
 
 /**
  * The body.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_scion_message_body(const certshift_scion_message *message, size_t *len);
 
@@ -2252,6 +2668,7 @@ const uint8_t *certshift_scion_message_body(const certshift_scion_message *messa
  * `cache_bytes` is as for certshift_verifier_builder_set_cache_size. The caller frees `*store`.
  *
  * Statuses: NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_new(size_t chain_bytes,
                                            size_t cache_bytes,
@@ -2260,11 +2677,15 @@ certshift_status certshift_scion_store_new(size_t chain_bytes,
 
 /**
  * Another handle to the same store, which sees its changes; NULL for NULL. The caller frees it.
+ *
+ * Threads: any number at once.
  */
 certshift_scion_store *certshift_scion_store_clone(const certshift_scion_store *store);
 
 /**
  * Frees a handle, which no other thread may be using. The store goes with its last handle.
+ *
+ * Threads: it needs `store` alone.
  */
 void certshift_scion_store_free(certshift_scion_store *store);
 
@@ -2273,6 +2694,7 @@ void certshift_scion_store_free(certshift_scion_store *store);
  * Never give it one from the network. This is also how a trust reset is installed.
  *
  * Statuses: TRC_INVALID, TRC_CONFLICT.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_trust_trc(const certshift_scion_store *store,
                                                  const certshift_scion_trc *trc,
@@ -2282,6 +2704,7 @@ certshift_status certshift_scion_store_trust_trc(const certshift_scion_store *st
  * Trusts every CP root certificate of a file. They count only while their ISD has no TRC.
  *
  * Statuses: MALFORMED, SCION_PROFILE.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_trust_roots(const certshift_scion_store *store,
                                                    const uint8_t *data,
@@ -2294,6 +2717,7 @@ certshift_status certshift_scion_store_trust_roots(const certshift_scion_store *
  *
  * Statuses: TRC_INVALID, TRC_UPDATE_INVALID, TRC_CONFLICT; SCION_TRC_NEEDED if its predecessor is
  * missing.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_update_trc(const certshift_scion_store *store,
                                                   const certshift_scion_trc *trc,
@@ -2301,6 +2725,8 @@ certshift_status certshift_scion_store_update_trc(const certshift_scion_store *s
 
 /**
  * Whether the store has a TRC of an ISD. If so, the newest is `*base` and `*serial`.
+ *
+ * Threads: any number at once.
  */
 bool certshift_scion_store_latest_trc(const certshift_scion_store *store,
                                       uint16_t isd,
@@ -2313,6 +2739,7 @@ bool certshift_scion_store_latest_trc(const certshift_scion_store *store,
  *
  * Statuses: SCION_PROFILE, SCION_CHAIN, NO_PATH, BAD_SIGNATURE, EXPIRED, NOT_YET_VALID, PURPOSE,
  * UNKNOWN_CRITICAL_EXTENSION, PATH_TOO_LONG.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_verify_chain(const certshift_scion_store *store,
                                                     const certshift_request *request,
@@ -2322,6 +2749,7 @@ certshift_status certshift_scion_store_verify_chain(const certshift_scion_store 
  * As certshift_scion_store_verify_chain, and keeps a valid chain for verifying messages.
  *
  * Statuses: as certshift_scion_store_verify_chain.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_add_chain(const certshift_scion_store *store,
                                                  const certshift_request *request,
@@ -2329,11 +2757,16 @@ certshift_status certshift_scion_store_add_chain(const certshift_scion_store *st
 
 /**
  * The number of chains kept.
+ *
+ * Threads: any number at once.
  */
 size_t certshift_scion_store_chain_count(const certshift_scion_store *store);
 
 /**
  * Drops the chains that have expired at a time.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_drop_expired(const certshift_scion_store *store,
                                                     int64_t time);
@@ -2346,6 +2779,7 @@ certshift_status certshift_scion_store_drop_expired(const certshift_scion_store 
  * Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
  * knew a newer TRC, or the store's has expired; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
  * fetch what the message names and try again.
+ * Threads: any number at once.
  */
 certshift_status certshift_scion_store_verify_message(const certshift_scion_store *store,
                                                       const certshift_scion_message *message,
@@ -2361,7 +2795,8 @@ certshift_status certshift_scion_store_verify_message(const certshift_scion_stor
  * "ml-dsa-65". `public_key` is a file. Unless this fails, `release` (which may be NULL) is called
  * on `context` when the signer is no longer needed. The caller frees `*signer`.
  *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM.
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_signer_new(const char *algorithm,
                                       const uint8_t *public_key,
@@ -2376,16 +2811,21 @@ certshift_status certshift_signer_new(const char *algorithm,
  * or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
  *
  * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_signer_parse(const uint8_t *data, size_t len, certshift_signer **signer);
 
 /**
  * Frees a signer.
+ *
+ * Threads: it needs `signer` alone.
  */
 void certshift_signer_free(certshift_signer *signer);
 
 /**
  * The signer's DER SubjectPublicKeyInfo, borrowed from it.
+ *
+ * Threads: any number at once.
  */
 const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_t *len);
 
@@ -2394,19 +2834,21 @@ const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_
  * "ed25519", "ml-dsa-44", "ml-dsa-65" or "ml-dsa-87". The caller frees `*key`.
  *
  * Statuses: UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_private_key_generate(const char *algorithm, certshift_buffer **key);
 
 /**
  * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
- * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or a hybrid
- * CSR, or else NULL; what signs itself gets the key of `alt_signer`. As from every
- * certshift_issue_* function, the result is DER, which the caller frees.
+ * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
+ * subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
+ * `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees.
  *
  * Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
  * template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
  * ISD-AS; DELTA_INVALID if the change would spoil a delta; ALT_KEY_MISSING for a hybrid template
  * without `alt_signer`; ALT_SIGNATURE_BAD; NOT_BUILT.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_hybrid(const certshift_signer *signer,
                                         const certshift_signer *alt_signer,
@@ -2421,6 +2863,7 @@ certshift_status certshift_issue_hybrid(const certshift_signer *signer,
  * is already signed. `alt_signer` is NULL unless the pair is also hybrid.
  *
  * Statuses: as certshift_issue_hybrid; DELTA_INVALID names the field that no descriptor can express.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_base_cert(const certshift_signer *signer,
                                            const certshift_signer *alt_signer,
@@ -2435,6 +2878,7 @@ certshift_status certshift_issue_base_cert(const certshift_signer *signer,
  * `delta` is a CSR template with the delta's subject and extensions, or NULL for the base's.
  *
  * Statuses: as certshift_issue_base_cert.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_paired_csr(const certshift_signer *signer,
                                             const certshift_signer *delta_signer,
@@ -2449,6 +2893,7 @@ certshift_status certshift_issue_paired_csr(const certshift_signer *signer,
  * `alt_signer` is NULL unless the root is also to be hybrid.
  *
  * Statuses: as certshift_issue_hybrid; ROLLOVER_INVALID; those of an unusable next key.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_committed_root(const certshift_signer *signer,
                                                 const certshift_signer *alt_signer,
@@ -2462,6 +2907,7 @@ certshift_status certshift_issue_committed_root(const certshift_signer *signer,
  * Signs a certificate template as a CT precertificate.
  *
  * Statuses: as certshift_issue_hybrid.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_precert(const certshift_signer *signer,
                                          const uint8_t *data,
@@ -2473,6 +2919,7 @@ certshift_status certshift_issue_precert(const certshift_signer *signer,
  * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate.
  *
  * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE.
+ * Threads: any number at once.
  */
 certshift_status certshift_issue_final_cert(const certshift_signer *signer,
                                             const certshift_ct_logs *logs,

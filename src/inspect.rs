@@ -13,6 +13,7 @@ use crate::x509::{Certificate, Crl, Csr, GeneralName, Item, Object, Signed, oids
 use crate::{delta, hybrid, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
+    crate::features::PATH.require()?;
     let objects = input::read(bytes, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey, Kind::Trc])?;
     report.summary = match objects.as_slice() {
         [only] => format!("the input holds {}", only.kind.description()),

@@ -3,6 +3,38 @@
 use std::path::Path;
 use std::{env, fs};
 
+/// What a declaration implies, so that each function's comment can be read alone.
+fn implied_rules(comment: &str, declaration: &str) -> Option<String> {
+    let (start, parameters) =
+        declaration.strip_suffix(");")?.split_once('(').filter(|_| !declaration.starts_with("typedef"))?;
+    let is_fallible = start.starts_with("certshift_status ") && !start.ends_with("_status");
+    let statuses = if is_fallible && !comment.contains("Statuses") {
+        " * Statuses: only the general ones.\n"
+    } else {
+        ""
+    };
+    let changed = parameters
+        .split(',')
+        .filter_map(|parameter| parameter.trim().strip_prefix("certshift_")?.split_once(" *"));
+    Some(match changed.map(|(_, name)| name).find(|name| !name.starts_with('*')) {
+        Some(handle) => format!("{statuses} * Threads: it needs `{handle}` alone.\n"),
+        None => format!("{statuses} * Threads: any number at once.\n"),
+    })
+}
+
+fn with_implied_rules(header: &str) -> String {
+    let complete = |item: &str| {
+        let (comment, declaration) = item.rsplit_once(" */\n")?;
+        let gap = if comment.contains(" * Statuses") { "" } else { " *\n" };
+        Some(format!("{comment}{gap}{} */\n{declaration}", implied_rules(comment, declaration)?))
+    };
+    header
+        .split("\n\n")
+        .map(|item| complete(item).unwrap_or_else(|| item.into()))
+        .collect::<Vec<_>>()
+        .join("\n\n")
+}
+
 #[test]
 fn the_committed_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -14,6 +46,7 @@ fn the_committed_header_is_current() {
         .generate()
         .unwrap()
         .write(&mut generated);
+    let generated = with_implied_rules(&String::from_utf8(generated).unwrap()).into_bytes();
     let path = root.join("include/certshift.h");
     if env::var_os("CERTSHIFT_WRITE_HEADER").is_some() {
         fs::write(&path, &generated).unwrap();

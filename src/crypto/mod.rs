@@ -61,3 +61,10 @@ trait Verify: Send + Sync {
         None
     }
 }
+
+/// For what would overflow a 128 KiB stack: the crates keep whole SLH-DSA signatures and ML-DSA
+/// private keys there. It is the same thread, on memory that is mapped for the call.
+#[cfg(feature = "pq")]
+fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::grow(2 << 20, work)
+}

@@ -164,13 +164,13 @@ fn ml_dsa(level: MlDsa, seed: &[u8]) -> Option<Pair> {
             let noise = random(SEED_SIZE)?;
             let noise =
                 noise.as_slice().try_into().map_err(|_| error!(Internal, "the noise has the wrong size"))?;
-            Ok(key.sign_internal(&[&[0, 0], message], noise).encode().to_vec())
+            Ok(super::on_large_stack(|| key.sign_internal(&[&[0, 0], message], noise).encode().to_vec()))
         };
         Some((public, Box::new(sign)))
     }
-    match level {
+    super::on_large_stack(|| match level {
         MlDsa::L44 => at::<ml_dsa::MlDsa44>(seed),
         MlDsa::L65 => at::<ml_dsa::MlDsa65>(seed),
         MlDsa::L87 => at::<ml_dsa::MlDsa87>(seed),
-    }
+    })
 }

@@ -2,18 +2,17 @@
 
 use slh_dsa::{ParameterSet, Signature, VerifyingKey};
 
-use super::{Algorithm, Verify};
+use super::{Algorithm, Verify, on_large_stack};
 
 impl<P: ParameterSet> Verify for VerifyingKey<P>
 where
     Self: Send + Sync,
 {
-    #[inline(never)]
     fn verify(&self, _: Algorithm, message: &[u8], signature: &[u8]) -> bool {
-        match &Signature::<P>::try_from(signature) {
+        on_large_stack(|| match &Signature::<P>::try_from(signature) {
             Ok(signature) => self.try_verify_with_context(message, &[], signature).is_ok(),
             Err(_) => false,
-        }
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The panic guard, the last error, and the pointer helpers that every export uses.
 
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString};
 use std::panic::{self, AssertUnwindSafe};
@@ -7,7 +8,7 @@ use std::ptr;
 
 use libc::{c_char, size_t};
 
-use crate::error::{self, Error, Result};
+use crate::error::{self, Error, Result, Status};
 use crate::status::certshift_status;
 
 const SHORT: usize = 128;
@@ -41,8 +42,21 @@ pub(super) fn c_string(text: impl Into<String>) -> CString {
     CString::new(text.into().replace('\0', "\\x00")).unwrap_or_default()
 }
 
+/// Lets a closure that may run only once pass as a `dyn FnMut`.
+pub(super) fn once<T>(slot: &mut Option<T>) -> Result<T> {
+    slot.take().ok_or(Error { status: Status::Internal, message: Cow::Borrowed("a call ran twice") })
+}
+
 /// Runs `body`, and turns a panic into INTERNAL.
 pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    let (mut body, mut value) = (Some(body), None);
+    catch_any(&mut || once(&mut body)?().map(|made| value = Some(made)))?;
+    once(&mut value)
+}
+
+/// Not generic, like the others that end in `_any`: a copy for each export would fill a firmware image.
+#[inline(never)]
+fn catch_any(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
     // The library has a standard library of its own, so this silences nobody else's panics.
     #[cfg(not(test))]
     {
@@ -60,7 +74,13 @@ pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// The body of every fallible export.
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> certshift_status {
-    let outcome = catch(body);
+    let mut body = Some(body);
+    guard_any(&mut || once(&mut body)?())
+}
+
+#[inline(never)]
+fn guard_any(body: &mut dyn FnMut() -> Result<()>) -> certshift_status {
+    let outcome = catch_any(body);
     if let Err(error) = &outcome {
         set_last_error(&error.message);
     }
@@ -92,6 +112,12 @@ pub(super) fn create<T>(out: Option<&mut *mut T>, make: impl FnOnce() -> Result<
 
 pub(super) fn given<T>(pointer: Option<T>, name: &str) -> Result<T> {
     pointer.ok_or_else(|| error!(InvalidArgument, "{name} is NULL"))
+}
+
+/// Without the feature no such handle exists, and the code that uses one is dropped.
+#[inline(always)]
+pub(super) fn given_for_ct<T>(handle: Option<T>, name: &str) -> Result<T> {
+    crate::features::CT.require().and_then(|()| given(handle, name))
 }
 
 /// Lends bytes to the caller; NULL with a length of 0 if there are none.
@@ -168,6 +194,12 @@ impl<T> Poisonable<T> {
     }
 
     pub fn set(this: Option<&mut Self>, change: impl FnOnce(&mut T) -> Result<()>) -> certshift_status {
+        let mut change = Some(change);
+        Self::set_any(this, &mut |value| once(&mut change)?(value))
+    }
+
+    #[inline(never)]
+    fn set_any(this: Option<&mut Self>, change: &mut dyn FnMut(&mut T) -> Result<()>) -> certshift_status {
         guard(|| {
             let this = given(this, "the handle")?;
             this.get()?;

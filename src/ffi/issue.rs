@@ -26,9 +26,9 @@ unsafe fn optional<'a>(data: *const u8, length: size_t, name: &str) -> Result<Op
 }
 
 /// Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
-/// CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or a hybrid
-/// CSR, or else NULL; what signs itself gets the key of `alt_signer`. As from every
-/// certshift_issue_* function, the result is DER, which the caller frees.
+/// CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
+/// subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
+/// `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees.
 ///
 /// Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
 /// template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an

@@ -1,6 +1,6 @@
 use libc::{c_char, size_t};
 
-use super::boundary::{bytes, create, given, guard, string};
+use super::boundary::{bytes, create, given, given_for_ct, guard, string};
 use super::buffer::certshift_buffer;
 use crate::error::Result;
 use crate::features;
@@ -159,7 +159,7 @@ pub unsafe extern "C" fn certshift_merkle_range_append(
     len: size_t,
 ) -> certshift_status {
     // SAFETY: the header's contract for bytes.
-    guard(|| given(range, "range")?.0.append(unsafe { hashes(leaf_hashes, len) }?))
+    guard(|| given_for_ct(range, "range")?.0.append(unsafe { hashes(leaf_hashes, len) }?))
 }
 
 /// Adds the leaves of `next`, another range, which starts where this one ends.
@@ -172,7 +172,7 @@ pub unsafe extern "C" fn certshift_merkle_range_merge(
         ensure!(!std::ptr::eq(range, next), InvalidArgument, "two different ranges are needed");
         // SAFETY: the header's contract for handles, and the two do not alias.
         let (range, next) = unsafe { (range.as_mut(), next.as_ref()) };
-        given(range, "range")?.0.merge(&given(next, "next")?.0)
+        given_for_ct(range, "range")?.0.merge(&given(next, "next")?.0)
     })
 }
 
@@ -195,7 +195,7 @@ pub unsafe extern "C" fn certshift_merkle_range_root(
     root_hash: *mut u8,
 ) -> certshift_status {
     // SAFETY: the header's contract for hashes.
-    unsafe { output_hash(root_hash, || given(range, "range")?.0.root()) }
+    unsafe { output_hash(root_hash, || given_for_ct(range, "range")?.0.root()) }
 }
 
 /// The range as bytes, to store or to send to another machine. The caller frees `*state`.
@@ -204,7 +204,7 @@ pub extern "C" fn certshift_merkle_range_export(
     range: Option<&certshift_merkle_range>,
     state: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(state, || Ok(certshift_buffer::new(given(range, "range")?.0.export())))
+    create(state, || Ok(certshift_buffer::new(given_for_ct(range, "range")?.0.export())))
 }
 
 /// A range from exported bytes. The caller frees `*range`.
@@ -253,7 +253,7 @@ pub unsafe extern "C" fn certshift_merkle_tree_append(
     len: size_t,
 ) -> certshift_status {
     guard(|| {
-        let tree = given(tree, "tree")?;
+        let tree = given_for_ct(tree, "tree")?;
         // SAFETY: the header's contract for bytes.
         unsafe { hashes(leaf_hashes, len) }?.iter().try_for_each(|leaf| tree.0.append(*leaf))
     })
@@ -273,7 +273,7 @@ pub unsafe extern "C" fn certshift_merkle_tree_root(
     root_hash: *mut u8,
 ) -> certshift_status {
     // SAFETY: the header's contract for hashes.
-    unsafe { output_hash(root_hash, || given(tree, "tree")?.0.root(size)) }
+    unsafe { output_hash(root_hash, || given_for_ct(tree, "tree")?.0.root(size)) }
 }
 
 /// The proof for leaf `index` among the first `size`. The caller frees `*proof`.
@@ -284,7 +284,7 @@ pub extern "C" fn certshift_merkle_tree_inclusion_proof(
     size: u64,
     proof: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(proof, || given(tree, "tree")?.0.inclusion(index, size).map(proof_buffer))
+    create(proof, || given_for_ct(tree, "tree")?.0.inclusion(index, size).map(proof_buffer))
 }
 
 /// The proof from `old_size`, which is not 0, to `new_size`. The caller frees `*proof`.
@@ -295,7 +295,7 @@ pub extern "C" fn certshift_merkle_tree_consistency_proof(
     new_size: u64,
     proof: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(proof, || given(tree, "tree")?.0.consistency(old_size, new_size).map(proof_buffer))
+    create(proof, || given_for_ct(tree, "tree")?.0.consistency(old_size, new_size).map(proof_buffer))
 }
 
 #[cfg(all(test, feature = "ct"))]

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use libc::{c_char, size_t};
 
-use super::boundary::{c_string, catch, guard, lend_text};
+use super::boundary::{c_string, catch, guard, lend_text, once};
 use super::cert::certshift_cert;
 use super::ct::certshift_ct_sct;
 use super::delta::{CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA};
@@ -67,6 +67,15 @@ impl certshift_report {
 pub(super) fn reporting(
     out: Option<&mut *mut certshift_report>,
     check: impl FnOnce(Option<&mut Report>) -> Result<()>,
+) -> certshift_status {
+    let mut check = Some(check);
+    reporting_any(out, &mut |report| once(&mut check)?(report))
+}
+
+#[inline(never)]
+fn reporting_any(
+    out: Option<&mut *mut certshift_report>,
+    check: &mut dyn FnMut(Option<&mut Report>) -> Result<()>,
 ) -> certshift_status {
     guard(|| {
         let Some(out) = out else {

@@ -40,6 +40,7 @@ type Search = for<'a> fn(
 ) -> Result<&'a Arc<Certificate>>;
 
 fn roll(search: Search, current: Option<&certshift_cert>, data: &[u8]) -> Result<certshift_cert> {
+    crate::features::ROLLOVER.require()?;
     let (current, others) = (certificate(current, "current")?, x509::load_certificates(data)?);
     Ok(certshift_cert::new(&Arc::new(search(current, &others, check_root_signatures)?.trusted_like(current))))
 }

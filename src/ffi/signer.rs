@@ -27,7 +27,7 @@ pub type certshift_sign = Option<
 >;
 
 /// A private key, in software or behind a callback. Immutable. Each of its signatures is verified
-/// before it is used. Signing with ML-DSA in software needs up to 1 MiB of stack.
+/// before it is used.
 pub struct certshift_signer(Arc<Signer>);
 
 pub(super) fn read<'a>(signer: Option<&'a certshift_signer>, name: &str) -> Result<&'a Arc<Signer>> {
@@ -39,7 +39,7 @@ pub(super) fn read<'a>(signer: Option<&'a certshift_signer>, name: &str) -> Resu
 /// "ml-dsa-65". `public_key` is a file. Unless this fails, `release` (which may be NULL) is called
 /// on `context` when the signer is no longer needed. The caller frees `*signer`.
 ///
-/// Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM.
+/// Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_signer_new(
     algorithm: *const c_char,
@@ -51,6 +51,7 @@ pub unsafe extern "C" fn certshift_signer_new(
     signer: Option<&mut *mut certshift_signer>,
 ) -> certshift_status {
     create(signer, || {
+        crate::features::PATH.require()?;
         // SAFETY: the header's contract for strings and bytes.
         let (algorithm, key) =
             unsafe { (string(algorithm, "algorithm")?, bytes(public_key, public_key_len, "public_key")?) };

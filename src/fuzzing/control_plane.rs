@@ -6,7 +6,8 @@ use crate::verifier::{Request, scion as checks};
 /// A TRC, its update, a chain and a signed message.
 pub fn scion(data: &[u8]) -> Option<()> {
     let [base, update, chain, message] = files(data);
-    let (strict, mut request) = (data.len() % 2 == 0, Request { time: Some(now()), ..Request::default() });
+    let (strict, mut request) =
+        (data.len().is_multiple_of(2), Request { time: Some(now()), ..Request::default() });
     let store = judged(checks::new_store(strict, 1 << 20, 0))?;
     if let Some(base) = judged(Trc::load(base)) {
         reported(|report| checks::trust_trc(&store, &base, report));

@@ -103,12 +103,14 @@ impl Chain {
         findings: &mut Findings,
     ) -> Result<Anchored> {
         let ca = &self.ca;
-        let mut named: Vec<_> = roots.certificates.iter().filter(|root| root.subject == ca.issuer).collect();
-        named.sort_by_key(|root| {
-            (root.validity.check(time).is_err(), !root.may_be_key(ca.authority_key_id.as_ref()))
-        });
+        let named = roots.certificates.iter().filter(|root| root.subject == ca.issuer);
+        let doubt = |root: &Certificate| {
+            2 * u8::from(root.validity.check(time).is_err())
+                + u8::from(!root.may_be_key(ca.authority_key_id.as_ref()))
+        };
+        let likeliest_first = (0..4).flat_map(|rank| named.clone().filter(move |root| doubt(root) == rank));
         let mut linked =
-            named.into_iter().map(|root| (root, links.check_certificate(root, ca, Origin::Anchored)));
+            likeliest_first.map(|root| (root, links.check_certificate(root, ca, Origin::Anchored)));
         let Some((root, ca_link)) = linked.find(|(_, link)| link.result().is_ok()) else {
             return Err(findings.stop("chain-root", no_root(ca, roots.trc)));
         };

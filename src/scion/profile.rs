@@ -18,7 +18,7 @@ const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
 const ROOT: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.3");
 const TIME_STAMPING: &[u8] = oid!("1.3.6.1.5.5.7.3.8");
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Root,
     Ca,

@@ -1,6 +1,6 @@
 //! A Trust Root Configuration, and the rules that it keeps by itself.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -34,8 +34,8 @@ pub(super) fn blame(status: Status) -> impl Fn(Error) -> Error {
     move |error| if error.status == Status::LimitExceeded { error } else { Error { status, ..error } }
 }
 
-fn all_differ<T: Ord>(items: impl ExactSizeIterator<Item = T>) -> bool {
-    items.len() == items.collect::<BTreeSet<_>>().len()
+fn all_differ<T: Eq + std::hash::Hash>(items: impl ExactSizeIterator<Item = T>) -> bool {
+    items.len() == items.collect::<HashSet<_>>().len()
 }
 
 impl Trc {

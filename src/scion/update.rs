@@ -1,6 +1,6 @@
 //! Whether a TRC is a valid update of a trusted predecessor.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Arguments;
 use std::sync::Arc;
 
@@ -39,9 +39,12 @@ pub fn verify(old: &Trc, new: &Trc, strict: bool, findings: &mut Findings) -> Re
 }
 
 fn by_subject(trc: &Trc, wanted: Type) -> BTreeMap<Vec<u8>, &Arc<Certificate>> {
-    trc.of_type(|found| found == wanted)
-        .map(|certificate| (certificate.subject.exact_key(), certificate))
-        .collect()
+    let mut map = BTreeMap::new();
+    map.extend(
+        trc.of_type(|found| found == wanted)
+            .map(|certificate| (certificate.subject.exact_key(), certificate)),
+    );
+    map
 }
 
 impl<'a> Update<'a> {
@@ -124,7 +127,7 @@ impl<'a> Update<'a> {
             "update-regular-sensitive",
             format_args!("regular votes cannot change a sensitive voting certificate"),
         )?;
-        let voted: BTreeSet<_> = voters.iter().map(|voter| voter.der()).collect();
+        let voted: HashSet<_> = voters.iter().map(|voter| voter.der()).collect();
         for voter in self.replaced(Type::RegularVoting)? {
             self.require(
                 voted.contains(voter.der()),

@@ -140,7 +140,7 @@ impl Name {
                 for (attribute, part) in others.iter().chain([&first]).zip(&mut parts) {
                     comparable &= attribute.append_key(part);
                 }
-                parts.sort();
+                parts.sort_unstable();
                 key.extend(parts.concat());
             });
         }
@@ -165,7 +165,7 @@ impl Name {
                 part
             };
             let mut parts: Vec<_> = rdn.map(part).collect();
-            parts.sort();
+            parts.sort_unstable();
             with_length(&mut key, |key| key.extend(parts.concat()));
         }
         key

@@ -4,11 +4,12 @@ import os
 import re
 import subprocess
 
+import abi
 from pki import x509
 from support import BUILD, PROJECT, Case
 
-HEADER = (PROJECT / "include/certshift.h").read_text()
-FUNCTIONS = set(re.findall(r"(certshift_\w+)\(", re.sub(r"/\*.*?\*/", "", HEADER, flags=re.S)))
+CODE = abi.code_of("certshift.h")
+FUNCTIONS = {function.name for function in abi.functions(CODE)}
 
 
 def symbols(*arguments):
@@ -24,6 +25,17 @@ class Project(Case):
     def test_both_libraries_expose_the_headers_functions_and_nothing_else(self):
         self.assertEqual(symbols("--dynamic", "--defined-only", BUILD / "libcertshift.so"), FUNCTIONS)
         self.assertEqual(symbols("--extern-only", "--defined-only", BUILD / "libcertshift.a"), FUNCTIONS)
+
+    def test_the_abi_check_allows_only_additions(self):
+        self.assertEqual(abi.differences(abi.facts(CODE), abi.facts(CODE + "\nvoid certshift_new(void);")), ([], ["function certshift_new() -> void"]))
+        for old, new in [
+            ("CERTSHIFT_EXPIRED 101", "CERTSHIFT_EXPIRED 199"),
+            ("certshift_cert_free(", "certshift_cert_drop("),
+            ("uint32_t purpose", "uint64_t purpose"),
+            ("typedef int32_t", "typedef int64_t"),
+            ("uint8_t *tile, size_t len", "uint8_t *tile"),
+        ]:
+            self.assertEqual(len(abi.differences(abi.facts(CODE), abi.facts(CODE.replace(old, new)))[0]), 1, old)
 
     def test_the_adapter_exposes_only_prefixed_names(self):
         if not (BUILD / "libcertshift-openssl.a").exists():

@@ -26,13 +26,20 @@ pub extern "C" fn webpki_anchor(root: &Object) -> Box<TrustAnchor<'static>> {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn webpki_verify(anchor: &TrustAnchor<'static>, leaf: &Object, ca: &Object, time: u64) -> bool {
+pub extern "C" fn webpki_verify(
+    anchor: &TrustAnchor<'static>,
+    leaf: &Object,
+    ca: &Object,
+    time: u64,
+) -> bool {
     let (leaf, time) = (leaf.der(), UnixTime::since_unix_epoch(Duration::from_secs(time)));
-    let (Ok(leaf), Ok(host)) = (EndEntityCert::try_from(&leaf), ServerName::try_from("www.example.com")) else {
+    let (Ok(leaf), Ok(host)) = (EndEntityCert::try_from(&leaf), ServerName::try_from("www.example.com"))
+    else {
         return false;
     };
     let (anchors, algorithms) = (std::slice::from_ref(anchor), webpki::ALL_VERIFICATION_ALGS);
-    leaf.verify_for_usage(algorithms, anchors, &[ca.der()], time, KeyUsage::server_auth(), None, None).is_ok() && leaf.verify_is_valid_for_subject_name(&host).is_ok()
+    leaf.verify_for_usage(algorithms, anchors, &[ca.der()], time, KeyUsage::server_auth(), None, None).is_ok()
+        && leaf.verify_is_valid_for_subject_name(&host).is_ok()
 }
 
 /// Hashes `leaves` inputs of 33 bytes, and `nodes` of 65 bytes that each depend on the one before.

@@ -8,7 +8,7 @@ use crate::ct::Head;
 use crate::ct::auditor::{Auditor, Step};
 use crate::ct::monitor::Monitor;
 use crate::features;
-use crate::ffi::boundary::{bytes, create, given, guard, lend_number, lend_text};
+use crate::ffi::boundary::{bytes, create, given, given_for_ct, guard, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::{hash, hashes};
 use crate::ffi::report::{certshift_report, reporting};
@@ -126,7 +126,7 @@ pub unsafe extern "C" fn certshift_ct_auditor_verify_inclusion(
 ) -> certshift_status {
     step(report, || {
         // SAFETY: the header's contract for bytes.
-        given(auditor, "auditor")?
+        given_for_ct(auditor, "auditor")?
             .0
             .state
             .check_inclusion(promise(sct)?, index, unsafe { hashes(proof, proof_len) }?)
@@ -144,7 +144,7 @@ pub extern "C" fn certshift_ct_auditor_judge_missing(
     sct: Option<&certshift_ct_sct>,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    step(report, || given(auditor, "auditor")?.0.state.judge_missing(promise(sct)?))
+    step(report, || given_for_ct(auditor, "auditor")?.0.state.judge_missing(promise(sct)?))
 }
 
 /// The auditor's state, as bytes that every later release opens. The caller frees `*state`.
@@ -153,7 +153,7 @@ pub extern "C" fn certshift_ct_auditor_export(
     auditor: Option<&certshift_ct_auditor>,
     state: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(state, || given(auditor, "auditor")?.0.state.export().map(certshift_buffer::new))
+    create(state, || given_for_ct(auditor, "auditor")?.0.state.export().map(certshift_buffer::new))
 }
 
 /// An auditor from state that was exported for this log. The caller frees `*auditor`.
@@ -252,7 +252,7 @@ pub extern "C" fn certshift_ct_monitor_add_entries(
     step(report, || {
         let reply = given(reply, "reply")?;
         let leaves: Vec<_> = reply.entries.iter().map(|entry| entry.leaf_hash).collect();
-        given(monitor, "monitor")?
+        given_for_ct(monitor, "monitor")?
             .0
             .advance(Monitor::head, |monitor| monitor.add_entries(reply.index, &leaves))
     })
@@ -271,7 +271,7 @@ pub unsafe extern "C" fn certshift_ct_monitor_add_leaf_hashes(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        given(monitor, "monitor")?.0.advance(Monitor::head, |monitor| {
+        given_for_ct(monitor, "monitor")?.0.advance(Monitor::head, |monitor| {
             // SAFETY: the header's contract for bytes.
             monitor.add_entries(first, unsafe { hashes(leaf_hashes, len) }?)
         })
@@ -284,7 +284,7 @@ pub unsafe extern "C" fn certshift_ct_monitor_add_leaf_hashes(
 pub extern "C" fn certshift_ct_monitor_rewind(
     monitor: Option<&mut certshift_ct_monitor>,
 ) -> certshift_status {
-    guard(|| given(monitor, "monitor").map(|monitor| monitor.0.state.rewind()))
+    guard(|| given_for_ct(monitor, "monitor").map(|monitor| monitor.0.state.rewind()))
 }
 
 /// Waits for an SCT's entry. The SCT has to be newer than every head whose entries have been read.
@@ -293,7 +293,7 @@ pub extern "C" fn certshift_ct_monitor_watch(
     monitor: Option<&mut certshift_ct_monitor>,
     sct: Option<&certshift_ct_sct>,
 ) -> certshift_status {
-    guard(|| given(monitor, "monitor")?.0.state.watch(promise(sct)?))
+    guard(|| given_for_ct(monitor, "monitor")?.0.state.watch(promise(sct)?))
 }
 
 /// Stops waiting for an entry. An overdue one is kept until this is called.
@@ -304,7 +304,7 @@ pub unsafe extern "C" fn certshift_ct_monitor_unwatch(
 ) -> certshift_status {
     guard(|| {
         // SAFETY: the header's contract for hashes.
-        given(monitor, "monitor")?.0.state.unwatch(&unsafe { hash(leaf_hash) }?);
+        given_for_ct(monitor, "monitor")?.0.state.unwatch(&unsafe { hash(leaf_hash) }?);
         Ok(())
     })
 }
@@ -317,7 +317,7 @@ pub extern "C" fn certshift_ct_monitor_check_watched(
     monitor: Option<&certshift_ct_monitor>,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    step(report, || given(monitor, "monitor")?.0.state.check_watched())
+    step(report, || given_for_ct(monitor, "monitor")?.0.state.check_watched())
 }
 
 /// The monitor's state, unconfirmed entries and watched SCTs included, as bytes that every later
@@ -327,7 +327,7 @@ pub extern "C" fn certshift_ct_monitor_export(
     monitor: Option<&certshift_ct_monitor>,
     state: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(state, || given(monitor, "monitor")?.0.state.export().map(certshift_buffer::new))
+    create(state, || given_for_ct(monitor, "monitor")?.0.state.export().map(certshift_buffer::new))
 }
 
 /// A monitor from state that was exported for this log. The caller frees `*monitor`.

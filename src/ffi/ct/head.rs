@@ -4,7 +4,7 @@ use super::logs::{self, certshift_ct_log};
 use crate::ct::Head;
 use crate::ct::tiles::Tiles;
 use crate::error::Result;
-use crate::ffi::boundary::{bytes, c_string, create, given, lend, string};
+use crate::ffi::boundary::{bytes, c_string, create, given, given_for_ct, lend, string};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::proof_buffer;
 use crate::merkle::Hash;
@@ -78,7 +78,7 @@ pub extern "C" fn certshift_ct_head_json(
     head: Option<&certshift_ct_head>,
     json: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    create(json, || Ok(certshift_buffer::new(given(head, "head")?.0.to_json().to_string())))
+    create(json, || Ok(certshift_buffer::new(given_for_ct(head, "head")?.0.to_json().to_string())))
 }
 
 /// Fetches `path`, such as "tile/0/x001/234.p/7", below the log's monitoring URL. If the tile has
@@ -95,7 +95,7 @@ unsafe fn from_tiles(
     context: *mut c_void,
     prove: impl FnOnce(&mut Tiles) -> Result<Vec<Hash>>,
 ) -> Result<certshift_buffer> {
-    let (head, fetch) = (given(head, "head")?, given(fetch, "fetch")?);
+    let (head, fetch) = (given_for_ct(head, "head")?, given(fetch, "fetch")?);
     // SAFETY: the path and the tile outlive the call, and the caller vouches for the callback.
     let mut fetch = |path: &str, tile: &mut [u8]| unsafe {
         fetch(context, c_string(path).as_ptr(), tile.as_mut_ptr(), tile.len())

@@ -69,22 +69,22 @@ pub unsafe extern "C" fn certshift_scion_isd_as_parse(
     output(isd_as, || Ok(IsdAs::parse(unsafe { string(text, "text") }?)?.0))
 }
 
-/// Writes the canonical text of an ISD-AS, and a NUL. `size` is at least
+/// Writes the canonical text of an ISD-AS, and a NUL. `room` is at least
 /// CERTSHIFT_SCION_ISD_AS_TEXT_SIZE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_scion_isd_as_format(
     isd_as: u64,
     text: *mut c_char,
-    size: size_t,
+    room: size_t,
 ) -> certshift_status {
     guard(|| {
         ensure!(
-            !text.is_null() && size >= CERTSHIFT_SCION_ISD_AS_TEXT_SIZE,
+            !text.is_null() && room >= CERTSHIFT_SCION_ISD_AS_TEXT_SIZE,
             InvalidArgument,
             "text is NULL or too small"
         );
         let formatted = format!("{}\0", IsdAs(isd_as));
-        // SAFETY: the caller gave `size` bytes, and "65535-ffff:ffff:ffff" with its NUL fits them.
+        // SAFETY: the caller gave `room` bytes, and "65535-ffff:ffff:ffff" with its NUL fits them.
         unsafe { text.copy_from_nonoverlapping(formatted.as_ptr().cast(), formatted.len()) };
         Ok(())
     })
