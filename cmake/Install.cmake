@@ -15,7 +15,12 @@ function(certshift_install_pkgconfig name description requires)
 endfunction()
 
 install(FILES include/certshift.h include/certshift.hpp TYPE INCLUDE)
-install(FILES "${certshift_shared_file}" "${PROJECT_BINARY_DIR}/libcertshift.so" "${certshift_static_file}" TYPE LIB)
+# As code, since install(FILES) wants each file to be the only output of its rule.
+install(CODE "
+  set(folder \"${CMAKE_INSTALL_LIBDIR}\")
+  cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY \"\${CMAKE_INSTALL_PREFIX}/\")
+  file(INSTALL \"${certshift_shared_file}\" \"${PROJECT_BINARY_DIR}/libcertshift.so\" \"${certshift_static_file}\"
+       DESTINATION \"\${folder}\")")
 install(FILES README.md LICENSE-APACHE LICENSE-MIT TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 certshift_install_pkgconfig(certshift "Hybrid and paired certificates, Certificate Transparency and the SCION PKI" "")
