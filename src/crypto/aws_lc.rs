@@ -49,9 +49,9 @@ impl Key {
         key::decode(self.scheme, &self.bits).ok()
     }
 
-    /// On the larger curves, tables are faster still.
+    /// For a key that repeats, tables are faster still.
     fn prefers_tables(&self) -> bool {
-        matches!(self.scheme, Scheme::Ecdsa(Curve::P384 | Curve::P521))
+        matches!(self.scheme, Scheme::Ecdsa(_))
     }
 }
 

@@ -1,13 +1,12 @@
 //! The tables against the `ecdsa` crate's own verification, and against built cases.
 
-use ecdsa::elliptic_curve::Field;
 use ecdsa::elliptic_curve::point::DecompressPoint;
 use fastrand::Rng;
 
 use super::*;
 
-trait Tested: EcdsaCurve + CurveArithmetic<AffinePoint: DecompressPoint<Self>> {}
-impl<C: EcdsaCurve + CurveArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}
+trait Tested: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<Self>> {}
+impl<C: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}
 
 fn reduce<C: Tested>(bytes: &FieldBytes<C>) -> C::Scalar {
     <C::Scalar as Reduce<FieldBytes<C>>>::reduce(bytes)
@@ -86,9 +85,13 @@ fn multiplies_like_the_crate<C: Tested>() {
     for scalar in
         (0..64).map(repeated).chain(top_powers).flat_map(|scalar| [scalar, -scalar]).chain([one, -one])
     {
-        let mut sum = C::ProjectivePoint::identity();
-        table.add_multiple(&mut sum, &scalar);
-        assert!(sum == C::ProjectivePoint::generator() * scalar);
+        let wanted = C::ProjectivePoint::generator() * scalar;
+        let point = |[x, y]: Affine<C>| C::AffinePoint::from_coordinates(&x.to_repr(), &y.to_repr()).unwrap();
+        assert!(
+            table.terms(scalar).fold(C::ProjectivePoint::identity(), |sum, term| sum + point(term)) == wanted
+        );
+        let x = Table::<C>::x_of_sum(table.terms(scalar));
+        assert_eq!(x, (scalar != C::Scalar::ZERO).then(|| wanted.to_affine().x()));
     }
 }
 
@@ -108,9 +111,18 @@ fn handles_built_sums<C: Tested>() {
     // With the key G or -G, the running sum meets the very entry that is added, or its opposite.
     for secret in [C::Scalar::ONE, -C::Scalar::ONE] {
         assert!(check(secret, &digest, r, (z + r * secret) * over(nonce)));
-        let mut sum = g * C::Scalar::from(5);
-        Table::<C>::of((g * secret).to_affine()).add_multiple(&mut sum, &C::Scalar::from(5 + 64));
-        assert!(sum == g * (C::Scalar::from(5) + secret * C::Scalar::from(5 + 64)));
+        let (own, other) = (generator::<C>(), Table::<C>::of((g * secret).to_affine()));
+        assert!(
+            Table::<C>::x_of_sum(own.terms(C::Scalar::from(5)).chain(other.terms(C::Scalar::from(5 + 64))))
+                .is_none()
+        );
+        // A whole signature that runs into it: its two scalars are 5 and 5 + 64.
+        let (one, two) = (C::Scalar::from(5), C::Scalar::from(5 + 64));
+        let r = reduce::<C>(&(g * (one + secret * two)).to_affine().x());
+        let s = r * over(two);
+        if let Some(digest) = Some((one * s).to_repr()).filter(|digest| digest.len() <= 64) {
+            assert!(check(secret, &digest, r, s) && !check(secret, &digest, r + r, s));
+        }
     }
     // A digest of zero leaves only the key's half.
     assert!(check(nonce, &[0; 32], r, r));
