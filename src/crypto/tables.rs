@@ -58,10 +58,10 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
         })
     }
 
-    /// The x of a sum, in coordinates (x, y, zz, zzz) that stand for (x / zz, y / zzz).
+    /// The x of a sum, as x over zz. The sum runs in coordinates that stand for (x / zz, y / zzz).
     ///
     /// `None` if a term ever has the x of the sum before it: then `run` is 0, and so is `zz` from there on.
-    fn x_of_sum(mut terms: impl Iterator<Item = Affine<C>>) -> Option<FieldBytes<C>> {
+    fn x_of_sum(mut terms: impl Iterator<Item = Affine<C>>) -> Option<[C::FieldElement; 2]> {
         let ([mut x, mut y], mut zz, mut zzz) = (terms.next()?, C::FieldElement::ONE, C::FieldElement::ONE);
         terms.for_each(|[term_x, term_y]| {
             let (run, rise) = (term_x * zz - x, term_y * zzz - y);
@@ -71,8 +71,7 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
             y = rise * (scaled_x - x) - y * run_cubed;
             (zz, zzz) = (zz * run_squared, zzz * run_cubed);
         });
-        let is_usable = !bool::from(zz.is_zero());
-        Invert::invert_vartime(&zz).into_option().filter(|_| is_usable).map(|inverse| (x * inverse).to_repr())
+        (!bool::from(zz.is_zero())).then_some([x, zz])
     }
 
     /// SEC 1 4.1.4. `Signature` has seen to it that r and s are between 1 and n - 1.
@@ -86,11 +85,15 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
         let reduce = <C::Scalar as Reduce<FieldBytes<C>>>::reduce;
         let (r, s) = signature.split_scalars();
         let s_inverse = *s.invert_vartime();
-        match Self::x_of_sum(generator.terms(reduce(&leftmost) * s_inverse).chain(self.terms(*r * s_inverse)))
-        {
-            Some(x) => reduce(&x) == *r,
-            None => ecdsa::hazmat::verify_prehashed::<C>(&self.point, digest, signature).is_ok(),
-        }
+        let terms = generator.terms(reduce(&leftmost) * s_inverse).chain(self.terms(*r * s_inverse));
+        let Some([x, zz]) = Self::x_of_sum(terms) else {
+            return ecdsa::hazmat::verify_prehashed::<C>(&self.point, digest, signature).is_ok();
+        };
+        // Nearly every x is below n, and then it is r itself, which takes no division to see.
+        let is_r = C::FieldElement::from_repr(r.to_repr())
+            .into_option()
+            .is_some_and(|r| bool::from((r * zz - x).is_zero()));
+        is_r || Field::invert(&zz).into_option().is_some_and(|inverse| reduce(&(x * inverse).to_repr()) == *r)
     }
 }
 

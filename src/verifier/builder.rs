@@ -10,7 +10,7 @@ use crate::hybrid::AltMode;
 use crate::path::{PolicyInputs, Pool, Revocation, Store};
 use crate::x509;
 
-/// Some sixty P-256 tables.
+/// Some seventy P-256 tables.
 pub const DEFAULT_CACHE_BYTES: usize = 8 << 20;
 
 #[derive(Default)]

@@ -90,7 +90,8 @@ fn multiplies_like_the_crate<C: Tested>() {
         assert!(
             table.terms(scalar).fold(C::ProjectivePoint::identity(), |sum, term| sum + point(term)) == wanted
         );
-        let x = Table::<C>::x_of_sum(table.terms(scalar));
+        let x = Table::<C>::x_of_sum(table.terms(scalar))
+            .map(|[x, zz]| (x * Field::invert(&zz).unwrap()).to_repr());
         assert_eq!(x, (scalar != C::Scalar::ZERO).then(|| wanted.to_affine().x()));
     }
 }
