@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { ENOUGH_TO_PREPARE = 20, STRANGERS = 40, TABLE_BYTES = 90000 };
+/* The build with AWS-LC waits longest before it makes a table. */
+enum { ENOUGH_TO_PREPARE = 260, STRANGERS = 40, TABLE_BYTES = 88000 };
 
 static certshift_verifier *with_cache(const char *root, size_t bytes, bool crls) {
     certshift_verifier_builder *builder = builder_for(root);
@@ -35,7 +36,7 @@ static void time_and_revocation_are_checked_on_every_call(void) {
     struct blob leaf = fixture("cached-leaf.der"), ca = fixture("cached-ca.der");
     for (int i = 0; i < ENOUGH_TO_PREPARE; i++)
         CHECK_OK(verify(warm, leaf, ca, NOW));
-    CHECK(certshift_verifier_cache_used(warm) > (certshift_has_feature("aws-lc") ? 10000 : TABLE_BYTES));
+    CHECK(certshift_verifier_cache_used(warm) > TABLE_BYTES);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 1), REVOKED);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 10), REVOCATION_UNKNOWN);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 90 * DAY), EXPIRED);
