@@ -100,6 +100,13 @@ certshift_request *request_for(const char *chain) {
     return request;
 }
 
+certshift_request *request_of(const uint8_t *chain, size_t len, int64_t time) {
+    certshift_request *request = certshift_request_new();
+    certshift_request_add_certs(request, chain, len);
+    certshift_request_set_time(request, time);
+    return request;
+}
+
 struct job {
     void (*body)(void *);
     void *argument;

@@ -34,6 +34,8 @@ certshift_cert *cert_fixture(const char *name);
 /* A builder with these anchors, and a request for this chain at NOW. */
 certshift_verifier_builder *builder_for(const char *anchors);
 certshift_request *request_for(const char *chain);
+/* The same from bytes that may be bad: a failure shows when the request is used. */
+certshift_request *request_of(const uint8_t *chain, size_t len, int64_t time);
 /* Frees the builder. */
 certshift_verifier *finish_builder(certshift_verifier_builder *builder);
 /* Runs `body(argument)` on `count` small-stack threads at once. */

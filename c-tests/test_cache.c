@@ -17,11 +17,9 @@ static certshift_verifier *with_cache(const char *root, size_t bytes, bool crls)
 }
 
 static certshift_status verify(const certshift_verifier *verifier, struct blob leaf, struct blob ca, int64_t time) {
-    certshift_request *request = certshift_request_new();
-    certshift_request_add_certs(request, leaf.data, leaf.len);
+    certshift_request *request = request_of(leaf.data, leaf.len, time);
     if (ca.data)
         certshift_request_add_certs(request, ca.data, ca.len);
-    certshift_request_set_time(request, time);
     certshift_status status = certshift_verify(verifier, request, NULL);
     certshift_request_free(request);
     return status;

@@ -43,9 +43,7 @@ static certshift_scion_trc *base_trc;
 static certshift_cert *issuer;
 
 static certshift_status check_chain(const uint8_t *data, size_t len) {
-    certshift_request *request = certshift_request_new();
-    certshift_request_add_certs(request, data, len);
-    certshift_request_set_time(request, NOW);
+    certshift_request *request = request_of(data, len, NOW);
     certshift_status status = certshift_verify(verifier, request, NULL);
     certshift_request_free(request);
     return status;
@@ -97,9 +95,7 @@ static certshift_status check_update(const uint8_t *data, size_t len) {
 }
 
 static certshift_status check_scion_chain(const uint8_t *data, size_t len) {
-    certshift_request *request = certshift_request_new();
-    certshift_request_add_certs(request, data, len);
-    certshift_request_set_time(request, NOW);
+    certshift_request *request = request_of(data, len, NOW);
     certshift_status status = certshift_scion_store_add_chain(store, request, NULL);
     certshift_request_free(request);
     return status;

@@ -12,7 +12,7 @@ use super::{Algorithm, Preparation, Scheme, Verify, key};
 use crate::error::Result;
 use crate::{features, limits};
 
-/// Its EVP_PKEY, and the Rust key that an unusual algorithm may add.
+/// Room for the key's bits and for what AWS-LC parses from them.
 const KEPT_BYTES: usize = 16 * 1024;
 
 struct Key {
