@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::json::base64;
+use super::json::hashes;
 use super::{Head, Log, SignedSct};
 use crate::blob::Format;
 use crate::error::{Error, Result};
@@ -113,11 +113,7 @@ pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Optio
     };
     citing(known.into_iter().chain([head]), check()).map_err(|mut complaint| {
         let proof = proof.filter(|proof| !proof.is_empty());
-        complaint.evidence.extend(
-            proof.map(
-                |proof| json!({ "consistency": proof.iter().map(|hash| base64(hash)).collect::<Value>() }),
-            ),
-        );
+        complaint.evidence.extend(proof.map(|proof| json!({ "consistency": hashes(proof) })));
         complaint
     })
 }

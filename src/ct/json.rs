@@ -24,6 +24,10 @@ pub fn base64(bytes: &[u8]) -> Value {
     Base64::encode_string(bytes).into()
 }
 
+pub fn hashes(proof: &[Hash]) -> Value {
+    proof.iter().map(|hash| base64(hash)).collect()
+}
+
 /// A value that may be absent, with its name for messages.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {

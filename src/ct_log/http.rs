@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::record::StoredEntry;
 use super::{Server, Storage};
 use crate::ct::Head;
-use crate::ct::json::{self, base64, field};
+use crate::ct::json::{self, base64, field, hashes};
 use crate::error::{Error, Result, Status, Within};
 use crate::merkle::Hash;
 use crate::text::quote;
@@ -80,10 +80,6 @@ fn parse_chain(body: &[u8]) -> Result<Vec<Arc<Certificate>>> {
         Certificate::parse(der.into()).map(Arc::new).within(format_args!("certificate {position}"))
     };
     encoded.into_iter().zip(1..).map(parse).collect()
-}
-
-fn hashes(proof: &[Hash]) -> Value {
-    proof.iter().map(|hash| base64(hash)).collect()
 }
 
 fn entry_json(entry: &StoredEntry) -> Value {
