@@ -1,7 +1,6 @@
 # Drives cargo, and defines certshift::shared (also certshift::certshift) and certshift::static.
 
-find_program(CERTSHIFT_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED
-             NO_CMAKE_FIND_ROOT_PATH)
+include("${CMAKE_CURRENT_LIST_DIR}/FindCargo.cmake")
 set(CERTSHIFT_CARGO_PROFILE release CACHE STRING "Cargo profile: release, small or dev")
 set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
