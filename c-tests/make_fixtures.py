@@ -34,6 +34,29 @@ def hybrid():
     }
 
 
+def migration():
+    """A hybrid root, and copies of it that another stack may hold."""
+    root = x509.ca("Migrating root", None, Key(), Key("ml-dsa-44"))
+    old, older = replace(root, alt_key=None), x509.ca("Older root")
+    leaf = x509.leaf("a.test", root)
+    stripped, excluded = replace(leaf, alt_signed=False), der.seq(der.tagged(1, der.seq(x509.host_name("a.test"))))
+    return {
+        "migrating-root.der": root.encoded,
+        "migrating-old.der": old.encoded,
+        "migrating-expired.der": replace(old, not_after=x509.NOW - 1).encoded,
+        "migrating-constrained.der": root.adding({"2.5.29.30": excluded}).encoded,
+        "migrating-odd.pem": root.pem + x509.ca("Odd").adding({x509.PURPOSES: der.NULL}).pem,
+        "under-old.pem": x509.bundle([leaf, old]),
+        "under-cross.pem": x509.bundle([leaf, replace(old, issuer=older), older]),
+        "stripped-under-old.pem": x509.bundle([stripped, old]),
+        "stripped-under-new.pem": x509.bundle([stripped, root]),
+        "stripped-under-cross.pem": x509.bundle([stripped, replace(old, issuer=older), older]),
+        "forged-delta-under-old.pem": x509.bundle([transition.pair(leaf, x509.leaf("a.test", replace(root, alt_key=Key("ml-dsa-44"))))[0], old]),
+        "weak-alt-key-under-old.pem": x509.bundle([replace(leaf, alt_key=Key("p192")), old]),
+        "long-name.der": x509.leaf("a" * 3000, older).encoded,
+    }
+
+
 def paired():
     (root, delta_root), (issuing, _), (leaf, delta) = transition.paired_chain("a.test")
     names = [x509.extension(x509.ALT_NAME, der.seq(x509.host_name(host))) for host in ("a.test", "b.test")]
@@ -56,6 +79,7 @@ def rollover():
     forged = der.pem("CERTIFICATE", der.flipped(roots[1].encoded))
     return {
         **{f"g{number}.der": root.encoded for number, root in enumerate(roots, 1)},
+        "g1-hybrid.der": replace(roots[0], alt_key=Key("ml-dsa-44")).encoded,
         "g2.hash": hashlib.sha256(roots[1].key.spki).digest(),
         "in-order.pem": x509.bundle(roots[1:]),
         "shuffled.pem": forged + x509.bundle([roots[3], roots[0], x509.ca("Stranger"), roots[1], roots[2]]),
@@ -266,6 +290,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane, issuing, caching, served_log, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, issuing, caching, served_log, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -82,6 +82,7 @@ static void a_hybrid_root_with_a_commitment_and_its_leaf(void) {
     CHECK_OK(certshift_issue_hybrid(ca, alt, FIXTURE("template.der"), FIXTURE("leaf.alt-spki"), next_issued()));
     der = last_issued();
     CHECK_OK(certshift_signature_verify(root, der, issued_len, CERTSHIFT_ALT_REQUIRE, NULL));
+    CHECK_TEXT(certshift_report_warning_rule(certshift_buffer_warnings(issued), 0), "alt-key-unproven");
     certshift_cert_free(root);
     certshift_signer_free(alt);
     certshift_signer_free(next);

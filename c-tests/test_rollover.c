@@ -23,7 +23,7 @@ static void reading_a_commitment(const certshift_cert *first) {
 }
 
 static void successors_in_order(const certshift_cert *first) {
-    certshift_cert *newest;
+    certshift_cert *newest = NULL;
     CHECK_OK(certshift_rollover_verify(first, FIXTURE("g2.der"), &newest));
     CHECK(is_root(newest, "g2.der"));
     CHECK_OK(certshift_rollover_verify(first, FIXTURE("in-order.pem"), &newest));
@@ -32,7 +32,7 @@ static void successors_in_order(const certshift_cert *first) {
 }
 
 static void catching_up(const certshift_cert *first) {
-    certshift_cert *newest;
+    certshift_cert *newest = NULL;
     CHECK_STATUS(certshift_rollover_advance(first, FIXTURE("g3.der"), &newest), ROLLOVER_MISMATCH);
     CHECK_STATUS(certshift_rollover_advance(first, FIXTURE("forged.pem"), &newest), BAD_SIGNATURE);
     CHECK(!newest);
@@ -48,10 +48,24 @@ static void catching_up(const certshift_cert *first) {
     CHECK(is_root(newest, "g4.der"));
 }
 
+static void the_output_may_be_the_input(void) {
+    certshift_cert *root = cert_fixture("g1-hybrid.der"), *old = root;
+    CHECK_STATUS(certshift_rollover_advance(old, FIXTURE("g3.der"), &root), ROLLOVER_MISMATCH);
+    certshift_cert_free(old);
+    CHECK_STATUS(certshift_rollover_verify(old = root, TEXT("junk"), &root), MALFORMED);
+    certshift_cert_free(old);
+    CHECK(root == old && !certshift_cert_warnings(root));
+
+    CHECK_OK(certshift_rollover_advance(old, FIXTURE("g2.der"), &root));
+    CHECK_TEXT(certshift_report_warning_rule(certshift_cert_warnings(root), 0), "rollover-drops-alt-key");
+    CHECK(is_root(old, "g1-hybrid.der") && is_root(root, "g2.der"));
+}
+
 void run_tests(void) {
     certshift_cert *first = cert_fixture("g1.der");
     reading_a_commitment(first);
     successors_in_order(first);
     catching_up(first);
+    the_output_may_be_the_input();
     CHECK(is_root(first, "g1.der"));
 }

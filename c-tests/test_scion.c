@@ -159,7 +159,17 @@ static void updates_and_messages(void) {
     CHECK_STATUS(receive(store, "message-trc-2", NOW), SCION_TRC_NEEDED);
     CHECK_STATUS(receive(store, "message", NOW + 30 * DAY), SCION_TRC_NEEDED);
 
-    CHECK_STATUS(update(store, "trc-3"), SCION_TRC_NEEDED);
+    certshift_scion_trc *early;
+    certshift_report *report;
+    uint16_t isd;
+    uint64_t base, first, last;
+    CHECK_OK(certshift_scion_trc_parse(FIXTURE("trc-5"), &early));
+    CHECK_STATUS(certshift_scion_store_update_trc(store, early, &report), SCION_TRC_NEEDED);
+    CHECK(certshift_report_missing_trcs(report, 0, &isd, &base, &first, &last));
+    CHECK(isd == 1 && base == 1 && first == 2 && last == 4);
+    CHECK(!certshift_report_missing_trcs(report, 1, NULL, NULL, NULL, NULL));
+    certshift_report_free(report);
+    certshift_scion_trc_free(early);
     CHECK_STATUS(update(store, "trc-2-unsigned"), TRC_UPDATE_INVALID);
     CHECK_STATUS(update(store, "trc-other-isd"), TRC_UPDATE_INVALID);
     CHECK(latest_serial(store) == 1 && !certshift_scion_store_latest_trc(store, 2, NULL, NULL));

@@ -143,6 +143,10 @@ int conclude_with_object(const struct args *args, certshift_buffer *object);
 
 extern bool json_output;
 
+/* Warns on standard error at once or, with --json, among the warnings of the verdict. */
+void warn(const char *rule, const char *subject, const char *message);
+/* The same for each warning of a report, which may be NULL. */
+void warn_of(const certshift_report *report);
 /* Prints a verdict that has no report, and gives its exit status. `subject` may be NULL. */
 int conclude(certshift_status status, const char *subject, const char *message);
 /* Prints a success as JSON that holds the object. */

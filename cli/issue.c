@@ -14,9 +14,12 @@ static int write_issued(const struct args *args, certshift_buffer *issued) {
         certshift_cert *issuer = read_cert(option(args, "--issuer"));
         size_t len;
         const uint8_t *der = certshift_buffer_data(issued, &len);
-        check(certshift_signature_verify(issuer, der, len, CERTSHIFT_ALT_ENFORCE, NULL), "--issuer");
+        /* Under a CA without an alternative key, ENFORCE would pass any alternative signature. */
+        uint32_t mode = option(args, "--alt-key") ? CERTSHIFT_ALT_REQUIRE : CERTSHIFT_ALT_ENFORCE;
+        check(certshift_signature_verify(issuer, der, len, mode, NULL), "--issuer");
         certshift_cert_free(issuer);
     }
+    warn_of(certshift_buffer_warnings(issued));
     return conclude_with_object(args, issued);
 }
 
@@ -112,12 +115,15 @@ static int precertificate(const struct args *args) {
 const struct command ct_precert_command = {
     "ct precert", "--key FILE [options] TEMPLATE", "Write a precertificate.", PRECERT_OPTIONS, 1, 1, precertificate};
 
-static const struct option_spec FINAL_OPTIONS[] = {KEY_OPTION, LOG_OPTIONS, SCT_OPTION, ISSUER_OPTION, LAST_OPTIONS};
+static const struct option_spec FINAL_OPTIONS[] = {
+    KEY_OPTION, LOG_OPTIONS, SCT_OPTION, TIME_OPTION, ISSUER_OPTION, LAST_OPTIONS,
+};
 
 static int final_certificate(const struct args *args) {
     required_option(args, "--key");
     certshift_ct_logs *logs = required_logs_option(args);
     certshift_request *request = certshift_request_new();
+    certshift_request_set_time(request, time_option(args));
     ADD_FILE(certshift_request_add_certs, request, args->operands[0]);
     add_sct_options(request, args);
     certshift_signer *signer = signer_option(args, "--key");

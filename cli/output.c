@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 bool json_output;
 
@@ -42,18 +43,74 @@ static void print_escaped(FILE *out, const char *string) {
     }
 }
 
+static void print_line(FILE *out, const char *subject, const char *message) {
+    if (subject) {
+        print_escaped(out, subject);
+        fputs(": ", out);
+    }
+    print_escaped(out, message);
+}
+
+/* The warnings that wait for the JSON object, as its text. */
+static struct {
+    FILE *stream;
+    char *text;
+    size_t len;
+} waiting;
+
+void warn(const char *rule, const char *subject, const char *message) {
+    FILE *out = stderr;
+    if (json_output) {
+        if (waiting.stream)
+            fputc(',', waiting.stream);
+        else if (!(waiting.stream = open_memstream(&waiting.text, &waiting.len)))
+            exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+        out = waiting.stream;
+    }
+    fprintf(out, json_output ? "{\"rule\":\"%s\",\"message\":\"" : "warning [%s]: ", rule);
+    print_line(out, subject, message);
+    fputs(json_output ? "\"}" : "\n", out);
+}
+
+void warn_of(const certshift_report *report) {
+    for (size_t i = 0; i < certshift_report_warning_count(report); i++)
+        warn(certshift_report_warning_rule(report, i), NULL, certshift_report_warning_message(report, i));
+}
+
+/* Prints the waiting warnings between two texts, if there are any. */
+static void print_waiting(const char *before, const char *after) {
+    if (!waiting.stream)
+        return;
+    fclose(waiting.stream);
+    printf("%s%s%s", before, waiting.text, after);
+    free(waiting.text);
+    waiting.stream = NULL;
+}
+
+static void end_json(void) {
+    putchar('"');
+    print_waiting(",\"warnings\":[", "]");
+    puts("}");
+}
+
+/* A report's JSON ends with its array of warnings, which the waiting ones join. */
+static void print_report_json(const certshift_report *report, const char *json) {
+    fwrite(json, 1, strlen(json) - strlen("]}"), stdout);
+    print_waiting(certshift_report_warning_count(report) > 0 ? "," : "", "");
+    puts("]}");
+}
+
 int conclude(certshift_status status, const char *subject, const char *message) {
     FILE *out = json_output || exit_status(status) != EXIT_USAGE ? stdout : stderr;
     if (json_output)
         printf("{\"status\":\"%s\",\"message\":\"", certshift_status_name(status));
     else
         fprintf(out, "%s: ", out == stderr ? "certshift" : certshift_status_name(status));
-    if (subject) {
-        print_escaped(out, subject);
-        fputs(": ", out);
-    }
-    print_escaped(out, message);
-    fputs(json_output ? "\"}\n" : "\n", out);
+    print_line(out, subject, message);
+    if (json_output)
+        end_json();
+    else
+        fputc('\n', out);
     return exit_status(status);
 }
 
@@ -61,7 +118,7 @@ void conclude_with_pem(const char *pem) {
     fputs("{\"status\":\"OK\",\"message\":\"the object is under the key pem\",\"pem\":\"", stdout);
     for (; *pem; pem++)
         printf(*pem == '\n' ? "\\n" : "%.1s", pem);
-    fputs("\"}\n", stdout);
+    end_json();
 }
 
 int conclude_with(certshift_report *report) {
@@ -71,8 +128,10 @@ int conclude_with(certshift_report *report) {
         exit(conclude(CERTSHIFT_INTERNAL, NULL, "the library gave no report"));
     if (exit_status(status) == EXIT_USAGE)
         conclude(status, NULL, certshift_report_message(report));
+    else if (json_output)
+        print_report_json(report, text);
     else
-        printf(json_output ? "%s\n" : "%s", text);
+        fputs(text, stdout);
     certshift_report_free(report);
     return exit_status(status);
 }

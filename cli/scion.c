@@ -64,11 +64,24 @@ static bool isd_as_option(const struct args *args, uint64_t *isd_as) {
     return text != NULL;
 }
 
-static certshift_request *read_chain(const struct args *args, const char *path) {
+static certshift_request *new_request(const struct args *args) {
     certshift_request *request = certshift_request_new();
     certshift_request_set_time(request, time_option(args));
-    ADD_FILE(certshift_request_add_certs, request, path);
     return request;
+}
+
+/* Any directory of certificates has expired chains beside the valid ones. */
+static void add_chain_options(const certshift_scion_store *store, const struct args *args) {
+    const char *path;
+    for (size_t i = 0; (path = option_at(args, "--chain", i)); i++) {
+        certshift_request *request = new_request(args);
+        struct file file = read_file(path);
+        if (certshift_request_add_certs(request, file.data, file.len) != CERTSHIFT_OK ||
+            certshift_scion_store_add_chain(store, request, NULL) != CERTSHIFT_OK)
+            warn("unusable-chain", file.path, certshift_last_error());
+        free_file(&file);
+        certshift_request_free(request);
+    }
 }
 
 static const struct option_spec CERT_OPTIONS[] = {
@@ -107,7 +120,8 @@ static int chain(const struct args *args) {
     bool expected = isd_as_option(args, &isd_as);
     uint32_t purpose = purpose_option(args);
     certshift_scion_store *store = store_option(args);
-    certshift_request *request = read_chain(args, args->operands[0]);
+    certshift_request *request = new_request(args);
+    ADD_FILE(certshift_request_add_certs, request, args->operands[0]);
     certshift_request_set_purpose(request, purpose);
     if (expected)
         certshift_request_set_isd_as(request, isd_as);
@@ -155,7 +169,7 @@ const struct command scion_trc_command = {
 
 static const struct option_spec MESSAGE_OPTIONS[] = {
     TRUST_OPTIONS,
-    {"--chain", "FILE", REPEATS, "A valid chain that may be the signer's."},
+    {"--chain", "FILE", REPEATS, "A chain that may be the signer's. An unusable one is passed over."},
     {"--associated-data", "FILE", REPEATS, "The associated data, in order."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -176,13 +190,7 @@ static struct file associated_data_option(const struct args *args) {
 static int message(const struct args *args) {
     certshift_scion_store *store = store_option(args);
     certshift_report *report;
-    const char *path;
-    for (size_t i = 0; (path = option_at(args, "--chain", i)); i++) {
-        certshift_request *request = read_chain(args, path);
-        certshift_scion_store_add_chain(store, request, &report);
-        check_report(report);
-        certshift_request_free(request);
-    }
+    add_chain_options(store, args);
     struct file file = read_file(args->operands[0]), associated = associated_data_option(args);
     certshift_scion_message *parsed;
     check(certshift_scion_message_parse(file.data, file.len, &parsed), file.path);

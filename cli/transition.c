@@ -23,8 +23,9 @@ static int verify(const struct args *args) {
     certshift_cert *root = read_cert(required_option(args, "--current"));
     for (size_t i = 0; i < args->operand_count; i++) {
         struct file file = read_file(args->operands[i]);
-        certshift_cert *next;
+        certshift_cert *next = NULL;
         check(certshift_rollover_verify(root, file.data, file.len, &next), file.path);
+        warn_of(certshift_cert_warnings(next));
         free_file(&file);
         certshift_cert_free(root);
         root = next;
@@ -42,9 +43,10 @@ const struct command rollover_verify_command = {
 static const struct option_spec ADVANCE_OPTIONS[] = {CURRENT_OPTION, OUT_OPTION, {NULL, NULL, ONCE, NULL}};
 
 static int advance(const struct args *args) {
-    certshift_cert *current = read_cert(required_option(args, "--current")), *newest;
+    certshift_cert *current = read_cert(required_option(args, "--current")), *newest = NULL;
     struct file file = read_file(args->operands[0]);
     check(certshift_rollover_advance(current, file.data, file.len, &newest), file.path);
+    warn_of(certshift_cert_warnings(newest));
     free_file(&file);
     certshift_buffer *pem;
     check(certshift_cert_pem(newest, &pem), NULL);

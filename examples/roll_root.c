@@ -13,7 +13,7 @@ int main(int argc, char **argv) {
     }
 
     const struct file *file = read_file(argv[1]);
-    certshift_cert *current, *newest;
+    certshift_cert *current, *newest = NULL;
     must(certshift_cert_parse(file->data, file->len, &current));
 
     /* The old root stays until the certificates under it have expired. */
@@ -24,6 +24,9 @@ int main(int argc, char **argv) {
         trust(builder, newest);
     else
         printf("No newer root: %s\n", certshift_last_error());
+    const certshift_report *warnings = certshift_cert_warnings(newest);
+    for (size_t i = 0; i < certshift_report_warning_count(warnings); i++)
+        printf("Warning: %s\n", certshift_report_warning_message(warnings, i));
     certshift_verifier *verifier;
     must(certshift_verifier_builder_build(builder, &verifier));
 

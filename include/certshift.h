@@ -13,7 +13,8 @@
  * Handles    A handle is NULL or one that this library made and that is not yet freed. What the
  *            caller owns has a _free, which ignores NULL. What is borrowed lives as long as the
  *            handle that it came from.
- * Outputs    They come last, and are NULL or 0 after a failure.
+ * Outputs    They come last, and are NULL or 0 after a failure. An output is written, never freed,
+ *            so do not give it the only pointer to something that you own. Only rollover spares it.
  * Reports    A `report` output may be NULL, and then costs nothing. Otherwise it is set after a
  *            rejection too, and the caller frees it.
  * Accessors  One that returns no status gives NULL, 0 or false for a NULL handle or an index out
@@ -724,7 +725,7 @@ const char *certshift_status_name(certshift_status status);
 /**
  * What went wrong, and with which object, in this thread's last failed call; "" if none has
  * failed. It is one line of UTF-8 without control characters, valid until the thread's next
- * failed call.
+ * failed call. One of 2,048 bytes or more loses its middle; a report has it whole.
  *
  * Threads: any number at once.
  */
@@ -745,6 +746,14 @@ certshift_status certshift_time_parse(const char *text, int64_t *time);
  * Threads: any number at once.
  */
 const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len);
+
+/**
+ * A report that holds the warnings of the certshift_issue_* call that made the buffer, borrowed
+ * from it. NULL if there are none.
+ *
+ * Threads: any number at once.
+ */
+const certshift_report *certshift_buffer_warnings(const certshift_buffer *buffer);
 
 /**
  * Frees a buffer.
@@ -794,6 +803,14 @@ certshift_status certshift_cert_parse(const uint8_t *data, size_t len, certshift
  * Threads: it needs `cert` alone.
  */
 void certshift_cert_free(certshift_cert *cert);
+
+/**
+ * A report that holds the warnings of the rollover that gave this root, borrowed from the
+ * certificate. NULL if there are none.
+ *
+ * Threads: any number at once.
+ */
+const certshift_report *certshift_cert_warnings(const certshift_cert *cert);
 
 /**
  * The certificate's DER, borrowed from it.
@@ -887,7 +904,8 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
 
 /**
  * Trusts every certificate of a file. An anchor's own signature is not judged; its dates and
- * constraints are, when a path ends at it.
+ * constraints are, when a path ends at it. One that is whole but cannot be used is passed over,
+ * unless it carries distrust or none is left: see certshift_verifier_warnings.
  *
  * Statuses: MALFORMED.
  * Threads: it needs `builder` alone.
@@ -1084,6 +1102,14 @@ certshift_verifier *certshift_verifier_clone(const certshift_verifier *verifier)
 void certshift_verifier_free(certshift_verifier *verifier);
 
 /**
+ * A report that holds the warnings about the verifier's set-up, such as an anchor that was passed
+ * over, borrowed from the handle. NULL if there are none. Log them once, after building.
+ *
+ * Threads: any number at once.
+ */
+const certshift_report *certshift_verifier_warnings(const certshift_verifier *verifier);
+
+/**
  * The bytes that the verifier's cache holds now, for choosing its size.
  *
  * Threads: any number at once.
@@ -1106,7 +1132,9 @@ certshift_status certshift_verify(const certshift_verifier *verifier,
 /**
  * For a TLS stack that has validated a path itself: the request's certificates are that path, from
  * the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
- * policies, CRLs, deltas and SCTs, and takes names, dates, constraints and the anchor on trust. A
+ * policies, CRLs, deltas and SCTs, and takes names, dates and constraints on trust. The path ends
+ * at the first issuer whose name and key the verifier has an anchor for, and that anchor's
+ * alternative key, dates and constraints count. If it has none, the caller's anchor is trusted. A
  * valid delta never stands in for the base. Never use it on a chain that nobody has validated.
  *
  * Statuses: as certshift_verify.
@@ -1417,7 +1445,11 @@ certshift_status certshift_rollover_commitment(const certshift_cert *root,
 /**
  * Checks that each certificate of a file is the committed successor of the one before, starting
  * from `current`, and gives the last, under the trust settings of `current`. Dates are not
- * checked. The caller frees `*newest`.
+ * checked. The caller frees `*newest`, and certshift_cert_warnings has any warnings about it.
+ *
+ * Set `*newest` first, to NULL or to `current`. A failure leaves either in place, and `current`
+ * then has to be freed once more, as if it had been the result. So this is right in both cases:
+ * `old = root; certshift_rollover_verify(old, data, len, &root); certshift_cert_free(old);`
  *
  * Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
  * Threads: any number at once.
@@ -1660,7 +1692,8 @@ certshift_status certshift_ct_logs_add_keys(certshift_ct_logs *logs,
                                             size_t len);
 
 /**
- * Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer counts.
+ * Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer
+ * counts, in whichever order they come. Google's mimic logs are left out.
  *
  * Statuses: MALFORMED, NOT_BUILT.
  * Threads: it needs `logs` alone.
@@ -2632,7 +2665,7 @@ uint64_t certshift_scion_message_isd_as(const certshift_scion_message *message);
 const uint8_t *certshift_scion_message_key_id(const certshift_scion_message *message, size_t *len);
 
 /**
- * The newest TRC that the signer knew, up to which to fetch after SCION_TRC_NEEDED. False for NULL.
+ * The newest TRC that the signer knew. False for NULL.
  *
  * Threads: any number at once.
  */
@@ -2777,8 +2810,9 @@ certshift_status certshift_scion_store_drop_expired(const certshift_scion_store 
  * certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
  *
  * Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
- * knew a newer TRC, or the store's has expired; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
- * fetch what the message names and try again.
+ * knew a newer TRC, or the store's has expired, or an update is missing; SCION_KEY_UNKNOWN if no
+ * valid chain for its key is kept. After those two, fetch certshift_report_missing_trcs or the
+ * chain that the message names, and try again.
  * Threads: any number at once.
  */
 certshift_status certshift_scion_store_verify_message(const certshift_scion_store *store,
@@ -2788,6 +2822,20 @@ certshift_status certshift_scion_store_verify_message(const certshift_scion_stor
                                                       uint64_t isd_as,
                                                       int64_t time,
                                                       certshift_report **report);
+
+/**
+ * After SCION_TRC_NEEDED: whether there is a run of missing TRCs with this index, from 0. If so,
+ * fetch the serial numbers `*first_serial` to `*last_serial` in order. A peer chooses the last, so
+ * stop at the first that cannot be had. A run that starts at its base number needs the operator.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_report_missing_trcs(const certshift_report *report,
+                                   size_t index,
+                                   uint16_t *isd,
+                                   uint64_t *base,
+                                   uint64_t *first_serial,
+                                   uint64_t *last_serial);
 
 /**
  * A signer whose private key never enters the library. `algorithm` is a name such as
@@ -2842,7 +2890,8 @@ certshift_status certshift_private_key_generate(const char *algorithm, certshift
  * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
  * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
  * subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
- * `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees.
+ * `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees;
+ * look at its certshift_buffer_warnings.
  *
  * Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
  * template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
@@ -2916,9 +2965,10 @@ certshift_status certshift_issue_precert(const certshift_signer *signer,
 
 /**
  * Signs the final certificate. The request holds the precertificate, or its template, and the
- * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate.
+ * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate, and
+ * has to count at the request's time.
  *
- * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE.
+ * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE, SCT_FUTURE.
  * Threads: any number at once.
  */
 certshift_status certshift_issue_final_cert(const certshift_signer *signer,

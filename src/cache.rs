@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{PoisonError, RwLock};
+
+use crate::platform::ForkSafeLock;
 
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;
@@ -22,18 +23,24 @@ struct State<K, V> {
     clock: u64,
 }
 
+impl<K, V> Default for State<K, V> {
+    fn default() -> Self {
+        Self { slots: HashMap::new(), bytes: 0, clock: 0 }
+    }
+}
+
 pub struct Cache<K, V> {
     budget: usize,
-    state: RwLock<State<K, V>>,
+    state: ForkSafeLock<State<K, V>>,
 }
 
 impl<K: Hash + Eq, V> Cache<K, V> {
     pub fn new(budget: usize) -> Self {
-        Self { budget, state: RwLock::new(State { slots: HashMap::new(), bytes: 0, clock: 0 }) }
+        Self { budget, state: ForkSafeLock::default() }
     }
 
     pub fn bytes(&self) -> usize {
-        self.state.read().unwrap_or_else(PoisonError::into_inner).bytes
+        self.state.read().bytes
     }
 
     pub fn could_hold(&self, bytes: usize) -> bool {
@@ -44,7 +51,7 @@ impl<K: Hash + Eq, V> Cache<K, V> {
     where
         K: Borrow<Q>,
     {
-        let state = self.state.read().unwrap_or_else(PoisonError::into_inner);
+        let state = self.state.read();
         let slot = state.slots.get(key)?;
         if slot.used.load(Relaxed) != state.clock {
             slot.used.store(state.clock, Relaxed);
@@ -58,7 +65,7 @@ impl<K: Hash + Eq, V> Cache<K, V> {
             return;
         }
         let bytes = bytes + SLOT_BYTES;
-        let mut state = self.state.write().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.state.write();
         state.bytes -= state.slots.remove(&key).map_or(0, |old| old.bytes);
         if bytes > self.budget - state.bytes {
             // An eighth more than is needed, so that sorting is rare.
@@ -105,7 +112,7 @@ mod tests {
         for _ in 0..2000 {
             cache.insert(rng.u32(1..500), (), rng.usize(..8000));
             assert!(cache.get(&0, |()| ()).is_some());
-            let state = cache.state.read().unwrap();
+            let state = cache.state.read();
             assert!(
                 state.bytes <= 100_000
                     && state.bytes == state.slots.values().map(|slot| slot.bytes).sum::<usize>()

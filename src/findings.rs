@@ -16,6 +16,18 @@ pub struct Findings {
     pub warnings: Vec<Finding>,
 }
 
+impl Finding {
+    pub fn new(rule: &'static str, message: String) -> Self {
+        Self { rule, message }
+    }
+}
+
+/// A result, with what its user should know about it.
+pub struct Warned<T> {
+    pub value: T,
+    pub warnings: Vec<Finding>,
+}
+
 impl Findings {
     /// Records a broken rule that ends the check.
     pub fn stop(&mut self, rule: &'static str, error: Error) -> Error {

@@ -3,11 +3,11 @@
 
 use crate::asn1::oid::oid;
 use crate::asn1::{Tlv, tag};
-use crate::crypto::{Algorithm, AlgorithmId, KeyInfo, Scheme};
+use crate::crypto::{Algorithm, AlgorithmId, KeyInfo, PublicKey, Scheme};
 use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::input::Kind;
-use crate::x509::{Field, Signed, Splice};
+use crate::x509::{Certificate, Field, Signed, Splice};
 
 pub const ALT_KEY: &[u8] = oid!("2.5.29.72");
 pub const ALT_ALGORITHM: &[u8] = oid!("2.5.29.73");
@@ -30,6 +30,16 @@ pub enum AltMode {
 /// The alternative SubjectPublicKeyInfo of a certificate or CSR.
 pub fn alt_key(signed: &Signed) -> Result<Option<&[u8]>> {
     signed.parse_item(ALT_KEY, |der| KeyInfo::parse(der).map(|_| der)).within("subjectAltPublicKeyInfo")
+}
+
+/// Also true for one that is malformed, which must not switch the rule off.
+pub fn has_alt_key(certificate: &Certificate) -> bool {
+    certificate.signed.item(ALT_KEY).is_some()
+}
+
+/// A certified alternative key is held to the same rules as a conventional one.
+pub fn check_alt_key(signed: &Signed) -> Result<()> {
+    alt_key(signed)?.map(PublicKey::check_usable).transpose().map(drop).within("its alternative key")
 }
 
 /// The bytes that the alternative signature covers (sections 3.2, 4.2 and 5.2).

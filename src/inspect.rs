@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::asn1::oid;
 use crate::crypto::{Algorithm, Hash, KeyInfo};
-use crate::error::Result;
+use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::report::Report;
 use crate::scion::Trc;
@@ -121,7 +121,7 @@ fn describe_csr(csr: &Csr) -> Result<Value> {
         "subject": csr.subject.to_string(),
         "key": KeyInfo::describe(&csr.key),
         "alt_key": describe_alt_key(&csr.signed),
-        "names": describe_names(&names.transpose()?.unwrap_or_default()),
+        "names": describe_names(&names.transpose().within("subjectAltName")?.unwrap_or_default()),
         "extensions": identifiers(csr.extensions.iter()),
         "delta_request": or_fault(delta::Request::of(csr).map(|request| request.as_ref().map(describe_delta_request).into())),
         "attributes": identifiers(csr.signed.items.iter()),

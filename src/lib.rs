@@ -24,6 +24,7 @@ mod issue;
 mod limits;
 mod merkle;
 mod path;
+mod platform;
 mod report;
 mod rollover;
 mod scion;

@@ -76,6 +76,8 @@ pub const ROLLOVER_ROOTS: Limit = Limit::new(256, "roots in one rollover");
 pub const JSON_VALUES: Limit = Limit::new(500_000, "values in a JSON document");
 /// Public lists have about a hundred.
 pub const CT_LOGS: Limit = Limit::new(10_000, "CT logs");
+/// Each list's word on a log is compared with every other's.
+pub const CT_LISTS: Limit = Limit::new(1000, "CT log lists");
 /// Policies ask for three.
 pub const SCTS: Limit = Limit::new(64, "SCTs for one certificate");
 pub const SCT_INPUT_BYTES: Limit = Limit::new(MIB, "bytes of SCTs or of an OCSP response");

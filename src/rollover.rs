@@ -8,6 +8,7 @@ use crate::crypto::{AlgorithmId, Hash};
 use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::limits;
+use crate::text::hex;
 use crate::x509::Certificate;
 
 pub const HASH_OF_ROOT_KEY: &[u8] = oid!("1.3.6.1.4.1.51483.2.1");
@@ -47,85 +48,105 @@ impl<'a> Commitment<'a> {
         Ok(Self { hash, value })
     }
 
+    pub fn is_to_key(&self, key: &[u8]) -> bool {
+        *self.hash.digest(key) == *self.value
+    }
+
     fn is_to(&self, certificate: &Certificate) -> bool {
-        *self.hash.digest(&certificate.key) == *self.value
+        self.is_to_key(&certificate.key)
     }
 }
 
-/// Checks a certificate's signatures with its own keys.
-pub type SelfSignatureCheck = fn(&Certificate) -> Result<()>;
+/// Checks that a certificate's own keys signed it, and that it can serve as a trust anchor.
+pub type RootCheck = fn(&Certificate) -> Result<()>;
 
-/// Section 2, and that the successor can serve as a root.
-fn check_root(next: &Certificate, self_signature: SelfSignatureCheck) -> Result<()> {
+/// Section 2, apart from the comparison of the key.
+fn check_successor(next: &Certificate, check_root: RootCheck) -> Result<()> {
     ensure!(
         next.is_self_issued(),
         RolloverInvalid,
         "it is not self-signed: its issuer is \"{}\"",
         next.issuer
     );
-    self_signature(next)?;
-    ensure!(next.is_ca(), NotACa, "it is not a CA");
-    ensure!(
-        next.key_usage.is_none_or(|usage| usage.key_cert_sign()),
-        KeyUsage,
-        "its keyUsage lacks keyCertSign"
-    );
+    check_root(next)?;
     match Commitment::of(next) {
         Err(error) if error.status == Status::RolloverInvalid => Err(error),
         _ => Ok(()),
     }
 }
 
-/// Each of `successors` is the committed successor of the one before. Gives the last.
-pub fn follow<'a>(
-    current: &'a Arc<Certificate>,
-    successors: &'a [Arc<Certificate>],
-    self_signature: SelfSignatureCheck,
-) -> Result<&'a Arc<Certificate>> {
+/// Each of `successors` is the committed successor of the one before.
+pub fn follow(current: &Certificate, successors: &[Arc<Certificate>], check_root: RootCheck) -> Result<()> {
     limits::ROLLOVER_ROOTS.check(successors.len())?;
-    successors.iter().try_fold(current, |root, next| {
+    let mut root = current;
+    for next in successors {
         ensure!(
             Commitment::of(root).within(root)?.is_to(next),
             RolloverMismatch,
             "{next}: its key is not the one that {root} commits to"
         );
         ensure!(next.key != root.key, RolloverInvalid, "{root}: it commits to its own key");
-        check_root(next, self_signature).within(next).map(|()| next)
-    })
+        check_successor(next, check_root).within(next)?;
+        root = next;
+    }
+    Ok(())
 }
 
-/// The newest root that follows from `current`, among candidates in any order. Those that do not
-/// follow are passed over, since anyone can add them.
+/// Refuses roots for one key that commit to different successors, present or not. Hashes of
+/// different algorithms can be compared only through a key that fits one of them.
+fn check_no_fork(
+    generation: &[(&Arc<Certificate>, Commitment)],
+    candidates: &[Arc<Certificate>],
+) -> Result<()> {
+    let Some((first, commitment)) = generation.first() else { return Ok(()) };
+    let successor = candidates.iter().find(|next| generation.iter().any(|(_, any)| any.is_to(next)));
+    for (index, (root, own)) in generation.iter().enumerate() {
+        let agrees = match successor {
+            Some(next) => own.is_to(next) == commitment.is_to(next),
+            None => generation[..index]
+                .iter()
+                .all(|(_, other)| other.hash != own.hash || other.value == own.value),
+        };
+        ensure!(
+            agrees,
+            RolloverInvalid,
+            "one key has committed to two successors, in {first} and in the one with serial number {}",
+            hex(&root.serial)
+        );
+    }
+    Ok(())
+}
+
+/// The newest root of each generation that follows from `current`, in order; at least one. The
+/// candidates may be in any order. Those that do not follow are passed over, since anyone can add them.
 pub fn advance<'a>(
     current: &'a Arc<Certificate>,
     candidates: &'a [Arc<Certificate>],
-    self_signature: SelfSignatureCheck,
-) -> Result<&'a Arc<Certificate>> {
-    Commitment::of(current).within(current)?;
+    check_root: RootCheck,
+) -> Result<Vec<&'a Arc<Certificate>>> {
+    let mut commitment = Commitment::of(current).within(current)?;
     limits::ROLLOVER_ROOTS.check(candidates.len())?;
     let mut refusal = error!(RolloverMismatch, "no certificate given has the key that {current} commits to");
     // Each generation is all the certificates for one key. A key is never taken twice.
     let mut remaining: Vec<_> = candidates.iter().filter(|candidate| candidate.key != current.key).collect();
-    let mut generation = vec![current];
+    let mut successors = Vec::new();
     loop {
-        let commitments: Vec<_> = generation.iter().filter_map(|root| Commitment::of(root).ok()).collect();
-        let mut next = Vec::new();
-        for candidate in remaining
-            .extract_if(.., |candidate| commitments.iter().any(|commitment| commitment.is_to(candidate)))
-        {
-            match check_root(candidate, self_signature).within(candidate) {
-                Ok(()) => next.push(candidate),
-                Err(error) => refusal = error,
-            }
+        let mut generation: Vec<_> =
+            remaining.extract_if(.., |candidate| commitment.is_to(candidate)).collect();
+        generation.retain(|next| {
+            check_successor(next, check_root).within(next).map_err(|error| refusal = error).is_ok()
+        });
+        let age =
+            |root: &&&'a Arc<Certificate>| (root.validity.not_before, root.validity.not_after, root.der());
+        successors.extend(generation.iter().max_by_key(age).copied());
+
+        let mut committed: Vec<_> =
+            generation.into_iter().filter_map(|root| Some((root, Commitment::of(root).ok()?))).collect();
+        check_no_fork(&committed, candidates)?;
+        match committed.pop() {
+            Some((_, next)) => commitment = next,
+            None if successors.is_empty() => return Err(refusal),
+            None => return Ok(successors),
         }
-        let Some(first) = next.first() else { break };
-        if let Some(rival) = next.iter().find(|other| other.key != first.key) {
-            bail!(RolloverInvalid, "one key has committed to two successors: {first} and {rival}");
-        }
-        generation = next;
     }
-    let newest = generation
-        .into_iter()
-        .max_by_key(|root| (root.validity.not_before, root.validity.not_after, root.der()));
-    newest.filter(|newest| !Arc::ptr_eq(newest, current)).ok_or(refusal)
 }

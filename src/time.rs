@@ -55,6 +55,21 @@ impl Time {
         self.seconds() > last.seconds()
     }
 
+    /// 366 if a 29 February comes before the same date next year, and otherwise 365.
+    pub fn days_to_next_year(self) -> i64 {
+        let month_and_day = |time: Self| time.date().map(|(date, _)| (date.month(), date.day()));
+        if month_and_day(self) == month_and_day(Self(self.0 + 365 * DAY * 1000)) { 365 } else { 366 }
+    }
+
+    /// The date, and the years by which it is shifted.
+    fn date(self) -> Option<(DateTime, u16)> {
+        let (seconds, shift) = match self.seconds() {
+            early @ ..0 => (early + SHIFT_SECONDS, SHIFT_YEARS),
+            seconds => (seconds, 0),
+        };
+        Some((DateTime::from_unix_duration(Duration::from_secs(seconds.unsigned_abs())).ok()?, shift))
+    }
+
     /// From the digits `YYYYMMDDHHMMSS`.
     pub fn from_digits(digits: &[u8]) -> Option<Self> {
         let (&[century, year, month, day, hour, minute, second], []) = digits.as_chunks::<2>() else {
@@ -108,11 +123,7 @@ fn parse_rfc3339(text: &[u8]) -> Option<Time> {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (seconds, shift) = match self.seconds() {
-            early @ ..0 => (early + SHIFT_SECONDS, SHIFT_YEARS),
-            seconds => (seconds, 0),
-        };
-        let Ok(date) = DateTime::from_unix_duration(Duration::from_secs(seconds.unsigned_abs())) else {
+        let Some((date, shift)) = self.date() else {
             return write!(f, "{} seconds after 1970", self.seconds());
         };
         let (year, month, day) = (date.year() - shift, date.month(), date.day());

@@ -1,9 +1,8 @@
 //! AWS-LC, for what it does faster. It sees only keys that have passed our own checks, and
 //! whatever it has no algorithm for goes to the Rust code, so both builds give the same verdicts.
 
-use std::sync::OnceLock;
-
 use aws_lc_rs::signature::{self as lc, ParsedPublicKey, VerificationAlgorithm};
+use once_cell::race::OnceBox;
 
 use super::Hash::{Sha256, Sha384, Sha512};
 use super::key_info::RsaNumbers;
@@ -19,7 +18,7 @@ struct Key {
     scheme: Scheme,
     bits: Vec<u8>,
     /// For the first algorithm that was asked for, as a key nearly always has just one.
-    parsed: OnceLock<(Algorithm, Option<ParsedPublicKey>)>,
+    parsed: OnceBox<(Algorithm, Option<ParsedPublicKey>)>,
 }
 
 fn counterpart(scheme: Scheme, algorithm: Algorithm) -> Option<&'static dyn VerificationAlgorithm> {
@@ -62,7 +61,7 @@ impl Verify for Key {
             Some(parsed) => parsed.verify_sig(message, signature).is_ok(),
             None => self.in_rust().is_some_and(|key| key.verify(algorithm, message, signature)),
         };
-        match self.parsed.get_or_init(|| (algorithm, parse())) {
+        match self.parsed.get_or_init(|| Box::new((algorithm, parse()))) {
             (first, parsed) if *first == algorithm => check(parsed.as_ref()),
             _ => check(parse().as_ref()),
         }
@@ -95,5 +94,5 @@ pub fn decode(scheme: Scheme, bits: &[u8]) -> Result<Option<Box<dyn Verify>>> {
         Scheme::MlDsa(level) => features::PQ.built && bits.len() == level.sizes().0,
         _ => false,
     };
-    Ok(fits.then(|| Box::new(Key { scheme, bits: bits.into(), parsed: OnceLock::new() }) as _))
+    Ok(fits.then(|| Box::new(Key { scheme, bits: bits.into(), parsed: OnceBox::new() }) as _))
 }

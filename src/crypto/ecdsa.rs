@@ -1,6 +1,5 @@
-use std::sync::OnceLock;
-
 use ecdsa::signature::hazmat::PrehashVerifier;
+use once_cell::race::OnceBox;
 
 use super::scheme::Curve;
 use super::tables::Table;
@@ -31,11 +30,13 @@ macro_rules! verify_on {
         impl Verify for Table<$module::$curve> {
             fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
                 // One for the process, made when the first key of the curve is prepared.
-                static GENERATOR: OnceLock<Table<$module::$curve>> = OnceLock::new();
+                // Threads race to make it, since a forked child could wait for ever on a lock.
+                static GENERATOR: OnceBox<Table<$module::$curve>> = OnceBox::new();
                 let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
-                self.verify(GENERATOR.get_or_init(|| Table::of($module::AffinePoint::GENERATOR)), &hash.digest(message), &signature)
+                let generator = GENERATOR.get_or_init(|| Box::new(Table::of($module::AffinePoint::GENERATOR)));
+                self.verify(generator, &hash.digest(message), &signature)
             }
         }
     )*};

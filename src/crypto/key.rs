@@ -1,5 +1,5 @@
 use super::{Algorithm, KeyInfo, Preparation, Scheme, Verify};
-use crate::error::Result;
+use crate::error::{Error, Result, Status};
 
 /// A key that is decoded, checked, and ready to verify.
 pub struct PublicKey {
@@ -36,13 +36,21 @@ impl PublicKey {
         self.scheme
     }
 
-    /// For a key that is certified but signs nothing here: it is not short, nor off its curve.
-    pub fn check_usable(spki: &[u8]) -> Result<()> {
+    /// For a key that is certified but signs nothing here: it is well formed, and not short. Gives
+    /// its scheme, or `None` for a kind of key that is unknown, which may still be certified.
+    pub fn check_usable(spki: &[u8]) -> Result<Option<Scheme>> {
         let info = KeyInfo::parse(spki)?;
         info.check_strength()?;
-        match info.scheme() {
-            Ok(scheme @ Scheme::Ecdsa(_)) => decode(scheme, info.key).map(drop),
-            _ => Ok(()),
+        let check = |scheme| match scheme {
+            Scheme::Rsa | Scheme::RsaPss => Ok(()),
+            // Any bytes of the right length are a key, and decoding them is costly.
+            Scheme::MlDsa(level) if info.key.len() == level.sizes().0 => Ok(()),
+            Scheme::MlDsa(_) => Err(invalid(scheme)),
+            _ => decode(scheme, info.key).map(drop),
+        };
+        match info.scheme().and_then(|scheme| check(scheme).map(|()| scheme)) {
+            Err(error) if error.status == Status::UnsupportedAlgorithm => Ok(None),
+            checked => checked.map(Some),
         }
     }
 
@@ -95,5 +103,9 @@ pub(super) fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
         #[allow(unreachable_patterns)]
         _ => bail!(UnsupportedAlgorithm, "this build leaves out the algorithm {}", scheme.name()),
     };
-    verifier.ok_or_else(|| error!(Malformed, "the {} key is not valid", scheme.name()))
+    verifier.ok_or_else(|| invalid(scheme))
+}
+
+fn invalid(scheme: Scheme) -> Error {
+    error!(Malformed, "the {} key is not valid", scheme.name())
 }

@@ -58,6 +58,11 @@ impl<'a> KeyInfo<'a> {
         }
     }
 
+    /// By its identifier alone, so that a malformed key of such a kind counts too.
+    pub fn is_post_quantum(self) -> bool {
+        Scheme::from_shared_oid(self.algorithm.oid).is_some_and(Scheme::is_post_quantum)
+    }
+
     /// Whether both hold one key, however it is labelled or its point is written.
     pub fn is_same_key(self, other: Self) -> bool {
         let compresses = |short: &[u8], long: &[u8]| match (short, long) {
@@ -107,6 +112,11 @@ impl<'a> KeyInfo<'a> {
             _ => oid::to_dotted(info.algorithm.oid),
         }
     }
+}
+
+/// `KeyInfo::is_same_key` for two encodings. One that is malformed equals only itself.
+pub fn same_key(a: &[u8], b: &[u8]) -> bool {
+    a == b || KeyInfo::parse(a).is_ok_and(|a| KeyInfo::parse(b).is_ok_and(|b| a.is_same_key(b)))
 }
 
 /// An RSAPublicKey (RFC 8017 A.1.1).

@@ -26,7 +26,7 @@ pub use algorithm::{Algorithm, AlgorithmId};
 pub use hash::Hash;
 pub use key::PublicKey;
 pub use key_cache::KeyCache;
-pub use key_info::KeyInfo;
+pub use key_info::{KeyInfo, same_key};
 pub use scheme::{Curve, Scheme};
 pub use signer::Signer;
 

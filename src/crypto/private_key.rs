@@ -5,7 +5,7 @@ use zeroize::Zeroizing;
 
 use super::scheme::{Curve, MlDsa};
 use super::signer::{Sign, Signer};
-use super::{Algorithm, AlgorithmId, KeyInfo, Scheme};
+use super::{Algorithm, AlgorithmId, KeyInfo, Scheme, same_key};
 use crate::asn1::{Reader, Tlv, tag, write};
 use crate::error::Result;
 use crate::features;
@@ -84,23 +84,41 @@ pub fn load(bytes: &[u8]) -> Result<Signer> {
             )
         }
     };
+    // RFC 5958 2 and RFC 5915 3: either structure may repeat the public key.
+    let mut stated = Vec::new();
+    while !fields.is_empty() {
+        let field = fields.any("a field of the private key")?;
+        stated.extend((field.tag == tag::primitive(1)).then(|| field.bit_string_bytes()).transpose()?);
+    }
     let (algorithm, pair) = match scheme {
         Scheme::Ecdsa(curve) => {
             let mut fields = Reader::open(inner, "ECPrivateKey")?;
             fields.expect(tag::INTEGER, "the version")?;
-            (Algorithm::Ecdsa(curve.usual_hash()), ecdsa(curve, fields.octets("privateKey")?))
+            let scalar = fields.octets("privateKey")?;
+            fields.optional(tag::constructed(0), "the curve")?;
+            stated.extend(
+                fields.explicit(1, tag::BIT_STRING, "publicKey")?.map(Tlv::bit_string_bytes).transpose()?,
+            );
+            (Algorithm::Ecdsa(curve.usual_hash()), ecdsa(curve, scalar))
         }
         #[cfg(feature = "ed25519")]
         Scheme::Ed25519 => {
             (Algorithm::Pure(scheme), ed25519(Tlv::whole(inner, tag::OCTET_STRING, "the seed")?.value))
         }
         #[cfg(feature = "pq")]
-        Scheme::MlDsa(level) => (Algorithm::Pure(scheme), ml_dsa(level, ml_dsa_seed(inner)?)),
+        Scheme::MlDsa(level) => (Algorithm::Pure(scheme), ml_dsa(level, inner)?),
         _ => return Err(unusable(scheme)),
     };
     let (public, sign) =
         pair.ok_or_else(|| error!(Malformed, "the {} private key is not valid", scheme.name()))?;
-    Signer::new(algorithm, write::sequence(&[key_algorithm(scheme), write::bit_string(&public)]), || sign)
+    let key_info = |bits: &[u8]| write::sequence(&[key_algorithm(scheme), write::bit_string(bits)]);
+    let public = key_info(&public);
+    ensure!(
+        stated.into_iter().all(|bits| same_key(&key_info(bits), &public)),
+        Malformed,
+        "the private key and the public key in its file disagree"
+    );
+    Signer::new(algorithm, public, || sign)
 }
 
 /// A public key's bits, and its private half.
@@ -138,27 +156,36 @@ fn ed25519(seed: &[u8]) -> Option<Pair> {
     ))
 }
 
-/// RFC 9881 6: the seed, alone or before the expanded key.
+/// RFC 9881 6: the seed, and the expanded key if it follows.
 #[cfg(feature = "pq")]
-fn ml_dsa_seed(inner: &[u8]) -> Result<&[u8]> {
+fn ml_dsa_parts(inner: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     match inner.first() {
-        Some(&tag::SEQUENCE) => Reader::open(inner, "the ML-DSA key")?.octets("the seed"),
+        Some(&tag::SEQUENCE) => {
+            let mut fields = Reader::open(inner, "the ML-DSA key")?;
+            let parts = (fields.octets("the seed")?, Some(fields.octets("the expanded key")?));
+            fields.finish().map(|()| parts)
+        }
         Some(&tag::OCTET_STRING) => {
             bail!(UnsupportedAlgorithm, "the ML-DSA key has no seed; use a callback, or the OpenSSL adapter")
         }
-        _ => Ok(Tlv::whole(inner, tag::primitive(0), "the seed")?.value),
+        _ => Ok((Tlv::whole(inner, tag::primitive(0), "the seed")?.value, None)),
     }
 }
 
 /// Hedged, with an empty context.
 #[cfg(feature = "pq")]
-fn ml_dsa(level: MlDsa, seed: &[u8]) -> Option<Pair> {
+fn ml_dsa(level: MlDsa, inner: &[u8]) -> Result<Option<Pair>> {
     #[inline(never)]
-    fn at<P: ml_dsa::MlDsaParams + 'static>(seed: &[u8]) -> Option<Pair>
+    fn at<P: ml_dsa::MlDsaParams + 'static>(seed: &[u8], expanded: Option<&[u8]>) -> Result<Option<Pair>>
     where
         ml_dsa::ExpandedSigningKey<P>: Send + Sync,
     {
-        let key = Box::new(ml_dsa::ExpandedSigningKey::<P>::from_seed(seed.try_into().ok()?));
+        let Ok(seed) = seed.try_into() else { return Ok(None) };
+        let key = Box::new(ml_dsa::ExpandedSigningKey::<P>::from_seed(seed));
+        // RFC 9881 8.2: other software may sign with the expanded half, and so with another key.
+        #[expect(deprecated, reason = "the expanded form is only compared")]
+        let agrees = |expanded: &[u8]| Zeroizing::new(key.to_expanded()).as_slice() == expanded;
+        ensure!(expanded.is_none_or(agrees), Malformed, "the ML-DSA key's seed and expanded key disagree");
         let public = key.verifying_key().encode().to_vec();
         let sign = move |message: &[u8]| {
             let noise = random(SEED_SIZE)?;
@@ -166,11 +193,38 @@ fn ml_dsa(level: MlDsa, seed: &[u8]) -> Option<Pair> {
                 noise.as_slice().try_into().map_err(|_| error!(Internal, "the noise has the wrong size"))?;
             Ok(super::on_large_stack(|| key.sign_internal(&[&[0, 0], message], noise).encode().to_vec()))
         };
-        Some((public, Box::new(sign)))
+        Ok(Some((public, Box::new(sign))))
     }
+    let (seed, expanded) = ml_dsa_parts(inner)?;
     super::on_large_stack(|| match level {
-        MlDsa::L44 => at::<ml_dsa::MlDsa44>(seed),
-        MlDsa::L65 => at::<ml_dsa::MlDsa65>(seed),
-        MlDsa::L87 => at::<ml_dsa::MlDsa87>(seed),
+        MlDsa::L44 => at::<ml_dsa::MlDsa44>(seed, expanded),
+        MlDsa::L65 => at::<ml_dsa::MlDsa65>(seed, expanded),
+        MlDsa::L87 => at::<ml_dsa::MlDsa87>(seed, expanded),
     })
+}
+
+#[cfg(all(test, feature = "sign", feature = "pq"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[expect(deprecated, reason = "OpenSSL writes the expanded form")]
+    fn an_ml_dsa_key_with_both_forms_loads_only_if_they_agree() {
+        let seed = [7; SEED_SIZE];
+        let mut expanded =
+            ml_dsa::ExpandedSigningKey::<ml_dsa::MlDsa44>::from_seed(&seed.into()).to_expanded().to_vec();
+        let file = |expanded: &[u8]| {
+            let both = write::sequence(
+                &[&seed[..], expanded].map(|part| write::element(tag::OCTET_STRING, &[part])),
+            );
+            write::sequence(&[
+                write::unsigned(0),
+                key_algorithm(Scheme::MlDsa(MlDsa::L44)),
+                write::element(tag::OCTET_STRING, &[both]),
+            ])
+        };
+        assert!(load(&file(&expanded)).is_ok());
+        expanded[2000] ^= 1;
+        assert!(load(&file(&expanded)).is_err_and(|error| error.message.contains("disagree")));
+    }
 }

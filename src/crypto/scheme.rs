@@ -51,7 +51,6 @@ pub enum MlDsa {
 
 impl MlDsa {
     /// Of a key and of a signature, in bytes.
-    #[cfg_attr(not(any(feature = "pq", feature = "aws-lc")), expect(dead_code))]
     pub fn sizes(self) -> (usize, usize) {
         match self {
             Self::L44 => (1312, 2420),
@@ -147,6 +146,11 @@ impl Scheme {
             Self::SlhDsa(index) => SLH_DSA_NAMES[usize::from(index)],
             Self::Composite(index) => COMPOSITES[usize::from(index)].name,
         }
+    }
+
+    /// Whether its keys can neither encrypt nor agree on a secret.
+    pub fn only_signs(self) -> bool {
+        !matches!(self, Self::Rsa | Self::Ecdsa(_))
     }
 
     pub fn is_post_quantum(self) -> bool {

@@ -124,7 +124,8 @@ pub fn judge_all(
         .collect())
 }
 
-fn check_standing(sct: &Sct, source: Source, log: &Log, time: Time) -> Result<()> {
+/// Whether an SCT whose signature has verified counts at a time.
+pub fn check_standing(sct: &Sct, source: Source, log: &Log, time: Time) -> Result<()> {
     // RFC 6962 5.2
     ensure!(
         i128::from(sct.timestamp) <= time.millis().into(),

@@ -68,12 +68,14 @@ impl Entry {
             return Self::precert(&splice, &signer.key);
         }
         splice.replace(Field::Issuer, &signer.issuer.der);
-        if certificate.signed.item(oids::AUTHORITY_KEY_ID).is_some() {
-            let key_id = signer.signed.item(oids::AUTHORITY_KEY_ID);
-            let key_id = key_id.ok_or_else(|| {
+        // Only the extension's value changes: its criticality stays that of the final certificate.
+        let replaced;
+        if let Some(own) = certificate.signed.item(oids::AUTHORITY_KEY_ID) {
+            let key_id = signer.signed.item(oids::AUTHORITY_KEY_ID).ok_or_else(|| {
                 error!(Malformed, "the Precertificate Signing Certificate has no authorityKeyIdentifier")
             })?;
-            splice.put_item(oids::AUTHORITY_KEY_ID, &key_id.raw);
+            replaced = own.with_value(&key_id.value)?;
+            splice.put_item(oids::AUTHORITY_KEY_ID, &replaced);
         }
         Self::precert(
             &splice,

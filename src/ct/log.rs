@@ -2,19 +2,18 @@
 
 use std::sync::Arc;
 
+use base64ct::{Base64, Encoding};
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
-use super::Sct;
-use super::json::base64;
-use super::log_list::{self, Listing};
-use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer};
+use super::listing::Listing;
+use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer, same_key};
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
-use crate::time::Time;
+
+use crate::features;
 use crate::wire::Reader;
-use crate::{features, limits};
 
 /// RFC 5246 7.4.1.4.1
 const SHA256: u8 = 4;
@@ -26,7 +25,7 @@ pub struct Log {
     pub id: merkle::Hash,
     /// A list may name a key that we cannot use; that fails only its own signatures.
     key: Result<(Bytes, Scheme)>,
-    key_cache: Arc<KeyCache>,
+    pub(super) key_cache: Arc<KeyCache>,
     /// The maximum merge delay, in seconds.
     pub mmd: u64,
     /// Whether the caller named this key, and so trusts it whatever a list says.
@@ -81,6 +80,16 @@ impl Log {
         Ok(log)
     }
 
+    /// Google lists two "mimic" logs for libraries, and has published their private keys.
+    pub(super) fn is_mimic(&self) -> bool {
+        const KEYS: [&str; 2] = [
+            "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEdO/+dnH/NZSBSLmmN9u2h4HNTnCOLeU+oMBiRynIvQ8zt2ft0IMyO90e5nwSaCdYvA4JVGzCMarfs9DcNxFY1g==",
+            "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEB/VtcL7BSbGP4QY7UjaaXOd4gQ80R1PxLZtfYifk+ZER+mCVJVVjl66uVWUzu5lMbWMb1MWKxjkvtd2MyQSKsA==",
+        ];
+        let mut published = KEYS.iter().filter_map(|key| Base64::decode_vec(key).ok());
+        self.key.as_ref().is_ok_and(|(own, _)| published.any(|key| same_key(own, &key)))
+    }
+
     /// How this log's DigitallySigned begins.
     pub fn signature_label(&self) -> Result<[u8; 2]> {
         Ok(algorithm_of(self.key.clone()?.1)?.1)
@@ -105,57 +114,4 @@ pub(super) fn split_signature(digitally_signed: &[u8]) -> Result<([u8; 2], &[u8]
     let mut reader = Reader::new(digitally_signed, "the signature");
     let parts = (reader.array()?, reader.vector(2)?);
     reader.finish().map(|()| parts)
-}
-
-#[derive(Clone, Default)]
-pub struct Logs {
-    /// Sorted by id.
-    logs: Vec<Arc<Log>>,
-    /// When the oldest list was published, if it says.
-    pub list_time: Option<Time>,
-    pub has_list: bool,
-}
-
-impl Logs {
-    pub fn add_keys(&mut self, bytes: &[u8]) -> Result<()> {
-        Log::from_keys(bytes, Log::USUAL_MMD)?.into_iter().try_for_each(|log| self.add(log))
-    }
-
-    pub fn add_list(&mut self, bytes: &[u8]) -> Result<()> {
-        features::CT.require()?;
-        let (published, logs) = log_list::parse(bytes).within("the log list")?;
-        self.has_list = true;
-        self.list_time = self.list_time.into_iter().chain(published).min();
-        logs.into_iter().try_for_each(|log| self.add(log))
-    }
-
-    /// Of two lists, the newer says what state a log is in.
-    fn add(&mut self, log: Log) -> Result<()> {
-        match self.logs.binary_search_by_key(&log.id, |known| known.id) {
-            Err(position) => self.logs.insert(position, Arc::new(log)),
-            Ok(position) => {
-                let known = Arc::make_mut(&mut self.logs[position]);
-                let published = |log: &Log| log.listing.as_ref().map(|listing| listing.published);
-                known.named |= log.named;
-                if published(&log) > published(known) {
-                    *known = Log { named: known.named, ..log };
-                }
-            }
-        }
-        limits::CT_LOGS.check(self.logs.len())
-    }
-
-    pub fn with_key_cache(&self, cache: &Arc<KeyCache>) -> Self {
-        let sharing = |log: &Arc<Log>| Arc::new(Log { key_cache: Arc::clone(cache), ..Log::clone(log) });
-        Self { logs: self.logs.iter().map(sharing).collect(), ..*self }
-    }
-
-    pub fn of(&self, sct: &Sct) -> Result<&Arc<Log>> {
-        self.find(&sct.log_id)
-            .ok_or_else(|| error!(SctUnknownLog, "the SCT is from the unknown log {}", base64(&sct.log_id)))
-    }
-
-    pub fn find(&self, id: &merkle::Hash) -> Option<&Arc<Log>> {
-        self.logs.binary_search_by_key(id, |known| known.id).ok().map(|position| &self.logs[position])
-    }
 }

@@ -6,54 +6,11 @@ use serde_json::Value;
 
 use super::Log;
 use super::json::{self, Field, field};
+use super::listing::{Listing, State};
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::text::{escape, quote};
 use crate::time::Time;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    /// Pending, rejected, or none that we know.
-    Untrusted,
-    /// Before this time, it was pending.
-    Qualified(Time),
-    /// Usable or read-only, and so at least qualified before that.
-    Established,
-    Retired(Time),
-}
-
-#[derive(Clone)]
-pub struct Listing {
-    pub published: Option<Time>,
-    pub description: String,
-    /// A Static CT log.
-    pub tiled: bool,
-    state: State,
-    operator: String,
-    /// Each with the end of its time, earliest first.
-    previous_operators: Vec<(Time, String)>,
-}
-
-impl Listing {
-    pub fn is_current(&self, time: Time) -> bool {
-        match self.state {
-            State::Untrusted => false,
-            State::Qualified(since) => since <= time,
-            State::Established => true,
-            State::Retired(since) => time < since,
-        }
-    }
-
-    pub fn retired_after(&self, timestamp: u64) -> bool {
-        matches!(self.state, State::Retired(since) if i128::from(timestamp) < since.millis().into())
-    }
-
-    pub fn operator_at(&self, timestamp: u64) -> &str {
-        let then =
-            self.previous_operators.iter().find(|(end, _)| i128::from(timestamp) < end.millis().into());
-        then.map_or(&self.operator, |(_, name)| name)
-    }
-}
 
 pub fn parse(bytes: &[u8]) -> Result<(Option<Time>, Vec<Log>)> {
     let list = json::parse(bytes)?;
@@ -81,11 +38,13 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
         Ok((field(previous, "end_time").time()?, escape(field(previous, "name").text()?)))
     })?;
     previous_operators.sort();
+    let (state, since) = field(entry, "state").optional(parse_state)?.unwrap_or((State::Pending, None));
     let listing = Listing {
         published,
         description: escape(field(entry, "description").optional(Field::text)?.unwrap_or_default()),
         tiled,
-        state: field(entry, "state").optional(parse_state)?.unwrap_or(State::Untrusted),
+        state,
+        since: since.unwrap_or(Time::FIRST),
         operator: escape(operator),
         previous_operators,
     };
@@ -95,20 +54,21 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
     Ok(log)
 }
 
-fn parse_state(state: Field) -> Result<State> {
+/// The state, and since when the log is in it. One that we do not know counts as little as pending.
+fn parse_state(state: Field) -> Result<(State, Option<Time>)> {
+    const STATES: [(&str, State); 6] = [
+        ("pending", State::Pending),
+        ("qualified", State::Qualified),
+        ("usable", State::Established),
+        ("readonly", State::Established),
+        ("retired", State::Retired),
+        ("rejected", State::Rejected),
+    ];
     let state = state.object()?;
-    let mut named = ["pending", "qualified", "usable", "readonly", "retired", "rejected"]
-        .into_iter()
-        .filter(|name| state.get(name).is_some());
-    let Some(name) = named.next() else {
-        return Ok(State::Untrusted);
+    let mut named = STATES.into_iter().filter(|(name, _)| state.get(name).is_some());
+    let Some((name, known)) = named.next() else {
+        return Ok((State::Pending, None));
     };
     ensure!(named.next().is_none(), Malformed, "it has two states");
-    let since = field(field(state, name).object()?, "timestamp").time()?;
-    Ok(match name {
-        "qualified" => State::Qualified(since),
-        "usable" | "readonly" => State::Established,
-        "retired" => State::Retired(since),
-        _ => State::Untrusted,
-    })
+    Ok((known, Some(field(field(state, name).object()?, "timestamp").time()?)))
 }

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Sct;
 use super::check::{Judged, Source};
-use super::log_list::Listing;
+use super::listing::Listing;
+use super::{Logs, Sct};
 use crate::error::Result;
 use crate::merkle::Hash;
 use crate::time::{DAY, Time};
@@ -23,6 +23,8 @@ struct Vote<'a> {
     sct: &'a Sct,
     source: Source,
     listing: &'a Listing,
+    /// The same for every spelling of its name.
+    operator: String,
     current: bool,
 }
 
@@ -38,7 +40,7 @@ impl<'a> Tally<'a> {
         let mut tally = Self { logs: BTreeSet::new(), logs_by_operator: BTreeMap::new(), has_current: false };
         for vote in votes.iter().filter(|vote| counts(vote)) {
             if tally.logs.insert(vote.sct.log_id) {
-                *tally.logs_by_operator.entry(vote.listing.operator_at(vote.sct.timestamp)).or_default() += 1;
+                *tally.logs_by_operator.entry(&vote.operator).or_default() += 1;
                 tally.has_current |= vote.current;
             }
         }
@@ -55,9 +57,9 @@ impl Policy {
         }
     }
 
-    pub fn check(self, scts: &[Judged], validity: Validity, time: Time) -> Result<()> {
+    pub fn check(self, logs: &Logs, scts: &[Judged], validity: Validity, time: Time) -> Result<()> {
         let lifetime = validity.not_after.seconds() - validity.not_before.seconds();
-        let votes = || scts.iter().filter_map(|judged| vote(judged, time)).collect::<Vec<_>>();
+        let votes = || scts.iter().filter_map(|judged| vote(logs, judged, time)).collect::<Vec<_>>();
         match self {
             Self::One => one(scts),
             Self::Chrome => chrome(&votes(), lifetime),
@@ -66,13 +68,14 @@ impl Policy {
     }
 }
 
-fn vote(judged: &Judged, time: Time) -> Option<Vote<'_>> {
+fn vote<'a>(logs: &Logs, judged: &'a Judged, time: Time) -> Option<Vote<'a>> {
     let (sct, listing) = (judged.sct.as_ref()?, judged.log.as_ref()?.listing.as_ref()?);
     let current = listing.is_current(time);
     (judged.outcome.is_ok() && (current || listing.retired_after(sct.timestamp))).then_some(Vote {
         sct,
         source: judged.source,
         listing,
+        operator: logs.operators.identify(listing.operator_at(sct.timestamp)),
         current,
     })
 }

@@ -94,7 +94,8 @@ impl Differences {
             Part::Validity => drop(Validity::parse(&der)?),
             Part::Key => drop(KeyInfo::parse(&der)?),
             Part::Extensions => {
-                self.extensions = Item::parse_extensions(&der, Reader::open(&der, "the extensions")?)?
+                self.extensions = Item::parse_extensions(&der, Reader::open(&der, "the extensions")?)?;
+                ensure!(!self.extensions.is_empty(), Malformed, "the list of extensions is empty");
             }
         }
         self.parts.push((part, der));

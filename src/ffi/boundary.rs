@@ -1,7 +1,7 @@
 //! The panic guard, the last error, and the pointer helpers that every export uses.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{CStr, CString};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
@@ -10,31 +10,34 @@ use libc::{c_char, size_t};
 
 use crate::error::{self, Error, Result, Status};
 use crate::status::certshift_status;
+use crate::text::escape;
 
-const SHORT: usize = 128;
+/// With its NUL. Only a message that quotes very long names needs more.
+const MESSAGE_ROOM: usize = 2048;
 
 thread_local! {
-    /// Holds a short message without allocating. Empty if the message is in `LONG_ERROR`.
-    static SHORT_ERROR: Cell<[u8; SHORT]> = const { Cell::new([0; SHORT]) };
-    static LONG_ERROR: RefCell<CString> = RefCell::default();
+    /// It has no destructor, so it still works in atexit handlers and while the thread ends.
+    static LAST_ERROR: RefCell<[u8; MESSAGE_ROOM]> = const { RefCell::new([0; MESSAGE_ROOM]) };
 }
 
+/// A message starts with its object and ends with the cause, so a long one loses its middle.
 fn set_last_error(message: &str) {
-    let mut short = [0; SHORT];
-    if message.len() < SHORT {
-        short[..message.len()].copy_from_slice(message.as_bytes());
+    const GAP: &str = " ... ";
+    const KEPT: usize = (MESSAGE_ROOM - GAP.len() - 1) / 2;
+    let parts = if message.len() < MESSAGE_ROOM {
+        [message, "", "", "\0"]
     } else {
-        // This fails only while the thread is ending.
-        let _ = LONG_ERROR.try_with(|long| long.replace(c_string(message)));
-    }
-    SHORT_ERROR.set(short);
+        let start = (0..=KEPT).rev().find_map(|end| message.get(..end));
+        let end = (message.len() - KEPT..message.len()).find_map(|start| message.get(start..));
+        [start.unwrap_or_default(), GAP, end.unwrap_or_default(), "\0"]
+    };
+    LAST_ERROR.with_borrow_mut(|room| {
+        room.iter_mut().zip(parts.iter().flat_map(|part| part.bytes())).for_each(|(slot, byte)| *slot = byte)
+    });
 }
 
 pub(super) fn last_error() -> *const c_char {
-    SHORT_ERROR.with(|short| match short.get() {
-        [0, ..] => LONG_ERROR.try_with(|long| long.borrow().as_ptr()).unwrap_or(c"".as_ptr()),
-        _ => short.as_ptr().cast_const().cast(),
-    })
+    LAST_ERROR.with(|room| room.as_ptr().cast_const().cast())
 }
 
 /// Messages escape what they quote, so there is no NUL to lose.
@@ -60,15 +63,19 @@ fn catch_any(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
     // The library has a standard library of its own, so this silences nobody else's panics.
     #[cfg(not(test))]
     {
-        static SILENCE: std::sync::Once = std::sync::Once::new();
-        SILENCE.call_once(|| panic::set_hook(Box::new(|_| {})));
+        use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+        // Not a `Once`, on which a forked child could wait for ever.
+        static SILENCED: AtomicBool = AtomicBool::new(false);
+        if !SILENCED.load(Relaxed) && !SILENCED.swap(true, Relaxed) {
+            panic::set_hook(Box::new(|_| {}));
+        }
     }
     panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
         let cause = payload
             .downcast_ref::<&str>()
             .copied()
             .or_else(|| payload.downcast_ref::<String>().map(String::as_str));
-        Err(error!(Internal, "a fault in certshift: {}", cause.unwrap_or("no details")))
+        Err(error!(Internal, "a fault in certshift: {}", escape(cause.unwrap_or("no details"))))
     })
 }
 
@@ -213,11 +220,29 @@ mod tests {
     use super::*;
     use crate::status::CERTSHIFT_INTERNAL;
 
+    fn message() -> String {
+        LAST_ERROR.with_borrow(|room| CStr::from_bytes_until_nul(room).unwrap().to_str().unwrap().into())
+    }
+
+    #[test]
+    fn a_panics_text_becomes_one_safe_line() {
+        guard(|| panic!("left: 1\n\x1b[2Jright: \0"));
+        assert_eq!(message(), r"a fault in certshift: left: 1\x0a\x1b[2Jright: \x00");
+    }
+
+    #[test]
+    fn a_long_message_keeps_both_ends_and_whole_characters() {
+        for padding in ["", "x", "xx"] {
+            set_last_error(&format!("object {padding}{} cause{padding}", "\u{20ac}".repeat(1000)));
+            assert!(message().starts_with("object ") && message().ends_with(&format!(" cause{padding}")));
+        }
+    }
+
     #[test]
     fn a_panic_comes_back_as_internal_and_poisons_its_handle() {
         let mut handle = Poisonable::<u8>::default();
         assert_eq!(Poisonable::set(Some(&mut handle), |_| panic!("forced")), CERTSHIFT_INTERNAL);
-        assert!(SHORT_ERROR.get().starts_with(b"a fault in certshift: forced\0"));
+        assert_eq!(message(), "a fault in certshift: forced");
         assert_eq!(Poisonable::set(Some(&mut handle), |_| Ok(())), CERTSHIFT_INTERNAL);
 
         let mut out = ptr::dangling_mut::<u8>();

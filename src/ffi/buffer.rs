@@ -2,6 +2,8 @@ use libc::size_t;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};
+use super::report::certshift_report;
+use crate::findings::Warned;
 use crate::input::{self, Kind, pem};
 use crate::limits;
 use crate::status::certshift_status;
@@ -10,6 +12,7 @@ use crate::status::certshift_status;
 pub struct certshift_buffer {
     terminated: Vec<u8>,
     secret: bool,
+    warnings: Option<Box<certshift_report>>,
 }
 
 impl certshift_buffer {
@@ -17,11 +20,17 @@ impl certshift_buffer {
         let mut terminated = content.into();
         terminated.reserve_exact(1);
         terminated.push(0);
-        Self { terminated, secret: false }
+        Self { terminated, secret: false, warnings: None }
+    }
+
+    pub(super) fn warned(made: Warned<Vec<u8>>) -> Self {
+        let mut buffer = Self::new(made.value);
+        buffer.warnings = certshift_report::of_warnings(made.warnings);
+        buffer
     }
 
     pub(super) fn secret(content: &[u8]) -> Self {
-        Self { terminated: [content, &[0]].concat(), secret: true }
+        Self { terminated: [content, &[0]].concat(), secret: true, warnings: None }
     }
 }
 
@@ -41,6 +50,13 @@ pub extern "C" fn certshift_buffer_data(
     len: Option<&mut size_t>,
 ) -> *const u8 {
     lend(buffer.map(|buffer| &buffer.terminated[..buffer.terminated.len() - 1]), len)
+}
+
+/// A report that holds the warnings of the certshift_issue_* call that made the buffer, borrowed
+/// from it. NULL if there are none.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_buffer_warnings(buffer: Option<&certshift_buffer>) -> Option<&certshift_report> {
+    buffer?.warnings.as_deref()
 }
 
 /// Frees a buffer.

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use libc::{c_char, size_t};
 
 use super::boundary::{Poisonable, bytes, choose, create, given, string};
@@ -73,7 +71,8 @@ pub extern "C" fn certshift_verifier_builder_free(builder: Option<Box<certshift_
 }
 
 /// Trusts every certificate of a file. An anchor's own signature is not judged; its dates and
-/// constraints are, when a path ends at it.
+/// constraints are, when a path ends at it. One that is whole but cannot be used is passed over,
+/// unless it carries distrust or none is left: see certshift_verifier_warnings.
 ///
 /// Statuses: MALFORMED.
 #[unsafe(no_mangle)]
@@ -229,5 +228,5 @@ pub extern "C" fn certshift_verifier_builder_build(
     builder: Option<&certshift_verifier_builder>,
     verifier: Option<&mut *mut certshift_verifier>,
 ) -> certshift_status {
-    create(verifier, || Ok(certshift_verifier(Arc::new(given(builder, "builder")?.0.get()?.build()?))))
+    create(verifier, || given(builder, "builder")?.0.get()?.build().map(certshift_verifier::new))
 }

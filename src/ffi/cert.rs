@@ -1,11 +1,14 @@
 use std::ffi::CString;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use libc::{c_char, size_t};
 
 use super::boundary::{bytes, c_string, create, given, guard, lend, lend_text, string};
 use super::buffer::certshift_buffer;
+use super::report::certshift_report;
 use crate::error::Within;
+use crate::findings::Warned;
 use crate::hybrid;
 use crate::path::Host;
 use crate::status::certshift_status;
@@ -16,13 +19,30 @@ pub struct certshift_cert {
     pub(super) certificate: Arc<Certificate>,
     subject: CString,
     issuer: CString,
+    warnings: Option<Box<certshift_report>>,
+    /// How many calls of `certshift_cert_free` come before the one that frees it.
+    further_owners: AtomicUsize,
 }
 
 impl certshift_cert {
     pub(super) fn new(certificate: &Arc<Certificate>) -> Self {
         let [subject, issuer] =
             [&certificate.subject, &certificate.issuer].map(|name| c_string(name.to_string()));
-        Self { certificate: Arc::clone(certificate), subject, issuer }
+        Self {
+            certificate: Arc::clone(certificate),
+            subject,
+            issuer,
+            warnings: None,
+            further_owners: AtomicUsize::new(0),
+        }
+    }
+
+    pub(super) fn warned(made: Warned<Arc<Certificate>>) -> Self {
+        Self { warnings: certshift_report::of_warnings(made.warnings), ..Self::new(&made.value) }
+    }
+
+    pub(super) fn add_owner(&self) {
+        self.further_owners.fetch_add(1, Ordering::Relaxed);
     }
 }
 
@@ -49,8 +69,20 @@ pub unsafe extern "C" fn certshift_cert_parse(
 
 /// Frees a certificate that the caller owns; not one borrowed from a report.
 #[unsafe(no_mangle)]
-pub extern "C" fn certshift_cert_free(cert: Option<Box<certshift_cert>>) {
-    drop(cert);
+pub unsafe extern "C" fn certshift_cert_free(cert: *mut certshift_cert) {
+    // SAFETY: the header's contract for handles.
+    let Some(owners) = (unsafe { cert.as_ref() }).map(|cert| &cert.further_owners) else { return };
+    if owners.fetch_update(Ordering::AcqRel, Ordering::Acquire, |count| count.checked_sub(1)).is_err() {
+        // SAFETY: the handle came from a Box, and this was its last owner.
+        drop(unsafe { Box::from_raw(cert) });
+    }
+}
+
+/// A report that holds the warnings of the rollover that gave this root, borrowed from the
+/// certificate. NULL if there are none.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_warnings(cert: Option<&certshift_cert>) -> Option<&certshift_report> {
+    cert?.warnings.as_deref()
 }
 
 /// The certificate's DER, borrowed from it.

@@ -40,7 +40,7 @@ pub extern "C" fn certshift_status_name(status: certshift_status) -> *const c_ch
 
 /// What went wrong, and with which object, in this thread's last failed call; "" if none has
 /// failed. It is one line of UTF-8 without control characters, valid until the thread's next
-/// failed call.
+/// failed call. One of 2,048 bytes or more loses its middle; a report has it whole.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_last_error() -> *const c_char {
     boundary::last_error()

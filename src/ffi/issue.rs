@@ -28,7 +28,8 @@ unsafe fn optional<'a>(data: *const u8, length: size_t, name: &str) -> Result<Op
 /// Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
 /// CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
 /// subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
-/// `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees.
+/// `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees;
+/// look at its certshift_buffer_warnings.
 ///
 /// Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
 /// template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
@@ -49,7 +50,7 @@ pub unsafe extern "C" fn certshift_issue_hybrid(
         let (template, key) = unsafe {
             (bytes(data, len, "data")?, optional(subject_alt_key, subject_alt_key_len, "subject_alt_key")?)
         };
-        issue::hybrid(signers(signer, alt_signer)?, template, key).map(certshift_buffer::new)
+        issue::hybrid(signers(signer, alt_signer)?, template, key).map(certshift_buffer::warned)
     })
 }
 
@@ -70,7 +71,7 @@ pub unsafe extern "C" fn certshift_issue_base_cert(
     create(issued, || {
         // SAFETY: the header's contract for bytes.
         let (template, delta) = unsafe { (bytes(data, len, "data")?, bytes(delta, delta_len, "delta")?) };
-        paired::base_certificate(signers(signer, alt_signer)?, template, delta).map(certshift_buffer::new)
+        paired::base_certificate(signers(signer, alt_signer)?, template, delta).map(certshift_buffer::warned)
     })
 }
 
@@ -97,7 +98,7 @@ pub unsafe extern "C" fn certshift_issue_paired_csr(
             template,
             delta,
         )
-        .map(certshift_buffer::new)
+        .map(certshift_buffer::warned)
     })
 }
 
@@ -119,7 +120,7 @@ pub unsafe extern "C" fn certshift_issue_committed_root(
         // SAFETY: the header's contract for bytes.
         let (template, next_key) =
             unsafe { (bytes(data, len, "data")?, bytes(next_key, next_key_len, "next_key")?) };
-        issue::committed_root(signers(signer, alt_signer)?, template, next_key).map(certshift_buffer::new)
+        issue::committed_root(signers(signer, alt_signer)?, template, next_key).map(certshift_buffer::warned)
     })
 }
 
@@ -136,14 +137,15 @@ pub unsafe extern "C" fn certshift_issue_precert(
     create(issued, || {
         // SAFETY: the header's contract for bytes.
         let template = unsafe { bytes(data, len, "data") }?;
-        transparency::precertificate(signer::read(signer, "signer")?, template).map(certshift_buffer::new)
+        transparency::precertificate(signer::read(signer, "signer")?, template).map(certshift_buffer::warned)
     })
 }
 
 /// Signs the final certificate. The request holds the precertificate, or its template, and the
-/// SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate.
+/// SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate, and
+/// has to count at the request's time.
 ///
-/// Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE.
+/// Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE, SCT_FUTURE.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_issue_final_cert(
     signer: Option<&certshift_signer>,
@@ -157,6 +159,6 @@ pub extern "C" fn certshift_issue_final_cert(
             read_logs(logs)?,
             request::read(request)?,
         )
-        .map(certshift_buffer::new)
+        .map(certshift_buffer::warned)
     })
 }

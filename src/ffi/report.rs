@@ -1,8 +1,8 @@
 use std::ffi::CString;
 use std::ptr;
-use std::sync::OnceLock;
 
 use libc::{c_char, size_t};
+use once_cell::race::OnceBox;
 
 use super::boundary::{c_string, catch, guard, lend_text, once};
 use super::cert::certshift_cert;
@@ -24,8 +24,8 @@ pub struct certshift_report {
     warnings: Vec<[CString; 2]>,
     pub(super) scts: Vec<certshift_ct_sct>,
     pub(super) evidence: Vec<CString>,
-    json: OnceLock<CString>,
-    text: OnceLock<CString>,
+    json: OnceBox<CString>,
+    text: OnceBox<CString>,
 }
 
 fn role_constant(role: Role) -> u32 {
@@ -41,6 +41,15 @@ fn findings(findings: &[Finding]) -> Vec<[CString; 2]> {
 }
 
 impl certshift_report {
+    /// For a handle that carries warnings about how it was made.
+    pub(super) fn of_warnings(warnings: Vec<Finding>) -> Option<Box<Self>> {
+        (!warnings.is_empty()).then(|| {
+            let mut report = Report::default();
+            (report.summary, report.findings.warnings) = ("there are warnings".into(), warnings);
+            Box::new(Self::new(report))
+        })
+    }
+
     fn new(report: Report) -> Self {
         Self {
             message: c_string(report.message()),
@@ -56,8 +65,8 @@ impl certshift_report {
             warnings: findings(&report.findings.warnings),
             scts: report.scts.iter().cloned().map(certshift_ct_sct::new).collect(),
             evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
-            json: OnceLock::new(),
-            text: OnceLock::new(),
+            json: OnceBox::new(),
+            text: OnceBox::new(),
             report,
         }
     }
@@ -112,17 +121,16 @@ pub extern "C" fn certshift_report_message(report: Option<&certshift_report>) ->
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_report_json(report: Option<&certshift_report>) -> *const c_char {
     lend_text(report.and_then(|this| {
-        catch(|| Ok(this.json.get_or_init(|| c_string(this.report.to_json().to_string())))).ok()
+        catch(|| Ok(this.json.get_or_init(|| Box::new(c_string(this.report.to_json().to_string()))))).ok()
     }))
 }
 
 /// The whole report as lines for a person, safe for a terminal. Its layout may change.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_report_text(report: Option<&certshift_report>) -> *const c_char {
-    lend_text(
-        report
-            .and_then(|this| catch(|| Ok(this.text.get_or_init(|| c_string(this.report.to_string())))).ok()),
-    )
+    lend_text(report.and_then(|this| {
+        catch(|| Ok(this.text.get_or_init(|| Box::new(c_string(this.report.to_string()))))).ok()
+    }))
 }
 
 /// The path of CERTSHIFT_PAIRED_BASE or CERTSHIFT_PAIRED_DELTA; NULL if none was looked for.

@@ -1,3 +1,5 @@
+use std::mem::MaybeUninit;
+use std::ptr;
 use std::sync::Arc;
 
 use libc::{c_char, size_t};
@@ -5,10 +7,11 @@ use libc::{c_char, size_t};
 use super::boundary::{bytes, cleared, create, given, guard, lend};
 use super::cert::{certificate, certshift_cert};
 use crate::error::{Result, Within};
-use crate::rollover::{self, Commitment, SelfSignatureCheck};
+use crate::findings::Warned;
+use crate::rollover::Commitment;
 use crate::status::certshift_status;
-use crate::verifier::signature::check_root_signatures;
-use crate::x509::{self, Certificate};
+use crate::verifier::rollover;
+use crate::x509::Certificate;
 
 /// Reads a root's commitment: the hash of the next root's SubjectPublicKeyInfo, borrowed from
 /// `root`, and the static name of its algorithm: "sha256", "sha384" or "sha512".
@@ -33,21 +36,37 @@ pub extern "C" fn certshift_rollover_commitment(
     })
 }
 
-type Search = for<'a> fn(
-    &'a Arc<Certificate>,
-    &'a [Arc<Certificate>],
-    SelfSignatureCheck,
-) -> Result<&'a Arc<Certificate>>;
-
-fn roll(search: Search, current: Option<&certshift_cert>, data: &[u8]) -> Result<certshift_cert> {
-    crate::features::ROLLOVER.require()?;
-    let (current, others) = (certificate(current, "current")?, x509::load_certificates(data)?);
-    Ok(certshift_cert::new(&Arc::new(search(current, &others, check_root_signatures)?.trusted_like(current))))
+/// Gives the caller the root that `roll` finds.
+///
+/// Every other output is NULL after a failure, but `*newest` may be the caller's only pointer to
+/// `current`. It may just as well be a stale copy, which the caller frees besides the original. So
+/// it is left in place, and counted as one more owner.
+fn replace_root(
+    current: Option<&certshift_cert>,
+    newest: Option<&mut MaybeUninit<*mut certshift_cert>>,
+    roll: impl FnOnce(&Arc<Certificate>) -> Result<Warned<Arc<Certificate>>>,
+) -> certshift_status {
+    let Some(newest) = newest else { return guard(|| given(None, "the output")) };
+    let mut made = ptr::null_mut();
+    let status =
+        create(Some(&mut made), || roll(certificate(current, "current")?).map(certshift_cert::warned));
+    // SAFETY: the place is the caller's, whose bytes are only compared, as C would compare them.
+    let is_current =
+        |current: &&certshift_cert| ptr::eq(unsafe { newest.as_ptr().read_volatile() }, *current);
+    match current.filter(|_| made.is_null()).filter(is_current) {
+        Some(current) => current.add_owner(),
+        None => _ = newest.write(made),
+    }
+    status
 }
 
 /// Checks that each certificate of a file is the committed successor of the one before, starting
 /// from `current`, and gives the last, under the trust settings of `current`. Dates are not
-/// checked. The caller frees `*newest`.
+/// checked. The caller frees `*newest`, and certshift_cert_warnings has any warnings about it.
+///
+/// Set `*newest` first, to NULL or to `current`. A failure leaves either in place, and `current`
+/// then has to be freed once more, as if it had been the result. So this is right in both cases:
+/// `old = root; certshift_rollover_verify(old, data, len, &root); certshift_cert_free(old);`
 ///
 /// Statuses: ROLLOVER_*, MALFORMED, NOT_A_CA, KEY_USAGE, NOT_BUILT, and those of a signature.
 #[unsafe(no_mangle)]
@@ -55,10 +74,10 @@ pub unsafe extern "C" fn certshift_rollover_verify(
     current: Option<&certshift_cert>,
     data: *const u8,
     len: size_t,
-    newest: Option<&mut *mut certshift_cert>,
+    newest: Option<&mut MaybeUninit<*mut certshift_cert>>,
 ) -> certshift_status {
     // SAFETY: the header's contract for bytes.
-    create(newest, || roll(rollover::follow, current, unsafe { bytes(data, len, "data") }?))
+    replace_root(current, newest, |current| rollover::follow(current, unsafe { bytes(data, len, "data") }?))
 }
 
 /// As certshift_rollover_verify, but finds the newest root that follows from `current` among
@@ -71,8 +90,8 @@ pub unsafe extern "C" fn certshift_rollover_advance(
     current: Option<&certshift_cert>,
     data: *const u8,
     len: size_t,
-    newest: Option<&mut *mut certshift_cert>,
+    newest: Option<&mut MaybeUninit<*mut certshift_cert>>,
 ) -> certshift_status {
     // SAFETY: the header's contract for bytes.
-    create(newest, || roll(rollover::advance, current, unsafe { bytes(data, len, "data") }?))
+    replace_root(current, newest, |current| rollover::advance(current, unsafe { bytes(data, len, "data") }?))
 }

@@ -13,7 +13,14 @@ use crate::status::certshift_status;
 use crate::verifier::{Verifier, signature};
 
 /// Trust and options. Immutable, so any number of threads may use it at once.
-pub struct certshift_verifier(pub(super) Arc<Verifier>);
+pub struct certshift_verifier(pub(super) Arc<Verifier>, Option<Arc<certshift_report>>);
+
+impl certshift_verifier {
+    pub(super) fn new(verifier: Verifier) -> Self {
+        let warnings = certshift_report::of_warnings(verifier.warnings.clone());
+        Self(Arc::new(verifier), warnings.map(Arc::from))
+    }
+}
 
 /// Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
 /// it. To replace a verifier that others are using, give each user a clone.
@@ -21,13 +28,22 @@ pub struct certshift_verifier(pub(super) Arc<Verifier>);
 pub extern "C" fn certshift_verifier_clone(
     verifier: Option<&certshift_verifier>,
 ) -> Option<Box<certshift_verifier>> {
-    verifier.map(|verifier| Box::new(certshift_verifier(Arc::clone(&verifier.0))))
+    verifier.map(|verifier| Box::new(certshift_verifier(Arc::clone(&verifier.0), verifier.1.clone())))
 }
 
 /// Frees a handle. The verifier goes with its last handle.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_verifier_free(verifier: Option<Box<certshift_verifier>>) {
     drop(verifier);
+}
+
+/// A report that holds the warnings about the verifier's set-up, such as an anchor that was passed
+/// over, borrowed from the handle. NULL if there are none. Log them once, after building.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_warnings(
+    verifier: Option<&certshift_verifier>,
+) -> Option<&certshift_report> {
+    verifier?.1.as_deref()
 }
 
 /// The bytes that the verifier's cache holds now, for choosing its size.
@@ -56,7 +72,9 @@ pub extern "C" fn certshift_verify(
 
 /// For a TLS stack that has validated a path itself: the request's certificates are that path, from
 /// the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
-/// policies, CRLs, deltas and SCTs, and takes names, dates, constraints and the anchor on trust. A
+/// policies, CRLs, deltas and SCTs, and takes names, dates and constraints on trust. The path ends
+/// at the first issuer whose name and key the verifier has an anchor for, and that anchor's
+/// alternative key, dates and constraints count. If it has none, the caller's anchor is trusted. A
 /// valid delta never stands in for the base. Never use it on a chain that nobody has validated.
 ///
 /// Statuses: as certshift_verify.

@@ -10,9 +10,9 @@ use crate::path::{
     Check, Goal, Host, Link, LinkCheck, Origin, PolicyInputs, Purpose, Revocation, Search, Store,
 };
 use crate::time::Time;
-use crate::verifier::{Builder, Paired, Request, signature};
+use crate::verifier::{Builder, Paired, Request, rollover, signature};
 use crate::x509::{Certificate, Object, Signed, Splice, load_certificates, load_crls, load_objects};
-use crate::{delta, inspect, merkle, rollover};
+use crate::{delta, inspect, merkle};
 
 /// Text encodings, PEM, PKCS#7, keys, and the small text forms.
 pub fn input(data: &[u8]) {
@@ -38,7 +38,8 @@ pub fn splice(data: &[u8]) -> Option<()> {
     let objects = judged(load_objects(data))?;
     let signed = objects[0].signed();
     let unchanged = judged(Splice::new(signed))?.to_tbs();
-    assert!(unchanged == signed.tbs || (signed.kind == Kind::Csr && signed.items.is_empty()));
+    // An empty list of extensions is dropped, and a missing list of attributes added.
+    assert!(unchanged == signed.tbs || signed.items.is_empty());
     judged(hybrid::pre_tbs(signed));
     match &objects[0] {
         Object::Certificate(certificate) => {
@@ -62,6 +63,14 @@ impl LinkCheck for Credulous {
 
     fn check_crl(&self, _: &Certificate, _: &Signed) -> Link {
         Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped }
+    }
+
+    fn check_further_keys(&self, _: &Certificate) -> crate::error::Result<()> {
+        Ok(())
+    }
+
+    fn adds_key(&self, _: &Certificate, _: &Certificate) -> bool {
+        false
     }
 
     fn understands(&self, _: Kind, _: &[u8]) -> bool {
@@ -99,7 +108,7 @@ pub fn verifier(data: &[u8]) -> Option<()> {
     let verifier = judged(builder.build())?;
     assert_eq!(reported(|report| verifier.verify(&request, report)), judged(verifier.verify(&request, None)));
     let current = judged(load_certificates(anchors))?.swap_remove(0);
-    judged(rollover::advance(&current, &request.certificates, signature::check_root_signatures));
+    judged(rollover::advance(&current, chain));
     reported(|report| signature::verify(crls, Some(&current), AltMode::Enforce, report))
 }
 
@@ -116,7 +125,7 @@ pub fn issuing(data: &[u8]) -> Option<()> {
         issue::transparency::precertificate(&key, template),
     ];
     for issued in results.into_iter().filter_map(judged) {
-        assert!(load_objects(&issued).is_ok());
+        assert!(load_objects(&issued.value).is_ok());
     }
     Some(())
 }

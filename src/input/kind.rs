@@ -19,6 +19,8 @@ pub enum Kind {
     Ocsp,
     Trc,
     TrcPayload,
+    /// A PEM block of other software.
+    Foreign,
 }
 
 impl Kind {
@@ -36,6 +38,7 @@ impl Kind {
             Self::Ocsp => "an OCSP response",
             Self::Trc => "a TRC",
             Self::TrcPayload => "an unsigned TRC payload",
+            Self::Foreign => "a PEM block with an unknown label",
         }
     }
 

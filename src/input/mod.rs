@@ -160,9 +160,26 @@ impl Found<'_> {
         blocks.iter().try_for_each(|block| self.add_block(block))
     }
 
+    /// Other software keeps its own blocks in the same files. But what is wanted must not get lost,
+    /// or be trusted, under a label that means something else.
+    fn pass_over(&mut self, block: &pem::Block) -> Result<()> {
+        let is_wanted = |kind: &Kind| match kind {
+            Kind::Bundle => self.wanted.contains(&Kind::Certificate) || self.wanted.contains(&Kind::Crl),
+            _ => self.wanted.contains(kind),
+        };
+        if let Some(kind) = block.content_kind().filter(is_wanted) {
+            let content = if kind == Kind::Bundle { "a PKCS#7 bundle" } else { kind.description() };
+            bail!(Malformed, "it holds {content} under the unknown label {}", block.quoted_label());
+        }
+        self.other.get_or_insert(Kind::Foreign);
+        Ok(())
+    }
+
     fn add_block(&mut self, block: &pem::Block) -> Result<()> {
         let place = block.place;
-        let labelled = place.locate(block.kind())?;
+        let Some(labelled) = block.kind() else {
+            return place.locate(self.pass_over(block));
+        };
         // A key that nobody asked for is not even copied.
         if labelled.is_key_material() && !self.wants(labelled) {
             return Ok(());

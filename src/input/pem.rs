@@ -21,8 +21,9 @@ pub(super) struct Block<'a> {
 }
 
 impl Block<'_> {
-    pub fn kind(&self) -> Result<Kind> {
-        Ok(match self.label {
+    /// `None` for a label that belongs to other software.
+    pub fn kind(&self) -> Option<Kind> {
+        Some(match self.label {
             b"CERTIFICATE" | b"TRUSTED CERTIFICATE" | b"X509 CERTIFICATE" | b"X.509 CERTIFICATE" => {
                 match self.holds_bundle() {
                     true => Kind::Bundle,
@@ -43,8 +44,19 @@ impl Block<'_> {
             }
             b"PRIVATE KEY" | b"EC PRIVATE KEY" | b"RSA PRIVATE KEY" => Kind::PrivateKey,
             label if label.ends_with(b" KEY") || label.ends_with(b" PARAMETERS") => Kind::OtherKey,
-            label => bail!(Malformed, "the label {} is unknown", quote(label)),
+            _ => return None,
         })
+    }
+
+    pub fn quoted_label(&self) -> String {
+        quote(self.label)
+    }
+
+    /// What the body looks like, whatever the label says.
+    pub fn content_kind(&self) -> Option<Kind> {
+        let bytes = self.decode().ok()?;
+        Kind::of_container(&bytes)
+            .or_else(|| Kind::of(Reader::new(&bytes, "the block").any("its content").ok()?.raw))
     }
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::asn1::{tag, write};
-use crate::crypto::{KeyInfo, Signer};
+use crate::crypto::{PublicKey, Signer, same_key};
 use crate::ct::entry::SCT_LIST;
 use crate::error::{Result, Within};
-use crate::findings::Findings;
+use crate::findings::{Finding, Findings, Warned};
 use crate::hybrid::{self, ALT_ALGORITHM, ALT_KEY, ALT_SIGNATURE, AltMode};
 use crate::scion::IsdAs;
 use crate::scion::profile::Profile;
@@ -26,10 +26,9 @@ pub struct Draft<'a> {
     algorithm: Vec<u8>,
     /// Each extension or attribute that is put, or else removed, in the order of the changes.
     changes: Vec<(&'static [u8], Option<Vec<u8>>)>,
-}
-
-pub fn same_key(a: &[u8], b: &[u8]) -> bool {
-    KeyInfo::parse(a).is_ok_and(|a| KeyInfo::parse(b).is_ok_and(|b| a.is_same_key(b)))
+    /// Whether the subject has shown that it holds its alternative key.
+    pub alt_key_is_proven: bool,
+    pub warnings: Vec<Finding>,
 }
 
 impl<'a> Draft<'a> {
@@ -59,12 +58,23 @@ impl<'a> Draft<'a> {
             "{template} has an alternative signature, which only the alternative key can renew"
         );
 
-        let mut draft =
-            Self { template, signers, algorithm: signers.main.algorithm.to_der(), changes: Vec::new() };
+        let mut draft = Self {
+            template,
+            signers,
+            algorithm: signers.main.algorithm.to_der(),
+            changes: Vec::new(),
+            alt_key_is_proven: false,
+            warnings: Vec::new(),
+        };
         ensure!(
             !(draft.signs_itself() && matches!(template, Object::Certificate(root) if root.version == 1)),
             NotACa,
             "{template} is a version 1 root; with extensions it would need basicConstraints"
+        );
+        ensure!(
+            !draft.signs_itself() || signed.item(ALT_KEY).is_none() || signers.alt.is_some(),
+            AltKeyMissing,
+            "{template} signs itself and has an alternative key, which has to sign it too"
         );
         if let Some(alt) = signers.alt {
             features::HYBRID.require()?;
@@ -136,11 +146,12 @@ impl<'a> Draft<'a> {
         self.assemble(&self.splice()?.to_tbs(), &[])
     }
 
-    pub fn sign(mut self) -> Result<Vec<u8>> {
+    pub fn sign(mut self) -> Result<Warned<Vec<u8>>> {
         self.reserve_alt_signature();
         let unsigned = self.preview()?;
         check_scion(&unsigned, false)?;
         self.check_delta_survives(&unsigned)?;
+        self.check_alt_key(&unsigned).within("the subject's alternative key")?;
         if let Some(alt) = self.signers.alt {
             let own = hybrid::alt_key(unsigned.signed())?.filter(|_| self.signs_itself());
             ensure!(
@@ -153,11 +164,41 @@ impl<'a> Draft<'a> {
         let tbs = self.splice()?.to_tbs();
         let signed = self.assemble(&tbs, &self.signers.main.sign(&tbs)?)?;
         check_scion(&signed, true)?;
-        if let Object::Csr(csr) = &signed {
-            signature::verify(&csr.signed.der, None, AltMode::Enforce, None)
-                .within("the new request would not verify")?;
+        if self.signs_itself() {
+            signature::verify(&signed.signed().der, None, AltMode::Enforce, None)
+                .within("the result would not verify")?;
         }
-        Ok(signed.signed().der.to_vec())
+        Ok(Warned { value: signed.signed().der.to_vec(), warnings: self.warnings })
+    }
+
+    /// The same rules wherever the key came from: CA software that copies a request's extensions
+    /// puts whatever the requester chose into the template.
+    fn check_alt_key(&mut self, unsigned: &Object) -> Result<()> {
+        let subject_key = match unsigned {
+            Object::Certificate(certificate) => &certificate.key,
+            Object::Csr(csr) => &csr.key,
+            Object::Crl(crl) => {
+                ensure!(crl.signed.item(ALT_KEY).is_none(), InvalidArgument, "a CRL has none of its own");
+                return Ok(());
+            }
+        };
+        let Some(key) = hybrid::alt_key(unsigned.signed())? else { return Ok(()) };
+        ensure!(!same_key(key, subject_key), InvalidArgument, "it is the subject's conventional key");
+        let Signers { main, alt } = self.signers;
+        let is_the_issuers = same_key(key, &main.key) || alt.is_some_and(|alt| same_key(key, &alt.key));
+        ensure!(
+            !is_the_issuers || same_key(subject_key, &main.key),
+            InvalidArgument,
+            "it is the issuer's own"
+        );
+        PublicKey::check_usable(key)?;
+        if !self.alt_key_is_proven && !is_the_issuers {
+            let message = format!(
+                "nothing shows that the subject of {unsigned} holds its alternative key; its hybrid CSR would"
+            );
+            self.warnings.push(Finding::new("alt-key-unproven", message));
+        }
+        Ok(())
     }
 
     /// A descriptor lists differences, so a change to the base may change its delta too.

@@ -9,14 +9,19 @@ use bytes::Bytes;
 pub use draft::Signers;
 
 use crate::asn1::{tag, write};
-use crate::crypto::{Hash, PublicKey};
-use crate::error::{Result, Status, Within};
+use crate::crypto::{Hash, PublicKey, same_key};
+use crate::error::{Result, Within};
+use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
-use crate::verifier::signature;
-use crate::x509::{self, Object};
+use crate::rollover::Commitment;
+use crate::verifier::{self, signature};
+use crate::x509::{self, Certificate, Object};
 use crate::{features, rollover};
-use draft::{Draft, same_key};
+use draft::Draft;
+
+/// The DER of a new object.
+pub type Issued = Warned<Vec<u8>>;
 
 /// One template; a second object in the file would be lost.
 fn load_template(bytes: &[u8], kinds: &[Kind]) -> Result<Object> {
@@ -26,58 +31,41 @@ fn load_template(bytes: &[u8], kinds: &[Kind]) -> Result<Object> {
     }
 }
 
-/// A public key, or the alternative key of the subject's own CSR, which proves possession of it.
-fn load_subject_alt_key(bytes: &[u8], template: &Object, signers: Signers) -> Result<Bytes> {
-    let subject_key = match template {
-        Object::Certificate(certificate) => &certificate.key,
-        Object::Csr(csr) => &csr.key,
+/// The alternative key of the subject's own CSR, whose signatures prove possession of it.
+fn proven_alt_key(request: &[u8], template: &Object) -> Result<Bytes> {
+    signature::verify(request, None, AltMode::Require, None)?;
+    let csr = x509::first_csr(request)?;
+    let is_the_subjects = match template {
+        Object::Certificate(certificate) => same_key(&csr.key, &certificate.key),
+        Object::Csr(other) => same_key(&csr.key, &other.key),
         Object::Crl(_) => bail!(InvalidArgument, "a CRL has no alternative key of its own"),
     };
-    let object = input::first(bytes, &[Kind::PublicKey, Kind::Csr])?;
-    let key = match object.kind {
-        Kind::PublicKey => object.der,
-        _ => {
-            signature::verify(&object.der, None, AltMode::Require, None)?;
-            let csr = x509::first_csr(&object.der)?;
-            ensure!(
-                same_key(&csr.key, subject_key),
-                InvalidArgument,
-                "{csr} is for another key than {template}"
-            );
-            Bytes::copy_from_slice(hybrid::alt_key(&csr.signed)?.unwrap_or_default())
-        }
-    };
-    ensure!(!same_key(&key, subject_key), InvalidArgument, "it is the subject's conventional key");
-    let is_the_issuers = signers.alt.is_some_and(|alt| same_key(&key, &alt.key));
-    ensure!(
-        !is_the_issuers || same_key(subject_key, &signers.main.key),
-        InvalidArgument,
-        "it is the issuer's own"
-    );
-    // A key of a kind that we cannot verify with may still be certified.
-    match PublicKey::parse(&key) {
-        Err(error) if error.status != Status::UnsupportedAlgorithm => Err(error),
-        _ => Ok(key),
-    }
+    ensure!(is_the_subjects, InvalidArgument, "{csr} is for another key than {template}");
+    Ok(Bytes::copy_from_slice(hybrid::alt_key(&csr.signed)?.unwrap_or_default()))
 }
 
-/// Sections 3.1, 4.1 and 5.1 of the hybrid draft.
-pub fn hybrid(signers: Signers, template: &[u8], subject_alt_key: Option<&[u8]>) -> Result<Vec<u8>> {
+/// Sections 3.1, 4.1 and 5.1 of the hybrid draft. `subject_alt_key` is a public key or a CSR.
+pub fn hybrid(signers: Signers, template: &[u8], subject_alt_key: Option<&[u8]>) -> Result<Issued> {
+    const WHAT: &str = "the subject's alternative key";
     features::HYBRID.require()?;
     ensure!(signers.alt.is_some(), InvalidArgument, "alt_signer is NULL");
     let template = load_template(template, &Object::KINDS)?;
     let mut draft = Draft::new(&template, signers)?;
     if let Some(bytes) = subject_alt_key {
-        draft.put(
-            hybrid::ALT_KEY,
-            &load_subject_alt_key(bytes, &template, signers).within("the subject's alternative key")?,
-        );
+        let given = input::first(bytes, &[Kind::PublicKey, Kind::Csr]).within(WHAT)?;
+        draft.alt_key_is_proven = given.kind == Kind::Csr;
+        let key = if given.kind == Kind::Csr {
+            proven_alt_key(&given.der, &template).within(WHAT)?
+        } else {
+            given.der
+        };
+        draft.put(hybrid::ALT_KEY, &key);
     }
     draft.sign().within(&template)
 }
 
 /// RFC 8649, with SHA-256.
-pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Result<Vec<u8>> {
+pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Result<Issued> {
     features::ROLLOVER.require()?;
     let template = load_template(template, &[Kind::Certificate])?;
     let next = input::first(next_key, &[Kind::PublicKey]).within("the next key")?.der;
@@ -93,6 +81,17 @@ pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Res
         write::sequence(&[write::oid(hash.oid())]),
         write::element(tag::OCTET_STRING, &[&*hash.digest(&next)]),
     ]);
+    if let Object::Certificate(root) = &template
+        && root.signed.item(rollover::HASH_OF_ROOT_KEY).is_some()
+        && !Commitment::of(root).is_ok_and(|earlier| earlier.is_to_key(&next))
+    {
+        let message = format!(
+            "{root} already commits to another key; a device that has it will never follow the new one, and one that sees both refuses the fork"
+        );
+        draft.warnings.push(Finding::new("commitment-replaced", message));
+    }
     draft.put_with(rollover::HASH_OF_ROOT_KEY, false, &commitment);
-    draft.sign().within(&template)
+    let issued = draft.sign().within(&template)?;
+    verifier::rollover::check_root(&Certificate::parse(issued.value.clone().into())?).within(&template)?;
+    Ok(issued)
 }

@@ -1,7 +1,7 @@
 //! Base Certificates and paired CSRs.
 
 use super::draft::Draft;
-use super::{Signers, load_template};
+use super::{Issued, Signers, load_template};
 use crate::asn1::write;
 use crate::crypto::Signer;
 use crate::delta::{self, DESCRIPTOR, REQUEST, REQUEST_SIGNATURE};
@@ -10,7 +10,7 @@ use crate::features;
 use crate::input::Kind;
 use crate::x509::{self, Certificate, Object};
 
-pub fn base_certificate(signers: Signers, template: &[u8], delta: &[u8]) -> Result<Vec<u8>> {
+pub fn base_certificate(signers: Signers, template: &[u8], delta: &[u8]) -> Result<Issued> {
     features::DELTA.require()?;
     let template = load_template(template, &[Kind::Certificate])?;
     let delta = x509::first_certificate(delta).within("the delta")?;
@@ -25,7 +25,7 @@ pub fn base_certificate(signers: Signers, template: &[u8], delta: &[u8]) -> Resu
     );
     let issued = draft.sign().within(&template)?;
     ensure!(
-        delta::reconstruct(&Certificate::parse(issued.clone().into())?)? == *delta.der(),
+        delta::reconstruct(&Certificate::parse(issued.value.clone().into())?)? == *delta.der(),
         Internal,
         "the new base does not give its delta back"
     );
@@ -38,7 +38,7 @@ pub fn request(
     delta_signer: &Signer,
     template: &[u8],
     delta_template: Option<&[u8]>,
-) -> Result<Vec<u8>> {
+) -> Result<Issued> {
     features::DELTA.require()?;
     let template = load_template(template, &[Kind::Csr])?;
     let Object::Csr(base) = &template else { bail!(Internal, "the template is not a request") };

@@ -1,9 +1,10 @@
 //! Precertificates, and final certificates with their SCTs (RFC 6962 3.1 and 3.3).
 
 use super::draft::Draft;
-use super::{Signers, load_template};
+use super::{Issued, Signers, load_template};
 use crate::asn1::{NULL, tag, write};
 use crate::crypto::Signer;
+use crate::ct::check::{Source, check_standing};
 use crate::ct::entry::{Entry, POISON, SCT_LIST};
 use crate::ct::{Logs, Sct};
 use crate::error::{Result, Within};
@@ -23,7 +24,7 @@ fn draft<'a>(signer: &'a Signer, template: &'a Object) -> Result<Draft<'a>> {
     Draft::new(template, Signers { main: signer, alt: None })
 }
 
-pub fn precertificate(signer: &Signer, template: &[u8]) -> Result<Vec<u8>> {
+pub fn precertificate(signer: &Signer, template: &[u8]) -> Result<Issued> {
     let template = load_template(template, &[Kind::Certificate])?;
     let mut draft = draft(signer, &template)?;
     draft.put_with(POISON, true, NULL);
@@ -31,17 +32,21 @@ pub fn precertificate(signer: &Signer, template: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// The request has the precertificate or its template, and the SCTs. Each has to verify for the
-/// very certificate that is about to be signed.
-pub fn final_certificate(signer: &Signer, logs: &Logs, request: &Request) -> Result<Vec<u8>> {
+/// very certificate that is about to be signed, and to count at the request's time.
+pub fn final_certificate(signer: &Signer, logs: &Logs, request: &Request) -> Result<Issued> {
     let template = Object::Certificate(request.leaf()?.clone());
     let mut draft = draft(signer, &template)?;
     draft.remove(POISON);
     let entry = Entry::precert(&draft.splice()?, &signer.key)?;
     let scts = request.scts.parse_all()?;
     ensure!(!scts.is_empty(), SctAbsent, "the request has no SCT");
+    let time = request.time()?;
     for (number, sct) in (1..).zip(&scts) {
-        logs.of(sct).and_then(|log| sct.verify(log, &entry)).within(format_args!("SCT {number}"))?;
+        let counts =
+            |log| sct.verify(log, &entry).and_then(|_| check_standing(sct, Source::Embedded, log, time));
+        logs.of(sct).and_then(|log| counts(log)).within(format_args!("SCT {number}"))?;
     }
+    draft.warnings.extend(logs.warnings());
     draft.put_with(SCT_LIST, false, &write::element(tag::OCTET_STRING, &[Sct::encode_list(&scts)?]));
     draft.sign().within(&template)
 }

@@ -15,23 +15,20 @@ pub fn may_issue(certificate: &Certificate, is_anchor: bool) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn check(chain: &Chain, most_intermediates: usize) -> Checked {
-    let anchor = chain.len() - 1;
-    each(chain, |index, certificate| {
-        if index == 0 {
-            return Ok(());
-        }
-        may_issue(certificate, index == anchor)?;
+/// Whether the certificate at `index` may issue all that stands below it.
+pub(super) fn check_issuer(chain: &Chain, index: usize) -> Result<()> {
+    may_issue(chain[index], index == chain.len() - 1)?;
+    let below = chain[1..index].iter().filter(|lower| !lower.is_self_issued()).count();
+    if let Some(most) = chain[index].basic_constraints.and_then(|constraints| constraints.path_length) {
+        ensure!(below as u64 <= most, PathTooLong, "it allows {most} CAs below it, and the path has {below}");
+    }
+    Ok(())
+}
 
-        let below = chain[1..index].iter().filter(|lower| !lower.is_self_issued()).count();
-        if let Some(most) = certificate.basic_constraints.and_then(|constraints| constraints.path_length) {
-            ensure!(
-                below as u64 <= most,
-                PathTooLong,
-                "it allows {most} CAs below it, and the path has {below}"
-            );
-        }
-        let intermediates = index - 1;
+pub(super) fn check(chain: &Chain, most_intermediates: usize) -> Checked {
+    each(chain, |index, _| {
+        let Some(intermediates) = index.checked_sub(1) else { return Ok(()) };
+        check_issuer(chain, index)?;
         ensure!(
             intermediates <= most_intermediates,
             PathTooLong,

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::CrlStore;
-use crate::error::Result;
+use crate::error::{Error, Result, Within};
 use crate::limits::Budget;
-use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, PointName};
+use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
 use crate::x509::{Certificate, Crl, GeneralName, oids};
 
 pub(super) struct Coverage<'a> {
@@ -27,8 +27,11 @@ pub(super) fn covering<'a>(
         .parse_item(oids::CRL_DISTRIBUTION_POINTS, DistributionPoint::parse_list)?
         .unwrap_or_default();
     // The end of 6.3.3: the issuer's other CRLs count as a point under the issuer's own names.
-    let mut issuer_names =
-        certificate.signed.parse_item(oids::ISSUER_ALT_NAME, GeneralName::parse_list)?.unwrap_or_default();
+    let mut issuer_names = certificate
+        .signed
+        .parse_item(oids::ISSUER_ALT_NAME, GeneralName::parse_list)
+        .within("issuerAltName")?
+        .unwrap_or_default();
     issuer_names.push(GeneralName::Directory(certificate.issuer.clone()));
     points.push(DistributionPoint {
         name: Some(PointName::Full(issuer_names)),
@@ -69,9 +72,7 @@ fn covered_reasons(
 ) -> Result<u16> {
     comparisons.spend(1 + scope_bytes(crl).len() / 64)?;
     let scope = crl.scope()?;
-    let wrong_kind = scope.only_attribute_certificates
-        || if certificate.is_ca() { scope.only_end_entities } else { scope.only_cas };
-    if wrong_kind || (!point.crl_issuer.is_empty() && !scope.indirect) {
+    if is_for_other_kind(&scope, certificate) || (!point.crl_issuer.is_empty() && !scope.indirect) {
         return Ok(0);
     }
     if let Some(scope_name) = &scope.name {
@@ -86,6 +87,37 @@ fn covered_reasons(
         }
     }
     Ok(scope.reasons & point.reasons)
+}
+
+fn is_for_other_kind(scope: &IssuingDistributionPoint, certificate: &Certificate) -> bool {
+    scope.only_attribute_certificates
+        || if certificate.is_ca() { scope.only_end_entities } else { scope.only_cas }
+}
+
+/// For a certificate that no complete CRL covers: what is wrong with those of its issuer.
+pub(super) fn why_none_covers(store: &CrlStore, certificate: &Certificate) -> Error {
+    let issuer = &certificate.issuer;
+    let crls = store.named(issuer);
+    let Some(crl) = crls.iter().find(|crl| crl.delta_base.is_none()) else {
+        let only_deltas = if crls.is_empty() { "" } else { ": a delta CRL needs its complete CRL" };
+        return error!(RevocationUnknown, "no CRL of \"{issuer}\" covers it{only_deltas}");
+    };
+    let cause = match crl.scope() {
+        Ok(scope) if is_for_other_kind(&scope, certificate) => "another kind of certificate".into(),
+        Ok(IssuingDistributionPoint { name: Some(offered), .. }) => {
+            let points =
+                certificate.signed.parse_item(oids::CRL_DISTRIBUTION_POINTS, DistributionPoint::parse_list);
+            let wanted = points.ok().flatten().into_iter().flatten().find_map(|point| point.name);
+            let first_name = |point: PointName| Some(point.resolve(issuer).ok()?.first()?.to_string());
+            format!(
+                "another distribution point, {}, and the certificate names {}",
+                first_name(offered).unwrap_or_default(),
+                wanted.and_then(first_name).as_deref().unwrap_or("none")
+            )
+        }
+        _ => "none of the reasons for revocation".into(),
+    };
+    error!(RevocationUnknown, "no CRL of \"{issuer}\" covers it: the {crl} is for {cause}")
 }
 
 fn scope_bytes(crl: &Crl) -> &[u8] {

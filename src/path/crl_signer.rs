@@ -24,11 +24,8 @@ pub(super) struct Question<'a, 'q> {
 }
 
 impl Question<'_, '_> {
-    /// The issuer's own key is held to the issuer's own certificate: another one for that key may
-    /// lack its alternative key.
-    fn is_separate(&self, signer: &Certificate, crl: &Crl) -> bool {
-        signer.may_be_key(crl.authority_key_id.as_ref())
-            && !self.chain.iter().any(|known| known.certifies_same(signer))
+    fn has_issuer_like(&self, other: &Certificate) -> bool {
+        self.chain[1..].iter().any(|issuer| issuer.certifies_same(other))
     }
 }
 
@@ -42,6 +39,15 @@ pub(super) fn usable<T>(result: Result<T>) -> Result<Result<T>> {
 }
 
 impl<'a> Search<'a> {
+    /// Whether a certificate from outside the chain is worth trying as the CRL's signer. Another
+    /// certificate for a key of the chain is only if it has a new alternative key: one that merely
+    /// lacks the old would let a stripped CRL vouch.
+    fn is_separate(&self, signer: &Certificate, crl: &Crl, question: Question) -> bool {
+        let mut same_in_chain = question.chain.iter().filter(|known| known.certifies_same(signer));
+        signer.may_be_key(crl.authority_key_id.as_ref())
+            && same_in_chain.all(|known| self.link_check.adds_key(signer, known))
+    }
+
     pub(super) fn check_understood(&self, crl: &Crl) -> Result<()> {
         crl.signed
             .unknown_critical(|id| UNDERSTOOD.contains(&id) || self.link_check.understands(Kind::Crl, id))?;
@@ -72,9 +78,11 @@ impl<'a> Search<'a> {
             .iter()
             .filter(|certificate| certificate.subject == crl.issuer);
         let mut candidates: Vec<_> = in_chain.map(|certificate| (*certificate, false)).collect();
-        for other in self.untrusted(&crl.issuer).filter(|_| question.separate_signers) {
+        let trusted_copies =
+            self.store.anchors.named(&crl.issuer).iter().filter(|anchor| question.has_issuer_like(anchor));
+        for other in trusted_copies.chain(self.untrusted(&crl.issuer)).filter(|_| question.separate_signers) {
             self.steps.spend(1)?;
-            if question.is_separate(other, crl) {
+            if self.is_separate(other, crl, question) {
                 candidates.push((other, true));
             }
         }
@@ -97,13 +105,10 @@ impl<'a> Search<'a> {
 
     /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
     pub(super) fn has_signer_elsewhere(&mut self, crl: &'a Crl, question: Question<'a, '_>) -> Result<bool> {
-        for signer in self
-            .store
-            .intermediates
-            .named(&crl.issuer)
-            .iter()
-            .filter(|signer| question.is_separate(signer, crl))
-        {
+        for signer in self.store.intermediates.named(&crl.issuer) {
+            if !self.is_separate(signer, crl, question) {
+                continue;
+            }
             let signed = self
                 .check_understood(crl)
                 .and_then(|()| self.signer_path(signer, question.goal, None))
@@ -144,7 +149,10 @@ impl<'a> Search<'a> {
         question: Question<'a, '_>,
     ) -> Result<()> {
         let (certificate, issuers) = (question.chain[0], &question.chain[1..]);
-        let path = self.signer_path(signer, question.goal, issuers.last().map(|anchor| &***anchor))?;
+        // A trusted copy of a CA in the chain needs no path above it.
+        let is_trusted_copy = question.has_issuer_like(signer) && self.store.anchors.contains(signer);
+        let anchor = issuers.last().filter(|_| !is_trusted_copy);
+        let path = self.signer_path(signer, question.goal, anchor.map(|anchor| &***anchor))?;
         // Stricter than RFC 5280, under which any CA could appoint a signer in another's name.
         let in_line = |issuer: &Certificate| {
             let own_key = issuer.subject == signer.subject && !issuer.certifies_same(certificate);

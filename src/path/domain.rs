@@ -20,6 +20,17 @@ pub fn without_final_dot(name: &[u8]) -> &[u8] {
     name.strip_suffix(b".").unwrap_or(name)
 }
 
+/// Whether a certified name is for a host. A wildcard is one whole label, on the left, and never
+/// stands directly under a top-level domain.
+pub fn matches(host: &[u8], certified: &[u8]) -> bool {
+    match certified.strip_prefix(b"*.") {
+        Some(suffix) => {
+            suffix.contains(&b'.') && parent(host).is_some_and(|parent| parent.eq_ignore_ascii_case(suffix))
+        }
+        None => host.eq_ignore_ascii_case(certified),
+    }
+}
+
 /// The name without its first label.
 pub fn parent(name: &[u8]) -> Option<&[u8]> {
     name.iter().position(|c| *c == b'.').map(|dot| &name[dot + 1..])

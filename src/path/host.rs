@@ -10,7 +10,11 @@ use crate::x509::{Certificate, GeneralName};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Host {
-    Dns(String),
+    /// `absolute` if it was given with a final dot, which `name` leaves out.
+    Dns {
+        name: String,
+        absolute: bool,
+    },
     Ip(IpAddr),
 }
 
@@ -36,18 +40,16 @@ impl Host {
             "the host {} is neither a DNS name nor an IP address",
             quote(text)
         );
-        Ok(Self::Dns(name.into()))
+        Ok(Self::Dns { name: name.into(), absolute: text.ends_with('.') })
     }
 
     fn matches(&self, name: &GeneralName) -> bool {
         match (self, name) {
-            // One whole label, on the left, and never directly under a top-level domain.
-            (Self::Dns(host), GeneralName::Dns([b'*', b'.', suffix @ ..])) => {
-                suffix.contains(&b'.')
-                    && domain::parent(host.as_bytes())
-                        .is_some_and(|parent| parent.eq_ignore_ascii_case(suffix))
+            // A certified name with a final dot is only for those who asked with one.
+            (Self::Dns { name: host, absolute }, GeneralName::Dns(name)) => {
+                let name = if *absolute { domain::without_final_dot(name) } else { name };
+                domain::matches(host.as_bytes(), name)
             }
-            (Self::Dns(host), GeneralName::Dns(name)) => host.as_bytes().eq_ignore_ascii_case(name),
             (Self::Ip(IpAddr::V4(address)), GeneralName::Ip(bytes)) => address.octets() == *bytes,
             (Self::Ip(IpAddr::V6(address)), GeneralName::Ip(bytes)) => address.octets() == *bytes,
             _ => false,
@@ -68,7 +70,7 @@ impl Host {
         ensure!(
             !names.is_empty(),
             HostMismatch,
-            "it is not for {wanted}: it has no subjectAltName, and the common name does not count"
+            "it is not for {wanted}: it has no subjectAltName or an empty one, and the common name does not count"
         );
         let shown = names.iter().take(MOST_SHOWN).map(GeneralName::to_string).collect::<Vec<_>>().join(", ");
         let more = if names.len() > MOST_SHOWN { " and more" } else { "" };
@@ -79,7 +81,7 @@ impl Host {
 impl fmt::Display for Host {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Dns(name) => name.fmt(f),
+            Self::Dns { name, .. } => name.fmt(f),
             Self::Ip(address) => address.fmt(f),
         }
     }
@@ -104,6 +106,16 @@ mod tests {
             ("a.b.example.com", "a.*.example.com"),
             ("example.com", "example.com\0.evil.org"),
         ] {
+            assert!(!matches(host, name), "{host} {name}");
+        }
+    }
+
+    #[test]
+    fn a_name_with_a_final_dot_needs_a_host_with_one() {
+        assert!(matches("example.com.", "example.com.") && matches("a.example.com.", "*.example.com."));
+        for (host, name) in
+            [("example.com", "example.com."), ("example.com.", "example.com.."), ("example.com.", "*.com.")]
+        {
             assert!(!matches(host, name), "{host} {name}");
         }
     }

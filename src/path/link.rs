@@ -1,7 +1,7 @@
 //! A link is an issuer and a certificate or CRL that it signed.
 
 use crate::crypto::Scheme;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Status};
 use crate::input::Kind;
 use crate::x509::{Certificate, Signed};
 
@@ -36,6 +36,22 @@ impl Link {
         }
     }
 
+    /// Whether the issuer's key is shown to have made the object, even if a rule refuses the link.
+    pub fn proves_issuer(&self) -> bool {
+        let verified = |check: &Check| match check {
+            Check::Valid(_) | Check::Elsewhere => true,
+            // The list of algorithms is looked at only after the signature has verified.
+            Check::Failed(error) => error.status == Status::AlgorithmNotAllowed,
+            Check::Skipped => false,
+        };
+        verified(&self.conventional) || verified(&self.alternative)
+    }
+
+    /// Whether it is shown not to have. A weak or unknown algorithm shows neither.
+    pub fn disproves_issuer(&self) -> bool {
+        matches!(&self.conventional, Check::Failed(error) if error.status == Status::BadSignature)
+    }
+
     pub fn is_post_quantum(&self) -> bool {
         let post_quantum = |check: &Check| matches!(check, Check::Valid(scheme) if scheme.is_post_quantum());
         post_quantum(&self.conventional) || post_quantum(&self.alternative)
@@ -58,6 +74,12 @@ pub trait LinkCheck {
 
     /// The issuer is anchored, and the CRL is in the verifier's store.
     fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link;
+
+    /// A certificate's keys other than its conventional one are sound.
+    fn check_further_keys(&self, certificate: &Certificate) -> Result<()>;
+
+    /// For two certificates of one name and key: whether `other` has a further key that `known` lacks.
+    fn adds_key(&self, other: &Certificate, known: &Certificate) -> bool;
 
     /// Whether an extension from outside RFC 5280 is handled, and so may be critical.
     fn understands(&self, kind: Kind, extension: &[u8]) -> bool;

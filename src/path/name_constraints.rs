@@ -7,7 +7,7 @@ use super::search::Chain;
 use super::validate::{Checked, each};
 use crate::asn1::oid::oid;
 use crate::asn1::{Tlv, tag};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::x509::constraints::NameConstraints;
 use crate::x509::{Certificate, GeneralName, oids};
@@ -95,23 +95,50 @@ fn check_name(
             Relation::Inside | Relation::Overlaps => {
                 bail!(NameConstraint, "its name {name} is excluded by {ca}")
             }
-            Relation::Unknown => {
-                bail!(NameConstraint, "its name {name} cannot be compared with {base}, which {ca} excludes")
-            }
+            Relation::Unknown => return Err(incomparable(name, base, ca, "excludes")),
         }
     }
-    let mut relations = constraints
-        .permitted
-        .iter()
-        .map(|base| relation(name, base))
-        .filter(|relation| *relation != Relation::OtherForm)
-        .peekable();
-    ensure!(
-        relations.peek().is_none() || relations.any(|relation| relation == Relation::Inside),
-        NameConstraint,
-        "its name {name} is not among those that {ca} permits"
-    );
+    let (mut is_constrained, mut unreadable) = (false, None);
+    for base in &constraints.permitted {
+        match relation(name, base) {
+            Relation::Inside => return Ok(()),
+            Relation::OtherForm => {}
+            Relation::Outside | Relation::Overlaps => is_constrained = true,
+            Relation::Unknown => unreadable = unreadable.or(Some(base)),
+        }
+    }
+    if let Some(base) = unreadable {
+        return Err(incomparable(name, base, ca, "permits"));
+    }
+    ensure!(!is_constrained, NameConstraint, "its name {name} is not among those that {ca} permits");
     Ok(())
+}
+
+/// Says which of the two is at fault: the name is, if it fits not even the widest constraint.
+fn incomparable(name: &GeneralName, base: &GeneralName, ca: &Certificate, verb: &str) -> Error {
+    let name_is_readable = match name {
+        GeneralName::Dns(_) => relation(name, &GeneralName::Dns(b"")) == Relation::Inside,
+        GeneralName::Email(_) => relation(name, &GeneralName::Email(b"")) == Relation::Inside,
+        GeneralName::Uri(_) => relation(name, &GeneralName::Uri(b"")) == Relation::Inside,
+        GeneralName::Ip(address) => matches!(address.len(), 4 | 16),
+        GeneralName::Directory(name) => name.comparable,
+        GeneralName::Other { .. } | GeneralName::Opaque { .. } => {
+            return error!(
+                NameConstraint,
+                "{ca} {verb} names of the kind {base}, and constraints of that kind are not supported"
+            );
+        }
+    };
+    match name_is_readable {
+        true => error!(
+            NameConstraint,
+            "{ca} {verb} {base}, a malformed constraint, so its name {name} cannot be checked"
+        ),
+        false => error!(
+            NameConstraint,
+            "its name {name} is malformed, and cannot be compared with {base}, which {ca} {verb}"
+        ),
+    }
 }
 
 fn weight(name: &GeneralName) -> usize {
@@ -143,7 +170,7 @@ impl From<bool> for Relation {
 fn relation(name: &GeneralName, base: &GeneralName) -> Relation {
     use GeneralName::{Directory, Dns, Email, Ip, Opaque, Other, Uri};
     let known = match (name, base) {
-        (Dns(name), Dns(base)) => dns(name, base),
+        (Dns(name), Dns(base)) => dns(domain::without_final_dot(name), base),
         (Email(name), Email(base)) => email(name, base),
         (Uri(name), Uri(base)) => uri_host(name).and_then(|host| host_in(host, base)),
         (Ip(address), Ip(base)) => ip(address, base),
@@ -266,7 +293,9 @@ mod tests {
                 ("*.example.com", "secret.example.com", Overlaps),
                 ("*.example.com", "a.secret.example.com", Outside),
                 ("s*.example.com", "secret.example.com", Unknown),
-                ("example.com.", "example.com", Unknown),
+                ("example.com.", "example.com", Inside),
+                ("a.example.com.", ".example.com", Inside),
+                ("example.com..", "example.com", Unknown),
                 ("example.com", "example.com.", Unknown),
                 ("evil.org\0.example.com", "example.com", Unknown),
             ],

@@ -58,6 +58,11 @@ impl Pool {
         self.insert(&certificate.subject, certificate)
     }
 
+    /// The certificates with the same subject and key as this one, itself included.
+    pub fn copies_of<'a>(&'a self, certificate: &Certificate) -> impl Iterator<Item = &'a Arc<Certificate>> {
+        self.named(&certificate.subject).iter().filter(|known| known.certifies_same(certificate))
+    }
+
     pub fn contains(&self, certificate: &Certificate) -> bool {
         self.named(&certificate.subject).iter().any(|known| known.der() == certificate.der())
     }

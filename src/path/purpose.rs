@@ -1,5 +1,6 @@
 //! What a path is to be used for.
 
+use crate::crypto::PublicKey;
 use crate::error::Result;
 use crate::x509::extensions::{self, TrustSettings};
 use crate::x509::{Certificate, oids};
@@ -51,6 +52,22 @@ impl Purpose {
             Purpose,
             "its Netscape certificate type does not allow {name}"
         );
+        Ok(())
+    }
+
+    /// The leaf's key is sound, and its keyUsage leaves it a use. A key that can only sign needs a
+    /// signing bit (RFC 9881 5, RFC 8410 5), and in TLS that bit is digitalSignature.
+    pub(super) fn check_leaf_key(self, leaf: &Certificate) -> Result<()> {
+        let scheme = PublicKey::check_usable(&leaf.key)?;
+        if let (Some(scheme), Some(usage)) = (scheme.filter(|scheme| scheme.only_signs()), leaf.key_usage) {
+            let signs_otherwise = usage.non_repudiation() || usage.key_cert_sign() || usage.crl_sign();
+            ensure!(
+                usage.digital_signature() || (self == Self::Any && signs_otherwise),
+                KeyUsage,
+                "its {} key can only sign, and its keyUsage lacks digitalSignature",
+                scheme.name()
+            );
+        }
         Ok(())
     }
 

@@ -6,8 +6,9 @@ use super::crl_scope::{self, Coverage};
 use super::crl_signer::{Question, usable};
 use super::search::{Chain, Search};
 use super::validate::Checked;
-use super::{Goal, Path, Revocation};
+use super::{Goal, Origin, Path, Revocation};
 use crate::error::{Error, Result, Status, Within};
+use crate::limits;
 use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};
@@ -52,15 +53,98 @@ impl<'a> Search<'a> {
             Revocation::Leaf => 1,
             Revocation::All => usize::MAX,
         };
-        let mut outcome = Ok(());
-        for index in 0..checked.min(chain.len() - 1) {
+        let (anchor, mut outcome) = (chain.len() - 1, Ok(()));
+        for index in 0..checked.min(anchor) {
             match self.check_not_revoked(&chain[index..], goal) {
                 Ok(()) => path.steps[index].not_revoked = true,
                 Err(error) if error.status == Status::RevocationUnknown => outcome = Err((index, error)),
                 Err(error) => return Err((index, error)),
             }
         }
+        if anchor < checked {
+            self.check_trusted_not_revoked(&mut vec![chain[anchor]], goal)
+                .map_err(|error| (anchor, error))?;
+        }
         outcome
+    }
+
+    /// A trusted certificate needs no CRL to vouch for it, but a revocation counts: its own, or
+    /// that of every certificate of its issuer. `line` runs from the anchor up to the one in question.
+    fn check_trusted_not_revoked(&mut self, line: &mut Chain<'a>, goal: Goal) -> Result<()> {
+        let certificate = line[line.len() - 1];
+        let is_listed = self.may_be_listed(certificate)?;
+        if !is_listed && certificate.is_self_issued() {
+            return Ok(());
+        }
+        let issuers = self.issuers_of_trusted(certificate)?;
+        for issuer in issuers.iter().filter(|_| is_listed) {
+            self.check_listing(&[certificate, issuer], goal)?;
+        }
+        if certificate.is_self_issued() || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {
+            return Ok(());
+        }
+        let mut outcome = Ok(());
+        for issuer in issuers {
+            if line.iter().any(|seen| seen.certifies_same(issuer)) {
+                continue;
+            }
+            line.push(issuer);
+            outcome = self.check_trusted_not_revoked(line, goal).within(format_args!("its issuer, {issuer}"));
+            line.pop();
+            if usable(outcome.clone())?.is_ok() {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// Whether any CRL for it has its serial number, authentic or not.
+    fn may_be_listed(&mut self, certificate: &Certificate) -> Result<bool> {
+        let lists = |crl: &Arc<Crl>| crl.find(&certificate.issuer, &certificate.serial).is_some();
+        let crls = &self.store.crls;
+        Ok(match usable(crl_scope::covering(crls, certificate, &mut self.steps, &mut self.comparisons))? {
+            Ok(covering) => covering.iter().any(|coverage| lists(coverage.crl)),
+            // An odd extension in a trusted certificate matters only if there is something to hide.
+            Err(_) => crls.named(&certificate.issuer).iter().any(lists),
+        })
+    }
+
+    /// Those that signed it, or may have if its own signature is too old to check. A peer's
+    /// certificates count only where the verifier knows none, so that they cannot hide a revoked one.
+    fn issuers_of_trusted(&mut self, certificate: &'a Certificate) -> Result<Chain<'a>> {
+        let (store, name) = (self.store, &certificate.issuer);
+        let anchors = store.anchors.named(name).iter().map(|anchor| (anchor, Origin::Anchored));
+        let own = anchors.chain(store.intermediates.named(name).iter().map(|known| (known, Origin::Unknown)));
+        let offered = self.offered.iter().filter(|offered| offered.subject == *name);
+        let mut issuers = Vec::new();
+        for candidates in
+            [own.collect::<Vec<_>>(), offered.map(|offered| (offered, Origin::Unknown)).collect()]
+        {
+            for (issuer, origin) in candidates {
+                self.steps.spend(1)?;
+                let link = self.certificate_link(issuer, certificate, origin)?;
+                let may_be =
+                    !link.disproves_issuer() && issuer.may_be_key(certificate.authority_key_id.as_ref());
+                if link.proves_issuer() || may_be {
+                    issuers.push(issuer);
+                }
+            }
+            if !issuers.is_empty() {
+                break;
+            }
+        }
+        Ok(issuers)
+    }
+
+    /// As `check_not_revoked`, but the lack of a CRL is no fault.
+    fn check_listing(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
+        let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
+        let question = Question { chain, goal, separate_signers: true };
+        self.check_not_listed(&crls, question)?;
+        match self.check_vouched(&crls, question) {
+            Err(error) if error.status == Status::RevocationUnknown => Ok(()),
+            decided => decided,
+        }
     }
 
     /// `chain` runs from the certificate in question to the anchor.
@@ -126,7 +210,7 @@ impl<'a> Search<'a> {
         match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
             (ALL_REASONS, _) => Ok(()),
             (_, Some(error)) => bail!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
-            (0, None) => bail!(RevocationUnknown, "no CRL of \"{}\" covers it", certificate.issuer),
+            (0, None) => Err(crl_scope::why_none_covers(&self.store.crls, certificate)),
             (_, None) => bail!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
         }
     }
@@ -150,10 +234,10 @@ impl<'a> Search<'a> {
         let signer = self.authenticate(coverage, question)?;
         let mut delta = None;
         for candidate in deltas {
-            // 6.3.3 (h): the same key signs both.
-            if usable(self.check_understood(candidate).and_then(|()| self.check_crl_link(signer, candidate)))?
-                .is_ok()
-            {
+            // 6.3.3 (h): the same key signs both, though its alternative key may have changed between them.
+            let delta_signer =
+                usable(self.authenticate(&Coverage { crl: candidate, ..*coverage }, question))?;
+            if delta_signer.is_ok_and(|delta_signer| delta_signer.certifies_same(signer)) {
                 delta = Some(&**candidate);
                 break;
             }

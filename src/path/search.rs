@@ -18,7 +18,7 @@ pub(super) type Chain<'a> = Vec<&'a Arc<Certificate>>;
 pub struct Search<'a> {
     pub(super) store: &'a Store,
     /// The certificates that came with the request.
-    offered: &'a [Arc<Certificate>],
+    pub(super) offered: &'a [Arc<Certificate>],
     pub(super) link_check: &'a dyn LinkCheck,
     /// Links checked so far, by the addresses of issuer and signed object.
     links: HashMap<(usize, usize), Link>,
@@ -161,7 +161,9 @@ impl<'a> Search<'a> {
                     || chain[1..].iter().any(|seen| seen.certifies_same(candidate));
                 !loops && (attempt.anchor.is_some() || !self.store.anchors.contains(candidate))
             };
-            if fits && !candidate.subject.is_empty() {
+            // Roots with an empty name are in use. A CA with one below them would count as
+            // self-issued, and so escape path lengths and name constraints.
+            if fits && (is_anchor || !candidate.subject.is_empty()) {
                 candidates.push((candidate, is_anchor));
             }
         }
@@ -194,7 +196,7 @@ impl<'a> Search<'a> {
             // A key identifier that points elsewhere is believed, unless the signatures disprove it.
             let origin = if is_anchor { Origin::Anchored } else { Origin::Unknown };
             if !issuer.may_be_key(child.authority_key_id.as_ref())
-                && self.certificate_link(issuer, child, origin)?.result().is_err()
+                && !self.certificate_link(issuer, child, origin)?.proves_issuer()
             {
                 continue;
             }
@@ -212,7 +214,8 @@ impl<'a> Search<'a> {
             }
         }
         if !tried {
-            attempt.record_dead_end(chain, || self.missing_issuer(child));
+            let anchor = attempt.anchor;
+            attempt.record_dead_end(chain, || self.missing_issuer(child, anchor));
         }
         Ok(())
     }
@@ -253,12 +256,27 @@ impl<'a> Search<'a> {
         chain.windows(2).any(failed)
     }
 
-    fn missing_issuer(&self, child: &'a Certificate) -> Error {
+    /// Why no issuer of `child` was tried.
+    fn missing_issuer(&self, child: &'a Certificate, wanted_anchor: Option<&Certificate>) -> Error {
         let issuer = &child.issuer;
-        if !self.store.anchors.named(issuer).is_empty() {
-            error!(NoPath, "its issuer \"{issuer}\" is missing: the anchor of that name has another key")
-        } else if child.is_self_issued() {
+        let anchors = self.store.anchors.named(issuer);
+        let key_id = child.authority_key_id.as_ref();
+        let is_self_signed =
+            child.is_self_issued() && key_id.is_some() && key_id == child.subject_key_id.as_ref();
+        if wanted_anchor.is_some() && anchors.iter().any(|anchor| anchor.may_be_key(key_id)) {
+            error!(
+                NoPath,
+                "its issuer \"{issuer}\" is another trust anchor than that of the certificate in question"
+            )
+        } else if is_self_signed || (child.is_self_issued() && anchors.is_empty()) {
             error!(NoPath, "it names itself as its issuer, and is not a trust anchor")
+        } else if !anchors.is_empty() {
+            error!(
+                NoPath,
+                "its issuer \"{issuer}\" is missing: the anchor of that name has another key identifier, and did not verify it"
+            )
+        } else if issuer.is_empty() {
+            error!(NoPath, "its issuer has an empty name, which only a trust anchor may have, and none does")
         } else if self.untrusted(issuer).next().is_some() {
             error!(
                 NoPath,

@@ -1,13 +1,12 @@
 //! RFC 5280 6.1, for one chain that ends at an anchor.
 
-use std::sync::Arc;
-
 use super::search::{Chain, Search};
 use super::{Goal, Host, Origin, Path, PolicyInputs, authority, name_constraints, policy};
-use crate::crypto::PublicKey;
+use crate::crypto::KeyInfo;
 use crate::error::{Error, Result, Status};
+use crate::x509::constraints::{NameConstraints, PolicyConstraints, parse_inhibit_any_policy};
 use crate::x509::distribution_point::DistributionPoint;
-use crate::x509::{Certificate, extensions, oids};
+use crate::x509::{Certificate, Validity, extensions, oids};
 
 /// The checks in their order, which also says how far a failed path got.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,40 +82,63 @@ impl<'a> Search<'a> {
     }
 
     /// For a chain that another stack has validated: only what that stack cannot know of.
-    pub fn augment(&mut self, chain: &'a [Arc<Certificate>], goal: Goal) -> Path {
-        let chain: Chain = chain.iter().collect();
-        let mut path = Path::new(&chain, true);
-        let checked = each(&chain, |index, certificate| match chain.get(index + 1) {
-            Some(issuer) => path.steps[index]
-                .link
-                .insert(self.link_check.check_certificate(issuer, certificate, Origin::Caller))
-                .result(),
-            None => Ok(()),
-        });
-        let checked = checked
-            .and_then(|()| {
-                if *goal.policy == PolicyInputs::default() {
-                    Ok(())
-                } else {
-                    policy::check(&chain, goal.policy, &mut self.comparisons)
-                }
-            })
-            .and_then(|()| self.check_distrust(&chain, goal))
-            .and_then(|()| self.check_revocation(&chain, goal, &mut path));
-        if let Err((index, error)) = checked {
+    /// `anchor_replaced` says that the anchor is the verifier's copy, which that stack has not seen.
+    pub fn augment(&mut self, chain: &Chain<'a>, anchor_replaced: bool, goal: Goal) -> Path {
+        let mut path = Path::new(chain, true);
+        if let Err((index, error)) = self.run_additions(chain, anchor_replaced, goal, &mut path) {
             path.fail(index, error);
         }
         path
     }
 
+    fn run_additions(
+        &mut self,
+        chain: &Chain<'a>,
+        anchor_replaced: bool,
+        goal: Goal,
+        path: &mut Path,
+    ) -> Checked {
+        each(chain, |index, certificate| {
+            let Some(issuer) = chain.get(index + 1) else { return Ok(()) };
+            let link = self.link_check.check_certificate(issuer, certificate, Origin::Caller);
+            path.steps[index].link.insert(link).result()
+        })?;
+        let (leaf, top) = (chain[0], chain.len() - 1);
+        let new_anchor_has = |oid| anchor_replaced && chain[top].signed.item(oid).is_some();
+        if anchor_replaced {
+            authority::check_issuer(chain, top).map_err(|error| (top, error))?;
+            chain[top].validity.check(goal.time).map_err(|error| (top, error))?;
+            goal.purpose.check(chain[top], true).map_err(|error| (top, error))?;
+        }
+        if new_anchor_has(oids::NAME_CONSTRAINTS) {
+            name_constraints::check(chain, &mut self.comparisons)?;
+        }
+        if *goal.policy != PolicyInputs::default() || new_anchor_has(oids::POLICY_CONSTRAINTS) {
+            policy::check(chain, goal.policy, &mut self.comparisons)?;
+        }
+        self.check_distrust(chain, goal)?;
+        // How strong a classical key has to be is the other stack's choice.
+        if KeyInfo::parse(&leaf.key).is_ok_and(KeyInfo::is_post_quantum) {
+            goal.purpose.check_leaf_key(leaf).map_err(|error| (0, error))?;
+        }
+        self.link_check.check_further_keys(leaf).map_err(|error| (0, error))?;
+        self.check_revocation(chain, goal, path)
+    }
+
+    /// Refuses a certificate at which no path could end, whatever stood below it.
+    pub fn check_anchor(&mut self, anchor: &Certificate) -> Result<()> {
+        authority::may_issue(anchor, true)?;
+        self.check_extensions(anchor)?;
+        let Validity { not_before, not_after } = anchor.validity;
+        ensure!(not_before <= not_after, Malformed, "its validity ends before it begins");
+        anchor.signed.parse_item(oids::NAME_CONSTRAINTS, NameConstraints::parse)?;
+        anchor.signed.parse_item(oids::POLICY_CONSTRAINTS, PolicyConstraints::parse)?;
+        anchor.signed.parse_item(oids::INHIBIT_ANY_POLICY, parse_inhibit_any_policy).map(drop)
+    }
+
     fn check_distrust(&self, chain: &Chain, goal: Goal) -> Checked {
         each(chain, |index, certificate| {
-            let mut settings = self
-                .store
-                .anchors
-                .named(&certificate.subject)
-                .iter()
-                .filter(|known| known.key == certificate.key);
+            let mut settings = self.store.anchors.copies_of(certificate);
             settings.try_for_each(|known| goal.purpose.check_trust(&known.trust, index == chain.len() - 1))
         })
     }
@@ -158,6 +180,12 @@ impl<'a> Search<'a> {
         })
     }
 
+    fn check_leaf(&self, leaf: &Certificate, goal: Goal) -> Result<()> {
+        goal.purpose.check_leaf_key(leaf)?;
+        self.link_check.check_further_keys(leaf)?;
+        Host::check_any(goal.hosts, leaf)
+    }
+
     fn run_stages(&mut self, chain: &Chain<'a>, goal: Goal, path: &mut Path, stage: &mut Stage) -> Checked {
         self.check_signatures(chain, path)?;
 
@@ -181,8 +209,7 @@ impl<'a> Search<'a> {
         each(chain, |index, certificate| goal.purpose.check(certificate, index > 0))?;
 
         *stage = Stage::Leaf;
-        let leaf = PublicKey::check_usable(&chain[0].key);
-        leaf.and_then(|()| Host::check_any(goal.hosts, chain[0])).map_err(|error| (0, error))?;
+        self.check_leaf(chain[0], goal).map_err(|error| (0, error))?;
 
         *stage = Stage::Revocation;
         self.check_revocation(chain, goal, path)?;

@@ -29,6 +29,7 @@ impl Report {
         }
         object.extend(self.details.clone());
         object.insert("violations".into(), describe_findings(&self.findings.violations));
+        // Last, so that the command can add its own.
         object.insert("warnings".into(), describe_findings(&self.findings.warnings));
         object.into()
     }

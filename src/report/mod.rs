@@ -15,6 +15,7 @@ use crate::error::{self, Result, Status};
 use crate::findings::{Finding, Findings};
 use crate::hybrid;
 use crate::path::{Check, Link, Path};
+use crate::scion::MissingTrcs;
 use crate::x509::{Certificate, Signed};
 
 /// Which certificate of a pair a path is for. An ordinary certificate is a base.
@@ -46,6 +47,7 @@ pub struct Report {
     pub findings: Findings,
     pub scts: Vec<Judged>,
     pub log_list_age: Option<i64>,
+    pub missing_trcs: Vec<MissingTrcs>,
     /// Further top-level keys of the JSON.
     pub details: Map<String, Value>,
 }
@@ -60,6 +62,7 @@ impl Default for Report {
             findings: Findings::default(),
             scts: Vec::new(),
             log_list_age: None,
+            missing_trcs: Vec::new(),
             details: Map::new(),
         }
     }
@@ -107,6 +110,15 @@ impl Report {
 
     pub fn warn(&mut self, rule: &'static str, message: String) {
         self.findings.warnings.push(Finding { rule, message });
+    }
+
+    /// Repeats warnings about the set-up. There may be thousands, and a report is made for each peer.
+    pub fn warn_of_setup(&mut self, warnings: &[Finding]) {
+        const MOST_REPEATED: usize = 16;
+        self.findings.warnings.extend(warnings.iter().take(MOST_REPEATED).cloned());
+        if let Some(more) = warnings.len().checked_sub(MOST_REPEATED).filter(|more| *more > 0) {
+            self.warn("further-warnings", format!("the set-up has {more} more warnings"));
+        }
     }
 
     pub fn warn_of_unchecked_signature(&mut self, name: impl Display, object: &Signed, link: &Link) {

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::text::quote;
 use crate::x509::Name;
 
-const ATTRIBUTE: &[u8] = oid!("1.3.6.1.4.1.55324.1.2.1");
+pub(super) const ATTRIBUTE: &[u8] = oid!("1.3.6.1.4.1.55324.1.2.1");
 const AS_BITS: u32 = 48;
 
 /// The ISD in the top 16 bits, and the AS in the other 48.

@@ -113,13 +113,15 @@ impl Message {
             Malformed,
             "the message does not name its signer's ISD-AS and key"
         );
+        let trc = TrcId { isd: isd_as.isd(), base: key.trc_base, serial: key.trc_serial };
+        ensure!(trc.is_possible(), Malformed, "the message names {trc}, which no TRC can be");
         Ok(Self {
             header_and_body,
             signature,
             algorithm: algorithm(header.signature_algorithm.into())?,
             isd_as,
             key_id: key.subject_key_id,
-            trc: TrcId { isd: isd_as.isd(), base: key.trc_base, serial: key.trc_serial },
+            trc,
             timestamp: header.timestamp.map(|timestamp| timestamp.seconds),
             metadata: header.metadata,
             body,

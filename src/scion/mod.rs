@@ -16,3 +16,4 @@ pub use isd_as::IsdAs;
 pub use store::Store;
 pub use trc::Trc;
 pub use trc_payload::TrcId;
+pub use trust::MissingTrcs;

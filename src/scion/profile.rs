@@ -2,7 +2,7 @@
 
 use std::fmt::Arguments;
 
-use super::IsdAs;
+use super::{IsdAs, isd_as};
 use crate::asn1::oid::oid;
 use crate::asn1::tag;
 use crate::crypto::{Algorithm, AlgorithmId, Curve, KeyInfo, PublicKey, Scheme};
@@ -17,6 +17,21 @@ const SENSITIVE: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.1");
 const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
 const ROOT: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.3");
 const TIME_STAMPING: &[u8] = oid!("1.3.6.1.5.5.7.3.8");
+
+/// Those that the 2020 text lists: country, organization, unit, qualifier, state, common name,
+/// serial number and ISD-AS. Any other keeps the string type that its own standard gives it.
+const UTF8_ATTRIBUTES: [&[u8]; 8] = [
+    oid!("2.5.4.6"),
+    oid!("2.5.4.10"),
+    oid!("2.5.4.11"),
+    oid!("2.5.4.46"),
+    oid!("2.5.4.8"),
+    oids::COMMON_NAME,
+    oid!("2.5.4.5"),
+    isd_as::ATTRIBUTE,
+];
+/// RFC 5280 4.1.2.2.
+const MOST_SERIAL_BYTES: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -151,7 +166,7 @@ impl<'a> Profile<'a> {
         self.time_stamping(purposes);
         self.no_tls_purpose(purposes);
         self.authority(1);
-        self.lifetime(5 * 365 + 2, 366);
+        self.lifetime(5 * 365 + 2, self.certificate.validity.not_before.days_to_next_year());
     }
 
     fn ca(&mut self, purposes: &[&[u8]]) {
@@ -161,6 +176,13 @@ impl<'a> Profile<'a> {
         self.no_tls_purpose(purposes);
         self.authority(0);
         self.lifetime(15, 7);
+        // 2020 calls a CA certificate self-issued: an AS signs its own CA with its own root.
+        let Certificate { subject, issuer, .. } = self.certificate;
+        self.must(
+            !self.strict || IsdAs::in_name(subject).ok() == IsdAs::in_name(issuer).ok(),
+            "cert-same-as-2020",
+            format_args!("its subject and its issuer are different ASes"),
+        );
     }
 
     fn autonomous_system(&mut self, purposes: &[&[u8]]) {
@@ -200,13 +222,32 @@ impl<'a> Profile<'a> {
             format_args!("it never expires"),
         );
         if self.strict {
-            let utf8 = certificate
-                .subject
-                .attributes()
-                .chain(certificate.issuer.attributes())
-                .all(|attribute| attribute.value.tag == tag::UTF8_STRING);
-            self.must(utf8, "cert-utf8-2020", format_args!("an attribute of its names is not a UTF8String"));
+            self.fields_of_2020();
         }
+    }
+
+    /// The 2020 text builds on RFC 5280, which production certificates do not always keep.
+    fn fields_of_2020(&mut self) {
+        let certificate = self.certificate;
+        let attributes = certificate.subject.attributes().chain(certificate.issuer.attributes());
+        let utf8 = attributes.filter(|attribute| UTF8_ATTRIBUTES.contains(&attribute.oid)).all(|attribute| {
+            attribute.value.tag == tag::UTF8_STRING && attribute.text().is_some_and(|text| !text.is_empty())
+        });
+        self.must(
+            utf8,
+            "cert-utf8-2020",
+            format_args!("a standard attribute of its names is empty, or not a UTF8String"),
+        );
+        self.must(
+            certificate.serial.len() <= MOST_SERIAL_BYTES,
+            "cert-serial-2020",
+            format_args!("its serial number has over {MOST_SERIAL_BYTES} octets"),
+        );
+        self.must(
+            certificate.has_usual_time_forms(),
+            "cert-time-form-2020",
+            format_args!("a date before 2050 is not a UTCTime"),
+        );
     }
 
     fn algorithms(&mut self) {

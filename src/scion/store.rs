@@ -11,7 +11,7 @@ use super::message::Message;
 use super::profile::{Profile, Type};
 use super::trust::{Roots, Trust};
 use super::update::{self, UpdateKind};
-use super::{IsdAs, Trc, TrcId};
+use super::{IsdAs, MissingTrcs, Trc, TrcId};
 use crate::crypto::KeyCache;
 use crate::error::{Result, Status};
 use crate::features;
@@ -171,6 +171,18 @@ impl Store {
         anchored.check(Goal { time, purpose: Purpose::Any, isd_as: None }, findings).map(|()| anchored)
     }
 
+    /// What to fetch after SCION_TRC_NEEDED, for a signer that knew `named`.
+    pub fn missing_trcs(&self, named: TrcId, time: Time) -> Vec<MissingTrcs> {
+        self.trust(named.isd)
+            .map_or_else(|| vec![MissingTrcs::up_to(named, None)], |trust| trust.missing(named, time))
+    }
+
+    /// What to fetch before an update can be checked.
+    pub fn missing_before(&self, update: TrcId) -> Option<MissingTrcs> {
+        let known = self.trust(update.isd).and_then(|trust| trust.latest_before(update));
+        Some(MissingTrcs::up_to(update.predecessor()?, known))
+    }
+
     /// Gives the chain of the key that signed.
     pub fn verify_message(
         &self,
@@ -187,14 +199,16 @@ impl Store {
             error!(ScionTrcNeeded, "no TRC of ISD {} is trusted; its signer knew {named_trc}", signer.isd())
         })?;
 
-        // The newer TRC may have withdrawn the root.
-        let behind = trust.latest().filter(|latest| *latest < named_trc);
-        let needs_trc = behind.map(|latest| {
-            error!(ScionTrcNeeded, "its signer knew {named_trc}; fetch the TRCs after {latest}")
+        let needs_trc = trust.missing(named_trc, time).first().map(|missing| {
+            error!(
+                ScionTrcNeeded,
+                "its signer knew {named_trc}, and its root may have been withdrawn; fetch {missing}"
+            )
         });
-        let roots = findings
-            .step("chain-trc", trust.roots(time))
-            .map_err(|error| error.recast(Status::Expired, Status::ScionTrcNeeded))?;
+        let roots = findings.step("chain-trc", trust.roots(time)).map_err(|error| match needs_trc {
+            Some(_) => error.recast(Status::Expired, Status::ScionTrcNeeded),
+            None => error,
+        })?;
 
         let mut failure = None;
         let candidates: Vec<_> =

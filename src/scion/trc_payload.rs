@@ -28,6 +28,11 @@ impl TrcId {
         self.base == self.serial
     }
 
+    /// Whether a TRC can have these numbers.
+    pub fn is_possible(self) -> bool {
+        (1..=self.serial).contains(&self.base)
+    }
+
     pub fn predecessor(self) -> Option<Self> {
         (self.serial > self.base).then(|| Self { serial: self.serial - 1, ..self })
     }

@@ -1,6 +1,7 @@
 //! What is trusted for one ISD, and which of its roots count at a given time.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::sync::Arc;
 
 use super::profile::Type;
@@ -32,6 +33,36 @@ pub struct Roots {
     pub trc: Option<TrcId>,
 }
 
+/// TRCs of one base that have to be fetched, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MissingTrcs {
+    pub first: TrcId,
+    pub last_serial: u64,
+}
+
+impl MissingTrcs {
+    /// From the one after `known`, or else from the base TRC, up to `last`.
+    pub fn up_to(last: TrcId, known: Option<TrcId>) -> Self {
+        let known = known.filter(|known| known.base == last.base);
+        let serial = known.map_or(last.base, |known| known.serial.saturating_add(1));
+        Self { first: TrcId { serial, ..last }, last_serial: last.serial }
+    }
+
+    pub fn last(self) -> TrcId {
+        TrcId { serial: self.last_serial, ..self.first }
+    }
+}
+
+impl fmt::Display for MissingTrcs {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.first == self.last() {
+            self.first.fmt(f)
+        } else {
+            write!(f, "{} to {}", self.first, self.last())
+        }
+    }
+}
+
 fn payload_hash(trc: &Trc) -> Vec<u8> {
     Hash::Sha256.digest(&trc.payload.der).to_vec()
 }
@@ -39,6 +70,10 @@ fn payload_hash(trc: &Trc) -> Vec<u8> {
 impl Trust {
     pub fn latest(&self) -> Option<TrcId> {
         self.trcs.last_key_value().map(|(id, _)| *id)
+    }
+
+    pub fn latest_before(&self, id: TrcId) -> Option<TrcId> {
+        self.trcs.range(..id).next_back().map(|(id, _)| *id)
     }
 
     pub fn get(&self, id: TrcId) -> Option<&Arc<Trc>> {
@@ -90,13 +125,41 @@ impl Trust {
         Ok(())
     }
 
+    /// The newest TRC that has begun.
+    fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
+        self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time)
+    }
+
+    /// The TRCs that are known to exist, are newer than the one in force, and are not here. Any of
+    /// them may have begun, and withdrawn a root. `named` is one that a signer knew.
+    pub fn missing(&self, named: TrcId, time: Time) -> Vec<MissingTrcs> {
+        let Some(in_force) = self.in_force(time).map(|trc| &trc.payload) else { return Vec::new() };
+        // After an expired TRC there has to be another, whether or not anyone has named it.
+        let after_expiry = TrcId { serial: in_force.id.serial.saturating_add(1), ..in_force.id };
+        let has_expired = time.is_past(in_force.validity.not_after)
+            && self.latest() == Some(in_force.id)
+            && named <= in_force.id;
+        let mut newer: BTreeSet<_> = self.trcs.range(in_force.id..).map(|(id, _)| *id).collect();
+        newer.extend([named].into_iter().chain(has_expired.then_some(after_expiry)));
+
+        let (mut missing, mut previous) = (Vec::<MissingTrcs>::new(), in_force.id);
+        for id in newer.into_iter().filter(|id| *id > in_force.id) {
+            let last = if self.trcs.contains_key(&id) { id.predecessor() } else { Some(id) };
+            missing.extend(
+                last.filter(|last| *last > previous).map(|last| MissingTrcs::up_to(last, Some(previous))),
+            );
+            previous = id;
+        }
+        missing
+    }
+
     pub fn roots(&self, time: Time) -> Result<Roots> {
         let Some(latest) = self.latest() else {
             return Ok(Roots { certificates: self.bare_roots.clone(), trc: None });
         };
-        let started = self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time);
-        let chosen =
-            started.ok_or_else(|| error!(NotYetValid, "no TRC up to {latest} is valid yet at {time}"))?;
+        let chosen = self
+            .in_force(time)
+            .ok_or_else(|| error!(NotYetValid, "no TRC up to {latest} is valid yet at {time}"))?;
         let (id, validity) = (chosen.payload.id, chosen.payload.validity);
         // Never fall back to an older TRC.
         ensure!(

@@ -5,12 +5,13 @@ use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
 use crate::ct::{Logs, Policy};
 use crate::error::{Result, Within};
-use crate::features;
-use crate::hybrid::AltMode;
+use crate::findings::Finding;
+use crate::hybrid::{AltMode, has_alt_key};
 use crate::path::{PolicyInputs, Pool, Revocation, Store};
 use crate::x509;
+use crate::{features, limits};
 
-/// Some seventy P-256 tables.
+/// Three quarters of it go to keys, which is room to prepare about seventy P-256 issuers.
 pub const DEFAULT_CACHE_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
@@ -24,15 +25,30 @@ pub struct Builder {
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
+    warnings: Vec<Finding>,
 }
 
-fn add_certificates(pool: &mut Pool, bytes: &[u8]) -> Result<()> {
-    x509::load_certificates(bytes)?.iter().try_for_each(|certificate| pool.add(certificate))
+/// Whoever can forge the conventional signature picks the copy that asks for no other.
+fn plain_copy_warnings(anchors: &Pool) -> impl Iterator<Item = Finding> {
+    let has_plain_copy = |anchor: &&Arc<x509::Certificate>| {
+        has_alt_key(anchor) && anchors.copies_of(anchor).any(|copy| !has_alt_key(copy))
+    };
+    anchors.iter().filter(has_plain_copy).map(|anchor| {
+        let message = format!(
+            "{anchor} is trusted both with and without its alternative key, so a stripped certificate can pass; remove the old copy"
+        );
+        Finding::new("anchor-has-plain-copy", message)
+    })
 }
 
 impl Builder {
     pub fn add_anchors(&mut self, bytes: &[u8]) -> Result<()> {
-        add_certificates(&mut self.store.anchors, bytes).within("anchors")
+        let anchors = x509::load_anchors(bytes).within("anchors")?;
+        for error in anchors.refused {
+            limits::VERIFIER_OBJECTS.check(self.warnings.len() + 1)?;
+            self.warnings.push(Finding::new("anchor-passed-over", format!("not trusted: {}", error.message)));
+        }
+        anchors.usable.iter().try_for_each(|anchor| self.add_anchor(anchor))
     }
 
     pub fn add_anchor(&mut self, anchor: &Arc<x509::Certificate>) -> Result<()> {
@@ -40,7 +56,8 @@ impl Builder {
     }
 
     pub fn add_intermediates(&mut self, bytes: &[u8]) -> Result<()> {
-        add_certificates(&mut self.store.intermediates, bytes).within("intermediates")
+        let certificates = x509::load_certificates(bytes).within("intermediates")?;
+        certificates.iter().try_for_each(|certificate| self.store.intermediates.add(certificate))
     }
 
     pub fn add_crls(&mut self, bytes: &[u8]) -> Result<()> {
@@ -77,7 +94,7 @@ impl Builder {
     pub fn set_ct(&mut self, logs: &Logs, policy: Policy) -> Result<()> {
         features::CT.require()?;
         ensure!(
-            logs.has_list || policy == Policy::One,
+            logs.has_list() || policy == Policy::One,
             InvalidArgument,
             "the policy {} needs a log list",
             policy.name()
@@ -98,7 +115,14 @@ impl Builder {
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
         let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
+        let mut warnings = Vec::new();
+        if self.rules.alt_mode != AltMode::Ignore {
+            warnings.extend(plain_copy_warnings(&store.anchors));
+        }
+        warnings.extend(self.ct.iter().flat_map(|(logs, _)| logs.warnings()));
+        warnings.extend(self.warnings.iter().cloned());
         Ok(Verifier {
+            warnings,
             store,
             delta_store,
             paired: self.paired,

@@ -4,15 +4,17 @@
 
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 
 use bytes::Bytes;
 
 use crate::cache::Cache;
 use crate::crypto::{Algorithm, KeyCache, PublicKey, Scheme};
+use crate::error::Result;
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::path::{Check, Link, LinkCheck, Origin};
+use crate::platform::ForkSafeLock;
 use crate::x509::{Certificate, Signed};
 use crate::{delta, features};
 
@@ -102,7 +104,7 @@ pub struct Links {
     ca_links: Cache<CaLink, Link>,
     /// By the address of the CRL, which the verifier owns. Hashing a large CRL on every call would
     /// undo its index, so these are kept whatever the budget.
-    crl_links: RwLock<HashMap<usize, Vec<CrlLink>>>,
+    crl_links: ForkSafeLock<HashMap<usize, Vec<CrlLink>>>,
 }
 
 impl Links {
@@ -112,7 +114,7 @@ impl Links {
             rules,
             keys: Arc::new(KeyCache::new(cache_bytes - link_bytes)),
             ca_links: Cache::new(link_bytes),
-            crl_links: RwLock::default(),
+            crl_links: ForkSafeLock::default(),
         }
     }
 
@@ -121,7 +123,7 @@ impl Links {
     }
 
     fn remembered(&self, crl: usize, keys: &SignerKeys) -> Option<Link> {
-        let known = self.crl_links.read().unwrap_or_else(PoisonError::into_inner);
+        let known = self.crl_links.read();
         known.get(&crl)?.iter().find(|entry| entry.keys == *keys).map(|entry| entry.link.clone())
     }
 }
@@ -160,12 +162,26 @@ impl LinkCheck for Links {
         let keys = (issuer.key.clone(), issuer.signed.item(hybrid::ALT_KEY).map(|item| item.value.clone()));
         self.remembered(address, &keys).unwrap_or_else(|| {
             let link = self.rules.check(&issuer.key, &issuer.signed, crl);
-            let mut known = self.crl_links.write().unwrap_or_else(PoisonError::into_inner);
+            let mut known = self.crl_links.write();
             let entries = known.entry(address).or_default();
             entries.truncate(SIGNERS_PER_CRL - 1);
             entries.insert(0, CrlLink { keys, link: link.clone() });
             link
         })
+    }
+
+    fn check_further_keys(&self, certificate: &Certificate) -> Result<()> {
+        if self.rules.alt_mode == AltMode::Ignore {
+            Ok(())
+        } else {
+            hybrid::check_alt_key(&certificate.signed)
+        }
+    }
+
+    fn adds_key(&self, other: &Certificate, known: &Certificate) -> bool {
+        let [other, known] = [other, known].map(|certificate| certificate.signed.item(hybrid::ALT_KEY));
+        self.rules.alt_mode != AltMode::Ignore
+            && other.is_some_and(|other| known.is_none_or(|known| known.value != other.value))
     }
 
     fn understands(&self, kind: Kind, extension: &[u8]) -> bool {

@@ -1,9 +1,11 @@
 //! Composes path validation and the specifications into one verdict.
 
+mod augment;
 mod builder;
 mod links;
 mod paired;
 mod request;
+pub mod rollover;
 pub mod scion;
 pub mod signature;
 pub mod transparency;
@@ -18,6 +20,7 @@ pub use request::Request;
 use crate::ct::{Logs, Policy};
 use crate::delta;
 use crate::error::{Result, Within};
+use crate::findings::Finding;
 use crate::hybrid::AltMode;
 use crate::input::Kind;
 use crate::path::{Goal, LinkCheck, Path, PolicyInputs, Revocation, Search, Store};
@@ -37,6 +40,8 @@ pub struct Verifier {
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
     links: Links,
+    /// About its set-up.
+    pub warnings: Vec<Finding>,
 }
 
 /// The certificates of a valid path, leaf first.
@@ -79,8 +84,11 @@ impl Verifier {
         self.links.understands(Kind::Certificate, oid)
     }
 
-    fn run(&self, request: &Request, augmenting: bool, report: Option<&mut Report>) -> Result<()> {
+    fn run(&self, request: &Request, augmenting: bool, mut report: Option<&mut Report>) -> Result<()> {
         features::PATH.require()?;
+        if let Some(report) = &mut report {
+            report.warn_of_setup(&self.warnings);
+        }
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
             time: request.time()?,
@@ -111,7 +119,11 @@ impl Run<'_> {
         let mut logged_delta = |delta: Result<Chain>| delta.and_then(|chain| self.check_transparency(chain));
         let (role, accepted) = match (wanted, base, delta) {
             (Paired::Both, Some(base), Some(delta)) => {
-                (Role::Both, base.and_then(|base| delta.map(|_| base))?)
+                let (base, delta) = (base?, delta?);
+                if let Some(report) = &mut self.report {
+                    paired::warn_of_other_subject(&base, &delta[0], report);
+                }
+                (Role::Both, base)
             }
             (Paired::Either, Some(Err(base)), Some(delta)) => {
                 (Role::Delta, logged_delta(delta).map_err(|delta| paired::neither(&base, &delta))?)
@@ -145,7 +157,7 @@ impl Run<'_> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
         let mut search = Search::new(store, certificates, links);
         let path = match self.augmenting {
-            true => search.augment(certificates, self.goal),
+            true => augment::check(&mut search, &store.anchors, certificates, self.goal),
             false => search.find(leaf, self.goal),
         };
         self.conclude(Role::Base, path)
@@ -161,9 +173,13 @@ impl Run<'_> {
         let others = &self.request.certificates[1..];
         let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
         let mut store = Cow::Borrowed(&self.verifier.delta_store);
-        if let Some(anchor) = others.last().filter(|_| self.augmenting) {
-            let delta = paired::deltas(std::iter::once(anchor)).filter(|_| self.verifier.trust_delta_anchors);
-            delta.chain([Arc::clone(anchor)]).try_for_each(|anchor| store.to_mut().anchors.add(&anchor))?;
+        if self.augmenting {
+            let Verifier { store: own, trust_delta_anchors, .. } = self.verifier;
+            for anchor in
+                augment::anchors_for_delta(&own.anchors, &self.request.certificates, *trust_delta_anchors)
+            {
+                store.to_mut().anchors.add(&anchor)?;
+            }
         }
         let path = Search::new(&store, &offered, &self.verifier.links).find(&leaf, self.goal);
         self.conclude(Role::Delta, path).within("the delta's path")

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use crate::delta;
 use crate::error::{Error, Result};
 use crate::path::Pool;
-use crate::x509::Certificate;
+use crate::report::Report;
+use crate::x509::{Certificate, oids};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Paired {
@@ -37,6 +38,19 @@ pub fn deltas<'a>(
 pub fn with_deltas(pool: &Pool) -> Result<Pool> {
     let mut both = pool.clone();
     deltas(pool.iter()).try_for_each(|delta| both.add(&delta)).map(|()| both)
+}
+
+/// Two valid paths do not show one subject: a CA signs the descriptor without judging it.
+pub fn warn_of_other_subject(base: &Certificate, delta: &Certificate, report: &mut Report) {
+    let [own, other] = [base, delta].map(|certificate| certificate.signed.item(oids::SUBJECT_ALT_NAME));
+    let difference = if base.subject != delta.subject {
+        format!("the subject \"{}\"", delta.subject)
+    } else if own.map(|names| &names.value) != other.map(|names| &names.value) {
+        "another subjectAltName".into()
+    } else {
+        return;
+    };
+    report.warn("paired-subjects-differ", format!("the delta of {base} has {difference}"));
 }
 
 pub fn neither(base: &Error, delta: &Error) -> Error {

@@ -15,7 +15,7 @@ use crate::scion::chain::{Anchored, Goal};
 use crate::scion::message::Message;
 use crate::scion::profile::{Profile, Type};
 use crate::scion::update::{self, UpdateKind};
-use crate::scion::{IsdAs, Store, Trc};
+use crate::scion::{IsdAs, MissingTrcs, Store, Trc};
 use crate::text::hex;
 use crate::time::Time;
 use crate::x509::{self, Certificate};
@@ -77,7 +77,11 @@ pub fn trust_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> R
 }
 
 pub fn update_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> Result<()> {
-    let kind = finding(&mut report, |findings| store.update_trc(trc, findings))?;
+    let outcome = finding(&mut report, |findings| store.update_trc(trc, findings));
+    if let (Some(report), Status::ScionTrcNeeded) = (&mut report, status_of(&outcome)) {
+        report.missing_trcs.extend(store.missing_before(trc.payload.id));
+    }
+    let kind = outcome?;
     describe_trc(report, trc, if kind.is_some() { "is a valid update" } else { "is already known" }, kind);
     Ok(())
 }
@@ -147,11 +151,21 @@ pub fn verify_message(
             describe_chain(report, anchored, &Ok(()), time);
         }
         report.summary = format!("the message is from {}", message.isd_as);
-        report.detail("fetch", match status_of(&outcome) {
-            Status::ScionTrcNeeded => Some(json!({ "trc": message.trc.to_string(), "after": store.latest_trc(message.trc.isd).map(|id| id.to_string()) })),
-            Status::ScionKeyUnknown => Some(json!({ "isd_as": message.isd_as.to_string(), "subject_key_id": hex(&message.key_id) })),
+        if status_of(&outcome) == Status::ScionTrcNeeded {
+            report.missing_trcs = store.missing_trcs(message.trc, time);
+        }
+        let after =
+            |missing: &MissingTrcs| missing.first.predecessor().or(store.latest_trc(missing.first.isd));
+        let fetch = match (report.missing_trcs.first(), status_of(&outcome)) {
+            (Some(missing), _) => Some(
+                json!({ "trc": missing.last().to_string(), "after": after(missing).map(|id| id.to_string()) }),
+            ),
+            (_, Status::ScionKeyUnknown) => {
+                Some(json!({ "isd_as": message.isd_as.to_string(), "subject_key_id": hex(&message.key_id) }))
+            }
             _ => None,
-        });
+        };
+        report.detail("fetch", fetch);
     }
     outcome.map(drop)
 }

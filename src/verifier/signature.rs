@@ -2,7 +2,7 @@
 
 use super::links::LinkRules;
 use crate::error::{Result, Within};
-use crate::hybrid::{self, AltMode};
+use crate::hybrid::AltMode;
 use crate::report::{self, Report};
 use crate::x509::{self, Certificate, Csr, Object};
 use crate::{delta, features, inspect};
@@ -59,12 +59,4 @@ pub fn verify_paired_csr(bytes: &[u8]) -> Result<delta::Request> {
     verify_delta_request(&csr)
         .within(&csr)?
         .ok_or_else(|| error!(DeltaAbsent, "{csr}: it asks for no delta certificate"))
-}
-
-/// A root needs no alternative self-signature, but one that it has must be right.
-pub fn check_root_signatures(root: &Certificate) -> Result<()> {
-    let has_alt_signature =
-        [hybrid::ALT_ALGORITHM, hybrid::ALT_SIGNATURE].iter().any(|id| root.signed.item(id).is_some());
-    let alt_mode = if has_alt_signature { AltMode::Enforce } else { AltMode::Ignore };
-    LinkRules { alt_mode, ..LinkRules::default() }.check(&root.key, &root.signed, &root.signed).result()
 }

@@ -26,11 +26,18 @@ pub fn check(
     let certificate = &chain[0];
     let issuers = if chain.len() == 1 && certificate.is_self_issued() { chain } else { &chain[1..] };
     let scts = check::judge_all(logs, certificate, issuers, &request.scts, time).within(certificate)?;
-    let outcome = policy.check(&scts, certificate.validity, time).within(certificate);
+    let outcome = policy.check(logs, &scts, certificate.validity, time).within(certificate);
     if let Some(report) = report {
-        let age = logs.list_time.map(|published| time.seconds() - published.seconds());
-        if let Some(days) = age.map(|age| age / DAY).filter(|days| *days >= STALE_LIST_DAYS) {
+        let age = logs.list_age(time);
+        let stale_days = |age: Option<i64>| age.map(|age| age / DAY).filter(|days| *days >= STALE_LIST_DAYS);
+        if let Some(days) = stale_days(age) {
             report.warn("ct-list-stale", format!("the log list is {days} days old"));
+        }
+        if let Some(days) = stale_days(logs.undated_list_age(time)) {
+            report.warn(
+                "ct-list-stale",
+                format!("a log list has no date, and its last change is {days} days old"),
+            );
         }
         report.detail("ct_policy", policy.name());
         report.detail("valid", scts.iter().filter(|judged| judged.outcome.is_ok()).count());
@@ -46,6 +53,7 @@ pub fn verify_scts(logs: &Logs, request: &Request, mut report: Option<&mut Repor
     let leaf = request.leaf()?;
     if let Some(report) = &mut report {
         report.summary = format!("{leaf} has a valid SCT");
+        report.warn_of_setup(&logs.warnings().collect::<Vec<_>>());
     }
     check(logs, Policy::One, &request.certificates, request, request.time()?, report)
 }

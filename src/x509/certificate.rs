@@ -4,9 +4,9 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::extensions::{self, AuthorityKeyId, BasicConstraints, KeyUsage, TrustSettings};
-use super::{GeneralName, Name, Signed, oids};
+use super::{Field, GeneralName, Name, Signed, Splice, oids};
 use crate::asn1::{Reader, Tlv, tag};
-use crate::crypto::KeyInfo;
+use crate::crypto::{KeyInfo, same_key};
 use crate::error::{Result, Within};
 use crate::input::{Kind, pem};
 use crate::limits;
@@ -148,9 +148,19 @@ impl Certificate {
         self.subject == self.issuer
     }
 
+    /// RFC 5280 4.1.2.5: UTCTime through 2049.
+    pub fn has_usual_time_forms(&self) -> bool {
+        let times = Splice::new(&self.signed).and_then(|fields| {
+            Reader::open(fields.get(Field::Validity), "the validity")?.list(|times| times.any("a time"))
+        });
+        times.is_ok_and(|times| {
+            times.iter().all(|time| time.tag == tag::UTC_TIME || time.value >= &b"2050"[..])
+        })
+    }
+
     /// Whether both are certificates of one subject for one key.
     pub fn certifies_same(&self, other: &Self) -> bool {
-        self.key == other.key && self.subject == other.subject
+        self.subject == other.subject && same_key(&self.key, &other.key)
     }
 
     /// False only if the key identifiers are both there and differ. They are a hint, not a rule.

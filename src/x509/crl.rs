@@ -164,8 +164,7 @@ impl Entries {
         let serial = fields.expect(tag::INTEGER, "the serial number")?.integer()?;
         let mut revoked =
             Revoked { date: fields.any("the revocation date")?.time()?, reason: CrlReason::Unspecified };
-        let extensions =
-            fields.optional(tag::SEQUENCE, "the entry's extensions")?.filter(|list| !list.value.is_empty());
+        let extensions = fields.optional(tag::SEQUENCE, "the entry's extensions")?;
         fields.finish()?;
         for extension in
             extensions.map_or(Ok(Vec::new()), |list| Item::parse_extensions(der, list.children()))?
@@ -204,7 +203,11 @@ impl Entries {
             GeneralName::Directory(name) => Some(name),
             _ => None,
         };
-        let names: Vec<_> = GeneralName::parse_list(names)?.into_iter().filter_map(directory).collect();
+        let names: Vec<_> = GeneralName::parse_list(names)
+            .within("certificateIssuer")?
+            .into_iter()
+            .filter_map(directory)
+            .collect();
         ensure!(!names.is_empty(), Malformed, "certificateIssuer has no distinguished name");
         self.issuers.push(names);
         Ok(())

@@ -34,8 +34,8 @@ impl Csr {
         let extensions = match signed
             .parse_item(oids::EXTENSION_REQUEST, |value| Reader::open(value, "extensionRequest"))?
         {
-            Some(list) if !list.is_empty() => Item::parse_extensions(&der, list)?,
-            _ => Vec::new(),
+            Some(list) => Item::parse_extensions(&der, list)?,
+            None => Vec::new(),
         };
         Ok(Self { signed, subject, key, extensions })
     }

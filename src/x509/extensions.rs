@@ -82,4 +82,9 @@ impl TrustSettings {
         fields.optional(tag::constructed(1), "the other settings")?;
         fields.finish().map(|()| Self { trusted, rejected, der: der.into() })
     }
+
+    /// Whether they reject some purpose, or trust none.
+    pub fn distrusts(&self) -> bool {
+        !self.rejected.is_empty() || self.trusted.as_ref().is_some_and(Vec::is_empty)
+    }
 }

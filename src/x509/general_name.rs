@@ -48,9 +48,9 @@ impl<'a> GeneralName<'a> {
         })
     }
 
-    /// Reads `GeneralNames`.
+    /// Reads `GeneralNames`. An empty list breaks RFC 5280, but is in use, and names nothing.
     pub fn parse_list(der: &'a [u8]) -> Result<Vec<Self>> {
-        Reader::open(der, "the list of names")?.non_empty_list(Self::read)
+        Reader::open(der, "the list of names")?.list(Self::read)
     }
 }
 

@@ -6,9 +6,12 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::extensions::TrustSettings;
-use super::{Certificate, Crl, Csr, Signed};
-use crate::error::{Result, Within};
+use super::{Certificate, Crl, Csr, Name, Signed};
+use crate::asn1::{Reader, tag};
+use crate::crypto::Hash;
+use crate::error::{Error, Result, Within};
 use crate::input::{self, Kind};
+use crate::text::hex;
 
 pub enum Object {
     Certificate(Arc<Certificate>),
@@ -90,6 +93,57 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
         }
     }
     Ok(certificates)
+}
+
+/// The certificates of a trust file, and why any others in it were passed over.
+pub struct Anchors {
+    pub usable: Vec<Arc<Certificate>>,
+    pub refused: Vec<Error>,
+}
+
+/// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
+/// trust away, unless its settings were there to distrust its key.
+pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
+    let mut anchors = Anchors { usable: Vec::new(), refused: Vec::new() };
+    for object in input::read(bytes, &[Kind::Certificate])? {
+        let trust = object.place.locate(TrustSettings::parse(&object.trust))?;
+        match Certificate::parse(object.der.clone()).within(identify(&object.der)) {
+            Ok(certificate) => anchors.usable.push(Arc::new(Certificate { trust, ..certificate })),
+            Err(error) if trust.distrusts() => {
+                return object.place.locate(Err(error.within("its distrust cannot be applied")));
+            }
+            Err(error) => anchors.refused.extend(object.place.locate::<()>(Err(error)).err()),
+        }
+    }
+    match anchors.refused.first() {
+        Some(first) if anchors.usable.is_empty() => Err(first.clone()),
+        _ => Ok(anchors),
+    }
+}
+
+/// Names a certificate that does not parse, by its fingerprint and, if that can be read, its subject.
+fn identify(der: &Bytes) -> impl fmt::Display {
+    struct Unparsed<'a>(&'a Bytes);
+
+    impl fmt::Display for Unparsed<'_> {
+        fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            match subject_of(self.0) {
+                Ok(subject) => write!(f, "certificate \"{subject}\"")?,
+                Err(_) => write!(f, "the certificate")?,
+            }
+            write!(f, " with SHA-256 {}", hex(&Hash::Sha256.digest(self.0)))
+        }
+    }
+    Unparsed(der)
+}
+
+fn subject_of(der: &Bytes) -> Result<Name> {
+    let mut fields = Reader::open(der, "the certificate")?.sequence("the signed part")?;
+    fields.optional(tag::constructed(0), "the version")?;
+    for what in ["the serial number", "the algorithm", "the issuer", "the validity"] {
+        fields.any(what)?;
+    }
+    Name::parse(der.slice_ref(fields.any("the subject")?.raw))
 }
 
 pub fn first_certificate(bytes: &[u8]) -> Result<Arc<Certificate>> {

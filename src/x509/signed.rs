@@ -19,9 +19,9 @@ pub struct Item {
 }
 
 impl Item {
-    /// Reads `Extensions`, whose bytes lie inside `owner`.
+    /// Reads `Extensions`, whose bytes lie inside `owner`. RFC 5280 forbids an empty list, but
+    /// deployed tools write one, and it means the same as none.
     pub fn parse_extensions(owner: &Bytes, list: Reader) -> Result<Vec<Self>> {
-        ensure!(!list.is_empty(), Malformed, "the list of extensions is empty");
         Self::parse_list(owner, list, |fields| {
             Ok((
                 fields.flag(tag::BOOLEAN, "an extension's criticality")?,
@@ -71,6 +71,18 @@ impl Item {
         let flag = if critical { vec![tag::BOOLEAN, 1, 0xff] } else { Vec::new() };
         let wrapper = if kind == Kind::Csr { tag::SET } else { tag::OCTET_STRING };
         write::sequence(&[write::oid(oid), flag, write::element(wrapper, &[value])])
+    }
+
+    /// This extension with another value, and all else byte for byte.
+    pub fn with_value(&self, value: &[u8]) -> Result<Vec<u8>> {
+        let mut fields = Reader::open(&self.raw, "the extension")?;
+        let (oid, critical) =
+            (fields.any("its type")?.raw, fields.optional(tag::BOOLEAN, "its criticality")?);
+        Ok(write::sequence(&[
+            oid,
+            critical.map_or(&[], |flag| flag.raw),
+            &write::element(tag::OCTET_STRING, &[value]),
+        ]))
     }
 
     pub fn find<'a>(items: &'a [Self], oid: &[u8]) -> Option<&'a Self> {

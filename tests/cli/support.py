@@ -15,6 +15,10 @@ BUILD = Path(os.environ["CERTSHIFT_BUILD"])
 PROJECT = Path(__file__).resolve().parents[2]
 
 
+def warnings(report):
+    return [warning["rule"] for warning in report.get("warnings", [])]
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()

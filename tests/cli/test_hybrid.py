@@ -3,7 +3,7 @@ from dataclasses import replace
 from pki import der, x509
 from pki.keys import Key
 from pki.x509 import ALT_ALGORITHM, ALT_KEY, ALT_SIGNATURE, Critical
-from support import Case
+from support import Case, warnings
 
 MODES = "ignore", "enforce", "require", "only"
 ROOT, CA, LEAF = x509.hybrid_chain("a.test")
@@ -42,8 +42,11 @@ class Hybrid(Case):
     def test_an_issuer_without_an_alternative_key(self):
         plain = replace(CA, alt_key=None)
         self.in_each_mode(["OK", "OK", "ALT_KEY_MISSING", "ALT_KEY_MISSING"], ROOT, [LEAF, plain])
-        warnings = self.verify("OK", ROOT, [LEAF, plain])["warnings"]
-        self.assertEqual([warning["rule"] for warning in warnings], ["alt-signature-unchecked"])
+        self.assertEqual(warnings(self.verify("OK", ROOT, [LEAF, plain])), ["alt-signature-unchecked"])
+
+    def test_trusting_the_old_root_too_lets_a_stripped_certificate_in_and_warns(self):
+        report = self.verify("OK", [ROOT, replace(ROOT, alt_key=None)], replace(CA, alt_signed=False))
+        self.assertEqual(warnings(report), ["anchor-has-plain-copy"])
 
     def test_a_damaged_alternative_key_does_not_switch_the_rule_off(self):
         root = ROOT.adding({ALT_KEY: der.NULL})

@@ -1,10 +1,11 @@
+import base64
 import os
 from dataclasses import replace
 
 from cryptography.hazmat.primitives import serialization
 from pki import ct, der, scion, transition, x509
 from pki.keys import Key
-from support import Case
+from support import Case, warnings
 
 ROOT = x509.ca("Root")
 LEAF = x509.leaf("a.test", ROOT)
@@ -148,3 +149,59 @@ class Issuing(Case):
             self.expect("OK", "scion", "cert", self.issue(*words, template))
             self.expect("SCION_PROFILE", *words, template.adding({x509.BASIC_CONSTRAINTS: x509.ca_constraints(5)}))
         self.expect("SCION_PROFILE", *words, x509.csr(scion.name("AS", "1-0"), root.key))
+
+    def test_an_alternative_key_in_the_template_is_checked_like_any_other(self):
+        for status, saying, key in [
+            ("INVALID_ARGUMENT", "issuer's own", ALT.spki),
+            ("INVALID_ARGUMENT", "issuer's own", ROOT.key.spki),
+            ("INVALID_ARGUMENT", "conventional key", LEAF.key.spki),
+            ("WEAK_ALGORITHM", "too short", Key("rsa1024").spki),
+            ("MALFORMED", "not valid", der.seq(ALT.algorithm, der.bits(bytes(10)))),
+        ]:
+            template = LEAF.adding({x509.ALT_KEY: key})
+            self.expect(status, "hybrid", "sign", *BOTH, template, saying=saying)
+            self.expect(status, "delta", "issue", *BOTH, "--delta", x509.leaf("a.test", HYBRID_ROOT, None, Key()), replace(template, issuer=HYBRID_ROOT), saying=saying)
+
+    def test_only_a_request_proves_possession_of_an_alternative_key(self):
+        own = Key("ml-dsa-44")
+        for wanted, words in [
+            (["alt-key-unproven"], [replace(LEAF, alt_key=own)]),
+            (["alt-key-unproven"], ["--subject-alt-key", own.spki, LEAF]),
+            ([], ["--subject-alt-key", x509.csr(LEAF.subject, LEAF.key, own), LEAF]),
+            ([], [ROOT]),
+        ]:
+            self.assertEqual(warnings(self.expect("OK", "hybrid", "sign", *BOTH, *words)), wanted)
+        done = self.run_command("hybrid", "sign", *BOTH, replace(LEAF, alt_key=own))
+        self.assertTrue(done.stdout.startswith(b"-----BEGIN") and done.stderr.startswith(b"warning [alt-key-unproven]"))
+
+    def test_a_plain_issuer_cannot_confirm_an_alternative_signature(self):
+        self.expect("ALT_KEY_MISSING", "hybrid", "sign", *BOTH, "--issuer", ROOT, LEAF)
+
+    def test_a_committed_root_verifies_and_a_changed_commitment_is_told(self):
+        following = Key()
+        commit = ["rollover", "commit", "--next", following.spki, *KEY]
+        self.expect("ALT_KEY_MISSING", *commit, replace(HYBRID_ROOT, alt_signed=False))
+        self.expect("KEY_USAGE", *commit, ROOT.adding({x509.KEY_USAGE: x509.key_usage(0)}))
+        for wanted, key in ([], following), (["commitment-replaced"], Key()):
+            self.assertEqual(warnings(self.expect("OK", *commit, ROOT.adding(transition.commitment(key, "sha384")))), wanted)
+
+    def test_only_scts_that_count_are_embedded(self):
+        log, rejected = ct.Log(), ct.Log(state={"rejected": {"timestamp": "2025-01-01T00:00:00Z"}})
+        words, entry = ["ct", "final", *KEY, "--ct-logs", ct.log_list([log, rejected]), LEAF], ct.precert_entry(LEAF)
+        self.expect("SCT_UNKNOWN_LOG", *words, "--sct", rejected.sct(entry))
+        self.expect("SCT_FUTURE", *words, "--sct", log.sct(entry, 2**50))
+        self.expect("SCT_FUTURE", *words, "--sct", log.sct(entry), "--time", "2025-12-31T00:00:00Z")
+
+    def test_the_halves_of_a_key_file_have_to_agree(self):
+        def private_key(key):
+            return der.children(base64.b64decode(b"".join(key.private_pem.splitlines()[1:-1])))
+
+        version, algorithm, seed = private_key(ALT)
+        both = der.seq(version, algorithm, der.octets(der.seq(der.octets(der.content(der.content(seed))), der.octets(bytes(4032)))))
+        self.expect("MALFORMED", "hybrid", "sign", *KEY, "--alt-key", both, LEAF, saying="disagree")
+        for key in Key("p256"), Key("ed25519"):
+            for status, public in ("OK", key), ("MALFORMED", Key(key.kind)):
+                stating = der.seq(der.integer(1), *private_key(key)[1:], der.tlv(0x81, b"\0", public.public_bits))
+                self.expect(status, "hybrid", "sign", *KEY, "--alt-key", stating, LEAF)
+        key = Key("p256")
+        self.expect("MALFORMED", "hybrid", "sign", *KEY, "--alt-key", der.seq(*private_key(key)).replace(key.public_bits, Key().public_bits), LEAF)

@@ -66,9 +66,18 @@ class Profiles(Case):
             ("cert-basic-constraints", True, AS.adding({BASIC_CONSTRAINTS: der.seq()})),
             ("cert-lifetime-2020", False, replace(CA, not_after=START + 8 * DAY)),
             ("cert-utf8-2020", False, replace(AS, subject=printable)),
+            ("cert-serial-2020", False, replace(AS, serial=2**159)),
+            ("cert-same-as-2020", False, scion.ca(ROOT, IA)),
+            ("cert-lifetime-2020", False, replace(ROOT, not_after=START + 365 * DAY + 1)),
+            ("cert-time-form-2020", False, x509.sign(der.seq(*der.children(AS.tbs)[:4], der.seq(*map(der.generalized_time, (START, START + 1))), *der.children(AS.tbs)[5:]), CA.key)),
         ]:
             self.assertEqual(rules(self.expect("OK", "scion", "cert", certificate), "warnings"), [rule] * warns)
             self.assertEqual(rules(self.expect("SCION_PROFILE", "scion", "cert", "--strict", certificate)), [rule])
+
+    def test_strictness_allows_a_leap_year_and_other_attributes_in_their_own_types(self):
+        email = x509.rdn("1.2.840.113549.1.9.1", der.tlv(0x16, b"a@a.test"))
+        self.expect("OK", "scion", "cert", "--strict", replace(AS, subject=der.seq(*der.children(AS.subject), email)))
+        self.expect("OK", "scion", "cert", "--strict", replace(ROOT, not_before=START + 730 * DAY, not_after=START + 1096 * DAY))
 
     def test_the_manual_lists_every_rule(self):
         source = "".join(path.read_text() for path in (PROJECT / "src/scion").glob("*.rs"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pki import der, transition, x509
 from pki.keys import Key
 from pki.transition import COMMITMENT, DESCRIPTOR, commitment, pair
-from support import Case
+from support import Case, warnings
 
 (ROOT, PQ_ROOT), (CA, PQ_CA), (LEAF, PQ_LEAF) = transition.paired_chain("a.test")
 ROOTS = [ROOT, PQ_ROOT]
@@ -60,6 +60,12 @@ class Paired(Case):
             self.verify("DELTA_INVALID", ROOTS, chain, "--paired", "both")
             self.assertEqual(self.verify("OK", ROOTS, chain, "--paired", "either")["warnings"][0]["rule"], "delta-unavailable")
 
+    def test_both_warns_of_a_delta_for_someone_else(self):
+        renamed = replace(PQ_LEAF, subject=x509.name("Other"))
+        other_host = PQ_LEAF.adding({x509.ALT_NAME: der.seq(x509.host_name("b.test"))})
+        for delta, wanted in (PQ_LEAF, []), (renamed, ["paired-subjects-differ"]), (other_host, ["paired-subjects-differ"]):
+            self.assertEqual(warnings(self.verify("OK", ROOTS, [pair(LEAF, delta)[0], CA], "--paired", "both")), wanted)
+
     def test_a_request_proves_both_keys(self):
         request = transition.paired_csr(LEAF, PQ_LEAF.key)
         self.assertEqual(self.expect("OK", "signature", request)["delta_request"]["key"], "ml-dsa-44")
@@ -113,3 +119,38 @@ class Rollover(Case):
         current = der.pem("TRUSTED CERTIFICATE", self.G1.encoded + settings)
         written = self.run_command("rollover", "advance", "--current", current, self.G2).stdout
         self.assertEqual(written, der.pem("TRUSTED CERTIFICATE", self.G2.encoded + settings))
+
+    def test_a_fork_shows_without_its_successors(self):
+        rival = Key()
+        for others in [], [self.G3]:
+            self.advance("ROLLOVER_INVALID", [self.G2, self.G2.adding(commitment(rival)), *others])
+        self.advance("ROLLOVER_INVALID", [self.G2, self.G2.adding(commitment(rival, "sha384")), self.G3])
+        self.assertEqual(self.advance("OK", [self.G2, self.G2.adding(commitment(self.G3.key, "sha384")), self.G3]), self.G3.pem)
+
+    def test_a_successor_has_to_be_able_to_anchor_a_path(self):
+        hybrid = replace(self.G2, alt_key=Key("ml-dsa-44"))
+        for status, successor in [
+            ("ALT_KEY_MISSING", hybrid.adding({x509.ALT_KEY: None})),
+            ("MALFORMED", self.G2.adding({x509.ALT_KEY: der.NULL})),
+            ("WEAK_ALGORITHM", self.G2.adding({x509.ALT_KEY: Key("rsa1024").spki})),
+            ("UNSUPPORTED_ALGORITHM", self.G2.adding({x509.ALT_KEY: der.seq(der.seq(der.oid("1.2.3")), der.bits(b"new"))})),
+            ("UNKNOWN_CRITICAL_EXTENSION", self.G2.adding({"1.2.3": x509.Critical(der.NULL)})),
+            ("MALFORMED", self.G2.adding({"2.5.29.30": der.seq()})),
+            ("MALFORMED", self.G2.adding({"2.5.29.36": der.NULL})),
+            ("MALFORMED", replace(self.G2, not_after=x509.START - 1)),
+            ("KEY_USAGE", self.G2.adding({x509.KEY_USAGE: x509.key_usage(0)})),
+        ]:
+            self.follow(status, self.G1, successor)
+            self.advance(status, [successor])
+
+    def test_warnings_of_a_lost_alternative_key_and_of_a_dead_end(self):
+        hybrid = replace(self.G1, alt_key=Key("ml-dsa-44"))
+        unknown_hash = self.G2.adding({COMMITMENT: der.seq(der.seq(der.oid("1.2.3")), der.octets(bytes(32)))})
+        for wanted, current, successors in [
+            ([], self.G1, [self.G2]),
+            ([], hybrid, [replace(self.G2, alt_key=Key("ml-dsa-44")), self.G3]),
+            (["rollover-drops-alt-key"], hybrid, [self.G2, self.G3]),
+            (["rollover-commitment-unusable"], self.G1, [unknown_hash]),
+        ]:
+            for command in "verify", "advance":
+                self.assertEqual(warnings(self.expect("OK", "rollover", command, "--current", current, successors)), wanted)

@@ -51,7 +51,8 @@ pub unsafe extern "C" fn certshift_ct_logs_add_keys(
     Poisonable::set(logs.map(|logs| &mut logs.0), |logs| logs.add_keys(unsafe { bytes(data, len, "data") }?))
 }
 
-/// Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer counts.
+/// Adds the logs of a v3 log list, in JSON. Lists add up; where two name a log, the newer
+/// counts, in whichever order they come. Google's mimic logs are left out.
 ///
 /// Statuses: MALFORMED, NOT_BUILT.
 #[unsafe(no_mangle)]

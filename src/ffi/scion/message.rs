@@ -43,7 +43,7 @@ pub extern "C" fn certshift_scion_message_key_id(
     lend(message.map(|message| &*message.0.key_id), len)
 }
 
-/// The newest TRC that the signer knew, up to which to fetch after SCION_TRC_NEEDED. False for NULL.
+/// The newest TRC that the signer knew. False for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_scion_message_trc(
     message: Option<&certshift_scion_message>,

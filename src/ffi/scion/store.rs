@@ -6,7 +6,7 @@ use super::cert::is_strict;
 use super::message::certshift_scion_message;
 use super::trc::{self, certshift_scion_trc, lend_id};
 use crate::error::Result;
-use crate::ffi::boundary::{bytes, create, given, guard};
+use crate::ffi::boundary::{bytes, create, given, guard, lend_number};
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::{certshift_report, reporting};
 use crate::ffi::request::{self, certshift_request};
@@ -157,8 +157,9 @@ pub extern "C" fn certshift_scion_store_drop_expired(
 /// certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
 ///
 /// Statuses: BAD_SIGNATURE; SCION_CHAIN if it names another AS; SCION_TRC_NEEDED if its signer
-/// knew a newer TRC, or the store's has expired; SCION_KEY_UNKNOWN if no valid chain for its key is kept. After those two,
-/// fetch what the message names and try again.
+/// knew a newer TRC, or the store's has expired, or an update is missing; SCION_KEY_UNKNOWN if no
+/// valid chain for its key is kept. After those two, fetch certshift_report_missing_trcs or the
+/// chain that the message names, and try again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_scion_store_verify_message(
     store: Option<&certshift_scion_store>,
@@ -181,4 +182,22 @@ pub unsafe extern "C" fn certshift_scion_store_verify_message(
             report,
         )
     })
+}
+
+/// After SCION_TRC_NEEDED: whether there is a run of missing TRCs with this index, from 0. If so,
+/// fetch the serial numbers `*first_serial` to `*last_serial` in order. A peer chooses the last, so
+/// stop at the first that cannot be had. A run that starts at its base number needs the operator.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_missing_trcs(
+    report: Option<&certshift_report>,
+    index: size_t,
+    isd: Option<&mut u16>,
+    base: Option<&mut u64>,
+    first_serial: Option<&mut u64>,
+    last_serial: Option<&mut u64>,
+) -> bool {
+    let missing = report.and_then(|report| report.report.missing_trcs.get(index));
+    lend_number(missing.map(|missing| missing.first.isd), isd);
+    lend_number(missing.map(|missing| missing.last_serial), last_serial);
+    lend_id(missing.map(|missing| missing.first), base, first_serial)
 }

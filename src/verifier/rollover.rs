@@ -1,0 +1,59 @@
+//! Root rollover, joined with what the other modules know about a root: whether its signatures
+//! hold, and whether a path could end at it.
+
+use std::sync::Arc;
+
+use super::links::{LinkRules, Links};
+use crate::crypto::{KeyInfo, PublicKey};
+use crate::error::{Result, Within};
+use crate::features;
+use crate::findings::{Finding, Warned};
+use crate::hybrid::{self, AltMode, has_alt_key};
+use crate::path::{Search, Store};
+use crate::rollover::{self, Commitment};
+use crate::x509::{self, Certificate};
+
+/// A device that moved to a root which can anchor nothing would be cut off for good.
+pub fn check_root(root: &Certificate) -> Result<()> {
+    // A root needs no alternative self-signature, but one that it has must be right.
+    let has_alt_signature =
+        [hybrid::ALT_ALGORITHM, hybrid::ALT_SIGNATURE].iter().any(|id| root.signed.item(id).is_some());
+    let alt_mode = if has_alt_signature { AltMode::Require } else { AltMode::Ignore };
+    LinkRules { alt_mode, ..LinkRules::default() }.check(&root.key, &root.signed, &root.signed).result()?;
+    hybrid::alt_key(&root.signed)?.map(PublicKey::parse).transpose().within("its alternative key")?;
+    ensure!(root.is_ca(), NotACa, "it is not a CA");
+    Search::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0)).check_anchor(root)
+}
+
+/// The last of the roots in a file, each of which follows from the one before.
+pub fn follow(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Certificate>>> {
+    features::ROLLOVER.require()?;
+    let successors = x509::load_certificates(file)?;
+    rollover::follow(current, &successors, check_root)?;
+    Ok(conclude(current, successors.iter().collect()))
+}
+
+/// The newest root that follows, among the certificates of a file.
+pub fn advance(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Certificate>>> {
+    features::ROLLOVER.require()?;
+    let candidates = x509::load_certificates(file)?;
+    Ok(conclude(current, rollover::advance(current, &candidates, check_root)?))
+}
+
+/// The last successor inherits the trust settings of `current`; its own came from a stranger.
+fn conclude(current: &Arc<Certificate>, successors: Vec<&Arc<Certificate>>) -> Warned<Arc<Certificate>> {
+    let (mut warnings, mut newest) = (Vec::new(), current);
+    for next in successors {
+        let is_post_quantum = KeyInfo::parse(&next.key).is_ok_and(KeyInfo::is_post_quantum);
+        if has_alt_key(newest) && !has_alt_key(next) && !is_post_quantum {
+            let message = format!("{newest} is hybrid, and its successor, {next}, has no alternative key");
+            warnings.push(Finding::new("rollover-drops-alt-key", message));
+        }
+        newest = next;
+    }
+    if let (Some(_), Err(error)) = (newest.signed.item(rollover::HASH_OF_ROOT_KEY), Commitment::of(newest)) {
+        let message = format!("no root can follow {newest}: {}", error.message);
+        warnings.push(Finding::new("rollover-commitment-unusable", message));
+    }
+    Warned { value: Arc::new(newest.trusted_like(current)), warnings }
+}
