@@ -40,6 +40,8 @@ def migration():
     old, older = replace(root, alt_key=None), x509.ca("Older root")
     leaf = x509.leaf("a.test", root)
     stripped, excluded = replace(leaf, alt_signed=False), der.seq(der.tagged(1, der.seq(x509.host_name("a.test"))))
+    plain_ca = x509.ca("Migrating CA", old)
+    forged_ca = replace(plain_ca, alt_key=Key("ml-dsa-44"))
     return {
         "migrating-root.der": root.encoded,
         "migrating-old.der": old.encoded,
@@ -53,6 +55,11 @@ def migration():
         "stripped-under-cross.pem": x509.bundle([stripped, replace(old, issuer=older), older]),
         "forged-delta-under-old.pem": x509.bundle([transition.pair(leaf, x509.leaf("a.test", replace(root, alt_key=Key("ml-dsa-44"))))[0], old]),
         "weak-alt-key-under-old.pem": x509.bundle([replace(leaf, alt_key=Key("p192")), old]),
+        "migrating-plain-ca.der": plain_ca.encoded,
+        "migrating-unreadable.pem": older.pem + root.adding({x509.PURPOSES: der.NULL}).pem,
+        "migrating-old-constrained.der": old.adding({"2.5.29.30": excluded}).encoded,
+        "under-new.pem": x509.bundle([leaf, root]),
+        "under-forged-ca.pem": x509.bundle([x509.leaf("a.test", forged_ca), forged_ca, old]),
         "long-name.der": x509.leaf("a" * 3000, older).encoded,
     }
 

@@ -36,6 +36,10 @@ static void the_verifiers_copy_governs(void) {
 static void a_plain_copy_takes_no_check_away(void) {
     CHECK_STATUS(augment(builder_for("migrating-old.der"), "stripped-under-new.pem"), ALT_SIGNATURE_MISSING);
     CHECK_OK(augment(hybrid_root_and("migrating-old.der"), "stripped-under-old.pem"));
+    CHECK_OK(augment(builder_for("migrating-old.der"), "under-new.pem"));
+    CHECK_STATUS(augment(builder_for("migrating-old-constrained.der"), "under-new.pem"), NAME_CONSTRAINT);
+    CHECK_STATUS(augment(hybrid_root_and("migrating-plain-ca.der"), "under-forged-ca.pem"), ALT_SIGNATURE_MISSING);
+    CHECK_STATUS(augment(builder_for("migrating-unreadable.pem"), "stripped-under-old.pem"), NO_PATH);
 }
 
 static void check_setup_warning(certshift_verifier_builder *builder, const char *rule) {

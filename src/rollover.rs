@@ -127,6 +127,14 @@ pub fn advance<'a>(
     let mut commitment = Commitment::of(current).within(current)?;
     limits::ROLLOVER_ROOTS.check(candidates.len())?;
     let mut refusal = error!(RolloverMismatch, "no certificate given has the key that {current} commits to");
+    let twins =
+        candidates.iter().filter(|twin| twin.key == current.key && check_successor(twin, check_root).is_ok());
+    let own: Vec<_> = [current]
+        .into_iter()
+        .chain(twins)
+        .filter_map(|root| Some((root, Commitment::of(root).ok()?)))
+        .collect();
+    check_no_fork(&own, candidates)?;
     // Each generation is all the certificates for one key. A key is never taken twice.
     let mut remaining: Vec<_> = candidates.iter().filter(|candidate| candidate.key != current.key).collect();
     let mut successors = Vec::new();

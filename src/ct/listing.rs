@@ -57,29 +57,16 @@ impl Listing {
     }
 }
 
-/// The index of the listing that counts, whatever their order: the newest, or in doubt the stricter.
+/// The index of the listing that counts, whatever their order: the strictest of those that no other
+/// is known to be newer than.
 pub fn newest(listings: &[&Listing]) -> Option<usize> {
-    let indexed = || listings.iter().enumerate();
-    let dated = indexed().filter(|(_, listing)| listing.published.is_some());
-    let dated = dated.max_by_key(|(_, listing)| (listing.published, listing.strictness()));
-
-    // An undated list is at least as new as the state that it gives, except that a retirement is
-    // announced ahead. So the date of a retirement cannot show that a rejection is outdated.
-    let has_rejection = listings.iter().any(|listing| listing.state == State::Rejected);
-    let undated = indexed()
-        .filter(|(_, listing)| {
-            listing.published.is_none() && !(has_rejection && listing.state == State::Retired)
-        })
-        .max_by_key(|(_, listing)| (listing.since, listing.strictness()));
-
-    match (dated, undated) {
-        (Some((_, dated)), Some((index, undated)))
-            if Some(undated.since) > dated.published
-                || (undated.state > dated.state
-                    && (undated.since >= dated.since || dated.state == State::Retired)) =>
-        {
-            Some(index)
-        }
-        _ => dated.or(undated).map(|(index, _)| index),
-    }
+    // A list is at least as new as a state that it gives, except that a retirement is announced ahead.
+    let began = |listing: &&Listing| (listing.state != State::Retired).then_some(listing.since);
+    let newest_state = listings.iter().filter_map(began).max();
+    let newest_list = listings.iter().filter_map(|listing| listing.published.or(began(listing))).max();
+    let is_outdated = |listing: &Listing| match listing.published {
+        Some(published) => Some(published) < newest_list,
+        None => Some(listing.since) < newest_state,
+    };
+    (0..listings.len()).max_by_key(|index| (!is_outdated(listings[*index]), listings[*index].strictness()))
 }

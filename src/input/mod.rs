@@ -12,7 +12,7 @@ pub use kind::Kind;
 pub use pkcs7::SIGNED_DATA;
 
 use crate::asn1::Reader;
-use crate::error::{Result, Within};
+use crate::error::{Error, Result, Within};
 use crate::limits;
 
 /// One DER object out of an input.
@@ -35,12 +35,16 @@ pub enum Place {
 }
 
 impl Place {
-    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
+    pub fn name(self, error: Error) -> Error {
         match self {
-            Self::Whole => result,
-            Self::Element(number) => result.within(format_args!("object {number}")),
-            Self::Block { number, line } => result.within(format_args!("PEM block {number} (line {line})")),
+            Self::Whole => error,
+            Self::Element(number) => error.within(format_args!("object {number}")),
+            Self::Block { number, line } => error.within(format_args!("PEM block {number} (line {line})")),
         }
+    }
+
+    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| self.name(error))
     }
 }
 
@@ -167,7 +171,7 @@ impl Found<'_> {
             Kind::Bundle => self.wanted.contains(&Kind::Certificate) || self.wanted.contains(&Kind::Crl),
             _ => self.wanted.contains(kind),
         };
-        if let Some(kind) = block.content_kind().filter(is_wanted) {
+        if let Some(kind) = block.content_kinds().into_iter().find(is_wanted) {
             let content = if kind == Kind::Bundle { "a PKCS#7 bundle" } else { kind.description() };
             bail!(Malformed, "it holds {content} under the unknown label {}", block.quoted_label());
         }

@@ -52,11 +52,13 @@ impl Block<'_> {
         quote(self.label)
     }
 
-    /// What the body looks like, whatever the label says.
-    pub fn content_kind(&self) -> Option<Kind> {
-        let bytes = self.decode().ok()?;
-        Kind::of_container(&bytes)
-            .or_else(|| Kind::of(Reader::new(&bytes, "the block").any("its content").ok()?.raw))
+    /// What the objects in the body look like, whatever the label says.
+    pub fn content_kinds(&self) -> Vec<Kind> {
+        let Ok(bytes) = self.decode() else { return Vec::new() };
+        let mut reader = Reader::new(&bytes, "the block");
+        let elements =
+            std::iter::from_fn(|| reader.any("an object").ok()).filter_map(|element| Kind::of(element.raw));
+        Kind::of_container(&bytes).into_iter().chain(elements).collect()
     }
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.

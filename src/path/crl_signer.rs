@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::crl_scope::Coverage;
 use super::search::Search;
-use super::{Goal, Path, PolicyInputs, Purpose};
+use super::{Goal, Path, PolicyInputs, Purpose, Revocation};
 use crate::error::{Result, Status};
 use crate::input::Kind;
 use crate::limits;
@@ -21,12 +21,9 @@ pub(super) struct Question<'a, 'q> {
     pub goal: Goal<'q>,
     /// Whether signers outside the chain are tried.
     pub separate_signers: bool,
-}
-
-impl Question<'_, '_> {
-    fn has_issuer_like(&self, other: &Certificate) -> bool {
-        self.chain[1..].iter().any(|issuer| issuer.certifies_same(other))
-    }
+    /// Whether the CRL is wanted as proof of a revocation. Then it is enough that its signer is not
+    /// known to be revoked, as a missing CRL must not undo a revocation.
+    pub to_revoke: bool,
 }
 
 /// Tells a CRL that is unusable from one that a limit kept us from reading. That one might have
@@ -78,9 +75,8 @@ impl<'a> Search<'a> {
             .iter()
             .filter(|certificate| certificate.subject == crl.issuer);
         let mut candidates: Vec<_> = in_chain.map(|certificate| (*certificate, false)).collect();
-        let trusted_copies =
-            self.store.anchors.named(&crl.issuer).iter().filter(|anchor| question.has_issuer_like(anchor));
-        for other in trusted_copies.chain(self.untrusted(&crl.issuer)).filter(|_| question.separate_signers) {
+        let others = self.store.anchors.named(&crl.issuer).iter().chain(self.untrusted(&crl.issuer));
+        for other in others.filter(|_| question.separate_signers) {
             self.steps.spend(1)?;
             if self.is_separate(other, crl, question) {
                 candidates.push((other, true));
@@ -105,13 +101,15 @@ impl<'a> Search<'a> {
 
     /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
     pub(super) fn has_signer_elsewhere(&mut self, crl: &'a Crl, question: Question<'a, '_>) -> Result<bool> {
-        for signer in self.store.intermediates.named(&crl.issuer) {
+        // Another root of the same name is another CA, with serial numbers of its own.
+        let trusted = self.store.anchors.named(&crl.issuer).iter().filter(|anchor| !anchor.is_self_issued());
+        for signer in trusted.chain(self.store.intermediates.named(&crl.issuer)) {
             if !self.is_separate(signer, crl, question) {
                 continue;
             }
             let signed = self
                 .check_understood(crl)
-                .and_then(|()| self.signer_path(signer, question.goal, None))
+                .and_then(|()| self.signer_path(signer, question.goal, None, true))
                 .and_then(|_| self.check_crl_link(signer, crl));
             if usable(signed)?.is_ok() {
                 return Ok(true);
@@ -125,6 +123,7 @@ impl<'a> Search<'a> {
         signer: &'a Arc<Certificate>,
         goal: Goal,
         anchor: Option<&Certificate>,
+        may_lack_crl: bool,
     ) -> Result<Path> {
         let circular = self.crl_signers.iter().any(|pending| pending.der() == signer.der());
         ensure!(!circular, RevocationUnknown, "the status of {signer} depends on itself");
@@ -139,7 +138,11 @@ impl<'a> Search<'a> {
         self.crl_signers.push(signer);
         let path = self.find_to(signer, goal, anchor);
         self.crl_signers.pop();
-        path.and_then(|path| path.result().map(|()| path))
+        // Revocation is checked last, so a path that fails for want of a CRL is valid in all else.
+        path.and_then(|path| match path.result() {
+            Err(error) if !(may_lack_crl && error.status == Status::RevocationUnknown) => Err(error),
+            _ => Ok(path),
+        })
     }
 
     fn check_separate_signer(
@@ -149,16 +152,24 @@ impl<'a> Search<'a> {
         question: Question<'a, '_>,
     ) -> Result<()> {
         let (certificate, issuers) = (question.chain[0], &question.chain[1..]);
-        // A trusted copy of a CA in the chain needs no path above it.
-        let is_trusted_copy = question.has_issuer_like(signer) && self.store.anchors.contains(signer);
-        let anchor = issuers.last().filter(|_| !is_trusted_copy);
-        let path = self.signer_path(signer, question.goal, anchor.map(|anchor| &***anchor))?;
+        // A CA's new certificate is held to no more than the one in the chain. If that is the anchor,
+        // the new one is trusted too, or comes from the same issuer.
+        let renewed = issuers.iter().position(|issuer| issuer.certifies_same(signer));
+        let renews_anchor =
+            renewed == Some(issuers.len() - 1) && issuers[issuers.len() - 1].issuer == signer.issuer;
+        let is_trusted_copy = renewed.is_some() && self.store.anchors.contains(signer);
+        let needs_no_crl =
+            renews_anchor || (renewed.is_some() && question.goal.revocation == Revocation::Leaf);
+        let any_anchor = is_trusted_copy || (renews_anchor && !signer.is_self_issued());
+        let anchor = issuers.last().filter(|_| !any_anchor).map(|anchor| &***anchor);
+        let path = self.signer_path(signer, question.goal, anchor, question.to_revoke || needs_no_crl)?;
+
         // Stricter than RFC 5280, under which any CA could appoint a signer in another's name.
         let in_line = |issuer: &Certificate| {
             let own_key = issuer.subject == signer.subject && !issuer.certifies_same(certificate);
             own_key || issuers.iter().any(|known| known.certifies_same(issuer))
         };
-        let appointed = delegated || path.steps.iter().all(|step| in_line(&step.certificate));
+        let appointed = delegated || any_anchor || path.steps.iter().all(|step| in_line(&step.certificate));
         ensure!(appointed, RevocationUnknown, "{signer} was issued by a CA outside the path");
         Ok(())
     }

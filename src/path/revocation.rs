@@ -68,31 +68,38 @@ impl<'a> Search<'a> {
         outcome
     }
 
-    /// A trusted certificate needs no CRL to vouch for it, but a revocation counts: its own, or
-    /// that of every certificate of its issuer. `line` runs from the anchor up to the one in question.
-    fn check_trusted_not_revoked(&mut self, line: &mut Chain<'a>, goal: Goal) -> Result<()> {
+    /// A trusted certificate needs no CRL to vouch for it, but a revocation counts: its own, or its
+    /// issuer's, unless that issuer has another certificate in good standing. `line` runs from the
+    /// anchor up to the one in question. Says whether that one is trusted, or leads to one that is.
+    fn check_trusted_not_revoked(&mut self, line: &mut Chain<'a>, goal: Goal) -> Result<bool> {
         let certificate = line[line.len() - 1];
-        let is_listed = self.may_be_listed(certificate)?;
-        if !is_listed && certificate.is_self_issued() {
-            return Ok(());
+        let (is_listed, is_trusted) =
+            (self.may_be_listed(certificate)?, self.store.anchors.contains(certificate));
+        let is_root =
+            certificate.is_self_issued() && certificate.may_be_key(certificate.authority_key_id.as_ref());
+        if is_root && !is_listed {
+            return Ok(is_trusted);
         }
         let issuers = self.issuers_of_trusted(certificate)?;
         for issuer in issuers.iter().filter(|_| is_listed) {
             self.check_listing(&[certificate, issuer], goal)?;
         }
-        if certificate.is_self_issued() || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {
-            return Ok(());
+        if is_root || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {
+            return Ok(is_trusted);
         }
-        let mut outcome = Ok(());
+        let mut outcome = Ok(is_trusted);
         for issuer in issuers {
             if line.iter().any(|seen| seen.certifies_same(issuer)) {
                 continue;
             }
             line.push(issuer);
-            outcome = self.check_trusted_not_revoked(line, goal).within(format_args!("its issuer, {issuer}"));
+            let above =
+                self.check_trusted_not_revoked(line, goal).within(format_args!("its issuer, {issuer}"));
             line.pop();
-            if usable(outcome.clone())?.is_ok() {
-                break;
+            match usable(above)? {
+                Ok(true) if issuer.validity.check(goal.time).is_ok() => return Ok(true),
+                Ok(_) => {}
+                Err(revoked) => outcome = Err(revoked),
             }
         }
         outcome
@@ -139,7 +146,7 @@ impl<'a> Search<'a> {
     /// As `check_not_revoked`, but the lack of a CRL is no fault.
     fn check_listing(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
         let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
-        let question = Question { chain, goal, separate_signers: true };
+        let question = Question { chain, goal, separate_signers: true, to_revoke: false };
         self.check_not_listed(&crls, question)?;
         match self.check_vouched(&crls, question) {
             Err(error) if error.status == Status::RevocationUnknown => Ok(()),
@@ -150,7 +157,7 @@ impl<'a> Search<'a> {
     /// `chain` runs from the certificate in question to the anchor.
     fn check_not_revoked(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
         let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
-        let question = Question { chain, goal, separate_signers: true };
+        let question = Question { chain, goal, separate_signers: true, to_revoke: false };
         self.check_not_listed(&crls, question)?;
         // For a CRL signer, its CA's own word is enough; or every signer would ask every other.
         if !self.crl_signers.is_empty() {
@@ -165,6 +172,7 @@ impl<'a> Search<'a> {
     /// RFC 5280 3.3: a revocation is for good, so a CRL proves it even when it is out of date.
     fn check_not_listed(&mut self, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<()> {
         let (certificate, mut outcome) = (question.chain[0], Ok(()));
+        let question = Question { to_revoke: true, ..question };
         for coverage in crls {
             let crl = &**coverage.crl;
             let in_force = |revoked: &Revoked| revoked.date.min(crl.this_update) <= question.goal.time;

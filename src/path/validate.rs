@@ -107,6 +107,7 @@ impl<'a> Search<'a> {
         let new_anchor_has = |oid| anchor_replaced && chain[top].signed.item(oid).is_some();
         if anchor_replaced {
             authority::check_issuer(chain, top).map_err(|error| (top, error))?;
+            self.check_extensions(chain[top]).map_err(|error| (top, error))?;
             chain[top].validity.check(goal.time).map_err(|error| (top, error))?;
             goal.purpose.check(chain[top], true).map_err(|error| (top, error))?;
         }

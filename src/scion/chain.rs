@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::profile::{Profile, Type};
+use super::profile::{Profile, Type, check_critical_extensions};
 use super::trust::Roots;
 use super::{IsdAs, TrcId};
 use crate::error::Status::{Purpose as WrongPurpose, ScionChain};
@@ -10,10 +10,7 @@ use crate::error::{Error, Result, Within};
 use crate::findings::Findings;
 use crate::path::{Link, LinkCheck, Origin, Path, Purpose};
 use crate::time::Time;
-use crate::x509::{Certificate, oids};
-
-const UNDERSTOOD: [&[u8]; 4] =
-    [oids::BASIC_CONSTRAINTS, oids::KEY_USAGE, oids::EXTENDED_KEY_USAGE, oids::SUBJECT_ALT_NAME];
+use crate::x509::Certificate;
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -39,10 +36,7 @@ pub struct Anchored {
 }
 
 fn check_critical(certificate: &Certificate, findings: &mut Findings) -> Result<()> {
-    findings.step(
-        "chain-critical-extension",
-        certificate.signed.unknown_critical(|id| UNDERSTOOD.contains(&id)).within(certificate),
-    )
+    findings.step("chain-critical-extension", check_critical_extensions(certificate).within(certificate))
 }
 
 fn check_dates(certificate: &Certificate, time: Time, findings: &mut Findings) -> Result<()> {

@@ -11,7 +11,7 @@ use crate::features;
 use crate::findings::{Finding, Findings};
 use crate::time::{DAY, Time};
 use crate::x509::extensions::AuthorityKeyId;
-use crate::x509::{Certificate, oids};
+use crate::x509::{Certificate, Validity, oids};
 
 const SENSITIVE: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.1");
 const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
@@ -248,6 +248,19 @@ impl<'a> Profile<'a> {
             "cert-time-form-2020",
             format_args!("a date before 2050 is not a UTCTime"),
         );
+        let Validity { not_before, not_after } = certificate.validity;
+        self.must(
+            not_before <= not_after,
+            "cert-validity-2020",
+            format_args!("its validity ends before it begins"),
+        );
+        let has_empty_names = certificate.signed.item(oids::SUBJECT_ALT_NAME).is_some()
+            && certificate.alt_names().is_ok_and(|names| names.is_empty());
+        self.must(
+            !has_empty_names && check_critical_extensions(certificate).is_ok(),
+            "cert-extensions-2020",
+            format_args!("it has an empty subjectAltName, or a critical extension that is not understood"),
+        );
     }
 
     fn algorithms(&mut self) {
@@ -428,6 +441,12 @@ impl<'a> Profile<'a> {
             );
         }
     }
+}
+
+pub(super) fn check_critical_extensions(certificate: &Certificate) -> Result<()> {
+    const UNDERSTOOD: [&[u8]; 4] =
+        [oids::BASIC_CONSTRAINTS, oids::KEY_USAGE, oids::EXTENDED_KEY_USAGE, oids::SUBJECT_ALT_NAME];
+    certificate.signed.unknown_critical(|id| UNDERSTOOD.contains(&id))
 }
 
 fn curve_of(key: &[u8]) -> Option<Curve> {

@@ -15,7 +15,7 @@ use super::{IsdAs, MissingTrcs, Trc, TrcId};
 use crate::crypto::KeyCache;
 use crate::error::{Result, Status};
 use crate::features;
-use crate::findings::Findings;
+use crate::findings::{Finding, Findings};
 use crate::path::{LinkCheck, Purpose};
 use crate::text::hex;
 use crate::time::Time;
@@ -134,7 +134,19 @@ impl Store {
         let trust = self
             .trust(isd)
             .ok_or_else(|| error!(NoPath, "{}: no TRC or root of ISD {isd} is trusted", chain.leaf));
-        let roots = findings.step("chain-trc", trust.and_then(|trust| trust.roots(time)))?;
+        let trust = findings.step("chain-trc", trust)?;
+        let roots = findings.step("chain-trc", trust.roots(time))?;
+        // An operator may give any TRCs, so a gap among them rejects a chain only under strict.
+        if let Some(missing) = roots.trc.and_then(|in_force| trust.missing(in_force, time).first().copied()) {
+            let gap = error!(
+                ScionTrcNeeded,
+                "{missing} is missing, and may have withdrawn the root of {}", chain.leaf
+            );
+            if self.strict {
+                return Err(findings.stop("chain-trc-gap", gap));
+            }
+            findings.warnings.push(Finding::new("chain-trc-gap", gap.message.into()));
+        }
         chain.anchor(&roots, &*self.links, time, self.strict, findings)
     }
 

@@ -7,53 +7,75 @@
 
 use std::sync::Arc;
 
-use super::paired;
+use super::{Verifier, paired};
 use crate::hybrid::has_alt_key;
-use crate::path::{Goal, Path, Pool, Search};
+use crate::path::{Goal, Path, Search};
 use crate::x509::Certificate;
 
-/// The index at which the caller's chain ends for us.
-fn anchor_index(anchors: &Pool, chain: &[Arc<Certificate>]) -> usize {
-    (1..chain.len())
-        .find(|index| anchors.copies_of(&chain[*index]).next().is_some())
-        .unwrap_or(chain.len() - 1)
-}
-
-/// The verifier's copies of the caller's anchor, hybrid ones first. A plain copy never replaces a
-/// hybrid one, as that would take a check away.
-fn replacements<'a>(anchors: &'a Pool, callers: &Certificate) -> Vec<&'a Arc<Certificate>> {
-    let mut copies: Vec<_> =
-        anchors.copies_of(callers).filter(|copy| has_alt_key(copy) || !has_alt_key(callers)).collect();
-    copies.sort_by_key(|copy| !has_alt_key(copy));
-    copies
-}
-
-/// The first valid path among those that differ in the anchor's copy, or else the first of them.
-pub fn check<'a>(
-    search: &mut Search<'a>,
-    anchors: &'a Pool,
-    chain: &'a [Arc<Certificate>],
-    goal: Goal,
-) -> Path {
-    let end = anchor_index(anchors, chain);
-    let copies = if end > 0 { replacements(anchors, &chain[end]) } else { Vec::new() };
-    let mut ending_at = |anchor: &'a Arc<Certificate>| {
-        search.augment(&chain[..end].iter().chain([anchor]).collect(), anchor.der() != chain[end].der(), goal)
-    };
-    let first = ending_at(copies.first().copied().unwrap_or(&chain[end]));
-    if first.failure.is_none() {
-        return first;
+impl Verifier {
+    /// The first certificate from `start` on that the verifier has an anchor for.
+    fn first_known(&self, chain: &[Arc<Certificate>], start: usize) -> Option<usize> {
+        (start..chain.len()).find(|index| self.store.anchors.copies_of(&chain[*index]).next().is_some())
     }
-    copies.into_iter().skip(1).map(ending_at).find(|path| path.failure.is_none()).unwrap_or(first)
-}
 
-/// What a delta's path may end at, besides the verifier's anchors.
-pub fn anchors_for_delta(
-    anchors: &Pool,
-    chain: &[Arc<Certificate>],
-    with_delta: bool,
-) -> Vec<Arc<Certificate>> {
-    let callers = chain.get(anchor_index(anchors, chain)).filter(|_| chain.len() > 1);
-    let delta = paired::deltas(callers.into_iter().filter(|_| with_delta));
-    delta.chain(callers.cloned()).filter(|anchor| replacements(anchors, anchor).is_empty()).collect()
+    /// Checks the caller's chain up to the first anchor of ours at index `start` or above.
+    pub(super) fn check_callers_path<'a>(
+        &'a self,
+        search: &mut Search<'a>,
+        chain: &'a [Arc<Certificate>],
+        start: usize,
+        goal: Goal,
+    ) -> Path {
+        let Some(end) = self.first_known(chain, start) else {
+            return self.check_on_callers_word(search, chain, goal);
+        };
+        let mut copies: Vec<_> = self.store.anchors.copies_of(&chain[end]).collect();
+        copies.sort_by_key(|copy| !has_alt_key(copy));
+        let mut first_failure = None;
+        for copy in copies {
+            let path = search.augment(
+                &chain[..end].iter().chain([copy]).collect(),
+                copy.der() != chain[end].der(),
+                goal,
+            );
+            if path.failure.is_some() {
+                first_failure.get_or_insert(path);
+            } else if has_alt_key(&chain[end]) && !has_alt_key(copy) {
+                // A plain copy must not take a check away, so the caller's hybrid one has to hold too.
+                return self.check_callers_path(search, chain, end + 1, goal);
+            } else {
+                return path;
+            }
+        }
+        first_failure.expect("the verifier has a copy")
+    }
+
+    fn check_on_callers_word<'a>(
+        &self,
+        search: &mut Search<'a>,
+        chain: &'a [Arc<Certificate>],
+        goal: Goal,
+    ) -> Path {
+        let mut path = search.augment(&chain.iter().collect(), false, goal);
+        // That anchor may have been the hybrid one.
+        let unreadable =
+            chain.iter().rposition(|certificate| self.passed_over.contains(&certificate.subject));
+        if let (Some(index), None) = (unreadable, &path.failure) {
+            path.fail(index, error!(NoPath, "the verifier's own anchor of this name cannot be read"));
+        }
+        path
+    }
+
+    /// What a delta's path may end at, besides the verifier's anchors: the caller's anchor and its
+    /// delta, where the verifier has nothing in their place.
+    pub(super) fn callers_anchors(&self, chain: &[Arc<Certificate>]) -> Vec<Arc<Certificate>> {
+        let is_reached =
+            chain.len() > 1 && self.first_known(chain, 1).is_none_or(|index| index == chain.len() - 1);
+        let callers = chain.last().filter(|_| is_reached);
+        let delta = paired::deltas(callers.into_iter().filter(|_| self.trust_delta_anchors));
+        delta
+            .chain(callers.cloned())
+            .filter(|anchor| self.store.anchors.copies_of(anchor).next().is_none())
+            .collect()
+    }
 }

@@ -25,7 +25,7 @@ pub struct Builder {
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
-    warnings: Vec<Finding>,
+    refused_anchors: Vec<x509::RefusedAnchor>,
 }
 
 /// Whoever can forge the conventional signature picks the copy that asks for no other.
@@ -44,10 +44,8 @@ fn plain_copy_warnings(anchors: &Pool) -> impl Iterator<Item = Finding> {
 impl Builder {
     pub fn add_anchors(&mut self, bytes: &[u8]) -> Result<()> {
         let anchors = x509::load_anchors(bytes).within("anchors")?;
-        for error in anchors.refused {
-            limits::VERIFIER_OBJECTS.check(self.warnings.len() + 1)?;
-            self.warnings.push(Finding::new("anchor-passed-over", format!("not trusted: {}", error.message)));
-        }
+        self.refused_anchors.extend(anchors.refused);
+        limits::VERIFIER_OBJECTS.check(self.refused_anchors.len())?;
         anchors.usable.iter().try_for_each(|anchor| self.add_anchor(anchor))
     }
 
@@ -120,9 +118,19 @@ impl Builder {
             warnings.extend(plain_copy_warnings(&store.anchors));
         }
         warnings.extend(self.ct.iter().flat_map(|(logs, _)| logs.warnings()));
-        warnings.extend(self.warnings.iter().cloned());
+        for refused in &self.refused_anchors {
+            // Its settings would have bound the other copies of its key.
+            let has_copy =
+                refused.subject.as_ref().is_some_and(|subject| !store.anchors.named(subject).is_empty());
+            if refused.limits_purposes && has_copy {
+                return Err(refused.error.clone().within("anchors: its trust settings cannot be applied"));
+            }
+            warnings
+                .push(Finding::new("anchor-passed-over", format!("not trusted: {}", refused.error.message)));
+        }
         Ok(Verifier {
             warnings,
+            passed_over: self.refused_anchors.iter().filter_map(|refused| refused.subject.clone()).collect(),
             store,
             delta_store,
             paired: self.paired,

@@ -25,7 +25,7 @@ use crate::hybrid::AltMode;
 use crate::input::Kind;
 use crate::path::{Goal, LinkCheck, Path, PolicyInputs, Revocation, Search, Store};
 use crate::report::{Report, Role};
-use crate::x509::Certificate;
+use crate::x509::{Certificate, Name};
 use crate::{features, limits};
 use links::Links;
 
@@ -40,6 +40,8 @@ pub struct Verifier {
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
     links: Links,
+    /// The subjects of the anchors that could not be parsed.
+    passed_over: Vec<Name>,
     /// About its set-up.
     pub warnings: Vec<Finding>,
 }
@@ -157,7 +159,7 @@ impl Run<'_> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
         let mut search = Search::new(store, certificates, links);
         let path = match self.augmenting {
-            true => augment::check(&mut search, &store.anchors, certificates, self.goal),
+            true => self.verifier.check_callers_path(&mut search, certificates, 1, self.goal),
             false => search.find(leaf, self.goal),
         };
         self.conclude(Role::Base, path)
@@ -174,10 +176,7 @@ impl Run<'_> {
         let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
         let mut store = Cow::Borrowed(&self.verifier.delta_store);
         if self.augmenting {
-            let Verifier { store: own, trust_delta_anchors, .. } = self.verifier;
-            for anchor in
-                augment::anchors_for_delta(&own.anchors, &self.request.certificates, *trust_delta_anchors)
-            {
+            for anchor in self.verifier.callers_anchors(&self.request.certificates) {
                 store.to_mut().anchors.add(&anchor)?;
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::links::{LinkRules, Links};
 use crate::crypto::{KeyInfo, PublicKey};
-use crate::error::{Result, Within};
+use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode, has_alt_key};
@@ -40,20 +40,33 @@ pub fn advance(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Cer
     Ok(conclude(current, rollover::advance(current, &candidates, check_root)?))
 }
 
+fn has_post_quantum_key(root: &Certificate) -> bool {
+    let mut keys = [&*root.key].into_iter().chain(hybrid::alt_key(&root.signed).ok().flatten());
+    keys.any(|key| KeyInfo::parse(key).is_ok_and(KeyInfo::is_post_quantum))
+}
+
 /// The last successor inherits the trust settings of `current`; its own came from a stranger.
 fn conclude(current: &Arc<Certificate>, successors: Vec<&Arc<Certificate>>) -> Warned<Arc<Certificate>> {
     let (mut warnings, mut newest) = (Vec::new(), current);
     for next in successors {
-        let is_post_quantum = KeyInfo::parse(&next.key).is_ok_and(KeyInfo::is_post_quantum);
-        if has_alt_key(newest) && !has_alt_key(next) && !is_post_quantum {
-            let message = format!("{newest} is hybrid, and its successor, {next}, has no alternative key");
+        let drops_alt_key = has_alt_key(newest) && !has_alt_key(next);
+        if (drops_alt_key || has_post_quantum_key(newest)) && !has_post_quantum_key(next) {
+            let message = format!(
+                "{newest} is hybrid or post-quantum, and its successor, {next}, has no post-quantum key"
+            );
             warnings.push(Finding::new("rollover-drops-alt-key", message));
         }
         newest = next;
     }
-    if let (Some(_), Err(error)) = (newest.signed.item(rollover::HASH_OF_ROOT_KEY), Commitment::of(newest)) {
-        let message = format!("no root can follow {newest}: {}", error.message);
-        warnings.push(Finding::new("rollover-commitment-unusable", message));
+    let dead_end = match Commitment::of(newest) {
+        Ok(commitment) => commitment.is_to_key(&newest.key).then(|| "it commits to its own key".into()),
+        Err(error) => (error.status != Status::RolloverAbsent).then_some(error.message),
+    };
+    if let Some(cause) = dead_end {
+        warnings.push(Finding::new(
+            "rollover-commitment-unusable",
+            format!("no root can follow {newest}: {cause}"),
+        ));
     }
     Warned { value: Arc::new(newest.trusted_like(current)), warnings }
 }

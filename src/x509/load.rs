@@ -98,7 +98,17 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
 /// The certificates of a trust file, and why any others in it were passed over.
 pub struct Anchors {
     pub usable: Vec<Arc<Certificate>>,
-    pub refused: Vec<Error>,
+    pub refused: Vec<RefusedAnchor>,
+}
+
+/// A certificate of a trust file that does not parse.
+#[derive(Clone)]
+pub struct RefusedAnchor {
+    pub error: Error,
+    /// If that much can be read.
+    pub subject: Option<Name>,
+    /// Whether its trust settings name the only purposes that its key may serve.
+    pub limits_purposes: bool,
 }
 
 /// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
@@ -112,11 +122,15 @@ pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
             Err(error) if trust.distrusts() => {
                 return object.place.locate(Err(error.within("its distrust cannot be applied")));
             }
-            Err(error) => anchors.refused.extend(object.place.locate::<()>(Err(error)).err()),
+            Err(error) => anchors.refused.push(RefusedAnchor {
+                error: object.place.name(error),
+                subject: subject_of(&object.der).ok(),
+                limits_purposes: trust.trusted.is_some(),
+            }),
         }
     }
     match anchors.refused.first() {
-        Some(first) if anchors.usable.is_empty() => Err(first.clone()),
+        Some(first) if anchors.usable.is_empty() => Err(first.error.clone()),
         _ => Ok(anchors),
     }
 }

@@ -18,7 +18,8 @@ pub use crl::{Crl, Revoked};
 pub use csr::Csr;
 pub use general_name::GeneralName;
 pub use load::{
-    Object, first_certificate, first_csr, load_anchors, load_certificates, load_crls, load_objects,
+    Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
+    load_objects,
 };
 pub use name::Name;
 pub use signed::{Item, Signed};

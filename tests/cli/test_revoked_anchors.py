@@ -45,6 +45,16 @@ class TrustedCertificates(Case):
         self.verify("REVOKED", [ROOT, CA, lower], leaf, crls=crls, saying="its issuer")
         self.verify("REVOKED", [ROOT, CA, lower], [leaf, replace(renewed, issuer=x509.ca("Stranger"))], crls=crls)
         self.verify("OK", [ROOT, CA, renewed, lower], leaf, crls=crls)
+        for useless in replace(renewed, not_after=x509.NOW - 1), replace(renewed, issuer=x509.ca("Stranger")):
+            self.verify("REVOKED", [ROOT, CA, lower], leaf, "--untrusted", useless, crls=crls)
+        rekeyed = x509.ca("CA", CA)
+        self.verify("REVOKED", [ROOT, CA, rekeyed], x509.leaf("a.test", rekeyed), crls=[x509.crl(rekeyed), listing(ROOT, CA)])
+
+    def test_a_separate_signer_revokes_from_the_trust_file_and_without_a_crl_of_its_own(self):
+        self.verify("REVOKED", [ROOT, signer := x509.ca("Root", ROOT)], CA, crls=[x509.crl(ROOT), listing(signer, CA)])
+        signer = x509.ca("CA", ROOT)
+        self.verify("REVOKED", ROOT, [LEAF, CA, signer], "--revocation", "leaf", crls=[x509.crl(CA), listing(signer, LEAF)])
+        self.verify("REVOCATION_UNKNOWN", [ROOT, CA], LEAF, "--untrusted", signer, crls=[x509.crl(CA), listing(signer, LEAF)])
 
     def test_its_own_signature_need_not_be_one_that_we_accept(self):
         old = replace(CA, issuer=replace(ROOT, key=ROOT.key.using("sha1")))
@@ -65,6 +75,15 @@ class NewAlternativeKey(Case):
         self.check("OK", self.RENEWED, x509.crl(self.RENEWED))
         held = listing(self.RENEWED, self.LEAF, x509.HOLD, number=2, extensions={"2.5.29.27": x509.Critical(der.integer(1))})
         self.check("REVOKED", self.RENEWED, x509.crl(self.CA), held)
+
+    def test_the_new_certificate_needs_no_crl_where_the_old_one_needs_none(self):
+        for trust, words in (self.ROOT, ["--revocation", "leaf"]), ([self.ROOT, self.CA], []):
+            for status, crls in [
+                ("REVOKED", [x509.crl(self.CA), listing(self.RENEWED, self.LEAF, number=2)]),
+                ("OK", [x509.crl(self.RENEWED)]),
+                ("REVOCATION_UNKNOWN", [x509.crl(self.RENEWED), listing(self.ROOT, self.RENEWED)]),
+            ]:
+                self.verify(status, trust, [self.LEAF, self.CA], "--untrusted", self.RENEWED, *words, crls=crls)
 
     def test_not_under_a_forged_certificate_or_one_without_an_alternative_key(self):
         for other in replace(self.RENEWED, alt_signed=False), replace(self.RENEWED, alt_key=None):

@@ -67,6 +67,8 @@ class Profiles(Case):
             ("cert-lifetime-2020", False, replace(CA, not_after=START + 8 * DAY)),
             ("cert-utf8-2020", False, replace(AS, subject=printable)),
             ("cert-serial-2020", False, replace(AS, serial=2**159)),
+            ("cert-validity-2020", False, replace(AS, not_after=START - 1)),
+            ("cert-extensions-2020", False, AS.adding({x509.ALT_NAME: der.seq()})),
             ("cert-same-as-2020", False, scion.ca(ROOT, IA)),
             ("cert-lifetime-2020", False, replace(ROOT, not_after=START + 365 * DAY + 1)),
             ("cert-time-form-2020", False, x509.sign(der.seq(*der.children(AS.tbs)[:4], der.seq(*map(der.generalized_time, (START, START + 1))), *der.children(AS.tbs)[5:]), CA.key)),

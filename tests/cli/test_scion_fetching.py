@@ -27,6 +27,11 @@ class Fetching(Case):
         self.message("SCION_TRC_NEEDED", [S1, replace(FUTURE_S3, base=3, votes=[])], 2)
         self.message("OK", [S1, S2.update([1])], 2)
 
+    def test_a_chain_gets_a_warning_of_the_gap_and_under_strict_a_rejection(self):
+        words = ["scion", "chain", "--time", x509.NOW_TEXT, "--trc", S1.encoded, "--trc", FUTURE_S3.encoded, [AS, CA]]
+        self.assertEqual(warnings(self.expect("OK", *words)), ["chain-trc-gap"])
+        self.expect("SCION_TRC_NEEDED", *words, "--strict")
+
     def test_it_asks_only_for_a_trc_that_can_exist_and_is_not_there(self):
         self.message("MALFORMED", [S1], 0)
         report = self.message("SCION_TRC_NEEDED", [replace(S1, not_after=x509.NOW - 1)], 1)

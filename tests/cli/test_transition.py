@@ -122,6 +122,7 @@ class Rollover(Case):
 
     def test_a_fork_shows_without_its_successors(self):
         rival = Key()
+        self.advance("ROLLOVER_INVALID", [self.G1.adding(commitment(rival)), self.G2])
         for others in [], [self.G3]:
             self.advance("ROLLOVER_INVALID", [self.G2, self.G2.adding(commitment(rival)), *others])
         self.advance("ROLLOVER_INVALID", [self.G2, self.G2.adding(commitment(rival, "sha384")), self.G3])
@@ -150,7 +151,10 @@ class Rollover(Case):
             ([], self.G1, [self.G2]),
             ([], hybrid, [replace(self.G2, alt_key=Key("ml-dsa-44")), self.G3]),
             (["rollover-drops-alt-key"], hybrid, [self.G2, self.G3]),
+            (["rollover-drops-alt-key"], hybrid, [replace(self.G2, alt_key=Key())]),
+            (["rollover-drops-alt-key"], self.G3.adding(commitment(self.G2.key)), [self.G2]),
             (["rollover-commitment-unusable"], self.G1, [unknown_hash]),
+            (["rollover-commitment-unusable"], self.G1, [self.G2.adding(commitment(self.G2.key))]),
         ]:
             for command in "verify", "advance":
                 self.assertEqual(warnings(self.expect("OK", "rollover", command, "--current", current, successors)), wanted)

@@ -41,6 +41,7 @@ class OddAnchors(Case):
         for odd in self.ODD + rejecting, self.ODD + trusting_nothing, self.ODD + der.NULL, self.ODD[:-1]:
             self.verify("MALFORMED", der.pem("TRUSTED CERTIFICATE", odd) + ROOT.pem, LEAF)
         self.verify("OK", der.pem("TRUSTED CERTIFICATE", self.ODD + der.seq(der.seq(der.oid(x509.SERVER_AUTH)))) + ROOT.pem, LEAF)
+        self.verify("MALFORMED", der.pem("TRUSTED CERTIFICATE", self.ODD + der.seq(der.seq(der.oid(x509.CLIENT_AUTH)))) + x509.ca("Odd").pem, LEAF)
         self.verify("MALFORMED", self.ODD, LEAF, "--trust", ROOT, saying="CN=Odd")
 
     def test_a_foreign_block_is_passed_over_unless_it_holds_what_is_loaded(self):
@@ -50,7 +51,7 @@ class OddAnchors(Case):
         self.verify("OK", foreign + ROOT.pem + der.pem("LIST", crl), foreign + LEAF.pem, crls=[foreign + der.pem("X509 CRL", crl)])
         self.verify("MALFORMED", foreign, LEAF, saying="unknown label")
         self.verify("MALFORMED", ROOT.pem + der.pem("OTHER", ROOT.encoded + der.seq()), LEAF, saying="holds a certificate")
-        self.verify("MALFORMED", ROOT, LEAF, crls=[der.pem("X509 CRL", crl) + der.pem("LIST", crl)], saying="holds a CRL")
+        self.verify("MALFORMED", ROOT, LEAF, crls=[der.pem("X509 CRL", crl) + der.pem("LIST", ROOT.encoded + crl)], saying="holds a CRL")
 
 
 class InRealUse(Case):
