@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header record-abi memcheck fuzz samples clean
+.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header record-abi memcheck handshake-test fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -30,8 +30,22 @@ test: all
 memcheck: all
 	@tools/ensure cryptography protobuf
 	python3 c-tests/make_fixtures.py $(BUILD)/c-tests/fixtures
-	ls $(BUILD)/c-tests/*-static $(wildcard $(BUILD)/c-tests/contexts) | xargs -t -P $(JOBS) -I{} \
+	ls $(BUILD)/c-tests/*-static  | xargs -t -P $(JOBS) -I{} \
 		valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible {} $(BUILD)/c-tests/fixtures
+
+# The handshake tests under AddressSanitizer, against the system's OpenSSL and against version 4.
+SANITIZED := -DCERTSHIFT_WERROR=ON -DCMAKE_C_FLAGS=-fsanitize=address -DCMAKE_BUILD_TYPE=Debug \
+	-DCERTSHIFT_CARGO_PROFILE=dev -DCERTSHIFT_CARGO_TARGET_DIR=$(CURDIR)/target
+handshake-test:
+	@tools/ensure cmake cryptography protobuf
+	tools/build-openssl-4
+	$(CMAKE) -S . -B build-openssl-system --log-level=NOTICE $(SANITIZED)
+	$(CMAKE) -S . -B build-openssl-4 --log-level=NOTICE $(SANITIZED) -DOPENSSL_ROOT_DIR=$(CURDIR)/.tools/openssl-4 \
+		-DOPENSSL_USE_STATIC_LIBS=ON
+	for build in build-openssl-system build-openssl-4; do \
+		$(CMAKE) --build $$build --parallel $(JOBS) --target handshake-programs -- --quiet && \
+		env ctest --test-dir $$build --parallel $(JOBS) --output-on-failure -L handshakes || exit 1; \
+	done
 
 # See docs/security.md.
 fuzz:

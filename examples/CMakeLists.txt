@@ -3,14 +3,19 @@ foreach(example verify_chain paired_certificates roll_root check_inclusion contr
   target_link_libraries(${example} PRIVATE certshift::shared)
 endforeach()
 
+if(TARGET certshift::openssl)
+  add_executable(paired_tls paired_tls.c)
+  target_link_libraries(paired_tls PRIVATE certshift::openssl_static)
+endif()
+
 if(NOT CMAKE_CROSSCOMPILING)
-  find_package(CURL QUIET)
+  find_package(CURL 7.80 QUIET)
 endif()
 if(CURL_FOUND AND TARGET certshift::openssl)
   add_executable(curl_client curl_client.c)
   target_link_libraries(curl_client PRIVATE certshift::openssl CURL::libcurl)
 else()
-  certshift_leave_out("the libcurl client and its tests" "libcurl for OpenSSL (Debian: libcurl4-openssl-dev)")
+  certshift_leave_out("the libcurl client and its tests" "libcurl 7.80 for OpenSSL (Debian: libcurl4-openssl-dev)")
 endif()
 
 if(CURL_FOUND)

@@ -138,7 +138,7 @@
 #define CERTSHIFT_PAIRED_EITHER 44
 
 /**
- * The size of a Merkle hash and of a log id. A parameter named for one points to this many
+ * The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
  * bytes. A proof is its hashes one after another, and its length counts bytes.
  */
 #define CERTSHIFT_HASH_SIZE 32
@@ -258,6 +258,11 @@ typedef struct certshift_buffer certshift_buffer;
  * One parsed certificate. Immutable. Having one says nothing about trust.
  */
 typedef struct certshift_cert certshift_cert;
+
+/**
+ * The CRLs of one file, parsed and indexed once for any number of requests. Immutable.
+ */
+typedef struct certshift_crls certshift_crls;
 
 /**
  * Follows one log by consistency proofs (RFC 6962 section 5.4). A failed call leaves it as it was.
@@ -843,6 +848,13 @@ const char *certshift_cert_subject(const certshift_cert *cert);
 const char *certshift_cert_issuer(const certshift_cert *cert);
 
 /**
+ * The issuer as a DER Name, borrowed from the certificate, for looking up CRLs.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_cert_issuer_der(const certshift_cert *cert, size_t *len);
+
+/**
  * The first second of the certificate's validity.
  *
  * Threads: any number at once.
@@ -1045,6 +1057,15 @@ certshift_status certshift_request_add_certs(certshift_request *request,
                                              size_t len);
 
 /**
+ * The DER of one of the certificates that were added, without repeats, borrowed from the request.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_request_cert_der(const certshift_request *request,
+                                          size_t index,
+                                          size_t *len);
+
+/**
  * Sets the ASCII DNS name, or the IP address, that the leaf's subjectAltName has to match. It
  * replaces earlier hosts.
  *
@@ -1087,6 +1108,40 @@ certshift_status certshift_request_set_max_depth(certshift_request *request,
                                                  uint32_t intermediates);
 
 /**
+ * Parses every CRL of a file. The caller frees `*crls`.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_crls_parse(const uint8_t *data, size_t len, certshift_crls **crls);
+
+/**
+ * Frees the handle. Requests that have its CRLs keep them.
+ *
+ * Threads: it needs `crls` alone.
+ */
+void certshift_crls_free(certshift_crls *crls);
+
+/**
+ * Adds CRLs that count for this request, besides the verifier's and under the same rules. They are
+ * shared, not copied, and a verifier checks the signatures of each only once.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_crls(certshift_request *request, const certshift_crls *crls);
+
+/**
+ * Sets which certificates need a CRL, for this request: one of CERTSHIFT_REVOCATION_*, with the same
+ * defaults. If the verifier's mode is stricter, that one counts.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_revocation(certshift_request *request,
+                                                  uint32_t mode);
+
+/**
  * Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
  * it. To replace a verifier that others are using, give each user a clone.
  *
@@ -1108,6 +1163,17 @@ void certshift_verifier_free(certshift_verifier *verifier);
  * Threads: any number at once.
  */
 const certshift_report *certshift_verifier_warnings(const certshift_verifier *verifier);
+
+/**
+ * A hash of the verifier's trust and options, in whichever order they were added. Verifiers with the
+ * same one give the same verdicts, so it can key a cache of verdicts or of sessions. It may change
+ * with a release of the library.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verifier_fingerprint(const certshift_verifier *verifier,
+                                                uint8_t *hash);
 
 /**
  * The bytes that the verifier's cache holds now, for choosing its size.
@@ -2765,6 +2831,15 @@ bool certshift_scion_store_latest_trc(const certshift_scion_store *store,
                                       uint16_t isd,
                                       uint64_t *base,
                                       uint64_t *serial);
+
+/**
+ * As certshift_verifier_fingerprint, for the TRCs and roots that the store has now.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_fingerprint(const certshift_scion_store *store,
+                                                   uint8_t *hash);
 
 /**
  * Checks a request's AS and CA certificate, for its time, purpose and ISD-AS. The request has no

@@ -24,6 +24,7 @@ struct Free {
     CERTSHIFT_FREES(verifier_builder)
     CERTSHIFT_FREES(verifier)
     CERTSHIFT_FREES(request)
+    CERTSHIFT_FREES(crls)
     CERTSHIFT_FREES(report)
     CERTSHIFT_FREES(delta_csr)
     CERTSHIFT_FREES(merkle_range)

@@ -32,14 +32,25 @@ extern "C" {
  * the modes above. The context keeps a clone of the verifier.
  *
  * Call it once, after the context's own set-up and before any SSL_new, and call it on every
- * context that SSL_set_SSL_CTX switches from or to. It takes over SSL_CTX_set_cert_verify_callback
- * and removes anonymous ciphers. If the verify mode is still SSL_VERIFY_NONE, it becomes
- * SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, and a server gets a random session id context.
+ * context that SSL_set_SSL_CTX switches from or to. It takes over SSL_CTX_set_cert_verify_callback,
+ * goes in front of the security and info callbacks, and removes anonymous ciphers. If the verify mode
+ * is still SSL_VERIFY_NONE, it becomes SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT. A session
+ * resumes only where the trust is the same as where it was made.
  * If the verifier checks CT, clients ask for SCTs and for a stapled OCSP response.
  *
  * Statuses: INVALID_ARGUMENT, also for a second call; INTERNAL if OpenSSL fails.
  */
 certshift_status certshift_openssl_attach(SSL_CTX *ctx, const certshift_verifier *verifier, uint32_t mode);
+
+/**
+ * Gives an attached context another verifier, such as one with new CRLs. Other threads may be
+ * shaking hands; each verification sees one verifier or the other. Sessions and tickets from before
+ * no longer resume, unless neither the verifier's trust nor OpenSSL's store has changed. Open
+ * connections stay open. The context keeps a clone.
+ *
+ * Statuses: INVALID_ARGUMENT, also for a context without a verifier; INTERNAL if OpenSSL fails.
+ */
+certshift_status certshift_openssl_set_verifier(SSL_CTX *ctx, const certshift_verifier *verifier);
 
 /**
  * As certshift_openssl_attach in replace mode, for SCION control-plane TLS. The context keeps a
@@ -68,10 +79,24 @@ int certshift_openssl_verify_callback(const certshift_verifier *verifier, int pr
 const certshift_report *certshift_openssl_report(const SSL *ssl);
 
 /**
- * The verdict in one line, borrowed like the report. It also explains a refused setting, for
- * which there is no report. NULL if there was no verdict.
+ * The verdict in one line, borrowed like the report. It also explains a refusal by OpenSSL or the
+ * adapter, and an error that your callback overruled, for which there is no report. NULL if there was no verdict.
  */
 const char *certshift_openssl_message(const SSL *ssl);
+
+/**
+ * Gives a server both certificates of a pair. `chain` is a file with the Base Certificate and then
+ * its issuers, whose deltas are sent with the delta. The keys are files. With OpenSSL 3.5 or later,
+ * TLS 1.3 clients that offer the delta's ML-DSA get the delta, and all others the base; for that, the
+ * context gets SSL_OP_CIPHER_SERVER_PREFERENCE. `*serves_delta` is false if this OpenSSL cannot use the
+ * delta's key beside the base's, and then every client gets the base. No attaching is needed.
+ *
+ * Statuses: MALFORMED, DELTA_ABSENT, DELTA_INVALID; BAD_SIGNATURE if a key is not its certificate's;
+ * INVALID_ARGUMENT, also if OpenSSL refuses the base.
+ */
+certshift_status certshift_openssl_use_pair(SSL_CTX *ctx, const uint8_t *chain, size_t chain_len,
+                                            const uint8_t *base_key, size_t base_key_len,
+                                            const uint8_t *delta_key, size_t delta_key_len, bool *serves_delta);
 
 /**
  * A signer from any key that OpenSSL can sign with, RSA and keys in a PKCS#11 token included.

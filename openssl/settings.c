@@ -2,8 +2,8 @@
 #include "internal.h"
 
 /* Every anchor of ours may be a partial chain's end, and anchors are tried first. */
-#define HONOURED_FLAGS (X509_V_FLAG_USE_CHECK_TIME | X509_V_FLAG_TRUSTED_FIRST | X509_V_FLAG_PARTIAL_CHAIN)
-#define CRL_FLAGS (X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL)
+#define PATH_FLAGS (X509_V_FLAG_USE_CHECK_TIME | X509_V_FLAG_TRUSTED_FIRST | X509_V_FLAG_PARTIAL_CHAIN | X509_V_FLAG_X509_STRICT)
+#define CRL_FLAGS (X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL | X509_V_FLAG_EXTENDED_CRL_SUPPORT | X509_V_FLAG_USE_DELTAS)
 /* 112 bits, below which certshift accepts no key or hash. */
 #define HONOURED_SECURITY_LEVEL 2
 
@@ -17,16 +17,14 @@ static const char *refuse_what_needs_openssl(X509_VERIFY_PARAM *parameters, SSL 
     unsigned long flags = X509_VERIFY_PARAM_get_flags(parameters);
     if (uses_dane(ssl))
         return "replace mode cannot honour DANE";
-    if (flags & CRL_FLAGS)
-        return "replace mode cannot honour OpenSSL's CRL flags; give the CRLs to the verifier";
-    if (flags & ~(unsigned long)HONOURED_FLAGS)
+    if (flags & ~(unsigned long)(PATH_FLAGS | CRL_FLAGS))
         return "replace mode cannot honour one of the X509_V_FLAG_ flags that are set";
     if (X509_VERIFY_PARAM_get_auth_level(parameters) > HONOURED_SECURITY_LEVEL)
         return "replace mode cannot honour a security level above 2; limit the verifier's algorithms";
     return NULL;
 }
 
-/* With both hosts and an address, certshift_ssl_check_identity sees to the address. */
+/* certshift_ssl_check_identity sees to all of them anyway, but this way a mismatch is in the report. */
 static void add_hosts(X509_VERIFY_PARAM *parameters, certshift_request *request) {
     const char *host;
     int count = 0;
@@ -52,28 +50,9 @@ const char *certshift_ssl_apply_settings(const struct judge *judge, X509_STORE_C
 
     if (X509_VERIFY_PARAM_get_depth(parameters) >= 0)
         certshift_request_set_max_depth(request, (uint32_t)X509_VERIFY_PARAM_get_depth(parameters));
-    add_hosts(parameters, request);
+    if (HOSTS_ARE_READABLE)
+        add_hosts(parameters, request);
     if (!purpose)
         return "certshift can honour only the purposes sslserver, sslclient and any";
     return judge->replaces ? refuse_what_needs_openssl(parameters, ssl) : NULL;
-}
-
-int certshift_ssl_check_identity(X509_STORE_CTX *store_ctx) {
-    X509_VERIFY_PARAM *parameters = X509_STORE_CTX_get0_param(store_ctx);
-    X509 *leaf = X509_STORE_CTX_get0_cert(store_ctx);
-    const char *host = X509_VERIFY_PARAM_get0_host(parameters, 0);
-    bool named = !host;
-    for (int i = 0; !named && (host = X509_VERIFY_PARAM_get0_host(parameters, i)); i++)
-        named = X509_check_host(leaf, host, 0, X509_VERIFY_PARAM_get_hostflags(parameters), NULL) == 1;
-    if (!named)
-        return X509_V_ERR_HOSTNAME_MISMATCH;
-
-    const char *email = X509_VERIFY_PARAM_get0_email(parameters);
-    if (email && X509_check_email(leaf, email, 0, 0) != 1)
-        return X509_V_ERR_EMAIL_MISMATCH;
-
-    char *address = X509_VERIFY_PARAM_get1_ip_asc(parameters);
-    bool addressed = !address || X509_check_ip_asc(leaf, address, 0) == 1;
-    OPENSSL_free(address);
-    return addressed ? X509_V_OK : X509_V_ERR_IP_ADDRESS_MISMATCH;
 }

@@ -9,8 +9,9 @@ static int context_slot = -1, connection_slot = -1;
 static void free_attachment(struct attachment *attachment) {
     if (!attachment)
         return;
-    certshift_verifier_free((certshift_verifier *)attachment->judge.verifier);
-    certshift_scion_store_free((certshift_scion_store *)attachment->judge.store);
+    certshift_ssl_trust_free(attachment->trust);
+    certshift_ssl_crl_cache_free(attachment->crls);
+    certshift_ssl_routes_free(attachment->routes);
     OPENSSL_free(attachment);
 }
 
@@ -19,7 +20,16 @@ void certshift_ssl_forget_verdict(struct connection *connection) {
     certshift_request_free(connection->waiting);
     connection->report = NULL;
     connection->waiting = NULL;
-    connection->refusal = NULL;
+    connection->objection[0] = '\0';
+    connection->judged_by_attachment = false;
+}
+
+void certshift_ssl_object(struct connection *connection, const char *text, const char *detail) {
+    OPENSSL_strlcpy(connection->objection, text, sizeof connection->objection);
+    size_t len = OPENSSL_strlcat(connection->objection, detail, sizeof connection->objection);
+    /* One that was cut off may end in part of a character. */
+    for (size_t end = sizeof connection->objection - 1; len > end && connection->objection[end - 1] & 0x80;)
+        connection->objection[--end] = '\0';
 }
 
 static void on_context_free(void *ctx, void *kept, CRYPTO_EX_DATA *data, int slot, long number, void *pointer) {
@@ -29,19 +39,24 @@ static void on_context_free(void *ctx, void *kept, CRYPTO_EX_DATA *data, int slo
 
 static void on_connection_free(void *ssl, void *kept, CRYPTO_EX_DATA *data, int slot, long number, void *pointer) {
     (void)ssl, (void)data, (void)slot, (void)number, (void)pointer;
-    if (kept)
-        certshift_ssl_forget_verdict(kept);
-    OPENSSL_free(kept);
+    struct connection *connection = kept;
+    if (!connection)
+        return;
+    certshift_ssl_forget_verdict(connection);
+    certshift_ssl_trust_free(connection->resumption.expected);
+    SSL_CTX_free(connection->resumption.first_context);
+    OPENSSL_free(connection);
 }
 
-/* SSL_dup copies the expectation, and no verdict. */
+/* SSL_dup copies what the application has set, and no verdict. */
 static int on_connection_dup(CRYPTO_EX_DATA *to, const CRYPTO_EX_DATA *from, void **kept, int slot, long number,
                              void *pointer) {
     (void)to, (void)from, (void)slot, (void)number, (void)pointer;
     const struct connection *original = *kept;
     if (!original)
         return 1;
-    struct connection copy = {.expects_isd_as = original->expects_isd_as, .isd_as = original->isd_as};
+    struct connection copy = {.expects_isd_as = original->expects_isd_as, .isd_as = original->isd_as,
+                              .earlier_info_callback = original->earlier_info_callback};
     *kept = OPENSSL_memdup(&copy, sizeof copy);
     return *kept != NULL;
 }
@@ -56,14 +71,17 @@ static bool has_slots(void) {
 }
 
 struct attachment *certshift_ssl_attachment(const SSL_CTX *ctx) {
-    return has_slots() ? SSL_CTX_get_ex_data(ctx, context_slot) : NULL;
+    return ctx && has_slots() ? SSL_CTX_get_ex_data(ctx, context_slot) : NULL;
 }
 
-bool certshift_ssl_set_attachment(SSL_CTX *ctx, struct attachment *attachment) {
-    bool kept = has_slots() && SSL_CTX_set_ex_data(ctx, context_slot, attachment);
-    if (!kept)
-        free_attachment(attachment);
-    return kept;
+struct attachment *certshift_ssl_new_attachment(SSL_CTX *ctx, const struct judge *judge) {
+    struct attachment *attachment = OPENSSL_zalloc(sizeof *attachment);
+    if (attachment && (attachment->trust = certshift_ssl_trust_new(ctx, judge)) &&
+        (attachment->crls = certshift_ssl_crl_cache_new()) && (attachment->routes = certshift_ssl_routes_new()) &&
+        has_slots() && SSL_CTX_set_ex_data(ctx, context_slot, attachment))
+        return attachment;
+    free_attachment(attachment);
+    return NULL;
 }
 
 static struct connection *find_connection(const SSL *ssl) {
@@ -108,8 +126,8 @@ void certshift_ssl_start_verdict(struct connection *connection, const SSL *ssl) 
     get_randoms(ssl, connection->randoms);
 }
 
-static const struct connection *with_current_verdict(const SSL *ssl) {
-    const struct connection *connection = find_connection(ssl);
+struct connection *certshift_ssl_judged_connection(const SSL *ssl) {
+    struct connection *connection = find_connection(ssl);
     unsigned char randoms[sizeof connection->randoms];
     if (!connection)
         return NULL;
@@ -118,13 +136,13 @@ static const struct connection *with_current_verdict(const SSL *ssl) {
 }
 
 const certshift_report *certshift_openssl_report(const SSL *ssl) {
-    const struct connection *connection = with_current_verdict(ssl);
-    return connection && !connection->refusal ? connection->report : NULL;
+    const struct connection *connection = certshift_ssl_judged_connection(ssl);
+    return connection && !connection->objection[0] ? connection->report : NULL;
 }
 
 const char *certshift_openssl_message(const SSL *ssl) {
-    const struct connection *connection = with_current_verdict(ssl);
+    const struct connection *connection = certshift_ssl_judged_connection(ssl);
     if (!connection)
         return NULL;
-    return connection->refusal ? connection->refusal : certshift_report_message(connection->report);
+    return connection->objection[0] ? connection->objection : certshift_report_message(connection->report);
 }

@@ -15,6 +15,7 @@ mod features;
 #[allow(unsafe_code)]
 mod ffi;
 mod findings;
+mod fingerprint;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
 mod hybrid;

@@ -1,62 +1,5 @@
-/* Set-ups that could get round an attached verifier. Both ends are in this process. */
-#include "harness.h"
-
-#include <certshift_openssl.h>
-#include <stdio.h>
-
-static uint32_t mode;
-static int version;
-static certshift_verifier *verifier;
-
-static SSL_CTX *context(const char *chain) {
-    char chain_path[4096], key_path[4096];
-    SSL_CTX *ctx = SSL_CTX_new(TLS_method());
-    const uint8_t *der = fixture("root.der").data;
-    X509 *root = d2i_X509(NULL, &der, (long)fixture("root.der").len);
-    CHECK(X509_STORE_add_cert(SSL_CTX_get_cert_store(ctx), root) && SSL_CTX_set_max_proto_version(ctx, version));
-    X509_free(root);
-    X509_VERIFY_PARAM_set_time(SSL_CTX_get0_param(ctx), NOW);
-    snprintf(chain_path, sizeof chain_path, "%s/%s", fixture_folder, chain ? chain : "");
-    snprintf(key_path, sizeof key_path, "%s/leaf.key", fixture_folder);
-    CHECK(!chain || (SSL_CTX_use_certificate_chain_file(ctx, chain_path) && SSL_CTX_use_PrivateKey_file(ctx, key_path, SSL_FILETYPE_PEM)));
-    return ctx;
-}
-
-static SSL_CTX *attached(SSL_CTX *ctx) {
-    CHECK_OK(certshift_openssl_attach(ctx, verifier, mode));
-    return ctx;
-}
-
-/* Takes over the context. */
-static SSL *connection(SSL_CTX *ctx) {
-    SSL *ssl = SSL_new(ctx);
-    SSL_CTX_free(ctx);
-    return ssl;
-}
-
-static bool handshake(SSL *client, SSL *server) {
-    BIO *near, *far;
-    char byte;
-    CHECK(BIO_new_bio_pair(&near, 1 << 16, &far, 1 << 16));
-    SSL_set_bio(client, near, near);
-    SSL_set_bio(server, far, far);
-    bool done = false;
-    for (int flight = 0; flight < 4; flight++)
-        done = (SSL_connect(client) == 1) + (SSL_accept(server) == 1) == 2;
-    /* Takes in TLS 1.3's session tickets. */
-    SSL_read(client, &byte, 1);
-    SSL_set_shutdown(client, SSL_SENT_SHUTDOWN);
-    SSL_set_shutdown(server, SSL_SENT_SHUTDOWN);
-    return done;
-}
-
-static bool connects(SSL_CTX *client_ctx, SSL_CTX *server_ctx) {
-    SSL *client = connection(client_ctx), *server = connection(server_ctx);
-    bool done = handshake(client, server);
-    SSL_free(client);
-    SSL_free(server);
-    return done;
-}
+/* Set-ups that could get round an attached verifier. */
+#include "both_ends.h"
 
 static int switch_context(SSL *ssl, int *alert, void *other) {
     (void)alert;
@@ -118,25 +61,56 @@ static void a_second_verifier_does_not_excuse_the_first(void) {
     certshift_ct_logs_free(logs);
 }
 
-static void a_returning_client_resumes_and_has_no_report(void) {
-    SSL *client = connection(context("chain.pem")), *server = connection(attached(context("chain.pem")));
-    CHECK(handshake(client, server) && certshift_openssl_report(server));
-    CHECK(SSL_clear(client) && SSL_clear(server) && handshake(client, server) && SSL_session_reused(server));
-    CHECK(!certshift_openssl_report(server) && !certshift_openssl_message(server));
-    SSL_free(client);
-    SSL_free(server);
+static int accept_anything(X509_STORE_CTX *store_ctx, void *unused) {
+    (void)store_ctx, (void)unused;
+    return 1;
+}
+
+static int infos, securities;
+static int (*usual_security)(const SSL *, const SSL_CTX *, int, int, int, void *, void *);
+
+static void count_info(const SSL *ssl, int where, int value) {
+    (void)ssl, (void)value;
+    infos += where == SSL_CB_HANDSHAKE_DONE;
+}
+
+static int count_security(const SSL *ssl, const SSL_CTX *ctx, int operation, int bits, int nid, void *other, void *data) {
+    securities++;
+    return usual_security(ssl, ctx, operation, bits, nid, other, data);
+}
+
+static void a_later_chain_callback_ends_the_handshake(void) {
+    for (enum end end = CLIENT; end <= SERVER; end++) {
+        SSL_CTX *ctx = attached(context("chain.pem"));
+        SSL_CTX_set_cert_verify_callback(ctx, accept_anything, NULL);
+        SSL_CTX_set_info_callback(ctx, count_info);
+        CHECK(refuses(end, ctx, context("stripped.pem"), "SSL_CTX_set_cert_verify_callback"));
+    }
+}
+
+static void the_applications_other_callbacks_still_run(void) {
+    for (int is_later = 0; is_later < 2; is_later++) {
+        SSL_CTX *server = context("chain.pem");
+        usual_security = SSL_CTX_get_security_callback(server);
+        SSL_CTX_set_security_callback(server, count_security);
+        SSL_CTX_set_info_callback(server, is_later ? NULL : count_info);
+        attached(server);
+        if (is_later)
+            SSL_CTX_set_info_callback(server, count_info);
+        infos = securities = 0;
+        CHECK(connects(context("chain.pem"), server) && infos == 1 && securities > 0);
+    }
+}
+
+static void tests(void) {
+    a_switch_of_context_drops_no_check();
+    the_stores_callback_still_counts();
+    a_server_cannot_stay_anonymous();
+    a_second_verifier_does_not_excuse_the_first();
+    a_later_chain_callback_ends_the_handshake();
+    the_applications_other_callbacks_still_run();
 }
 
 void run_tests(void) {
-    verifier = finish_builder(builder_for("root.der"));
-    for (mode = CERTSHIFT_OPENSSL_AUGMENT; mode <= CERTSHIFT_OPENSSL_REPLACE; mode++) {
-        for (version = TLS1_2_VERSION; version <= TLS1_3_VERSION; version++) {
-            a_switch_of_context_drops_no_check();
-            the_stores_callback_still_counts();
-            a_server_cannot_stay_anonymous();
-            a_second_verifier_does_not_excuse_the_first();
-            a_returning_client_resumes_and_has_no_report();
-        }
-    }
-    certshift_verifier_free(verifier);
+    in_each_setting(tests);
 }

@@ -4,6 +4,7 @@ use super::Hash;
 use super::composite::COMPOSITES;
 use crate::asn1::oid::oid;
 use crate::error::Result;
+use crate::features;
 use crate::text::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,6 +152,13 @@ impl Scheme {
     /// Whether its keys can neither encrypt nor agree on a secret.
     pub fn only_signs(self) -> bool {
         !matches!(self, Self::Rsa | Self::Ecdsa(_))
+    }
+
+    /// Post-quantum, and in this build with all of its parts.
+    pub fn is_checkable_post_quantum(self) -> bool {
+        let has_all_halves =
+            !matches!(self, Self::Composite(_)) || (features::RSA.built && features::ED25519.built);
+        self.is_post_quantum() && features::PQ.built && has_all_halves
     }
 
     pub fn is_post_quantum(self) -> bool {

@@ -1,5 +1,6 @@
 //! What one list says of a log, and which list to believe where several name it.
 
+use crate::fingerprint::Fingerprint;
 use crate::time::Time;
 
 /// In the order of how little a log's SCTs count.
@@ -47,6 +48,16 @@ impl Listing {
         let then =
             self.previous_operators.iter().find(|(end, _)| i128::from(timestamp) < end.millis().into());
         then.map_or(&self.operator, |(_, name)| name)
+    }
+
+    pub(super) fn fingerprint(&self) -> Fingerprint {
+        let period = |(time, operator): (&Time, &String)| {
+            Fingerprint::new().with(time.millis().to_be_bytes()).with(operator)
+        };
+        period((&self.since, &self.operator))
+            .with(self.published.unwrap_or(Time::FIRST).millis().to_be_bytes())
+            .with([self.state as u8, self.tiled.into()])
+            .with_set(self.previous_operators.iter().map(|(end, operator)| period((end, operator))))
     }
 
     /// Of two listings that are equally new, the greater counts. The tail only makes the order total.

@@ -9,6 +9,7 @@ use super::{Log, Sct, listing, log_list};
 use crate::crypto::KeyCache;
 use crate::error::{Result, Within};
 use crate::findings::Finding;
+use crate::fingerprint::Fingerprint;
 use crate::merkle::Hash;
 use crate::time::Time;
 use crate::{features, limits};
@@ -117,6 +118,16 @@ impl Logs {
                 format!("the log {} is a mimic log, whose private key is public; {consequence}", base64(id));
             Finding::new("ct-mimic-log", message)
         })
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint::new().with_set(self.logs.iter().map(|(id, known)| {
+            let listings = known.listed.iter().filter_map(|log| log.listing.as_ref());
+            Fingerprint::new()
+                .with(id)
+                .with([u8::from(known.log.named)])
+                .with_set(listings.map(listing::Listing::fingerprint))
+        }))
     }
 
     pub fn with_key_cache(&self, cache: &Arc<KeyCache>) -> Self {

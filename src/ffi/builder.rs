@@ -45,6 +45,15 @@ pub(super) fn alt_mode(mode: u32) -> Result<AltMode> {
     choose(mode, &modes, "CERTSHIFT_ALT_")
 }
 
+pub(super) fn revocation(mode: u32) -> Result<Revocation> {
+    let modes = [
+        (CERTSHIFT_REVOCATION_NONE, Revocation::None),
+        (CERTSHIFT_REVOCATION_LEAF, Revocation::Leaf),
+        (CERTSHIFT_REVOCATION_ALL, Revocation::All),
+    ];
+    choose(mode, &modes, "CERTSHIFT_REVOCATION_")
+}
+
 /// Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
 /// every call on it returns NOT_BUILT.
 pub struct certshift_verifier_builder(Poisonable<Builder>);
@@ -126,13 +135,8 @@ pub extern "C" fn certshift_verifier_builder_set_revocation(
     builder: Option<&mut certshift_verifier_builder>,
     mode: u32,
 ) -> certshift_status {
-    let modes = [
-        (CERTSHIFT_REVOCATION_NONE, Revocation::None),
-        (CERTSHIFT_REVOCATION_LEAF, Revocation::Leaf),
-        (CERTSHIFT_REVOCATION_ALL, Revocation::All),
-    ];
     change(builder, |builder| {
-        builder.revocation = Some(choose(mode, &modes, "CERTSHIFT_REVOCATION_")?);
+        builder.revocation = Some(revocation(mode)?);
         Ok(())
     })
 }

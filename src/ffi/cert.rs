@@ -113,6 +113,15 @@ pub extern "C" fn certshift_cert_issuer(cert: Option<&certshift_cert>) -> *const
     lend_text(cert.map(|cert| &cert.issuer))
 }
 
+/// The issuer as a DER Name, borrowed from the certificate, for looking up CRLs.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_cert_issuer_der(
+    cert: Option<&certshift_cert>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(cert.map(|cert| &*cert.certificate.issuer.der), len)
+}
+
 /// The first second of the certificate's validity.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_cert_not_before(cert: Option<&certshift_cert>) -> i64 {

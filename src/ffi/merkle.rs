@@ -7,7 +7,7 @@ use crate::features;
 use crate::merkle::{self, Hash, Range, Tree, verify};
 use crate::status::certshift_status;
 
-/// The size of a Merkle hash and of a log id. A parameter named for one points to this many
+/// The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
 /// bytes. A proof is its hashes one after another, and its length counts bytes.
 pub const CERTSHIFT_HASH_SIZE: usize = 32;
 
@@ -30,14 +30,21 @@ pub(super) unsafe fn hashes<'a>(data: *const u8, length: size_t) -> Result<&'a [
 ///
 /// # Safety
 /// Unless it is NULL, `out` points to 32 writable bytes.
-unsafe fn output_hash(out: *mut u8, make: impl FnOnce() -> Result<Hash>) -> certshift_status {
+pub(super) unsafe fn output_any_hash(out: *mut u8, make: impl FnOnce() -> Result<Hash>) -> certshift_status {
     guard(|| {
         ensure!(!out.is_null(), InvalidArgument, "the output is NULL");
-        let made = features::CT.require().and_then(|()| make());
+        let made = make();
         // SAFETY: it is not NULL, a byte array needs no alignment, and the caller vouches for the rest.
         unsafe { out.cast::<Hash>().write(*made.as_ref().unwrap_or(&[0; CERTSHIFT_HASH_SIZE])) };
         made.map(drop)
     })
+}
+
+/// # Safety
+/// As `output_any_hash`.
+unsafe fn output_hash(out: *mut u8, make: impl FnOnce() -> Result<Hash>) -> certshift_status {
+    // SAFETY: the caller vouches for it.
+    unsafe { output_any_hash(out, || features::CT.require().and_then(|()| make())) }
 }
 
 pub(super) fn proof_buffer(proof: Vec<Hash>) -> certshift_buffer {

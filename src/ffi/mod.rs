@@ -15,6 +15,9 @@ mod cert;
 
 mod builder;
 mod request;
+
+mod revocation;
+
 mod verify;
 
 mod path;

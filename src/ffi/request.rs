@@ -1,6 +1,6 @@
 use libc::{c_char, size_t};
 
-use super::boundary::{Poisonable, bytes, choose, given, string};
+use super::boundary::{Poisonable, bytes, choose, given, lend, string};
 use super::general::optional_time;
 use crate::error::Result;
 use crate::path::Purpose;
@@ -52,6 +52,19 @@ pub unsafe extern "C" fn certshift_request_add_certs(
 ) -> certshift_status {
     // SAFETY: the header's contract for bytes.
     change(request, |request| request.add_certificates(unsafe { bytes(data, len, "data") }?))
+}
+
+/// The DER of one of the certificates that were added, without repeats, borrowed from the request.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_request_cert_der(
+    request: Option<&certshift_request>,
+    index: size_t,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(
+        read(request).ok().and_then(|request| request.certificates.get(index)).map(|cert| &**cert.der()),
+        len,
+    )
 }
 
 /// Sets the ASCII DNS name, or the IP address, that the leaf's subjectAltName has to match. It

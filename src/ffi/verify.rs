@@ -5,6 +5,7 @@ use libc::{c_char, size_t};
 use super::boundary::{bytes, given, string};
 use super::builder;
 use super::cert::{certificate, certshift_cert};
+use super::merkle::output_any_hash;
 use super::report::{certshift_report, reporting};
 use super::request::{self, certshift_request};
 use crate::asn1::oid;
@@ -44,6 +45,22 @@ pub extern "C" fn certshift_verifier_warnings(
     verifier: Option<&certshift_verifier>,
 ) -> Option<&certshift_report> {
     verifier?.1.as_deref()
+}
+
+/// A hash of the verifier's trust and options, in whichever order they were added. Verifiers with the
+/// same one give the same verdicts, so it can key a cache of verdicts or of sessions. It may change
+/// with a release of the library.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_fingerprint(
+    verifier: Option<&certshift_verifier>,
+    hash: *mut u8,
+) -> certshift_status {
+    // SAFETY: the header's contract for hashes.
+    unsafe {
+        output_any_hash(hash, || {
+            crate::features::PATH.require().and_then(|()| Ok(given(verifier, "verifier")?.0.fingerprint()))
+        })
+    }
 }
 
 /// The bytes that the verifier's cache holds now, for choosing its size.

@@ -11,7 +11,7 @@ use crate::path::{
 };
 use crate::time::Time;
 use crate::verifier::{Builder, Paired, Request, rollover, signature};
-use crate::x509::{Certificate, Object, Signed, Splice, load_certificates, load_crls, load_objects};
+use crate::x509::{Certificate, Crl, Object, Splice, load_certificates, load_crls, load_objects};
 use crate::{delta, inspect, merkle};
 
 /// Text encodings, PEM, PKCS#7, keys, and the small text forms.
@@ -56,13 +56,15 @@ pub fn splice(data: &[u8]) -> Option<()> {
 /// Takes every signature, so that changed certificates reach the rules behind them.
 struct Credulous;
 
+const VALID: Link = Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped };
+
 impl LinkCheck for Credulous {
-    fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, _: Origin) -> Link {
-        self.check_crl(issuer, &subject.signed)
+    fn check_certificate(&self, _: &Certificate, _: &Certificate, _: Origin) -> Link {
+        VALID
     }
 
-    fn check_crl(&self, _: &Certificate, _: &Signed) -> Link {
-        Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped }
+    fn check_crl(&self, _: &Certificate, _: &Arc<Crl>) -> Link {
+        VALID
     }
 
     fn check_further_keys(&self, _: &Certificate) -> crate::error::Result<()> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::CrlStore;
+use super::pool::Crls;
 use crate::error::{Error, Result, Within};
 use crate::limits::Budget;
 use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
@@ -17,7 +17,7 @@ pub(super) struct Coverage<'a> {
 
 /// The CRLs, complete or delta, whose scope includes the certificate.
 pub(super) fn covering<'a>(
-    store: &'a CrlStore,
+    store: Crls<'a>,
     certificate: &Certificate,
     steps: &mut Budget,
     comparisons: &mut Budget,
@@ -95,11 +95,11 @@ fn is_for_other_kind(scope: &IssuingDistributionPoint, certificate: &Certificate
 }
 
 /// For a certificate that no complete CRL covers: what is wrong with those of its issuer.
-pub(super) fn why_none_covers(store: &CrlStore, certificate: &Certificate) -> Error {
+pub(super) fn why_none_covers(store: Crls, certificate: &Certificate) -> Error {
     let issuer = &certificate.issuer;
-    let crls = store.named(issuer);
-    let Some(crl) = crls.iter().find(|crl| crl.delta_base.is_none()) else {
-        let only_deltas = if crls.is_empty() { "" } else { ": a delta CRL needs its complete CRL" };
+    let Some(crl) = store.named(issuer).find(|crl| crl.delta_base.is_none()) else {
+        let only_deltas =
+            if store.named(issuer).next().is_none() { "" } else { ": a delta CRL needs its complete CRL" };
         return error!(RevocationUnknown, "no CRL of \"{issuer}\" covers it{only_deltas}");
     };
     let cause = match crl.scope() {

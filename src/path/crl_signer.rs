@@ -51,7 +51,7 @@ impl<'a> Search<'a> {
         crl.check_entries()
     }
 
-    pub(super) fn check_crl_link(&mut self, signer: &'a Certificate, crl: &'a Crl) -> Result<()> {
+    pub(super) fn check_crl_link(&mut self, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<()> {
         // A key that is not a CA's has to be certified for CRLs in so many words.
         let is_ca = signer.is_ca() || (signer.version == 1 && self.store.anchors.contains(signer));
         ensure!(
@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
             KeyUsage,
             "the keyUsage of {signer} lacks cRLSign"
         );
-        self.link(signer, crl, |check| check.check_crl(signer, &crl.signed))?.result()
+        self.link(signer, &**crl, |check| check.check_crl(signer, crl))?.result()
     }
 
     /// The certificate that may sign this CRL, did, and has a path to the anchor.
@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
         coverage: &Coverage<'a>,
         question: Question<'a, '_>,
     ) -> Result<&'a Certificate> {
-        let crl = &**coverage.crl;
+        let crl = coverage.crl;
         self.check_understood(crl)?;
         // A certificate vouches for itself only where its issuer appointed it to.
         let in_chain = question.chain[usize::from(!coverage.delegated)..]
@@ -100,7 +100,11 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
-    pub(super) fn has_signer_elsewhere(&mut self, crl: &'a Crl, question: Question<'a, '_>) -> Result<bool> {
+    pub(super) fn has_signer_elsewhere(
+        &mut self,
+        crl: &'a Arc<Crl>,
+        question: Question<'a, '_>,
+    ) -> Result<bool> {
         // Another root of the same name is another CA, with serial numbers of its own.
         let trusted = self.store.anchors.named(&crl.issuer).iter().filter(|anchor| !anchor.is_self_issued());
         for signer in trusted.chain(self.store.intermediates.named(&crl.issuer)) {

@@ -1,9 +1,11 @@
 //! A link is an issuer and a certificate or CRL that it signed.
 
+use std::sync::Arc;
+
 use crate::crypto::Scheme;
 use crate::error::{Error, Result, Status};
 use crate::input::Kind;
-use crate::x509::{Certificate, Signed};
+use crate::x509::{Certificate, Crl};
 
 #[derive(Clone)]
 pub enum Check {
@@ -72,8 +74,7 @@ pub enum Origin {
 pub trait LinkCheck {
     fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link;
 
-    /// The issuer is anchored, and the CRL is in the verifier's store.
-    fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link;
+    fn check_crl(&self, issuer: &Certificate, crl: &Arc<Crl>) -> Link;
 
     /// A certificate's keys other than its conventional one are sound.
     fn check_further_keys(&self, certificate: &Certificate) -> Result<()>;

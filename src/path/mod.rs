@@ -30,7 +30,8 @@ use crate::error::{Error, Result};
 use crate::time::Time;
 use crate::x509::Certificate;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Which certificates need a CRL, from the laxest to the strictest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Revocation {
     None,
     Leaf,

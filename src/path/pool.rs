@@ -14,7 +14,7 @@ pub struct Index<T> {
 
 impl<T> Default for Index<T> {
     fn default() -> Self {
-        Self { by_name: BTreeMap::new(), count: 0 }
+        Self::EMPTY
     }
 }
 
@@ -25,6 +25,8 @@ impl<T> Clone for Index<T> {
 }
 
 impl<T> Index<T> {
+    pub const EMPTY: Self = Self { by_name: BTreeMap::new(), count: 0 };
+
     fn insert(&mut self, name: &Name, object: &Arc<T>) -> Result<()> {
         limits::VERIFIER_OBJECTS.check(self.count + 1)?;
         self.by_name.entry(name.key().to_vec()).or_default().push(Arc::clone(object));
@@ -74,5 +76,15 @@ pub type CrlStore = Index<Crl>;
 impl CrlStore {
     pub fn add(&mut self, crl: &Arc<Crl>) -> Result<()> {
         self.insert(&crl.issuer, crl)
+    }
+}
+
+/// The CRLs of one verification: the verifier's, and the request's.
+#[derive(Clone, Copy)]
+pub struct Crls<'a>(pub [&'a CrlStore; 2]);
+
+impl<'a> Crls<'a> {
+    pub fn named(self, issuer: &Name) -> impl Iterator<Item = &'a Arc<Crl>> + use<'a> {
+        self.0.map(|store| store.named(issuer)).into_iter().flatten()
     }
 }

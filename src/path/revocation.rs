@@ -108,11 +108,11 @@ impl<'a> Search<'a> {
     /// Whether any CRL for it has its serial number, authentic or not.
     fn may_be_listed(&mut self, certificate: &Certificate) -> Result<bool> {
         let lists = |crl: &Arc<Crl>| crl.find(&certificate.issuer, &certificate.serial).is_some();
-        let crls = &self.store.crls;
+        let crls = self.crls;
         Ok(match usable(crl_scope::covering(crls, certificate, &mut self.steps, &mut self.comparisons))? {
             Ok(covering) => covering.iter().any(|coverage| lists(coverage.crl)),
             // An odd extension in a trusted certificate matters only if there is something to hide.
-            Err(_) => crls.named(&certificate.issuer).iter().any(lists),
+            Err(_) => crls.named(&certificate.issuer).any(lists),
         })
     }
 
@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
 
     /// As `check_not_revoked`, but the lack of a CRL is no fault.
     fn check_listing(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
-        let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
+        let crls = crl_scope::covering(self.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
         let question = Question { chain, goal, separate_signers: true, to_revoke: false };
         self.check_not_listed(&crls, question)?;
         match self.check_vouched(&crls, question) {
@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
 
     /// `chain` runs from the certificate in question to the anchor.
     fn check_not_revoked(&mut self, chain: &[&'a Arc<Certificate>], goal: Goal) -> Result<()> {
-        let crls = crl_scope::covering(&self.store.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
+        let crls = crl_scope::covering(self.crls, chain[0], &mut self.steps, &mut self.comparisons)?;
         let question = Question { chain, goal, separate_signers: true, to_revoke: false };
         self.check_not_listed(&crls, question)?;
         // For a CRL signer, its CA's own word is enough; or every signer would ask every other.
@@ -187,7 +187,7 @@ impl<'a> Search<'a> {
             match usable(self.authenticate(coverage, question))? {
                 Ok(_) if revoked.is_permanent() => return Err(revocation(revoked, crl)),
                 // Or a peer could escape its revocation by sending a cross-certificate.
-                Err(_) if self.has_signer_elsewhere(crl, question)? => {
+                Err(_) if self.has_signer_elsewhere(coverage.crl, question)? => {
                     outcome = Err(error!(
                         RevocationUnknown,
                         "the {crl} lists it, and is signed under another path"
@@ -218,14 +218,14 @@ impl<'a> Search<'a> {
         match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
             (ALL_REASONS, _) => Ok(()),
             (_, Some(error)) => bail!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
-            (0, None) => Err(crl_scope::why_none_covers(&self.store.crls, certificate)),
+            (0, None) => Err(crl_scope::why_none_covers(self.crls, certificate)),
             (_, None) => bail!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
         }
     }
 
     fn consult(&mut self, coverage: &Coverage<'a>, question: Question<'a, '_>) -> Result<Statement<'a>> {
         let (certificate, complete, time) = (question.chain[0], &**coverage.crl, question.goal.time);
-        let deltas = self.store.crls.named(&complete.issuer).iter();
+        let deltas = self.crls.named(&complete.issuer);
         let mut deltas: Vec<_> = deltas
             .filter(|delta| crl_scope::updates(delta, complete) && check_current(delta, time).is_ok())
             .collect();

@@ -6,8 +6,9 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
+use super::pool::Crls;
 use super::validate::Stage;
-use super::{Goal, Link, LinkCheck, Origin, Path, Store};
+use super::{CrlStore, Goal, Link, LinkCheck, Origin, Path, Store};
 use crate::error::{Error, Result};
 use crate::limits::{self, Budget};
 use crate::x509::{Certificate, Name};
@@ -17,6 +18,7 @@ pub(super) type Chain<'a> = Vec<&'a Arc<Certificate>>;
 /// The state of one verification, shared by every path that it looks for.
 pub struct Search<'a> {
     pub(super) store: &'a Store,
+    pub(super) crls: Crls<'a>,
     /// The certificates that came with the request.
     pub(super) offered: &'a [Arc<Certificate>],
     pub(super) link_check: &'a dyn LinkCheck,
@@ -71,8 +73,10 @@ fn address<T>(object: &T) -> usize {
 
 impl<'a> Search<'a> {
     pub fn new(store: &'a Store, offered: &'a [Arc<Certificate>], link_check: &'a dyn LinkCheck) -> Self {
+        static NONE: CrlStore = CrlStore::EMPTY;
         Self {
             store,
+            crls: Crls([&store.crls, &NONE]),
             offered,
             link_check,
             links: HashMap::new(),
@@ -81,6 +85,10 @@ impl<'a> Search<'a> {
             comparisons: Budget::new(limits::PATH_COMPARISONS),
             crl_signers: Vec::new(),
         }
+    }
+
+    pub fn with_crls(self, further: &'a CrlStore) -> Self {
+        Self { crls: Crls([&self.store.crls, further]), ..self }
     }
 
     /// The first valid path, or else the one that got furthest.

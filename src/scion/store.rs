@@ -16,6 +16,7 @@ use crate::crypto::KeyCache;
 use crate::error::{Result, Status};
 use crate::features;
 use crate::findings::{Finding, Findings};
+use crate::fingerprint::Fingerprint;
 use crate::path::{LinkCheck, Purpose};
 use crate::text::hex;
 use crate::time::Time;
@@ -60,6 +61,14 @@ impl Store {
 
     pub fn latest_trc(&self, isd: u16) -> Option<TrcId> {
         self.trust(isd)?.latest()
+    }
+
+    /// Changes whenever the trust does. The chains that are kept do not count.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        let isds: Vec<_> = reading(&self.trust, |trust| trust.values().cloned().collect());
+        isds.iter()
+            .fold(Fingerprint::new().with([u8::from(self.strict)]), |all, isd| all.with(isd.fingerprint()))
+            .finish()
     }
 
     /// Applies all of the changes, or none.

@@ -4,10 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
+use once_cell::race::OnceBox;
+
 use super::profile::Type;
 use super::{Trc, TrcId};
 use crate::crypto::Hash;
 use crate::error::Result;
+use crate::fingerprint::Fingerprint;
 use crate::limits;
 use crate::time::Time;
 use crate::x509::Certificate;
@@ -25,6 +28,8 @@ pub struct Trust {
     payload_hashes: BTreeMap<TrcId, Vec<u8>>,
     /// They count only while there is no TRC, or no TRC could ever withdraw one.
     bare_roots: Vec<Arc<Certificate>>,
+    /// Worked out when it is first asked for, and forgotten at each change.
+    fingerprint: OnceBox<[u8; 32]>,
 }
 
 pub struct Roots {
@@ -76,6 +81,15 @@ impl Trust {
         self.trcs.range(..id).next_back().map(|(id, _)| *id)
     }
 
+    /// Covers the TRCs that are kept whole, and the bare roots.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        *self.fingerprint.get_or_init(|| {
+            let trcs = self.trcs.values().map(|trc| &trc.payload.der);
+            let parts = trcs.chain(self.bare_roots.iter().map(|root| root.der()));
+            Box::new(Fingerprint::new().with_set(parts.map(|der| Fingerprint::new().with(der))).finish())
+        })
+    }
+
     pub fn get(&self, id: TrcId) -> Option<&Arc<Trc>> {
         self.trcs.get(&id)
     }
@@ -98,6 +112,7 @@ impl Trust {
         if self.knows(trc)? && !from_operator {
             return Ok(());
         }
+        self.fingerprint = OnceBox::new();
         self.payload_hashes.insert(id, payload_hash(trc));
         self.trcs.insert(id, Arc::clone(trc));
         if from_operator {
@@ -120,6 +135,7 @@ impl Trust {
     pub fn add_root(&mut self, root: &Arc<Certificate>) -> Result<()> {
         if !self.bare_roots.iter().any(|known| known.der() == root.der()) {
             limits::ISD_ROOTS.check(self.bare_roots.len() + 1)?;
+            self.fingerprint = OnceBox::new();
             self.bare_roots.push(Arc::clone(root));
         }
         Ok(())

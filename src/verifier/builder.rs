@@ -131,6 +131,7 @@ impl Builder {
         Ok(Verifier {
             warnings,
             passed_over: self.refused_anchors.iter().filter_map(|refused| refused.subject.clone()).collect(),
+            fingerprint: Default::default(),
             store,
             delta_store,
             paired: self.paired,

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use bytes::Bytes;
 
@@ -15,7 +15,7 @@ use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::path::{Check, Link, LinkCheck, Origin};
 use crate::platform::ForkSafeLock;
-use crate::x509::{Certificate, Signed};
+use crate::x509::{Certificate, Crl, Signed};
 use crate::{delta, features};
 
 #[derive(Clone, Default)]
@@ -29,6 +29,13 @@ pub struct LinkRules {
 impl LinkRules {
     pub fn check(&self, issuer_key: &[u8], issuer: &Signed, object: &Signed) -> Link {
         self.check_with(issuer_key, issuer, object, None, false)
+    }
+
+    /// Whether the verdict or the report depends on what kind of signature this is, which only
+    /// checking it shows.
+    fn needs_scheme(&self, object: &Signed) -> bool {
+        let claims_post_quantum = || matches!(Algorithm::parse(&object.algorithm), Ok(Algorithm::Pure(scheme)) if scheme.is_checkable_post_quantum());
+        !self.allowed.is_empty() || self.require_post_quantum || claims_post_quantum()
     }
 
     /// `caller_checked`: another stack has checked the conventional signature, maybe of a kind
@@ -56,7 +63,7 @@ impl LinkRules {
         };
         let conventional = match self.alt_mode {
             AltMode::Only => Check::Skipped,
-            _ if caller_checked && self.allowed.is_empty() && !self.require_post_quantum => Check::Elsewhere,
+            _ if caller_checked && !self.needs_scheme(object) => Check::Elsewhere,
             _ => Algorithm::parse(&object.algorithm)
                 .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
                 .into(),
@@ -89,6 +96,8 @@ impl Hash for CaLink {
 
 /// A CRL's result under the keys of one signer.
 struct CrlLink {
+    /// Keeps another CRL from getting the same address.
+    crl: Weak<Crl>,
     keys: SignerKeys,
     link: Link,
 }
@@ -102,8 +111,8 @@ pub struct Links {
     pub rules: LinkRules,
     pub keys: Arc<KeyCache>,
     ca_links: Cache<CaLink, Link>,
-    /// By the address of the CRL, which the verifier owns. Hashing a large CRL on every call would
-    /// undo its index, so these are kept whatever the budget.
+    /// By the address of the CRL. Hashing a large CRL on every call would undo its index, so these
+    /// are kept for as long as the CRL lives, whatever the budget.
     crl_links: ForkSafeLock<HashMap<usize, Vec<CrlLink>>>,
 }
 
@@ -157,15 +166,19 @@ impl LinkCheck for Links {
         })
     }
 
-    fn check_crl(&self, issuer: &Certificate, crl: &Signed) -> Link {
-        let address = std::ptr::from_ref(crl).addr();
+    fn check_crl(&self, issuer: &Certificate, crl: &Arc<Crl>) -> Link {
+        let address = Arc::as_ptr(crl).addr();
         let keys = (issuer.key.clone(), issuer.signed.item(hybrid::ALT_KEY).map(|item| item.value.clone()));
         self.remembered(address, &keys).unwrap_or_else(|| {
-            let link = self.rules.check(&issuer.key, &issuer.signed, crl);
+            let link = self.rules.check(&issuer.key, &issuer.signed, &crl.signed);
             let mut known = self.crl_links.write();
+            // Only when the table would otherwise grow, so that sweeping is rare.
+            if known.len() == known.capacity() {
+                known.retain(|_, entries| entries.iter().any(|entry| entry.crl.strong_count() > 0));
+            }
             let entries = known.entry(address).or_default();
             entries.truncate(SIGNERS_PER_CRL - 1);
-            entries.insert(0, CrlLink { keys, link: link.clone() });
+            entries.insert(0, CrlLink { crl: Arc::downgrade(crl), keys, link: link.clone() });
             link
         })
     }

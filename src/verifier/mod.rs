@@ -2,6 +2,7 @@
 
 mod augment;
 mod builder;
+mod fingerprint;
 mod links;
 mod paired;
 mod request;
@@ -12,6 +13,8 @@ pub mod transparency;
 
 use std::borrow::Cow;
 use std::sync::Arc;
+
+use once_cell::race::OnceBox;
 
 pub use builder::Builder;
 pub use paired::Paired;
@@ -44,6 +47,8 @@ pub struct Verifier {
     passed_over: Vec<Name>,
     /// About its set-up.
     pub warnings: Vec<Finding>,
+    /// Worked out when it is first asked for.
+    fingerprint: OnceBox<[u8; 32]>,
 }
 
 /// The certificates of a valid path, leaf first.
@@ -97,7 +102,7 @@ impl Verifier {
             purpose: request.purpose(),
             hosts: &request.hosts,
             policy: &self.policy,
-            revocation: self.revocation,
+            revocation: self.revocation.max(request.revocation()),
             most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
         };
         Run { verifier: self, request, goal, augmenting, report }.decide(request.leaf()?)
@@ -157,7 +162,7 @@ impl Run<'_> {
 
     fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
-        let mut search = Search::new(store, certificates, links);
+        let mut search = Search::new(store, certificates, links).with_crls(&self.request.crls);
         let path = match self.augmenting {
             true => self.verifier.check_callers_path(&mut search, certificates, 1, self.goal),
             false => search.find(leaf, self.goal),
@@ -180,7 +185,9 @@ impl Run<'_> {
                 store.to_mut().anchors.add(&anchor)?;
             }
         }
-        let path = Search::new(&store, &offered, &self.verifier.links).find(&leaf, self.goal);
+        let path = Search::new(&store, &offered, &self.verifier.links)
+            .with_crls(&self.request.crls)
+            .find(&leaf, self.goal);
         self.conclude(Role::Delta, path).within("the delta's path")
     }
 

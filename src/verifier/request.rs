@@ -3,7 +3,7 @@ use std::sync::Arc;
 use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
-use crate::path::{Host, Purpose};
+use crate::path::{CrlStore, Host, Purpose, Revocation};
 use crate::scion::IsdAs;
 use crate::time::Time;
 use crate::x509::{self, Certificate};
@@ -22,6 +22,10 @@ pub struct Request {
     /// Whether the base has to be valid, whatever the verifier's mode.
     pub require_base: bool,
     pub scts: Delivered,
+    /// Besides the verifier's.
+    pub crls: CrlStore,
+    /// Unless set, it follows from whether there are CRLs. It can only add to the verifier's.
+    pub revocation: Option<Revocation>,
     pub isd_as: Option<IsdAs>,
 }
 
@@ -48,6 +52,10 @@ impl Request {
 
     pub fn purpose(&self) -> Purpose {
         self.purpose.unwrap_or(if self.hosts.is_empty() { Purpose::Any } else { Purpose::Server })
+    }
+
+    pub fn revocation(&self) -> Revocation {
+        self.revocation.unwrap_or(if self.crls.is_empty() { Revocation::None } else { Revocation::All })
     }
 
     pub fn time(&self) -> Result<Time> {

@@ -9,7 +9,7 @@ use crate::error::{Result, Status, Within, status_of};
 use crate::features;
 use crate::findings::Findings;
 use crate::hybrid::AltMode;
-use crate::path::Failure;
+use crate::path::{Failure, Revocation};
 use crate::report::{Report, Role};
 use crate::scion::chain::{Anchored, Goal};
 use crate::scion::message::Message;
@@ -111,6 +111,7 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
         InvalidArgument,
         "a SCION chain is checked for an ISD-AS, not for a host"
     );
+    ensure!(request.revocation() == Revocation::None, InvalidArgument, "SCION has no CRLs");
     ensure!(
         request.most_intermediates != Some(0),
         PathTooLong,

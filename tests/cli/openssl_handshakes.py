@@ -60,8 +60,30 @@ class Handshakes(TlsCase):
             self.assertEqual((outcome["connected"], outcome["result"]), (str(int(result == 0)), str(result)), (mode, settings, outcome))
 
     def test_replace_refuses_what_it_cannot_honour(self):
-        for saying, setting in [("DANE", "dane=a.test"), ("CRL", "flags=4"), ("flags", "flags=0x20"), ("level", "level=3"), ("purposes", "purpose=smimesign")]:
+        for saying, setting in [("DANE", "dane=a.test"), ("flags", "flags=0x80"), ("level", "level=3"), ("purposes", "purpose=smimesign")]:
             self.refused(self.connect([LEAF, CA], setting, *trusting("replace")), "none", APPLICATION, saying)
+
+    def test_hosts_of_every_length_match_and_the_common_name_never_does_in_replace_mode(self):
+        hosts = [f"{'h' * length}.test" for length in (1, 3, 11, 19, 35, 51)]
+        chain = [LEAF.adding({x509.ALT_NAME: der.seq(*map(x509.host_name, hosts))}), CA]
+        for host in hosts:
+            self.accepted(self.connect(chain, f"host={host}", *trusting("replace")))
+        self.assertEqual(self.connect([LEAF.adding({x509.ALT_NAME: None}), CA], "host=a.test", *trusting("replace"))["result"], str(HOST))
+
+    def test_pythons_strict_flags_mean_the_same_in_both_modes(self):
+        flags = "flags=0x88020"
+        for mode in BOTH:
+            self.accepted(self.connect([LEAF, CA], flags, *trusting(mode)))
+        for chain in [
+            [LEAF.adding({x509.AUTHORITY_KEY_ID: None}), CA],
+            [LEAF, CA.adding({x509.KEY_ID: None})],
+            [LEAF, CA.adding({x509.KEY_USAGE: None})],
+            [LEAF.adding({x509.KEY_USAGE: x509.key_usage(0, x509.KEY_CERT_SIGN)}), CA],
+            [LEAF.adding({x509.ALT_NAME: der.seq()}), CA],
+        ]:
+            augmented, replaced = (self.connect(chain, flags, *trusting(mode)) for mode in BOTH)
+            self.refused(replaced, "none", int(augmented["result"]), "settings")
+            self.assertEqual(augmented["connected"], "0")
 
     def test_only_the_alternative_extensions_may_be_critical(self):
         critical = LEAF.adding({ALT_KEY: Critical(LEAF.alt_key.spki)})

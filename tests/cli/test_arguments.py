@@ -54,6 +54,7 @@ HANDLES = {
     "verifier_builder": lambda: filled("verifier_builder", "add_anchors", ROOT.encoded),
     "verifier": lambda: make("verifier_builder_build", handle("verifier_builder")),
     "request": lambda: filled("request", "add_certs", LEAF.encoded),
+    "crls": lambda: make("crls_parse", x509.crl(ROOT)),
     "report": lambda: make("verify", handle("verifier"), handle("request")),
     "path": lambda: call("report_path", handle("report"), 41),
     "delta_csr": lambda: make("delta_csr_verify", transition.paired_csr(LEAF, KEY)),

@@ -8,6 +8,7 @@ use super::trc::{self, certshift_scion_trc, lend_id};
 use crate::error::Result;
 use crate::ffi::boundary::{bytes, create, given, guard, lend_number};
 use crate::ffi::general::time_or_now;
+use crate::ffi::merkle::output_any_hash;
 use crate::ffi::report::{certshift_report, reporting};
 use crate::ffi::request::{self, certshift_request};
 use crate::scion::{IsdAs, Store};
@@ -103,6 +104,16 @@ pub extern "C" fn certshift_scion_store_latest_trc(
     serial: Option<&mut u64>,
 ) -> bool {
     lend_id(store.and_then(|store| store.0.latest_trc(isd)), base, serial)
+}
+
+/// As certshift_verifier_fingerprint, for the TRCs and roots that the store has now.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_store_fingerprint(
+    store: Option<&certshift_scion_store>,
+    hash: *mut u8,
+) -> certshift_status {
+    // SAFETY: the header's contract for hashes.
+    unsafe { output_any_hash(hash, || Ok(read(store)?.fingerprint())) }
 }
 
 /// Checks a request's AS and CA certificate, for its time, purpose and ISD-AS. The request has no

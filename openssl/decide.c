@@ -1,0 +1,165 @@
+/* certshift's verdict on one chain, in either mode, and put in OpenSSL's terms. */
+#include "internal.h"
+
+static void add_certificate(certshift_request *request, X509 *certificate) {
+    unsigned char *der = NULL;
+    int len = i2d_X509(certificate, &der);
+    /* An empty input poisons the request, so a failure here is not lost. */
+    certshift_request_add_certs(request, der, len > 0 ? (size_t)len : 0);
+    OPENSSL_free(der);
+}
+
+static certshift_request *make_request(const struct judge *judge, X509_STORE_CTX *store_ctx,
+                                       struct connection *connection) {
+    certshift_request *request = certshift_request_new();
+    X509 *leaf = X509_STORE_CTX_get0_cert(store_ctx);
+    STACK_OF(X509) *others = judge->replaces ? X509_STORE_CTX_get0_untrusted(store_ctx) : X509_STORE_CTX_get0_chain(store_ctx);
+    add_certificate(request, leaf);
+    for (int i = 0; i < sk_X509_num(others); i++)
+        if (sk_X509_value(others, i) != leaf)
+            add_certificate(request, sk_X509_value(others, i));
+    /* The handshake proves the base's key, and no other. */
+    certshift_request_set_require_base(request, true);
+    if (connection->expects_isd_as)
+        certshift_request_set_isd_as(request, connection->isd_as);
+    ERR_set_mark();
+    const char *refusal = certshift_ssl_apply_settings(judge, store_ctx, certshift_ssl_of(store_ctx), request);
+    ERR_pop_to_mark();
+    if (refusal)
+        certshift_ssl_object(connection, refusal, "");
+    return request;
+}
+
+static X509 *to_openssl(const certshift_cert *cert) {
+    size_t len;
+    const uint8_t *der = certshift_cert_der(cert, &len);
+    return d2i_X509(NULL, &der, (long)len);
+}
+
+static bool set_verified_chain(X509_STORE_CTX *store_ctx, const certshift_path *path) {
+    STACK_OF(X509) *chain = sk_X509_new_null();
+    bool whole = chain && X509_add_cert(chain, X509_STORE_CTX_get0_cert(store_ctx), X509_ADD_FLAG_UP_REF);
+    for (size_t i = 1; whole && i < certshift_path_length(path); i++) {
+        X509 *certificate = to_openssl(certshift_path_cert(path, i));
+        whole = certificate && X509_add_cert(chain, certificate, X509_ADD_FLAG_UP_REF);
+        X509_free(certificate);
+    }
+    X509_STORE_CTX_set0_verified_chain(store_ctx, chain);
+    return whole;
+}
+
+void certshift_ssl_point_at(X509_STORE_CTX *store_ctx, int depth) {
+    X509 *certificate = sk_X509_value(X509_STORE_CTX_get0_chain(store_ctx), depth);
+    X509_STORE_CTX_set_error_depth(store_ctx, certificate ? depth : 0);
+    X509_STORE_CTX_set_current_cert(store_ctx, certificate ? certificate : X509_STORE_CTX_get0_cert(store_ctx));
+}
+
+static bool fail(X509_STORE_CTX *store_ctx, int code, size_t depth) {
+    X509_STORE_CTX_set_error(store_ctx, code);
+    certshift_ssl_point_at(store_ctx, (int)depth);
+    return false;
+}
+
+static int error_code(certshift_status status, X509_STORE_CTX *store_ctx) {
+    bool by_address = !X509_VERIFY_PARAM_get0_host(X509_STORE_CTX_get0_param(store_ctx), 0);
+    return status == CERTSHIFT_HOST_MISMATCH && by_address ? X509_V_ERR_IP_ADDRESS_MISMATCH : certshift_ssl_error_code(status);
+}
+
+/* Whether certshift has a rule for the signatures on this path that OpenSSL lacks. */
+static bool checks_signatures(const certshift_path *path) {
+    for (size_t i = 0; i < certshift_path_length(path); i++)
+        if (certshift_path_verified_algorithm(path, i, CERTSHIFT_SIGNATURE_CONVENTIONAL) ||
+            certshift_path_verified_algorithm(path, i, CERTSHIFT_SIGNATURE_ALTERNATIVE))
+            return true;
+    return false;
+}
+
+/* In augment mode OpenSSL has checked its CRLs, which is enough for a conventional chain. An
+ * application that does without a CRL, on being told that it is missing, may go on doing so. */
+static bool needs_store_crls(const struct judge *judge, X509_STORE_CTX *store_ctx, const certshift_report *report) {
+    if (!(X509_VERIFY_PARAM_get_flags(X509_STORE_CTX_get0_param(store_ctx)) & X509_V_FLAG_CRL_CHECK))
+        return false;
+    return judge->replaces || (checks_signatures(certshift_report_path(report, CERTSHIFT_PAIRED_BASE)) &&
+                               !certshift_ssl_complaints(store_ctx).lacks_crl);
+}
+
+/* Verifies up to three times, as the path shows which CRLs to look up, and SCTs are taken only in need. */
+static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_ctx, certshift_request *request,
+                               struct connection *connection, bool may_wait) {
+    SSL *ssl = certshift_ssl_of(store_ctx);
+    certshift_status status = certshift_ssl_judge(judge, request, connection);
+    if (needs_store_crls(judge, store_ctx, connection->report)) {
+        if (!certshift_ssl_add_store_crls(store_ctx, connection->report, judge->crls, request)) {
+            certshift_ssl_object(connection, "a CRL in OpenSSL's store cannot be used: ", certshift_last_error());
+            return CERTSHIFT_REVOCATION_UNKNOWN;
+        }
+        status = certshift_ssl_judge(judge, request, connection);
+    }
+    /* Asked this early, OpenSSL forgets the embedded SCTs for its own CT check. */
+    if (status != CERTSHIFT_OK && ssl && !may_wait && certshift_verifier_checks(judge->verifier, "ct")) {
+        certshift_ssl_add_delivered_scts(ssl, request);
+        status = certshift_ssl_judge(judge, request, connection);
+    }
+    return status;
+}
+
+/* A delta has to be for the same peer. It borrows the leaf's key, as OpenSSL may not know its own. */
+static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path *path) {
+    X509 *delta = to_openssl(certshift_path_cert(path, 0));
+    bool usable = delta && X509_set_pubkey(delta, X509_get0_pubkey(X509_STORE_CTX_get0_cert(store_ctx)));
+    int code = usable ? certshift_ssl_check_identity(store_ctx, delta) : X509_V_ERR_APPLICATION_VERIFICATION;
+    X509_free(delta);
+    return code;
+}
+
+/* The settings that certshift's request has no place for: an X509_V_ERR_ code. If OpenSSL has built a
+ * chain, it has seen to those of the leaf. */
+static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *store_ctx, const certshift_report *report,
+                                    size_t *depth) {
+    const certshift_path *delta = certshift_report_path(report, CERTSHIFT_PAIRED_DELTA);
+    int code = X509_V_OK;
+    *depth = 0;
+    if (judge->replaces && !X509_STORE_CTX_get0_chain(store_ctx)) {
+        if (!set_verified_chain(store_ctx, certshift_report_path(report, CERTSHIFT_PAIRED_BASE)))
+            return X509_V_ERR_APPLICATION_VERIFICATION;
+        code = certshift_ssl_check_identity(store_ctx, X509_STORE_CTX_get0_cert(store_ctx));
+        if (code == X509_V_OK && X509_VERIFY_PARAM_get_flags(X509_STORE_CTX_get0_param(store_ctx)) & X509_V_FLAG_X509_STRICT)
+            code = certshift_ssl_check_strictly(X509_STORE_CTX_get0_chain(store_ctx), depth);
+    }
+    return code == X509_V_OK && delta && !HOSTS_ARE_READABLE ? check_delta_identity(store_ctx, delta) : code;
+}
+
+static bool conclude(const struct judge *judge, X509_STORE_CTX *store_ctx, struct connection *connection) {
+    size_t depth;
+    /* A key that OpenSSL does not know leaves errors behind, though its certificate parses. */
+    ERR_set_mark();
+    int code = check_remaining_settings(judge, store_ctx, connection->report, &depth);
+    ERR_pop_to_mark();
+    if (code == X509_V_OK)
+        return true;
+    certshift_ssl_object(connection, "the chain does not meet OpenSSL's settings: ", X509_verify_cert_error_string(code));
+    return fail(store_ctx, code, depth);
+}
+
+bool certshift_ssl_decide(struct judge judge, X509_STORE_CTX *store_ctx, struct connection *connection, bool may_wait) {
+    /* Augmenting takes the chain on OpenSSL's word. Without that word, the verifier is on its own. */
+    struct complaints overruled = judge.replaces ? (struct complaints){X509_V_OK, false, false} : certshift_ssl_complaints(store_ctx);
+    judge.replaces = judge.replaces || overruled.unproven;
+    certshift_request *request = make_request(&judge, store_ctx, connection);
+    certshift_status status = connection->objection[0] ? CERTSHIFT_INVALID_ARGUMENT : verify(&judge, store_ctx, request, connection, may_wait);
+    const certshift_path *path = certshift_report_path(connection->report, CERTSHIFT_PAIRED_BASE);
+
+    /* The status callback verifies it all again, so nothing is excused here. */
+    bool waits = may_wait && status != CERTSHIFT_OK && !connection->objection[0] && certshift_path_status(path) == CERTSHIFT_OK;
+    bool ok = status == CERTSHIFT_OK || waits ? conclude(&judge, store_ctx, connection)
+                                              : fail(store_ctx, error_code(status, store_ctx), certshift_path_failed_index(path));
+    if (ok && overruled.code != X509_V_OK)
+        certshift_ssl_object(connection, "the application's callback overruled OpenSSL: ", X509_verify_cert_error_string(overruled.code));
+    if (ok && waits) {
+        connection->waiting = request;
+        connection->waiting_replaces = judge.replaces;
+    } else {
+        certshift_request_free(request);
+    }
+    return ok;
+}

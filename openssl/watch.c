@@ -1,0 +1,127 @@
+/* The handshakes that would get past the chain callback: those that resume a session, and those in
+ * which the application has displaced that callback.
+ *
+ * OpenSSL has no hook for either, so two others serve. The security callback is asked about the
+ * protocol version as a handshake starts, and again between reading a ClientHello and looking for its
+ * session. The info callback runs between any two messages. Both have getters, so that the
+ * application's own still run. */
+#include "internal.h"
+
+static void on_info(const SSL *ssl, int where, int value);
+
+static void refuse(SSL *ssl, struct connection *connection, const char *why) {
+    certshift_ssl_start_verdict(connection, ssl);
+    certshift_ssl_object(connection, why, "");
+    SSL_set_verify_result(ssl, X509_V_ERR_APPLICATION_VERIFICATION);
+}
+
+/* An info callback cannot return a failure. But the peer's Finished is still to come, and a
+ * connection that is shut down reads nothing more. */
+static void end_handshake(SSL *ssl) {
+    SSL_set_shutdown(ssl, SSL_SENT_SHUTDOWN | SSL_RECEIVED_SHUTDOWN);
+}
+
+/* For when OpenSSL has processed the peer's chain. False if the handshake has to end. */
+static bool require_verdict(SSL *ssl, struct connection *connection) {
+    const struct connection *judged = certshift_ssl_judged_connection(ssl);
+    if (!certshift_ssl_attachment(SSL_get_SSL_CTX(ssl)) || (judged && judged->judged_by_attachment))
+        return true;
+    refuse(ssl, connection, "SSL_CTX_set_cert_verify_callback was called after attaching, so certshift did not see the chain");
+    return SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;
+}
+
+/* The application may set info callbacks at any time, so each handshake puts ours in front again. */
+static void stay_informed(SSL *ssl, struct connection *connection) {
+    if (SSL_get_info_callback(ssl) != on_info) {
+        connection->earlier_info_callback = SSL_get_info_callback(ssl);
+        SSL_set_info_callback(ssl, on_info);
+    }
+}
+
+static bool on_version(SSL *ssl, struct connection *connection, const struct attachment *attachment) {
+    const unsigned char *random;
+    stay_informed(ssl, connection);
+    if (!SSL_is_server(ssl))
+        return SSL_get_state(ssl) != TLS_ST_BEFORE || certshift_ssl_vet_offered_session(ssl, connection, attachment);
+    if (SSL_client_hello_get0_random(ssl, &random) == 0)
+        connection->resumption.prepared = false;
+    else if (!connection->resumption.prepared)
+        return connection->resumption.prepared = certshift_ssl_prepare_lookup(ssl, connection, attachment);
+    return true;
+}
+
+static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int bits, int nid, void *other, void *data) {
+    SSL *ssl = (SSL *)shared;
+    const struct attachment *attachment = certshift_ssl_attachment(ssl ? SSL_get_SSL_CTX(ssl) : ctx);
+    if (!attachment || !attachment->earlier_security_callback(ssl, ctx, operation, bits, nid, other, data))
+        return 0;
+    if (!ssl || (operation != SSL_SECOP_VERSION && operation != SSL_SECOP_SIGALG_CHECK))
+        return 1;
+    struct connection *connection = certshift_ssl_connection(ssl);
+    if (!connection)
+        return 0;
+    /* The peer's signature is checked after its chain. Unlike end_handshake, this also stops QUIC. */
+    return operation == SSL_SECOP_VERSION ? on_version(ssl, connection, attachment) : require_verdict(ssl, connection);
+}
+
+static bool has_just_read_chain(const SSL *ssl) {
+    OSSL_HANDSHAKE_STATE state = SSL_get_state(ssl);
+    bool is_chain = state == TLS_ST_CR_CERT || state == TLS_ST_SR_CERT;
+#if OPENSSL_VERSION_PREREQ(3, 2)
+    is_chain = is_chain || state == TLS_ST_CR_COMP_CERT || state == TLS_ST_SR_COMP_CERT;
+#endif
+    return is_chain && SSL_get0_peer_certificate(ssl);
+}
+
+/* The state is that of the message that has just been processed. */
+static void between_messages(SSL *ssl, struct connection *connection) {
+    if (SSL_get_state(ssl) == TLS_ST_SR_CLNT_HELLO) {
+        connection->resumption.prepared = false;
+        if (!certshift_ssl_settle_session(ssl, connection)) {
+            refuse(ssl, connection, "the client resumed a session that was made under other trust");
+            end_handshake(ssl);
+        }
+    } else if (has_just_read_chain(ssl) && !require_verdict(ssl, connection)) {
+        end_handshake(ssl);
+    }
+}
+
+/* The callback that OpenSSL would have called without us. */
+static info_callback displaced_info_callback(const SSL *ssl, const struct connection *connection) {
+    const struct attachment *attachment = certshift_ssl_attachment(SSL_get_SSL_CTX(ssl));
+    info_callback of_context = SSL_CTX_get_info_callback(SSL_get_SSL_CTX(ssl));
+    if (connection->earlier_info_callback)
+        return connection->earlier_info_callback;
+    return of_context == on_info && attachment ? attachment->earlier_info_callback : of_context;
+}
+
+static void on_info(const SSL *shared, int where, int value) {
+    SSL *ssl = (SSL *)shared;
+    struct connection *connection = certshift_ssl_connection(ssl);
+    if (!connection) {
+        end_handshake(ssl);
+        return;
+    }
+    if (connection->informing) {
+        /* A later callback of the application's goes on to the one that it found, as we do. */
+        const struct attachment *attachment = certshift_ssl_attachment(SSL_get_SSL_CTX(ssl));
+        if (attachment && attachment->earlier_info_callback)
+            attachment->earlier_info_callback(ssl, where, value);
+        return;
+    }
+    if (where & SSL_CB_LOOP)
+        between_messages(ssl, connection);
+    info_callback displaced = displaced_info_callback(ssl, connection);
+    connection->informing = true;
+    if (displaced)
+        displaced(ssl, where, value);
+    connection->informing = false;
+}
+
+void certshift_ssl_watch(SSL_CTX *ctx, struct attachment *attachment) {
+    attachment->earlier_security_callback = SSL_CTX_get_security_callback(ctx);
+    SSL_CTX_set_security_callback(ctx, on_security);
+    /* For a connection that comes here from a context that is not attached. */
+    attachment->earlier_info_callback = SSL_CTX_get_info_callback(ctx);
+    SSL_CTX_set_info_callback(ctx, on_info);
+}

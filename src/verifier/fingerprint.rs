@@ -1,0 +1,47 @@
+//! A verifier's fingerprint, to which the OpenSSL adapter ties resumable sessions.
+
+use super::Verifier;
+use super::links::LinkRules;
+use crate::fingerprint::Fingerprint;
+use crate::path::{PolicyInputs, Store};
+
+impl Verifier {
+    /// Covers all that a verdict depends on, in whichever order it was added.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        *self.fingerprint.get_or_init(|| Box::new(self.hash_settings().finish()))
+    }
+
+    /// Every field is named, so that a new one cannot be forgotten.
+    fn hash_settings(&self) -> Fingerprint {
+        let Self {
+            store,
+            policy,
+            revocation,
+            paired,
+            trust_delta_anchors,
+            ct,
+            links,
+            passed_over,
+            delta_store: _,
+            warnings: _,
+            fingerprint: _,
+        } = self;
+        let Store { anchors, intermediates, crls } = store;
+        let PolicyInputs { acceptable, explicit, inhibit_mapping, inhibit_any } = policy;
+        let LinkRules { alt_mode, allowed, require_post_quantum } = &links.rules;
+        let of = |part: &[u8]| Fingerprint::new().with(part);
+        Fingerprint::new()
+            .with_set(anchors.iter().map(|anchor| of(anchor.der()).with(&anchor.trust.der)))
+            .with_set(passed_over.iter().map(|subject| of(&subject.der)))
+            .with_set(intermediates.iter().map(|certificate| of(certificate.der())))
+            .with_set(crls.iter().map(|crl| of(&crl.signed.der)))
+            .with_set(acceptable.iter().map(|policy| of(policy)))
+            .with_set(allowed.iter().map(|scheme| of(scheme.name().as_bytes())))
+            .with_set(ct.iter().map(|(logs, policy)| logs.fingerprint().with(policy.name())))
+            .with([*revocation as u8, *paired as u8, *alt_mode as u8])
+            .with(
+                [explicit, inhibit_mapping, inhibit_any, trust_delta_anchors, require_post_quantum]
+                    .map(|flag| u8::from(*flag)),
+            )
+    }
+}
