@@ -90,6 +90,7 @@ lint:
 	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -fsyntax-only benches/*.c
 	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples benches fuzz
 	python3 tools/abi.py
+	tools/check-layers
 	$(MAKE) all CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_WERROR=ON"
 
 record-abi:

@@ -43,6 +43,26 @@
 #define CERTSHIFT_TIME_NOW -9223372036854775807
 
 /**
+ * The certificate as it was given. Any certificate that is not half of a pair is a base.
+ */
+#define CERTSHIFT_PAIRED_BASE 41
+
+/**
+ * The Delta Certificate that the base describes.
+ */
+#define CERTSHIFT_PAIRED_DELTA 42
+
+/**
+ * The base and the delta.
+ */
+#define CERTSHIFT_PAIRED_BOTH 43
+
+/**
+ * The base or, failing that, the delta.
+ */
+#define CERTSHIFT_PAIRED_EITHER 44
+
+/**
  * Alternative signatures are not looked at, and a critical one is an unknown extension.
  */
 #define CERTSHIFT_ALT_IGNORE 1
@@ -116,26 +136,6 @@
  * The signature in its altSignatureValue.
  */
 #define CERTSHIFT_SIGNATURE_ALTERNATIVE 32
-
-/**
- * The certificate as it was given. Any certificate that is not half of a pair is a base.
- */
-#define CERTSHIFT_PAIRED_BASE 41
-
-/**
- * The Delta Certificate that the base describes.
- */
-#define CERTSHIFT_PAIRED_DELTA 42
-
-/**
- * The base and the delta.
- */
-#define CERTSHIFT_PAIRED_BOTH 43
-
-/**
- * The base or, failing that, the delta.
- */
-#define CERTSHIFT_PAIRED_EITHER 44
 
 /**
  * The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
@@ -1023,16 +1023,6 @@ certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_bu
                                                            size_t bytes);
 
 /**
- * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
- * `*verifier`.
- *
- * Statuses: that of the builder's first failed call.
- * Threads: any number at once.
- */
-certshift_status certshift_verifier_builder_build(const certshift_verifier_builder *builder,
-                                                  certshift_verifier **verifier);
-
-/**
  * An empty request. Never NULL. The caller frees it.
  *
  * Threads: any number at once.
@@ -1140,6 +1130,16 @@ certshift_status certshift_request_add_crls(certshift_request *request, const ce
  */
 certshift_status certshift_request_set_revocation(certshift_request *request,
                                                   uint32_t mode);
+
+/**
+ * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
+ * `*verifier`.
+ *
+ * Statuses: that of the builder's first failed call.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verifier_builder_build(const certshift_verifier_builder *builder,
+                                                  certshift_verifier **verifier);
 
 /**
  * Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees

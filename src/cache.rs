@@ -1,11 +1,11 @@
 //! A map that threads share, within a memory budget. What was used least recently goes first.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::platform::ForkSafeLock;
+use crate::platform::HashMap;
 
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;
@@ -25,7 +25,7 @@ struct State<K, V> {
 
 impl<K, V> Default for State<K, V> {
     fn default() -> Self {
-        Self { slots: HashMap::new(), bytes: 0, clock: 0 }
+        Self { slots: HashMap::default(), bytes: 0, clock: 0 }
     }
 }
 

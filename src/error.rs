@@ -7,6 +7,7 @@ pub(crate) use crate::status::Status;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why a call failed or a check rejected: a status for programs, and a message for people.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub status: Status,
@@ -27,6 +28,12 @@ impl Error {
         Self::new(self.status, format_args!("{object}: {}", self.message))
     }
 
+    /// For a search that goes on after a failed attempt. Running into a limit is no such failure:
+    /// what was left unread might have changed the verdict, so it ends the whole verification.
+    pub fn unless_fatal(self) -> std::result::Result<Self, Fatal> {
+        if self.status == Status::LimitExceeded { Err(Fatal(self)) } else { Ok(self) }
+    }
+
     /// Gives the error another status, if it now has `from`.
     pub fn recast(mut self, from: Status, to: Status) -> Self {
         if self.status == from {
@@ -36,10 +43,20 @@ impl Error {
     }
 }
 
+/// An error that ends a verification, where an ordinary one only rules out one path or one CRL.
+pub struct Fatal(pub Error);
+
+impl From<Fatal> for Error {
+    fn from(fatal: Fatal) -> Self {
+        fatal.0
+    }
+}
+
 pub fn status_of<T>(result: &Result<T>) -> Status {
     result.as_ref().err().map_or(Status::Ok, |e| e.status)
 }
 
+/// Lets each layer add the name of its object to an error on the way up.
 pub trait Within<T> {
     /// Names the object that an error is about.
     fn within(self, object: impl Display) -> Result<T>;

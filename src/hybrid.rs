@@ -1,8 +1,12 @@
 //! Alternative keys and signatures: draft-truskovsky-lamps-pq-hybrid-x509-00, under the
 //! identifiers of ITU-T X.509 (2019).
+//!
+//! A hybrid issuer signs twice. Its alternative key signs the object without the conventional
+//! algorithm and without that signature's own value; then its conventional key signs the whole.
+//! Section numbers here are that draft's.
 
 use crate::asn1::oid::oid;
-use crate::asn1::{Tlv, tag};
+use crate::asn1::{WholeBytes, decode};
 use crate::crypto::{Algorithm, AlgorithmId, KeyInfo, PublicKey, Scheme};
 use crate::error::{Result, Status, Within};
 use crate::features;
@@ -14,6 +18,7 @@ pub const ALT_ALGORITHM: &[u8] = oid!("2.5.29.73");
 pub const ALT_SIGNATURE: &[u8] = oid!("2.5.29.74");
 pub const EXTENSIONS: [&[u8]; 3] = [ALT_KEY, ALT_ALGORITHM, ALT_SIGNATURE];
 
+/// How much a verifier asks of alternative signatures.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum AltMode {
     /// As if the extensions were unknown.
@@ -51,6 +56,7 @@ pub fn pre_tbs(signed: &Signed) -> Result<Vec<u8>> {
     Ok(splice.to_tbs())
 }
 
+/// The AlgorithmIdentifier and the bits of an alternative signature.
 struct AltSignature<'a> {
     algorithm: &'a [u8],
     value: &'a [u8],
@@ -74,7 +80,7 @@ fn alt_signature(signed: &Signed) -> Result<Option<AltSignature<'_>>> {
         (None, Some(_)) => bail!(AltIncomplete, "it has altSignatureValue but no altSignatureAlgorithm"),
         (Some(algorithm), Some(value)) => {
             AlgorithmId::parse(&algorithm.value).within("altSignatureAlgorithm")?;
-            let value = Tlv::whole(&value.value, tag::BIT_STRING, "altSignatureValue")?.bit_string_bytes()?;
+            let value = decode::<WholeBytes>(&value.value, "altSignatureValue")?.0;
             Ok(Some(AltSignature { algorithm: &algorithm.value, value }))
         }
     }

@@ -1,7 +1,8 @@
 //! Every limit on size, count, depth and work. docs/limits.md lists them for users.
 
-use crate::error::Result;
+use crate::error::{Fatal, Result};
 
+/// The most that is allowed of something, with its name in the message.
 #[derive(Clone, Copy)]
 pub struct Limit {
     pub most: usize,
@@ -30,9 +31,9 @@ impl Budget {
         Self { limit, spent: 0 }
     }
 
-    pub fn spend(&mut self, amount: usize) -> Result<()> {
+    pub fn spend(&mut self, amount: usize) -> std::result::Result<(), Fatal> {
         self.spent = self.spent.saturating_add(amount);
-        self.limit.check(self.spent)
+        self.limit.check(self.spent).map_err(Fatal)
     }
 }
 
@@ -66,6 +67,25 @@ pub const PATH_STEPS: Limit = Limit::new(10_000, "issuers and CRLs tried in one 
 pub const PATH_LINKS: Limit = Limit::new(128, "links checked in one verification");
 /// Names against constraints, and policies, each weighted by its length.
 pub const PATH_COMPARISONS: Limit = Limit::new(1 << 20, "name and policy comparisons in one verification");
+/// How much of each kind of work counts as one of `PATH_COMPARISONS`. The weights are rough: they
+/// only have to keep a large input from costing far more than the budget allows for.
+pub mod weight {
+    /// Bytes of a subject and of extensions, which are decoded anew for each path.
+    pub const DECODED_BYTES: usize = 8;
+    /// Acceptable policies, among which each of a certificate's own is looked for.
+    pub const ACCEPTABLE_POLICIES: usize = 16;
+    /// Bytes of a DNS name, e-mail address or URI, which are looked at one by one.
+    pub const TEXT_NAME_BYTES: usize = 64;
+    /// Bytes of a CRL's issuingDistributionPoint, which is decoded for each distribution point.
+    pub const CRL_SCOPE_BYTES: usize = 64;
+    /// Bytes of a distinguished name against a constraint, which is one comparison of memory.
+    pub const DIRECTORY_NAME_BYTES: usize = 256;
+    /// Bytes of an issuer's name against an offered certificate's, which most often differs early.
+    pub const ISSUER_NAME_BYTES: usize = 1024;
+    /// Bytes of a candidate issuer, against each certificate of the chain in the test for a loop.
+    pub const CANDIDATE_BYTES: usize = 4096;
+}
+
 /// A CRL's signer may need a CRL from another signer, and so on.
 pub const CRL_SIGNER_DEPTH: Limit = Limit::new(4, "CRL signers that depend on one another");
 

@@ -1,9 +1,15 @@
 //! Root key rollover by a committed hash (RFC 8649).
+//!
+//! A root carries the hash of the key that will follow it. A self-signed certificate for that key
+//! is then trusted in its place, wherever it came from. Section numbers here are that RFC's.
 
 use std::sync::Arc;
 
-use crate::asn1::Reader;
+use der::DecodeValue;
+use der::asn1::OctetStringRef;
+
 use crate::asn1::oid::oid;
+use crate::asn1::{Field, decode};
 use crate::crypto::{AlgorithmId, Hash};
 use crate::error::{Result, Status, Within};
 use crate::features;
@@ -12,6 +18,14 @@ use crate::text::hex;
 use crate::x509::Certificate;
 
 pub const HASH_OF_ROOT_KEY: &[u8] = oid!("1.3.6.1.4.1.51483.2.1");
+
+/// Section 3.
+#[derive(DecodeValue)]
+struct HashedRootKey<'a> {
+    hash_alg: Field<'a, AlgorithmId<'a>>,
+    hash_value: Field<'a, &'a OctetStringRef>,
+}
+impl<'a> der::Sequence<'a> for HashedRootKey<'a> {}
 
 /// The hash of the next root's SubjectPublicKeyInfo.
 pub struct Commitment<'a> {
@@ -33,10 +47,8 @@ impl<'a> Commitment<'a> {
     }
 
     fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "HashedRootKey")?;
-        let (algorithm, value) =
-            (AlgorithmId::parse(fields.any("hashAlg")?.raw)?, fields.octets("hashValue")?);
-        fields.finish()?;
+        let HashedRootKey { hash_alg, hash_value } = decode(der, "HashedRootKey")?;
+        let (algorithm, value) = (hash_alg.get("hashAlg")?, hash_value.get("hashValue")?.as_bytes());
         let hash = Hash::from_id(algorithm)?;
         ensure!(
             value.len() == hash.size(),

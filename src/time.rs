@@ -1,7 +1,7 @@
 //! Instants, as certificates, logs and callers give them.
 
 use std::fmt;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 use der::DateTime;
 
@@ -24,10 +24,8 @@ impl Time {
     pub const NEVER: Self = Self(253_402_300_799_000);
 
     pub fn now() -> Result<Self> {
-        let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).ok();
-        elapsed
-            .and_then(|elapsed| i64::try_from(elapsed.as_millis()).ok())
-            .filter(|millis| *millis <= Self::NEVER.0)
+        crate::platform::clock_millis()
+            .filter(|millis| (0..=Self::NEVER.0).contains(millis))
             .map(Self)
             .ok_or_else(|| error!(InvalidArgument, "the system clock is not set; give the time"))
     }

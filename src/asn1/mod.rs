@@ -1,14 +1,27 @@
-//! DER, read as spans of the original bytes.
+//! The few ASN.1 types of our own, from which structures are put together with `der`'s derives.
 //!
-//! `der` decodes lengths and primitive values. Tags and object identifiers stay raw, because its
-//! types refuse some that real certificates hold: UniversalString, and arcs made from UUIDs.
+//! `der` decodes every length, tag and primitive value that it can. What is here fills two gaps:
+//!
+//! - Signed bytes are never encoded anew, and a message names its field. [`Field`] keeps a field's
+//!   bytes and decodes them under a name, and [`SequenceOf`] walks a list without copying it.
+//! - Real certificates hold values that the crates refuse: a UniversalString, an identifier made
+//!   from a UUID, a date before 1970. Each such type has that input as its test.
 
+pub mod cms;
+mod element;
+mod field;
+mod list;
 pub mod oid;
-mod reader;
+mod values;
 pub mod write;
 
-pub use reader::{Reader, Tlv};
+pub use element::Element;
+pub use field::{Field, Named, decode, decode_implicit};
+pub use list::{SequenceOf, SetOf, elements};
+pub use oid::Oid;
+pub use values::{NamedBits, Remainder, WholeBytes};
 
+/// Identifier octets, for raw elements and for writing.
 pub mod tag {
     pub const BOOLEAN: u8 = 0x01;
     pub const INTEGER: u8 = 0x02;

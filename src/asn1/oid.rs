@@ -1,17 +1,43 @@
 //! Object identifiers, as the content bytes of their encoding.
 
+use der::{DecodeValue, ErrorKind, FixedTag, Header, Reader, Tag};
+
 use crate::error::Result;
 use crate::text::{hex, quote};
 
-/// The content bytes of a dotted identifier, as a constant that patterns can match.
+/// The content bytes of an identifier, as a constant that patterns can match. It is named as in
+/// const-oid's database or, if that lacks it, given in dotted form.
 macro_rules! oid {
     ($dotted:literal) => {{
-        const PARSED: &der::oid::ObjectIdentifier = &der::oid::ObjectIdentifier::new_unwrap($dotted);
+        const PARSED: &const_oid::ObjectIdentifier = &const_oid::ObjectIdentifier::new_unwrap($dotted);
         const BYTES: &[u8] = PARSED.as_bytes();
+        BYTES
+    }};
+    ($specification:ident::$name:ident) => {{
+        const KNOWN: &const_oid::ObjectIdentifier = &const_oid::db::$specification::$name;
+        const BYTES: &[u8] = KNOWN.as_bytes();
         BYTES
     }};
 }
 pub(crate) use oid;
+
+/// An OBJECT IDENTIFIER in an input. The crates' type refuses an arc made from a UUID (X.667),
+/// which private policies, purposes and algorithms have.
+#[derive(Clone, Copy)]
+pub struct Oid<'a>(pub &'a [u8]);
+
+impl<'a> DecodeValue<'a> for Oid<'a> {
+    type Error = der::Error;
+
+    fn decode_value<R: Reader<'a>>(reader: &mut R, header: Header) -> der::Result<Self> {
+        let content = reader.read_slice(header.length())?;
+        if is_valid(content) { Ok(Self(content)) } else { Err(ErrorKind::OidMalformed.into()) }
+    }
+}
+
+impl FixedTag for Oid<'_> {
+    const TAG: Tag = Tag::ObjectIdentifier;
+}
 
 /// Longer than any in use, and short enough that comparing two takes constant work.
 const LONGEST: usize = 128;
@@ -21,7 +47,7 @@ fn arcs(oid: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// Padded arcs are refused, so that no identifier has a second spelling.
-pub fn is_valid(oid: &[u8]) -> bool {
+fn is_valid(oid: &[u8]) -> bool {
     oid.len() <= LONGEST && oid.last().is_some_and(|last| *last < 0x80) && arcs(oid).all(|arc| arc[0] != 0x80)
 }
 
@@ -67,6 +93,15 @@ mod tests {
         for text in ["", "1", "1.40", "3.1", "1.2.", "1.+2", "1.02"] {
             assert!(from_dotted(text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn an_arc_made_from_a_uuid_needs_this_type() {
+        use der::Decode;
+        let content = from_dotted("2.25.329800735698586629295641978511506172918").unwrap();
+        let encoded = crate::asn1::write::oid(&content);
+        assert!(<const_oid::ObjectIdentifier>::from_der(&encoded).is_err());
+        assert_eq!(Oid::from_der(&encoded).unwrap().0, content);
     }
 
     #[test]

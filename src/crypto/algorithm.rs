@@ -2,49 +2,29 @@
 
 use std::fmt;
 
-use super::{Hash, Scheme};
+use der::DecodeValue;
+
+use super::{AlgorithmId, Hash, Scheme};
 use crate::asn1::oid::{self, oid};
-use crate::asn1::{NULL, Reader, tag, write};
+use crate::asn1::{NULL, decode, tag, write};
 use crate::error::Result;
 use crate::text::quote;
 
-/// An AlgorithmIdentifier, known or not.
-#[derive(Clone, Copy)]
-pub struct AlgorithmId<'a> {
-    pub oid: &'a [u8],
-    /// The whole encoding of the parameters; empty if they are absent.
-    pub parameters: &'a [u8],
+/// RSASSA-PSS-params (RFC 4055 3.1). The hash and the mask default to SHA-1.
+#[derive(DecodeValue)]
+struct PssParameters<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    hash_algorithm: Option<AlgorithmId<'a>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    mask_gen_algorithm: Option<AlgorithmId<'a>>,
+    #[asn1(context_specific = "2", optional = "true")]
+    salt_length: Option<u64>,
+    #[asn1(context_specific = "3", optional = "true")]
+    trailer_field: Option<u64>,
 }
+impl<'a> der::Sequence<'a> for PssParameters<'a> {}
 
-impl<'a> AlgorithmId<'a> {
-    pub fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "the algorithm identifier")?;
-        let oid = fields.oid("the algorithm")?;
-        let parameters = fields.rest();
-        if !parameters.is_empty() {
-            fields.any("the algorithm's parameters")?;
-        }
-        fields.finish().map(|()| Self { oid, parameters })
-    }
-
-    pub(super) fn require_absent(self) -> Result<()> {
-        ensure!(
-            self.parameters.is_empty(),
-            Malformed,
-            "the algorithm {} takes no parameters",
-            oid::to_dotted(self.oid)
-        );
-        Ok(())
-    }
-
-    pub(super) fn require_null_or_absent(self) -> Result<()> {
-        match self.parameters {
-            NULL => Ok(()),
-            _ => self.require_absent(),
-        }
-    }
-}
-
+/// A signature algorithm that is supported, with its parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Algorithm {
     Ecdsa(Hash),
@@ -58,19 +38,19 @@ pub enum Algorithm {
 }
 
 const ECDSA_WITH_SHA2: &[u8] = oid!("1.2.840.10045.4.3");
-const PKCS1: &[u8] = oid!("1.2.840.113549.1.1");
-pub(super) const RSA_PSS: &[u8] = oid!("1.2.840.113549.1.1.10");
-const MGF1: &[u8] = oid!("1.2.840.113549.1.1.8");
+const PKCS1: &[u8] = oid!(rfc5912::PKCS_1);
+pub(super) const RSA_PSS: &[u8] = oid!(rfc5912::ID_RSASSA_PSS);
+const MGF1: &[u8] = oid!(rfc5912::ID_MGF_1);
 
 const WEAK: [(&[u8], &str); 8] = [
-    (oid!("1.2.840.113549.1.1.2"), "rsa-md2"),
+    (oid!(rfc5912::MD_2_WITH_RSA_ENCRYPTION), "rsa-md2"),
     (oid!("1.2.840.113549.1.1.3"), "rsa-md4"),
-    (oid!("1.2.840.113549.1.1.4"), "rsa-md5"),
-    (oid!("1.2.840.113549.1.1.5"), "rsa-sha1"),
+    (oid!(rfc5912::MD_5_WITH_RSA_ENCRYPTION), "rsa-md5"),
+    (oid!(rfc5912::SHA_1_WITH_RSA_ENCRYPTION), "rsa-sha1"),
     (oid!("1.3.14.3.2.3"), "rsa-md5"),
     (oid!("1.3.14.3.2.29"), "rsa-sha1"),
     (oid!("1.2.840.10045.4.1"), "ecdsa-sha1"),
-    (oid!("1.2.840.10040.4.3"), "dsa-sha1"),
+    (oid!(rfc5912::DSA_WITH_SHA_1), "dsa-sha1"),
 ];
 
 fn weak_name(oid: &[u8]) -> Option<&'static str> {
@@ -104,21 +84,15 @@ impl Algorithm {
 
     /// RFC 4055 3.1.
     pub(super) fn from_pss_parameters(der: &[u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "the PSS parameters")?;
-        let hash = fields.explicit(0, tag::SEQUENCE, "the PSS hash")?;
-        let mask = fields.explicit(1, tag::SEQUENCE, "the PSS mask function")?;
-        let salt = fields.explicit(2, tag::INTEGER, "the PSS salt length")?;
-        let trailer = fields.explicit(3, tag::INTEGER, "the PSS trailer")?;
-        fields.finish()?;
-        let (Some(hash), Some(mask)) = (hash, mask) else {
+        let parameters: PssParameters = decode(der, "the PSS parameters")?;
+        let (Some(hash), Some(mask)) = (parameters.hash_algorithm, parameters.mask_gen_algorithm) else {
             bail!(WeakAlgorithm, "PSS with SHA-1 is too weak");
         };
-        let hash = Hash::from_id(AlgorithmId::parse(hash.raw)?)?;
-        let mask = AlgorithmId::parse(mask.raw)?;
+        let hash = Hash::from_id(hash)?;
         let usual_mask = mask.oid == MGF1 && Hash::from_id(AlgorithmId::parse(mask.parameters)?)? == hash;
         ensure!(usual_mask, UnsupportedAlgorithm, "PSS is supported only with MGF1 on the message's hash");
-        ensure!(trailer.is_none_or(|trailer| trailer.value == [1]), Malformed, "the PSS trailer is not 1");
-        let salt = salt.map_or(Ok(20), |salt| salt.unsigned())?;
+        ensure!(parameters.trailer_field.unwrap_or(1) == 1, Malformed, "the PSS trailer is not 1");
+        let salt = parameters.salt_length.unwrap_or(20);
         let salt =
             u16::try_from(salt).map_err(|_| error!(Malformed, "the PSS salt is longer than any key"))?;
         Ok(Self::RsaPss { hash, salt: salt.into() })

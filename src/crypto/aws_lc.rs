@@ -5,9 +5,10 @@ use aws_lc_rs::signature::{self as lc, ParsedPublicKey, VerificationAlgorithm};
 use once_cell::race::OnceBox;
 
 use super::Hash::{Sha256, Sha384, Sha512};
+use super::family::{Curve, MlDsa};
 use super::key_info::RsaNumbers;
-use super::scheme::{Curve, MlDsa};
-use super::{Algorithm, Preparation, Scheme, Verify, key};
+use super::verify::{Preparation, Verify};
+use super::{Algorithm, Scheme, rust_crypto};
 use crate::error::Result;
 use crate::{features, limits};
 
@@ -45,7 +46,7 @@ fn counterpart(scheme: Scheme, algorithm: Algorithm) -> Option<&'static dyn Veri
 
 impl Key {
     fn in_rust(&self) -> Option<Box<dyn Verify>> {
-        key::decode(self.scheme, &self.bits).ok()
+        rust_crypto::decode(self.scheme, &self.bits).ok()
     }
 
     /// For a key that repeats, tables are faster still.

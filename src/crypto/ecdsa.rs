@@ -1,9 +1,12 @@
+//! ECDSA on the NIST curves. A key that repeats is given a table, which makes it faster.
+
 use ecdsa::signature::hazmat::PrehashVerifier;
 use once_cell::race::OnceBox;
 
-use super::scheme::Curve;
+use super::Algorithm;
+use super::family::Curve;
 use super::tables::Table;
-use super::{Algorithm, Preparation, Verify};
+use super::verify::{Preparation, Verify};
 
 /// Building a table costs about as much as it saves over this many signatures.
 const TABLE_REPAID_AFTER: u32 = 16;

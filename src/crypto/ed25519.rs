@@ -1,6 +1,9 @@
+//! Ed25519 (RFC 8032).
+
 use ed25519_dalek::{Signature, VerifyingKey};
 
-use super::{Algorithm, Verify};
+use super::Algorithm;
+use super::verify::Verify;
 
 impl Verify for VerifyingKey {
     fn verify(&self, _: Algorithm, message: &[u8], signature: &[u8]) -> bool {

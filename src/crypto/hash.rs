@@ -1,3 +1,5 @@
+//! The SHA-2 hashes that signatures and commitments may use.
+
 use sha2::{Digest as _, Sha256, Sha384, Sha512};
 
 use super::AlgorithmId;
@@ -25,13 +27,13 @@ impl std::ops::Deref for Digest {
 }
 
 impl Hash {
-    pub const SHA1_OID: &[u8] = oid!("1.3.14.3.2.26");
+    pub const SHA1_OID: &[u8] = oid!(rfc5912::ID_SHA_1);
     /// In the order of the variants.
     pub const ALL: [Self; 3] = [Self::Sha256, Self::Sha384, Self::Sha512];
 
     /// RFC 5754 2: the parameters are absent or NULL.
     pub fn from_id(id: AlgorithmId) -> Result<Self> {
-        const MD5: &[u8] = oid!("1.2.840.113549.2.5");
+        const MD5: &[u8] = oid!(rfc5912::ID_MD_5);
         ensure!(id.oid != Self::SHA1_OID, WeakAlgorithm, "SHA-1 is too weak");
         ensure!(id.oid != MD5, WeakAlgorithm, "MD5 is too weak");
         let Some(hash) = Self::ALL.into_iter().find(|hash| hash.oid() == id.oid) else {
@@ -42,9 +44,9 @@ impl Hash {
 
     pub fn oid(self) -> &'static [u8] {
         match self {
-            Self::Sha256 => oid!("2.16.840.1.101.3.4.2.1"),
-            Self::Sha384 => oid!("2.16.840.1.101.3.4.2.2"),
-            Self::Sha512 => oid!("2.16.840.1.101.3.4.2.3"),
+            Self::Sha256 => oid!(rfc5912::ID_SHA_256),
+            Self::Sha384 => oid!(rfc5912::ID_SHA_384),
+            Self::Sha512 => oid!(rfc5912::ID_SHA_512),
         }
     }
 

@@ -1,5 +1,9 @@
-use super::{Algorithm, KeyInfo, Preparation, Scheme, Verify};
-use crate::error::{Error, Result, Status};
+//! Public keys, and which signature algorithms fit them.
+
+use super::rust_crypto::decode;
+use super::verify::{Preparation, Verify, invalid};
+use super::{Algorithm, KeyInfo, Scheme};
+use crate::error::{Result, Status};
 
 /// A key that is decoded, checked, and ready to verify.
 pub struct PublicKey {
@@ -85,27 +89,4 @@ impl PublicKey {
             _ => None,
         }
     }
-}
-
-pub(super) fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
-    let verifier = match scheme {
-        Scheme::Ecdsa(curve) => super::ecdsa::decode(curve, key),
-        #[cfg(feature = "rsa")]
-        Scheme::Rsa | Scheme::RsaPss => super::rsa::decode(key)?,
-        #[cfg(feature = "ed25519")]
-        Scheme::Ed25519 => super::ed25519::decode(key),
-        #[cfg(feature = "pq")]
-        Scheme::MlDsa(level) => super::ml_dsa::decode(level, key, Vec::new()),
-        #[cfg(feature = "pq")]
-        Scheme::SlhDsa(index) => super::slh_dsa::decode(index, key),
-        #[cfg(feature = "pq")]
-        Scheme::Composite(index) => super::composite::decode(index, key)?,
-        #[allow(unreachable_patterns)]
-        _ => bail!(UnsupportedAlgorithm, "this build leaves out the algorithm {}", scheme.name()),
-    };
-    verifier.ok_or_else(|| invalid(scheme))
-}
-
-fn invalid(scheme: Scheme) -> Error {
-    error!(Malformed, "the {} key is not valid", scheme.name())
 }

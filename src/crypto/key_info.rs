@@ -1,36 +1,70 @@
 //! A SubjectPublicKeyInfo, read without the cost of decoding its key.
 
+use der::asn1::UintRef;
+use der::{DecodeValue, Header, Reader};
+
 use super::algorithm::RSA_PSS;
-use super::scheme::Curve;
-use super::{AlgorithmId, Scheme};
+use super::{AlgorithmId, Curve, Scheme};
 use crate::asn1::oid::{self, oid};
-use crate::asn1::{Reader, Tlv, tag};
+use crate::asn1::{Element, Field, Remainder, WholeBytes, decode, tag};
 use crate::error::Result;
 use crate::limits;
 
-const RSA: &[u8] = oid!("1.2.840.113549.1.1.1");
-const DSA: &[u8] = oid!("1.2.840.10040.4.1");
-const EC: &[u8] = oid!("1.2.840.10045.2.1");
+const RSA: &[u8] = oid!(rfc5912::RSA_ENCRYPTION);
+const DSA: &[u8] = oid!(rfc5912::ID_DSA);
+const EC: &[u8] = oid!(rfc5912::ID_EC_PUBLIC_KEY);
 
 /// 112 bits of security (NIST SP 800-57).
 const FEWEST_MODULUS_BITS: usize = 2048;
 const FEWEST_COORDINATE_BYTES: usize = 224 / 8;
 
+/// RFC 5280 4.1.
+#[derive(DecodeValue)]
+struct SubjectPublicKeyInfo<'a> {
+    algorithm: AlgorithmId<'a>,
+    subject_public_key: WholeBytes<'a>,
+}
+
+/// RFC 8017 A.1.1.
+#[derive(DecodeValue)]
+struct RsaPublicKey<'a> {
+    modulus: Field<'a, UintRef<'a>>,
+    public_exponent: Field<'a, u64>,
+}
+impl<'a> der::Sequence<'a> for RsaPublicKey<'a> {}
+
+/// Dss-Parms (RFC 3279 2.3.2), of which only the size of `p` matters.
+#[derive(DecodeValue)]
+struct DsaParameters<'a> {
+    p: UintRef<'a>,
+    _q_and_g: Remainder<'a>,
+}
+impl<'a> der::Sequence<'a> for DsaParameters<'a> {}
+
+/// A public key's algorithm and bits.
 #[derive(Clone, Copy)]
 pub struct KeyInfo<'a> {
     pub algorithm: AlgorithmId<'a>,
     pub key: &'a [u8],
 }
 
+impl<'a> DecodeValue<'a> for KeyInfo<'a> {
+    type Error = der::Error;
+
+    fn decode_value<R: Reader<'a>>(reader: &mut R, header: Header) -> der::Result<Self> {
+        let SubjectPublicKeyInfo { algorithm, subject_public_key } =
+            DecodeValue::decode_value(reader, header)?;
+        Ok(Self { algorithm, key: subject_public_key.0 })
+    }
+}
+impl<'a> der::Sequence<'a> for KeyInfo<'a> {}
+
 impl<'a> KeyInfo<'a> {
     pub const EC_OID: &'static [u8] = EC;
 
     pub fn parse(der: &'a [u8]) -> Result<Self> {
         limits::CERTIFICATE_BYTES.check(der.len())?;
-        let mut fields = Reader::open(der, "the public key")?;
-        let algorithm = AlgorithmId::parse(fields.any("the key's algorithm")?.raw)?;
-        let key = fields.expect(tag::BIT_STRING, "the key")?.bit_string_bytes()?;
-        fields.finish().map(|()| Self { algorithm, key })
+        decode(der, "the public key")
     }
 
     pub fn scheme(self) -> Result<Scheme> {
@@ -39,7 +73,7 @@ impl<'a> KeyInfo<'a> {
             RSA => id.require_null_or_absent().map(|()| Scheme::Rsa),
             RSA_PSS => Ok(Scheme::RsaPss),
             EC => {
-                let Ok(named) = Tlv::whole(id.parameters, tag::OID, "the curve") else {
+                let Ok(named @ Element { tag: tag::OID, .. }) = decode(id.parameters, "the curve") else {
                     bail!(UnsupportedAlgorithm, "the key's curve has no name");
                 };
                 let curve = Curve::ALL.into_iter().find(|curve| curve.oid() == named.value);
@@ -78,9 +112,7 @@ impl<'a> KeyInfo<'a> {
     pub fn check_strength(self) -> Result<()> {
         let modulus = match self.algorithm.oid {
             RSA | RSA_PSS => RsaNumbers::parse(self.key)?.modulus,
-            DSA => Reader::open(self.algorithm.parameters, "the DSA parameters")?
-                .expect(tag::INTEGER, "p")?
-                .magnitude()?,
+            DSA => decode::<DsaParameters>(self.algorithm.parameters, "the DSA parameters")?.p.as_bytes(),
             EC => {
                 let named = self.algorithm.parameters.starts_with(&[tag::OID]);
                 ensure!(named, UnsupportedAlgorithm, "the key's curve has no name");
@@ -119,7 +151,7 @@ pub fn same_key(a: &[u8], b: &[u8]) -> bool {
     a == b || KeyInfo::parse(a).is_ok_and(|a| KeyInfo::parse(b).is_ok_and(|b| a.is_same_key(b)))
 }
 
-/// An RSAPublicKey (RFC 8017 A.1.1).
+/// The numbers of an RSA key that is well formed.
 pub(super) struct RsaNumbers<'a> {
     pub modulus: &'a [u8],
     #[cfg_attr(not(feature = "rsa"), expect(dead_code))]
@@ -128,10 +160,9 @@ pub(super) struct RsaNumbers<'a> {
 
 impl<'a> RsaNumbers<'a> {
     pub fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "the RSA key")?;
-        let modulus = fields.expect(tag::INTEGER, "the RSA modulus")?.magnitude()?;
-        let exponent = fields.unsigned("the RSA exponent")?;
-        fields.finish()?;
+        let key: RsaPublicKey = decode(der, "the RSA key")?;
+        let modulus = key.modulus.get("the RSA modulus")?.as_bytes();
+        let exponent = key.public_exponent.get("the RSA exponent")?;
         ensure!(
             (3..1 << 33).contains(&exponent) && exponent % 2 == 1,
             Malformed,

@@ -5,8 +5,9 @@
 use ml_dsa::common::typenum::Unsigned;
 use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, MlDsaParams, Signature, VerifyingKey};
 
-use super::scheme::MlDsa;
-use super::{Algorithm, Preparation, Verify};
+use super::Algorithm;
+use super::family::MlDsa;
+use super::verify::{Preparation, Verify};
 
 struct Key<P: MlDsaParams> {
     key: VerifyingKey<P>,

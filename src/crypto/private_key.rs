@@ -1,22 +1,60 @@
 //! Keys in software. Each wipes itself, and no message quotes one.
 #![cfg_attr(not(feature = "pq"), allow(unused_imports))]
 
+use der::DecodeValue;
+use der::asn1::OctetStringRef;
 use zeroize::Zeroizing;
 
-use super::scheme::{Curve, MlDsa};
+use super::family::{Curve, MlDsa};
 use super::signer::{Sign, Signer};
 use super::{Algorithm, AlgorithmId, KeyInfo, Scheme, same_key};
-use crate::asn1::{Reader, Tlv, tag, write};
+use crate::asn1::{Element, Remainder, SetOf, WholeBytes, decode, elements, tag, write};
 use crate::error::Result;
-use crate::features;
 use crate::input::{self, Kind};
+use crate::{features, platform};
 
 const SEED_SIZE: usize = 32;
 
+/// PKCS#8, as RFC 5958 2 extends it.
+#[derive(DecodeValue)]
+#[asn1(tag_mode = "IMPLICIT")]
+struct OneAsymmetricKey<'a> {
+    _version: u64,
+    private_key_algorithm: AlgorithmId<'a>,
+    private_key: &'a OctetStringRef,
+    #[asn1(context_specific = "0", optional = "true")]
+    _attributes: Option<SetOf<'a, Element<'a>>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    public_key: Option<WholeBytes<'a>>,
+    _later_fields: Remainder<'a>,
+}
+impl<'a> der::Sequence<'a> for OneAsymmetricKey<'a> {}
+
+/// RFC 5915 3.
+#[derive(DecodeValue)]
+struct EcPrivateKey<'a> {
+    _version: u64,
+    private_key: &'a OctetStringRef,
+    #[asn1(context_specific = "0", optional = "true")]
+    parameters: Option<Element<'a>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    public_key: Option<WholeBytes<'a>>,
+}
+impl<'a> der::Sequence<'a> for EcPrivateKey<'a> {}
+
+/// The choice `both` of an ML-DSA private key (RFC 9881 6).
+#[cfg(feature = "pq")]
+#[derive(DecodeValue)]
+struct SeedAndExpandedKey<'a> {
+    seed: &'a OctetStringRef,
+    expanded_key: &'a OctetStringRef,
+}
+#[cfg(feature = "pq")]
+impl<'a> der::Sequence<'a> for SeedAndExpandedKey<'a> {}
+
 fn random(size: usize) -> Result<Zeroizing<Vec<u8>>> {
     let mut bytes = Zeroizing::new(vec![0; size]);
-    getrandom::fill(&mut bytes)
-        .map_err(|cause| error!(Internal, "the system gives no random numbers: {cause}"))?;
+    platform::fill_random(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -67,43 +105,32 @@ pub fn generate(scheme: Scheme) -> Result<Zeroizing<Vec<u8>>> {
 pub fn load(bytes: &[u8]) -> Result<Signer> {
     features::SIGN.require()?;
     let der = input::first(bytes, &[Kind::PrivateKey])?.der;
-    let mut fields = Reader::open(&der, "the private key")?;
-    fields.expect(tag::INTEGER, "the version")?;
-    let (scheme, inner) = match fields.peek() {
+    // Either structure may repeat the public key, which then has to be the right one.
+    let mut stated = Vec::new();
+    let second_field = elements(decode::<Element>(&der, "the private key")?.value).flatten().nth(1);
+    let (algorithm, inner) = match second_field.map(|field| field.tag) {
         Some(tag::SEQUENCE) => {
-            let algorithm = AlgorithmId::parse(fields.any("the key's algorithm")?.raw)?;
-            (KeyInfo { algorithm, key: &[] }.scheme()?, fields.octets("privateKey")?)
+            let key: OneAsymmetricKey = decode(&der, "the private key")?;
+            stated.extend(key.public_key);
+            (key.private_key_algorithm, key.private_key.as_bytes())
         }
         Some(tag::INTEGER) => return Err(unusable(Scheme::Rsa)),
         _ => {
-            fields.octets("privateKey")?;
-            let parameters = fields.expect(tag::constructed(0), "the curve")?.value;
-            (
-                KeyInfo { algorithm: AlgorithmId { oid: KeyInfo::EC_OID, parameters }, key: &[] }.scheme()?,
-                &*der,
-            )
+            let curve = decode::<EcPrivateKey>(&der, "ECPrivateKey")?.parameters;
+            let curve = curve.ok_or_else(|| error!(Malformed, "the private key does not name its curve"))?;
+            (AlgorithmId { oid: KeyInfo::EC_OID, parameters: curve.raw }, &*der)
         }
     };
-    // RFC 5958 2 and RFC 5915 3: either structure may repeat the public key.
-    let mut stated = Vec::new();
-    while !fields.is_empty() {
-        let field = fields.any("a field of the private key")?;
-        stated.extend((field.tag == tag::primitive(1)).then(|| field.bit_string_bytes()).transpose()?);
-    }
+    let scheme = KeyInfo { algorithm, key: &[] }.scheme()?;
     let (algorithm, pair) = match scheme {
         Scheme::Ecdsa(curve) => {
-            let mut fields = Reader::open(inner, "ECPrivateKey")?;
-            fields.expect(tag::INTEGER, "the version")?;
-            let scalar = fields.octets("privateKey")?;
-            fields.optional(tag::constructed(0), "the curve")?;
-            stated.extend(
-                fields.explicit(1, tag::BIT_STRING, "publicKey")?.map(Tlv::bit_string_bytes).transpose()?,
-            );
-            (Algorithm::Ecdsa(curve.usual_hash()), ecdsa(curve, scalar))
+            let key: EcPrivateKey = decode(inner, "ECPrivateKey")?;
+            stated.extend(key.public_key);
+            (Algorithm::Ecdsa(curve.usual_hash()), ecdsa(curve, key.private_key.as_bytes()))
         }
         #[cfg(feature = "ed25519")]
         Scheme::Ed25519 => {
-            (Algorithm::Pure(scheme), ed25519(Tlv::whole(inner, tag::OCTET_STRING, "the seed")?.value))
+            (Algorithm::Pure(scheme), ed25519(decode::<&OctetStringRef>(inner, "the seed")?.as_bytes()))
         }
         #[cfg(feature = "pq")]
         Scheme::MlDsa(level) => (Algorithm::Pure(scheme), ml_dsa(level, inner)?),
@@ -114,7 +141,7 @@ pub fn load(bytes: &[u8]) -> Result<Signer> {
     let key_info = |bits: &[u8]| write::sequence(&[key_algorithm(scheme), write::bit_string(bits)]);
     let public = key_info(&public);
     ensure!(
-        stated.into_iter().all(|bits| same_key(&key_info(bits), &public)),
+        stated.into_iter().all(|bits| same_key(&key_info(bits.0), &public)),
         Malformed,
         "the private key and the public key in its file disagree"
     );
@@ -159,16 +186,17 @@ fn ed25519(seed: &[u8]) -> Option<Pair> {
 /// RFC 9881 6: the seed, and the expanded key if it follows.
 #[cfg(feature = "pq")]
 fn ml_dsa_parts(inner: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
-    match inner.first() {
-        Some(&tag::SEQUENCE) => {
-            let mut fields = Reader::open(inner, "the ML-DSA key")?;
-            let parts = (fields.octets("the seed")?, Some(fields.octets("the expanded key")?));
-            fields.finish().map(|()| parts)
+    let choice: Element = decode(inner, "the ML-DSA key")?;
+    match choice.tag {
+        0x80 => Ok((choice.value, None)),
+        tag::SEQUENCE => {
+            let both: SeedAndExpandedKey = decode(inner, "the ML-DSA key")?;
+            Ok((both.seed.as_bytes(), Some(both.expanded_key.as_bytes())))
         }
-        Some(&tag::OCTET_STRING) => {
+        tag::OCTET_STRING => {
             bail!(UnsupportedAlgorithm, "the ML-DSA key has no seed; use a callback, or the OpenSSL adapter")
         }
-        _ => Ok((Tlv::whole(inner, tag::primitive(0), "the seed")?.value, None)),
+        other => bail!(Malformed, "the ML-DSA key has the unknown tag {other:#04x}"),
     }
 }
 
@@ -191,12 +219,12 @@ fn ml_dsa(level: MlDsa, inner: &[u8]) -> Result<Option<Pair>> {
             let noise = random(SEED_SIZE)?;
             let noise =
                 noise.as_slice().try_into().map_err(|_| error!(Internal, "the noise has the wrong size"))?;
-            Ok(super::on_large_stack(|| key.sign_internal(&[&[0, 0], message], noise).encode().to_vec()))
+            Ok(platform::on_large_stack(|| key.sign_internal(&[&[0, 0], message], noise).encode().to_vec()))
         };
         Ok(Some((public, Box::new(sign))))
     }
     let (seed, expanded) = ml_dsa_parts(inner)?;
-    super::on_large_stack(|| match level {
+    platform::on_large_stack(|| match level {
         MlDsa::L44 => at::<ml_dsa::MlDsa44>(seed, expanded),
         MlDsa::L65 => at::<ml_dsa::MlDsa65>(seed, expanded),
         MlDsa::L87 => at::<ml_dsa::MlDsa87>(seed, expanded),

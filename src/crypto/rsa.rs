@@ -1,3 +1,5 @@
+//! RSA with PKCS#1 v1.5 and PSS padding (RFC 8017).
+
 use rsa::traits::PublicKeyParts;
 use rsa::{BoxedUint, Pkcs1v15Sign, Pss, PublicKey};
 use sha2::digest::const_oid::AssociatedOid;
@@ -5,7 +7,8 @@ use sha2::digest::{Digest, FixedOutputReset};
 use sha2::{Sha256, Sha384, Sha512};
 
 use super::key_info::RsaNumbers;
-use super::{Algorithm, Hash, Preparation, Verify};
+use super::verify::{Preparation, Verify};
+use super::{Algorithm, Hash};
 use crate::error::Result;
 use crate::limits;
 

@@ -1,66 +1,13 @@
 //! The signature schemes, under the names that options and reports use.
 
-use super::Hash;
-use super::composite::COMPOSITES;
+use super::composite_table::COMPOSITES;
+use super::family::{Curve, MlDsa};
 use crate::asn1::oid::oid;
 use crate::error::Result;
 use crate::features;
 use crate::text::quote;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Curve {
-    P256,
-    P384,
-    P521,
-}
-
-impl Curve {
-    pub const ALL: [Self; 3] = [Self::P256, Self::P384, Self::P521];
-
-    pub fn bits(self) -> usize {
-        match self {
-            Self::P256 => 256,
-            Self::P384 => 384,
-            Self::P521 => 521,
-        }
-    }
-
-    /// The hash of the same strength.
-    pub fn usual_hash(self) -> Hash {
-        match self {
-            Self::P256 => Hash::Sha256,
-            Self::P384 => Hash::Sha384,
-            Self::P521 => Hash::Sha512,
-        }
-    }
-
-    pub fn oid(self) -> &'static [u8] {
-        match self {
-            Self::P256 => oid!("1.2.840.10045.3.1.7"),
-            Self::P384 => oid!("1.3.132.0.34"),
-            Self::P521 => oid!("1.3.132.0.35"),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MlDsa {
-    L44,
-    L65,
-    L87,
-}
-
-impl MlDsa {
-    /// Of a key and of a signature, in bytes.
-    pub fn sizes(self) -> (usize, usize) {
-        match self {
-            Self::L44 => (1312, 2420),
-            Self::L65 => (1952, 3309),
-            Self::L87 => (2592, 4627),
-        }
-    }
-}
-
+/// A kind of key, with the kind of signature that it makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
     Ecdsa(Curve),
@@ -90,9 +37,9 @@ const SLH_DSA_NAMES: [&str; 12] = [
     "slh-dsa-shake-256f",
 ];
 
-const ED25519: &[u8] = oid!("1.3.101.112");
-const NIST_SIGNATURES: &[u8] = oid!("2.16.840.1.101.3.4.3");
-const PKIX_ALGORITHMS: &[u8] = oid!("1.3.6.1.5.5.7.6");
+const ED25519: &[u8] = oid!(rfc8410::ID_ED_25519);
+const NIST_SIGNATURES: &[u8] = oid!(fips204::SIG_ALGS);
+const PKIX_ALGORITHMS: &[u8] = oid!(rfc7299::ID_ALG);
 
 impl Scheme {
     fn all() -> impl Iterator<Item = Self> {

@@ -1,3 +1,5 @@
+//! Signing with a key in software, or through a callback.
+
 use super::{Algorithm, KeyCache, PublicKey};
 use crate::error::{Result, Within};
 

@@ -2,7 +2,9 @@
 
 use slh_dsa::{ParameterSet, Signature, VerifyingKey};
 
-use super::{Algorithm, Verify, on_large_stack};
+use super::Algorithm;
+use super::verify::Verify;
+use crate::platform::on_large_stack;
 
 impl<P: ParameterSet> Verify for VerifyingKey<P>
 where

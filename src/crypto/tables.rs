@@ -58,7 +58,9 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
         })
     }
 
-    /// The x of a sum, as x over zz. The sum runs in coordinates that stand for (x / zz, y / zzz).
+    /// The x of a sum, as x over zz. The sum runs in XYZZ coordinates, which stand for
+    /// (x / zz, y / zzz). Each step is the mixed addition "madd-2008-s" of the Explicit-Formulas
+    /// Database (Bernstein and Lange), whose P and R are `run` and `rise` here.
     ///
     /// `None` if a term ever has the x of the sum before it: then `run` is 0, and so is `zz` from there on.
     fn x_of_sum(mut terms: impl Iterator<Item = Affine<C>>) -> Option<[C::FieldElement; 2]> {

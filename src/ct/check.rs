@@ -3,12 +3,13 @@
 use std::cell::LazyCell;
 use std::sync::Arc;
 
+use der::asn1::OctetStringRef;
 use serde_json::{Value, json};
 
 use super::entry::{self, Entry};
 use super::json::base64;
 use super::{Log, Logs, Sct, SignedSct, ocsp};
-use crate::asn1::{Tlv, tag};
+use crate::asn1::decode;
 use crate::error::{Result, Status, status_of};
 use crate::time::Time;
 use crate::x509::{Certificate, Item};
@@ -64,7 +65,7 @@ pub struct Judged {
 
 /// Both extensions wrap the list in an OCTET STRING of its own.
 fn in_extension(extension: &Item) -> Result<Vec<Result<Sct>>> {
-    Sct::parse_list(Tlv::whole(&extension.value, tag::OCTET_STRING, "the SCT extension")?.value)
+    Sct::parse_list(decode::<&OctetStringRef>(&extension.value, "the SCT extension")?.as_bytes())
 }
 
 fn gather(

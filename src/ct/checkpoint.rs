@@ -4,14 +4,20 @@ use base64ct::{Base64, Encoding};
 
 use super::{Head, Log};
 use crate::crypto::Hash;
-use crate::error::Result;
+use crate::error::{Result, Within};
 use crate::limits;
 use crate::text::quote;
 use crate::wire::Reader;
 
 const RFC6962_SIGNATURE: u8 = 5;
 
-pub fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
+impl Head {
+    pub fn from_checkpoint(log: &Log, origin: &str, bytes: &[u8]) -> Result<Self> {
+        verify(log, origin, bytes).within("the checkpoint")
+    }
+}
+
+fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
     limits::CHECKPOINT_BYTES.check(bytes.len())?;
     let note = str::from_utf8(bytes).map_err(|_| error!(Malformed, "it is not UTF-8"))?;
     ensure!(

@@ -9,9 +9,9 @@ use crate::error::Result;
 use crate::wire::{self, Reader};
 use crate::x509::{Certificate, Field, Splice, oids};
 
-pub const SCT_LIST: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.2");
-pub const POISON: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.3");
-pub const PRECERTIFICATE_SIGNING: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.4");
+pub const SCT_LIST: &[u8] = oid!(rfc6962::CT_PRECERT_SCTS);
+pub const POISON: &[u8] = oid!(rfc6962::CT_PRECERT_POISON);
+pub const PRECERTIFICATE_SIGNING: &[u8] = oid!(rfc6962::CT_PRECERT_SIGNING_CERT);
 
 const X509_ENTRY: u64 = 0;
 const PRECERT_ENTRY: u64 = 1;

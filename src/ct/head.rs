@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::Log;
 use super::json::{self, base64, field};
-use super::{Log, checkpoint};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
 use crate::wire::{self, Reader};
@@ -43,10 +43,6 @@ impl Head {
             )
         };
         json::parse(bytes).and_then(read).within("the tree head")
-    }
-
-    pub fn from_checkpoint(log: &Log, origin: &str, bytes: &[u8]) -> Result<Self> {
-        checkpoint::verify(log, origin, bytes).within("the checkpoint")
     }
 
     pub fn json_of(timestamp: u64, size: u64, root: &Hash, signature: &[u8]) -> Value {

@@ -1,7 +1,5 @@
 //! The v3 log list.
 
-use std::collections::HashSet;
-
 use serde_json::Value;
 
 use super::Log;
@@ -9,13 +7,14 @@ use super::json::{self, Field, field};
 use super::listing::{Listing, State};
 use crate::error::{Result, Within};
 use crate::limits;
+use crate::platform::HashSet;
 use crate::text::{escape, quote};
 use crate::time::Time;
 
 pub fn parse(bytes: &[u8]) -> Result<(Option<Time>, Vec<Log>)> {
     let list = json::parse(bytes)?;
     let published = field(&list, "log_list_timestamp").optional(Field::time)?;
-    let (mut logs, mut ids) = (Vec::new(), HashSet::new());
+    let (mut logs, mut ids) = (Vec::new(), HashSet::<_>::default());
     for operator in field(&list, "operators").list(Field::object)? {
         let name = field(operator, "name").text()?;
         for (key, tiled) in [("logs", false), ("tiled_logs", true)] {

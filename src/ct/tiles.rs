@@ -1,13 +1,11 @@
 //! Proofs from the tiles of a Static CT log (C2SP tlog-tiles).
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-
 use super::Head;
 use crate::error::{Result, Within};
 use crate::features;
 use crate::merkle::prove::{self, Nodes};
 use crate::merkle::{Hash, Range, verify};
+use crate::platform::HashMap;
 
 const HEIGHT: u32 = 8;
 const FULL_WIDTH: usize = 1 << HEIGHT;
@@ -37,14 +35,18 @@ fn path(level: u32, index: u64, width: usize) -> String {
 
 impl<'a> Tiles<'a> {
     pub fn new(head: &'a Head, fetch: Fetch<'a>) -> Self {
-        Self { head, fetch, fetched: HashMap::new() }
+        Self { head, fetch, fetched: HashMap::default() }
     }
 
     fn tile(&mut self, level: u32, index: u64) -> Result<&[Hash]> {
-        let slot = match self.fetched.entry((level, index)) {
-            Entry::Occupied(known) => return Ok(known.into_mut()),
-            Entry::Vacant(slot) => slot,
-        };
+        if !self.fetched.contains_key(&(level, index)) {
+            let tile = self.fetch_tile(level, index)?;
+            self.fetched.insert((level, index), tile);
+        }
+        Ok(&self.fetched[&(level, index)])
+    }
+
+    fn fetch_tile(&mut self, level: u32, index: u64) -> Result<Vec<Hash>> {
         let width =
             ((self.head.size >> (level * HEIGHT)) - (index << HEIGHT)).min(FULL_WIDTH as u64) as usize;
         let mut fetch = |width| {
@@ -53,9 +55,7 @@ impl<'a> Tiles<'a> {
         };
         // A log may delete a partial tile once the full one exists.
         let tile = fetch(width).or_else(|| (width < FULL_WIDTH).then(|| fetch(FULL_WIDTH))?);
-        Ok(slot.insert(
-            tile.ok_or_else(|| error!(CallbackFailed, "{} could not be fetched", path(level, index, width)))?,
-        ))
+        tile.ok_or_else(|| error!(CallbackFailed, "{} could not be fetched", path(level, index, width)))
     }
 
     pub fn inclusion(&mut self, index: u64) -> Result<Vec<Hash>> {

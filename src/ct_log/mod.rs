@@ -5,7 +5,7 @@ pub mod http;
 mod ledger;
 mod record;
 
-use std::sync::{Arc, Mutex, MutexGuard, RwLock, RwLockReadGuard};
+use std::sync::Arc;
 
 use admission::Roots;
 use ledger::Ledger;
@@ -14,6 +14,7 @@ use record::{Content, StoredEntry};
 use crate::crypto::Signer;
 use crate::ct::{self, Head, Log, Sct};
 use crate::error::{Error, Result, Within};
+use crate::platform::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
 use crate::time::Time;
 use crate::{features, merkle, wire};
 

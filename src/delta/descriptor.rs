@@ -2,14 +2,26 @@
 
 use std::sync::Arc;
 
+use der::DecodeValue;
+use der::asn1::IntRef;
+
 use super::form::{self, Differences, Form, Layout, Part};
 use crate::asn1::oid::{self, oid};
-use crate::asn1::{Reader, tag, write};
+use crate::asn1::{self, Remainder, WholeBytes, decode, elements, write};
 use crate::error::{Result, Within};
 use crate::features;
 use crate::x509::{Certificate, Field, Splice};
 
 pub const DESCRIPTOR: &[u8] = oid!("2.16.840.1.114027.80.6.1");
+
+/// DeltaCertificateDescriptor, as far as its four forms agree.
+#[derive(DecodeValue)]
+struct DeltaCertificateDescriptor<'a> {
+    serial_number: asn1::Field<'a, IntRef<'a>>,
+    /// The fields of `layout`, and then `signatureValue BIT STRING`.
+    rest: Remainder<'a>,
+}
+impl<'a> der::Sequence<'a> for DeltaCertificateDescriptor<'a> {}
 
 pub(super) fn layout(form: Form) -> Layout {
     use Part::{Algorithm, Extensions, Issuer, Key, Subject, Validity};
@@ -61,13 +73,11 @@ impl<'a> Descriptor<'a> {
     }
 
     fn parse(base: &'a Certificate, der: &'a [u8]) -> Result<Self> {
-        let mut reader = Reader::open(der, "the value")?;
-        let serial = reader.expect(tag::INTEGER, "the serial number")?;
-        serial.integer()?;
-        let mut fields = reader.list(|reader| reader.any("a field"))?;
-        let signature = fields.pop().filter(|last| last.tag == tag::BIT_STRING);
-        let signature = signature.ok_or_else(|| error!(Malformed, "it does not end with signatureValue"))?;
-        signature.bit_string_bytes()?;
+        let DeltaCertificateDescriptor { serial_number: serial, rest } = decode(der, "the value")?;
+        serial.get("the serial number")?;
+        let mut fields = elements(rest.0).read("a field", Ok)?;
+        let signature = fields.pop().map_or(&[][..], |last| last.raw);
+        decode::<WholeBytes>(signature, "signatureValue, its last field,")?;
 
         let differences = Differences::parse(&fields, layout)?;
         ensure!(!differences.is_empty(), DeltaInvalid, "it lists no difference");
@@ -89,7 +99,7 @@ impl<'a> Descriptor<'a> {
                 name()
             );
         }
-        Ok(Self { base, serial: serial.raw, differences, signature: signature.raw })
+        Ok(Self { base, serial: serial.raw, differences, signature })
     }
 
     pub fn form(&self) -> Form {

@@ -1,13 +1,17 @@
-//! The draft changed its ASN.1 three times and kept its identifiers. No value has two meanings,
-//! so the form is the latest in which the value parses strictly.
+//! The fields in which a delta differs from its base.
+//!
+//! draft-bonnell-lamps-chameleon-certs changed their ASN.1 three times and kept its identifiers, so
+//! they are read from a table of layouts, and not by one derived structure. No value has two
+//! meanings, so the form is the latest in which the value parses strictly.
 
 use bytes::Bytes;
 
-use crate::asn1::{Reader, Tlv, tag, write};
+use crate::asn1::{Element, decode, tag, write};
 use crate::crypto::{AlgorithmId, KeyInfo};
 use crate::error::{Error, Result, Status};
 use crate::x509::{Item, Name, Validity};
 
+/// The four generations of the syntax, oldest first. docs/paired.md says which revision has which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     A,
@@ -16,6 +20,7 @@ pub enum Form {
     D,
 }
 
+/// A part of a certificate that a delta may replace.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Algorithm,
@@ -37,7 +42,7 @@ pub struct Differences {
 }
 
 impl Differences {
-    pub fn parse(fields: &[Tlv], layout: fn(Form) -> Layout) -> Result<Self> {
+    pub fn parse(fields: &[Element], layout: fn(Form) -> Layout) -> Result<Self> {
         let has_untagged_key = fields.iter().any(|field| field.tag == tag::SEQUENCE);
         let [later, earlier] = if has_untagged_key { [Form::D, Form::C] } else { [Form::B, Form::A] };
         Self::parse_as(later, layout(later), fields).or_else(|as_later| {
@@ -52,7 +57,7 @@ impl Differences {
         })
     }
 
-    fn parse_as(form: Form, layout: Layout, mut fields: &[Tlv]) -> Result<Self> {
+    fn parse_as(form: Form, layout: Layout, mut fields: &[Element]) -> Result<Self> {
         let mut differences = Self { form, parts: Vec::new(), extensions: Vec::new() };
         let mut refusal = None;
         for (part, number) in layout {
@@ -79,7 +84,7 @@ impl Differences {
         }
     }
 
-    fn add(&mut self, part: Part, field: &Tlv) -> Result<()> {
+    fn add(&mut self, part: Part, field: &Element) -> Result<()> {
         // A Name cannot be tagged implicitly, so most writers of the implicit forms wrap it.
         let wrapped_name =
             matches!(part, Part::Issuer | Part::Subject) && field.value.starts_with(&[tag::SEQUENCE]);
@@ -94,7 +99,7 @@ impl Differences {
             Part::Validity => drop(Validity::parse(&der)?),
             Part::Key => drop(KeyInfo::parse(&der)?),
             Part::Extensions => {
-                self.extensions = Item::parse_extensions(&der, Reader::open(&der, "the extensions")?)?;
+                self.extensions = Item::parse_extensions(&der, decode(&der, "the extensions")?)?;
                 ensure!(!self.extensions.is_empty(), Malformed, "the list of extensions is empty");
             }
         }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 
 use super::form::{self, Differences, Form, Layout, Part};
 use crate::asn1::oid::oid;
-use crate::asn1::{Reader, Tlv, tag};
+use crate::asn1::{Element, SequenceOf, WholeBytes, decode};
 use crate::crypto::{Algorithm, PublicKey, Scheme};
 use crate::error::{Result, Status};
 use crate::features;
@@ -48,7 +48,7 @@ impl Request {
     }
 
     fn parse(csr: &Csr, request: &Item, signature: &Item) -> Result<Self> {
-        let fields = Reader::open(&request.value, "the value")?.list(|reader| reader.any("a field"))?;
+        let fields = decode::<SequenceOf<Element>>(&request.value, "the value")?.read("a field", Ok)?;
         let differences = Differences::parse(&fields, layout)?;
         differences.check_key_differs(&csr.key)?;
         let changed = &differences.extensions;
@@ -61,9 +61,7 @@ impl Request {
             key: or_base(Part::Key, &csr.key),
             extensions: of_base.chain(added).cloned().collect(),
             algorithm: or_base(Part::Algorithm, &csr.signed.algorithm),
-            signature: signature.value.slice_ref(
-                Tlv::whole(&signature.value, tag::BIT_STRING, "its signature")?.bit_string_bytes()?,
-            ),
+            signature: signature.value.slice_ref(decode::<WholeBytes>(&signature.value, "its signature")?.0),
         })
     }
 

@@ -1,43 +1,35 @@
 //! The panic guard, the last error, and the pointer helpers that every export uses.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+
 use std::ffi::{CStr, CString};
-use std::panic::{self, AssertUnwindSafe};
+
 use std::ptr;
 
 use libc::{c_char, size_t};
 
 use crate::error::{self, Error, Result, Status};
+use crate::platform::{LAST_ERROR_BYTES, catch_panic, with_last_error};
 use crate::status::certshift_status;
-use crate::text::escape;
-
-/// With its NUL. Only a message that quotes very long names needs more.
-const MESSAGE_ROOM: usize = 2048;
-
-thread_local! {
-    /// It has no destructor, so it still works in atexit handlers and while the thread ends.
-    static LAST_ERROR: RefCell<[u8; MESSAGE_ROOM]> = const { RefCell::new([0; MESSAGE_ROOM]) };
-}
 
 /// A message starts with its object and ends with the cause, so a long one loses its middle.
 fn set_last_error(message: &str) {
     const GAP: &str = " ... ";
-    const KEPT: usize = (MESSAGE_ROOM - GAP.len() - 1) / 2;
-    let parts = if message.len() < MESSAGE_ROOM {
+    const KEPT: usize = (LAST_ERROR_BYTES - GAP.len() - 1) / 2;
+    let parts = if message.len() < LAST_ERROR_BYTES {
         [message, "", "", "\0"]
     } else {
         let start = (0..=KEPT).rev().find_map(|end| message.get(..end));
         let end = (message.len() - KEPT..message.len()).find_map(|start| message.get(start..));
         [start.unwrap_or_default(), GAP, end.unwrap_or_default(), "\0"]
     };
-    LAST_ERROR.with_borrow_mut(|room| {
+    with_last_error(|room| {
         room.iter_mut().zip(parts.iter().flat_map(|part| part.bytes())).for_each(|(slot, byte)| *slot = byte)
     });
 }
 
 pub(super) fn last_error() -> *const c_char {
-    LAST_ERROR.with(|room| room.as_ptr().cast_const().cast())
+    with_last_error(|room| room.as_ptr().cast())
 }
 
 /// Messages escape what they quote, so there is no NUL to lose.
@@ -53,30 +45,8 @@ pub(super) fn once<T>(slot: &mut Option<T>) -> Result<T> {
 /// Runs `body`, and turns a panic into INTERNAL.
 pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     let (mut body, mut value) = (Some(body), None);
-    catch_any(&mut || once(&mut body)?().map(|made| value = Some(made)))?;
+    catch_panic(&mut || once(&mut body)?().map(|made| value = Some(made)))?;
     once(&mut value)
-}
-
-/// Not generic, like the others that end in `_any`: a copy for each export would fill a firmware image.
-#[inline(never)]
-fn catch_any(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-    // The library has a standard library of its own, so this silences nobody else's panics.
-    #[cfg(not(test))]
-    {
-        use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-        // Not a `Once`, on which a forked child could wait for ever.
-        static SILENCED: AtomicBool = AtomicBool::new(false);
-        if !SILENCED.load(Relaxed) && !SILENCED.swap(true, Relaxed) {
-            panic::set_hook(Box::new(|_| {}));
-        }
-    }
-    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
-        let cause = payload
-            .downcast_ref::<&str>()
-            .copied()
-            .or_else(|| payload.downcast_ref::<String>().map(String::as_str));
-        Err(error!(Internal, "a fault in certshift: {}", escape(cause.unwrap_or("no details"))))
-    })
 }
 
 /// The body of every fallible export.
@@ -85,9 +55,10 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> certshift_status {
     guard_any(&mut || once(&mut body)?())
 }
 
+/// Not generic, like the others that end in `_any`: a copy for each export would fill a firmware image.
 #[inline(never)]
 fn guard_any(body: &mut dyn FnMut() -> Result<()>) -> certshift_status {
-    let outcome = catch_any(body);
+    let outcome = catch_panic(body);
     if let Err(error) = &outcome {
         set_last_error(&error.message);
     }
@@ -221,7 +192,7 @@ mod tests {
     use crate::status::CERTSHIFT_INTERNAL;
 
     fn message() -> String {
-        LAST_ERROR.with_borrow(|room| CStr::from_bytes_until_nul(room).unwrap().to_str().unwrap().into())
+        with_last_error(|room| CStr::from_bytes_until_nul(room).unwrap().to_str().unwrap().into())
     }
 
     #[test]

@@ -2,7 +2,7 @@ use libc::size_t;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};
-use super::report::certshift_report;
+use super::results::certshift_report;
 use crate::findings::Warned;
 use crate::input::{self, Kind, pem};
 use crate::limits;

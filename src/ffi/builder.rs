@@ -1,14 +1,15 @@
 use libc::{c_char, size_t};
 
-use super::boundary::{Poisonable, bytes, choose, create, given, string};
-use super::cert::{certificate, certshift_cert};
-use super::verify::certshift_verifier;
+use super::boundary::{Poisonable, bytes, choose, string};
+use super::cert::certificate;
+
+use super::results::certshift_cert;
 use crate::asn1::oid;
 use crate::crypto::Scheme;
 use crate::error::Result;
 use crate::features;
 use crate::hybrid::AltMode;
-use crate::path::Revocation;
+use crate::revocation::Revocation;
 use crate::status::certshift_status;
 use crate::verifier::Builder;
 
@@ -56,7 +57,7 @@ pub(super) fn revocation(mode: u32) -> Result<Revocation> {
 
 /// Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
 /// every call on it returns NOT_BUILT.
-pub struct certshift_verifier_builder(Poisonable<Builder>);
+pub struct certshift_verifier_builder(pub(super) Poisonable<Builder>);
 
 pub(super) fn change(
     builder: Option<&mut certshift_verifier_builder>,
@@ -221,16 +222,4 @@ pub extern "C" fn certshift_verifier_builder_set_cache_size(
         builder.cache_bytes = Some(bytes);
         Ok(())
     })
-}
-
-/// Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
-/// `*verifier`.
-///
-/// Statuses: that of the builder's first failed call.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_verifier_builder_build(
-    builder: Option<&certshift_verifier_builder>,
-    verifier: Option<&mut *mut certshift_verifier>,
-) -> certshift_status {
-    create(verifier, || given(builder, "builder")?.0.get()?.build().map(certshift_verifier::new))
 }

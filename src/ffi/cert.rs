@@ -1,50 +1,16 @@
-use std::ffi::CString;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
 use libc::{c_char, size_t};
 
-use super::boundary::{bytes, c_string, create, given, guard, lend, lend_text, string};
+use super::boundary::{bytes, create, given, guard, lend, lend_text, string};
 use super::buffer::certshift_buffer;
-use super::report::certshift_report;
+use super::results::{certshift_cert, certshift_report};
 use crate::error::Within;
-use crate::findings::Warned;
 use crate::hybrid;
 use crate::path::Host;
 use crate::status::certshift_status;
 use crate::x509::{self, Certificate};
-
-/// One parsed certificate. Immutable. Having one says nothing about trust.
-pub struct certshift_cert {
-    pub(super) certificate: Arc<Certificate>,
-    subject: CString,
-    issuer: CString,
-    warnings: Option<Box<certshift_report>>,
-    /// How many calls of `certshift_cert_free` come before the one that frees it.
-    further_owners: AtomicUsize,
-}
-
-impl certshift_cert {
-    pub(super) fn new(certificate: &Arc<Certificate>) -> Self {
-        let [subject, issuer] =
-            [&certificate.subject, &certificate.issuer].map(|name| c_string(name.to_string()));
-        Self {
-            certificate: Arc::clone(certificate),
-            subject,
-            issuer,
-            warnings: None,
-            further_owners: AtomicUsize::new(0),
-        }
-    }
-
-    pub(super) fn warned(made: Warned<Arc<Certificate>>) -> Self {
-        Self { warnings: certshift_report::of_warnings(made.warnings), ..Self::new(&made.value) }
-    }
-
-    pub(super) fn add_owner(&self) {
-        self.further_owners.fetch_add(1, Ordering::Relaxed);
-    }
-}
 
 pub(super) fn certificate<'a>(
     cert: Option<&'a certshift_cert>,

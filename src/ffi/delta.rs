@@ -4,20 +4,14 @@ use super::boundary::{bytes, choose, create, lend};
 use super::buffer::certshift_buffer;
 use super::builder::{self, certshift_verifier_builder};
 use super::request::{self, certshift_request};
+use super::results::{
+    CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA, CERTSHIFT_PAIRED_EITHER,
+};
 use crate::asn1::write;
 use crate::delta;
 use crate::status::certshift_status;
 use crate::verifier::{Paired, signature};
 use crate::x509;
-
-/// The certificate as it was given. Any certificate that is not half of a pair is a base.
-pub const CERTSHIFT_PAIRED_BASE: u32 = 41;
-/// The Delta Certificate that the base describes.
-pub const CERTSHIFT_PAIRED_DELTA: u32 = 42;
-/// The base and the delta.
-pub const CERTSHIFT_PAIRED_BOTH: u32 = 43;
-/// The base or, failing that, the delta.
-pub const CERTSHIFT_PAIRED_EITHER: u32 = 44;
 
 /// Sets which of the leaf's pair needs a valid path: one of CERTSHIFT_PAIRED_*. The default is
 /// the base. With DELTA or EITHER, OK may say nothing about the key of the certificate given: use

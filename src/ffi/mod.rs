@@ -10,6 +10,8 @@ mod context;
 
 mod general;
 
+mod results;
+
 mod buffer;
 mod cert;
 

@@ -1,45 +1,14 @@
-use std::ffi::CString;
-
 use libc::{c_char, size_t};
 
-use super::boundary::{c_string, lend_text};
-use super::cert::certshift_cert;
+use super::boundary::lend_text;
+use super::results::{certshift_cert, certshift_path};
 use crate::error::status_of;
-use crate::path::{Check, Path};
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 
 /// The signature in a certificate's standard fields.
 pub const CERTSHIFT_SIGNATURE_CONVENTIONAL: u32 = 31;
 /// The signature in its altSignatureValue.
 pub const CERTSHIFT_SIGNATURE_ALTERNATIVE: u32 = 32;
-
-/// A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
-/// borrowed from a report.
-pub struct certshift_path {
-    path: Path,
-    certs: Vec<certshift_cert>,
-    /// For each certificate, the schemes of its conventional and alternative signature.
-    schemes: Vec<[Option<CString>; 2]>,
-}
-
-impl certshift_path {
-    pub(super) fn new(path: &Path) -> Self {
-        let name = |check: &Check| match check {
-            Check::Valid(scheme) => Some(c_string(scheme.name())),
-            _ => None,
-        };
-        let links = path.steps.iter().map(|step| step.link.as_ref());
-        Self {
-            path: path.clone(),
-            certs: path.steps.iter().map(|step| certshift_cert::new(&step.certificate)).collect(),
-            schemes: links
-                .map(|link| {
-                    link.map_or([None, None], |link| [&link.conventional, &link.alternative].map(name))
-                })
-                .collect(),
-        }
-    }
-}
 
 /// The verdict on this path alone; INVALID_ARGUMENT for NULL.
 #[unsafe(no_mangle)]

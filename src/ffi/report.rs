@@ -1,76 +1,13 @@
-use std::ffi::CString;
 use std::ptr;
 
 use libc::{c_char, size_t};
-use once_cell::race::OnceBox;
 
 use super::boundary::{c_string, catch, guard, lend_text, once};
-use super::cert::certshift_cert;
-use super::ct::certshift_ct_sct;
-use super::delta::{CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA};
-use super::path::certshift_path;
+
+use super::results::{certshift_cert, certshift_path, certshift_report};
 use crate::error::Result;
-use crate::findings::Finding;
-use crate::report::{Report, Role};
+use crate::report::Report;
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
-
-/// What a check found. Immutable. All that its accessors return is borrowed from it.
-pub struct certshift_report {
-    pub(super) report: Report,
-    message: CString,
-    paths: Vec<(u32, certshift_path)>,
-    accepted: Option<(u32, certshift_cert)>,
-    violations: Vec<[CString; 2]>,
-    warnings: Vec<[CString; 2]>,
-    pub(super) scts: Vec<certshift_ct_sct>,
-    pub(super) evidence: Vec<CString>,
-    json: OnceBox<CString>,
-    text: OnceBox<CString>,
-}
-
-fn role_constant(role: Role) -> u32 {
-    match role {
-        Role::Base => CERTSHIFT_PAIRED_BASE,
-        Role::Delta => CERTSHIFT_PAIRED_DELTA,
-        Role::Both => CERTSHIFT_PAIRED_BOTH,
-    }
-}
-
-fn findings(findings: &[Finding]) -> Vec<[CString; 2]> {
-    findings.iter().map(|finding| [finding.rule, &finding.message].map(c_string)).collect()
-}
-
-impl certshift_report {
-    /// For a handle that carries warnings about how it was made.
-    pub(super) fn of_warnings(warnings: Vec<Finding>) -> Option<Box<Self>> {
-        (!warnings.is_empty()).then(|| {
-            let mut report = Report::default();
-            (report.summary, report.findings.warnings) = ("there are warnings".into(), warnings);
-            Box::new(Self::new(report))
-        })
-    }
-
-    fn new(report: Report) -> Self {
-        Self {
-            message: c_string(report.message()),
-            paths: report
-                .paths
-                .iter()
-                .map(|(role, path)| (role_constant(*role), certshift_path::new(path)))
-                .collect(),
-            accepted: report
-                .accepted()
-                .map(|(role, certificate)| (role_constant(*role), certshift_cert::new(certificate))),
-            violations: findings(&report.findings.violations),
-            warnings: findings(&report.findings.warnings),
-            scts: report.scts.iter().cloned().map(certshift_ct_sct::new).collect(),
-            evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
-            json: OnceBox::new(),
-            text: OnceBox::new(),
-            report,
-        }
-    }
-}
 
 /// The body of every export that can give a report. `check` gets none if the caller wants none.
 pub(super) fn reporting(

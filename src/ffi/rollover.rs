@@ -5,7 +5,8 @@ use std::sync::Arc;
 use libc::{c_char, size_t};
 
 use super::boundary::{bytes, cleared, create, given, guard, lend};
-use super::cert::{certificate, certshift_cert};
+use super::cert::certificate;
+use super::results::certshift_cert;
 use crate::error::{Result, Within};
 use crate::findings::Warned;
 use crate::rollover::Commitment;

@@ -2,12 +2,13 @@ use std::sync::Arc;
 
 use libc::{c_char, size_t};
 
-use super::boundary::{bytes, given, string};
-use super::builder;
-use super::cert::{certificate, certshift_cert};
+use super::boundary::{bytes, create, given, string};
+use super::builder::{self, certshift_verifier_builder};
+use super::cert::certificate;
 use super::merkle::output_any_hash;
-use super::report::{certshift_report, reporting};
+use super::report::reporting;
 use super::request::{self, certshift_request};
+use super::results::{certshift_cert, certshift_report};
 use crate::asn1::oid;
 use crate::inspect;
 use crate::status::certshift_status;
@@ -21,6 +22,18 @@ impl certshift_verifier {
         let warnings = certshift_report::of_warnings(verifier.warnings.clone());
         Self(Arc::new(verifier), warnings.map(Arc::from))
     }
+}
+
+/// Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
+/// `*verifier`.
+///
+/// Statuses: that of the builder's first failed call.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_build(
+    builder: Option<&certshift_verifier_builder>,
+    verifier: Option<&mut *mut certshift_verifier>,
+) -> certshift_status {
+    create(verifier, || given(builder, "builder")?.0.get()?.build().map(certshift_verifier::new))
 }
 
 /// Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees

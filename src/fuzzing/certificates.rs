@@ -1,14 +1,14 @@
 use std::sync::Arc;
 
 use super::{files, judged, now, reported};
+use crate::context::{Check, Context, Link, LinkCheck, Origin, Store};
 use crate::crypto::{PublicKey, Scheme, private_key};
 use crate::ct::entry::Entry;
 use crate::hybrid::{self, AltMode};
 use crate::input::{self as reading, Kind};
 use crate::issue::{self, Signers};
-use crate::path::{
-    Check, Goal, Host, Link, LinkCheck, Origin, PolicyInputs, Purpose, Revocation, Search, Store,
-};
+use crate::path::{self, Goal, Host, PolicyInputs, Purpose};
+use crate::revocation::Revocation;
 use crate::time::Time;
 use crate::verifier::{Builder, Paired, Request, rollover, signature};
 use crate::x509::{Certificate, Crl, Object, Splice, load_certificates, load_crls, load_objects};
@@ -97,7 +97,7 @@ pub fn path(data: &[u8]) -> Option<()> {
         revocation,
         most_intermediates: usize::MAX,
     };
-    judged(Search::new(&store, &chain, &Credulous).find(&chain[0], goal).result())
+    judged(path::find(&mut Context::new(&store, &chain, &Credulous), &chain[0], goal).result())
 }
 
 /// The whole verifier, on anchors, a chain and CRLs. A report or a warm cache changes no verdict.

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use zeroize::Zeroizing;
 
-use super::Kind;
+use super::kind::Kind;
 use crate::error::Result;
 
 pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";

@@ -1,10 +1,14 @@
-//! What an object is, from its outline.
+//! What an object is, from the tags of its first few fields. Nothing is decoded, so a damaged
+//! object still reaches its own decoder, which says what is wrong with it.
 
-use crate::asn1::Reader;
+use der::Decode;
+
 use crate::asn1::tag::{
-    BIT_STRING, ENUMERATED, GENERALIZED_TIME, INTEGER, OCTET_STRING, OID, SEQUENCE, UTC_TIME,
+    BIT_STRING, ENUMERATED, GENERALIZED_TIME, INTEGER, OCTET_STRING, OID, SEQUENCE, UTC_TIME, constructed,
 };
+use crate::asn1::{Element, elements};
 
+/// The kinds of object that users' files hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Certificate,
@@ -56,9 +60,9 @@ impl Kind {
     }
 
     pub(super) fn of(der: &[u8]) -> Option<Self> {
-        let mut outer = Reader::open(der, "object").ok()?;
-        Some(match first_tags(outer.clone()) {
-            [SEQUENCE, SEQUENCE, BIT_STRING, ..] => match first_tags(outer.sequence("content").ok()?) {
+        let outer = Element::from_der(der).ok().filter(|outer| outer.tag == SEQUENCE)?;
+        Some(match first_tags(outer) {
+            [SEQUENCE, SEQUENCE, BIT_STRING, ..] => match first_tags(child(outer, 0, SEQUENCE)?) {
                 [0xa0, ..] | [INTEGER, SEQUENCE, SEQUENCE, SEQUENCE] => Self::Certificate,
                 [_, _, UTC_TIME | GENERALIZED_TIME, _] | [.., UTC_TIME | GENERALIZED_TIME] => Self::Crl,
                 [INTEGER, SEQUENCE, SEQUENCE, 0xa0 | 0] => Self::Csr,
@@ -66,13 +70,13 @@ impl Kind {
             },
             [SEQUENCE, BIT_STRING, 0, _] => Self::PublicKey,
             [SEQUENCE, OCTET_STRING, 0, _] => Self::EncryptedKey,
-            [INTEGER, SEQUENCE, ..] if outer.rest().starts_with(&[INTEGER, 1, 3]) => Self::Pkcs12,
+            [INTEGER, SEQUENCE, ..] if outer.value.starts_with(&[INTEGER, 1, 3]) => Self::Pkcs12,
             [INTEGER, SEQUENCE, SEQUENCE, INTEGER] => Self::TrcPayload,
             [INTEGER, SEQUENCE, OCTET_STRING, _]
             | [INTEGER, OCTET_STRING, ..]
             | [INTEGER, INTEGER, INTEGER, _] => Self::PrivateKey,
             [INTEGER, INTEGER, 0, _] => Self::OtherKey,
-            [OID, 0xa0, 0, _] if super::pkcs7::has_content(der) => Self::Trc,
+            [OID, 0xa0, 0, _] if has_der_content(outer) => Self::Trc,
             [OID, 0xa0, 0, _] => Self::Bundle,
             [ENUMERATED, ..] => Self::Ocsp,
             _ => return None,
@@ -80,10 +84,37 @@ impl Kind {
     }
 }
 
-/// The tags of the first four elements; 0 where there is none.
-fn first_tags(mut reader: Reader) -> [u8; 4] {
-    std::array::from_fn(|_| match reader.is_empty() {
-        true => 0,
-        false => reader.any("element").map_or(0xff, |element| element.tag),
-    })
+/// The tags of the first four fields; 0 where there is none, and 0xff from a damaged one on.
+fn first_tags(parent: Element) -> [u8; 4] {
+    let mut tags = [0; 4];
+    for (index, field) in elements(parent.value).take(4).enumerate() {
+        match field {
+            Ok(field) => tags[index] = field.tag,
+            Err(_) => tags[index..].fill(0xff),
+        }
+    }
+    tags
+}
+
+fn child(parent: Element<'_>, index: usize, tag: u8) -> Option<Element<'_>> {
+    elements(parent.value).nth(index)?.ok().filter(|child| child.tag == tag)
+}
+
+/// Whether a SignedData carries a DER payload, as a TRC does and a bundle does not.
+fn has_der_content(content_info: Element) -> bool {
+    const WAY_TO_CONTENT: [(usize, u8); 5] =
+        [(1, constructed(0)), (0, SEQUENCE), (2, SEQUENCE), (1, constructed(0)), (0, OCTET_STRING)];
+    let content =
+        WAY_TO_CONTENT.iter().try_fold(content_info, |parent, (index, tag)| child(parent, *index, *tag));
+    content.is_some_and(|content| content.value.starts_with(&[SEQUENCE]))
+}
+
+/// The kinds of the objects at the start of `bytes`, as far as they can be told.
+pub(super) fn leading_kinds(bytes: &[u8]) -> impl Iterator<Item = Kind> {
+    elements(bytes).flatten().filter_map(|element| Kind::of(element.raw))
+}
+
+/// Whether a private key is PKCS#8, with an algorithm after its version.
+pub(super) fn is_pkcs8(key: &[u8]) -> bool {
+    Element::from_der(key).is_ok_and(|key| first_tags(key)[1] == SEQUENCE)
 }

@@ -4,15 +4,17 @@ mod encoding;
 mod kind;
 pub mod pem;
 mod pkcs7;
+mod place;
 
 use bytes::Bytes;
+use der::Decode;
 
 pub use encoding::decode as decode_text;
 pub use kind::Kind;
-pub use pkcs7::SIGNED_DATA;
+pub use place::Place;
 
-use crate::asn1::Reader;
-use crate::error::{Error, Result, Within};
+use crate::asn1::{Element, Named, elements};
+use crate::error::{Result, Within};
 use crate::limits;
 
 /// One DER object out of an input.
@@ -25,27 +27,6 @@ pub struct Object {
     pub bundled: bool,
     /// Where the object stands in the input, for messages.
     pub place: Place,
-}
-
-#[derive(Clone, Copy)]
-pub enum Place {
-    Whole,
-    Element(usize),
-    Block { number: usize, line: usize },
-}
-
-impl Place {
-    pub fn name(self, error: Error) -> Error {
-        match self {
-            Self::Whole => error,
-            Self::Element(number) => error.within(format_args!("object {number}")),
-            Self::Block { number, line } => error.within(format_args!("PEM block {number} (line {line})")),
-        }
-    }
-
-    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
-        result.map_err(|error| self.name(error))
-    }
 }
 
 /// The objects of the `wanted` kinds, in order; at least one. Other kinds are passed over, but
@@ -74,12 +55,10 @@ pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
 /// Errs towards yes: a damaged PEM block counts if its label does, and DER whatever follows it.
 pub fn holds_private_key(bytes: &[u8]) -> bool {
     const SECRET: &[Kind] = &[Kind::PrivateKey, Kind::EncryptedKey, Kind::Pkcs12];
-    let mut reader = Reader::new(bytes, "the input");
-    let leading_elements = std::iter::from_fn(|| reader.any("an element").ok());
     let labelled = |text: &[u8]| pem::find(text, b"PRIVATE KEY-----").is_some();
     labelled(bytes)
         || encoding::decode(bytes).is_ok_and(|text| labelled(&text))
-        || leading_elements.filter_map(|element| Kind::of(element.raw)).any(|kind| SECRET.contains(&kind))
+        || kind::leading_kinds(bytes).any(|kind| SECRET.contains(&kind))
         || read(bytes, SECRET).is_ok()
 }
 
@@ -95,6 +74,7 @@ fn is_binary(bytes: &[u8]) -> bool {
     }
 }
 
+/// The objects found so far, and the first unwanted kind, for the message if none is wanted.
 struct Found<'a> {
     wanted: &'a [Kind],
     objects: Vec<Object>,
@@ -122,20 +102,18 @@ impl Found<'_> {
         if let Some(kind) = Kind::of_container(bytes) {
             return self.add(kind, bytes, Place::Whole);
         }
-        let mut reader = Reader::new(bytes, "the input");
-        for number in 1.. {
+        let (mut objects, mut number) = (elements(bytes), 0);
+        while let Some(object) = objects.next() {
+            number += 1;
             limits::INPUT_OBJECTS.check(number)?;
             let mut place = if number == 1 { Place::Whole } else { Place::Element(number) };
-            let der = place.locate(reader.any("the DER object"))?.raw;
-            if !reader.is_empty() {
+            let der = place.locate(object.named("the DER object"))?.raw;
+            if !objects.is_empty() {
                 place = Place::Element(number);
             }
             let kind = Kind::of(der)
                 .ok_or_else(|| error!(Malformed, "the DER object is damaged, or of no known kind"));
             self.add(place.locate(kind)?, der, place)?;
-            if reader.is_empty() {
-                break;
-            }
         }
         Ok(())
     }
@@ -192,15 +170,19 @@ impl Found<'_> {
         if labelled == Kind::Bundle {
             return self.add(Kind::of_container(&bytes).unwrap_or(labelled), &bytes, place);
         }
-        let mut reader = Reader::new(&bytes, "the block");
-        let der = place.locate(reader.any("the DER object"))?.raw;
-        if !block.has_trust_settings() {
-            place.locate(reader.finish())?;
+        let (Element { raw: der, .. }, trust) =
+            place.locate(Element::from_der_partial(&bytes).named("the DER object"))?;
+        if !block.has_trust_settings() && !trust.is_empty() {
+            return place.locate(Err(error!(
+                Malformed,
+                "the block has {} unexpected bytes at its end",
+                trust.len()
+            )));
         }
         if let Some(kind) = Kind::of(der).filter(|kind| *kind != labelled) {
             let (label, content) = (labelled.description(), kind.description());
             return place.locate(Err(error!(Malformed, "it is labelled as {label}, but holds {content}")));
         }
-        self.push(labelled, der, reader.rest(), false, place)
+        self.push(labelled, der, trust, false, place)
     }
 }

@@ -4,8 +4,8 @@ use base64ct::{Base64, Base64Unpadded, Encoding};
 use zeroize::Zeroizing;
 
 use super::encoding::UTF8_MARK;
-use super::{Kind, Place};
-use crate::asn1::{Reader, tag};
+use super::kind::{Kind, is_pkcs8, leading_kinds};
+use super::place::Place;
 use crate::error::Result;
 use crate::limits;
 use crate::text::quote;
@@ -14,6 +14,7 @@ const BEGIN: &[u8] = b"-----BEGIN ";
 const END: &[u8] = b"-----END ";
 const DASHES: &[u8] = b"-----";
 
+/// One BEGIN line, its END line, and the text between them.
 pub(super) struct Block<'a> {
     label: &'a [u8],
     body: &'a [u8],
@@ -55,10 +56,7 @@ impl Block<'_> {
     /// What the objects in the body look like, whatever the label says.
     pub fn content_kinds(&self) -> Vec<Kind> {
         let Ok(bytes) = self.decode() else { return Vec::new() };
-        let mut reader = Reader::new(&bytes, "the block");
-        let elements =
-            std::iter::from_fn(|| reader.any("an object").ok()).filter_map(|element| Kind::of(element.raw));
-        Kind::of_container(&bytes).into_iter().chain(elements).collect()
+        Kind::of_container(&bytes).into_iter().chain(leading_kinds(&bytes)).collect()
     }
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
@@ -166,17 +164,13 @@ fn split_block(text: &[u8]) -> Result<(&[u8], &[u8], &[u8])> {
 }
 
 pub fn label_of(der: &[u8]) -> Result<&'static str> {
-    let is_pkcs8 = || {
-        Reader::open(der, "the key")
-            .is_ok_and(|mut fields| fields.any("the version").is_ok() && fields.peek() == Some(tag::SEQUENCE))
-    };
     Ok(match Kind::of(der) {
         Some(Kind::Certificate) => "CERTIFICATE",
         Some(Kind::Crl) => "X509 CRL",
         Some(Kind::Csr) => "CERTIFICATE REQUEST",
         Some(Kind::Trc) => "TRC",
         Some(Kind::PublicKey) => "PUBLIC KEY",
-        Some(Kind::PrivateKey) if is_pkcs8() => "PRIVATE KEY",
+        Some(Kind::PrivateKey) if is_pkcs8(der) => "PRIVATE KEY",
         _ => bail!(Malformed, "the input is not the DER of an object that has a PEM label"),
     })
 }

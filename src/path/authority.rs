@@ -1,7 +1,7 @@
 //! Whether each issuer of a chain may issue (RFC 5280 6.1.4 (k) to (n)).
 
-use super::search::Chain;
-use super::validate::{Checked, each};
+use super::outcome::{Checked, each};
+use crate::context::Chain;
 use crate::error::Result;
 use crate::x509::Certificate;
 

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::text::quote;
 use crate::x509::{Certificate, GeneralName};
 
+/// The name or address that the caller meant to reach.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Host {
     /// `absolute` if it was given with a final dot, which `name` leaves out.

@@ -1,14 +1,17 @@
-//! RFC 5280 4.2.1.10, and 6.1.3 (b) and (c).
+//! Name constraints: RFC 5280 4.2.1.10, and 6.1.3 (b) and (c).
+//!
+//! Each name is compared with the constraints of every CA above it, one CA at a time, so no
+//! intersection of subtrees is ever computed. A name that cannot be compared is a rejection.
 
 use std::borrow::Cow;
 
 use super::domain;
-use super::search::Chain;
-use super::validate::{Checked, each};
+use super::outcome::{Checked, each};
 use crate::asn1::oid::oid;
-use crate::asn1::{Tlv, tag};
+use crate::asn1::{Element, decode, tag};
+use crate::context::Chain;
 use crate::error::{Error, Result};
-use crate::limits::Budget;
+use crate::limits::{Budget, weight};
 use crate::x509::constraints::NameConstraints;
 use crate::x509::{Certificate, GeneralName, oids};
 
@@ -55,7 +58,9 @@ fn names_of<'a>(
     let mut names = certificate.alt_names()?;
     for index in 0..names.len() {
         if let GeneralName::Other { type_id: UTF8_MAILBOX, value } = names[index] {
-            names.push(GeneralName::Email(Tlv::whole(value, tag::UTF8_STRING, "SmtpUTF8Mailbox")?.value));
+            let mailbox: Element = decode(value, "SmtpUTF8Mailbox")?;
+            ensure!(mailbox.tag == tag::UTF8_STRING, Malformed, "SmtpUTF8Mailbox is not a UTF8String");
+            names.push(GeneralName::Email(mailbox.value));
         }
     }
     // We never match a common name, but the application may.
@@ -88,7 +93,7 @@ fn check_name(
     ca: &Certificate,
     budget: &mut Budget,
 ) -> Result<()> {
-    budget.spend((constraints.permitted.len() + constraints.excluded.len()).saturating_mul(weight(name)))?;
+    budget.spend((constraints.permitted.len() + constraints.excluded.len()).saturating_mul(cost(name)))?;
     for base in &constraints.excluded {
         match relation(name, base) {
             Relation::OtherForm | Relation::Outside => {}
@@ -141,14 +146,17 @@ fn incomparable(name: &GeneralName, base: &GeneralName, ca: &Certificate, verb: 
     }
 }
 
-fn weight(name: &GeneralName) -> usize {
+fn cost(name: &GeneralName) -> usize {
     1 + match name {
-        GeneralName::Email(text) | GeneralName::Dns(text) | GeneralName::Uri(text) => text.len() / 64,
-        GeneralName::Directory(name) => name.key().len() / 256,
+        GeneralName::Email(text) | GeneralName::Dns(text) | GeneralName::Uri(text) => {
+            text.len() / weight::TEXT_NAME_BYTES
+        }
+        GeneralName::Directory(name) => name.key().len() / weight::DIRECTORY_NAME_BYTES,
         _ => 0,
     }
 }
 
+/// Where a name lies with respect to one constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Relation {
     /// The constraint is about another form of name.

@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use super::search::Chain;
-use super::validate::{Checked, each};
+use super::outcome::{Checked, each};
+use crate::context::Chain;
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::limits::{Budget, weight};
 use crate::x509::constraints::{self, PolicyConstraints, PolicyMapping};
 use crate::x509::{Certificate, oids};
 
@@ -29,6 +29,7 @@ impl PolicyInputs {
     }
 }
 
+/// The newest level of the policy graph.
 struct Level<'a> {
     inputs: &'a PolicyInputs,
     /// The policies that the next certificate may assert, each with whether the user accepts it.
@@ -61,16 +62,16 @@ impl<'a> Level<'a> {
     /// 6.1.4 (a) and (b).
     fn map(&mut self, mappings: &[PolicyMapping<'a>], allowed: bool) -> Result<()> {
         let names_any = |mapping: &PolicyMapping| {
-            mapping.issuer_policy == oids::ANY_POLICY || mapping.subject_policy == oids::ANY_POLICY
+            mapping.issuer_policy.0 == oids::ANY_POLICY || mapping.subject_policy.0 == oids::ANY_POLICY
         };
         ensure!(!mappings.iter().any(names_any), Policy, "it maps to or from anyPolicy");
         let mapped: Vec<_> = mappings
             .iter()
             .filter(|_| allowed)
-            .filter_map(|mapping| Some((mapping.subject_policy, self.inherit(mapping.issuer_policy)?)))
+            .filter_map(|mapping| Some((mapping.subject_policy.0, self.inherit(mapping.issuer_policy.0)?)))
             .collect();
         for mapping in mappings {
-            self.expected.remove(mapping.issuer_policy);
+            self.expected.remove(mapping.issuer_policy.0);
         }
         for (policy, accepted) in mapped {
             *self.expected.entry(policy).or_default() |= accepted;
@@ -135,7 +136,8 @@ pub(super) fn check(chain: &Chain, inputs: &PolicyInputs, budget: &mut Budget) -
             .parse_item(oids::POLICY_MAPPINGS, constraints::parse_policy_mappings)?
             .unwrap_or_default();
         budget.spend(
-            (policies.len() + mappings.len()).saturating_mul(1 + inputs.acceptable.len() / 16)
+            (policies.len() + mappings.len())
+                .saturating_mul(1 + inputs.acceptable.len() / weight::ACCEPTABLE_POLICIES)
                 + level.expected.len(),
         )?;
         let self_issued_ca = index > 0 && certificate.is_self_issued();

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::x509::extensions::{self, TrustSettings};
 use crate::x509::{Certificate, oids};
 
+/// A use of the leaf's key, which every certificate of the path has to allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Any,

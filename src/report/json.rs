@@ -4,11 +4,12 @@ use base64ct::{Base64, Encoding};
 use serde_json::{Map, Value, json};
 
 use super::{Report, Role};
+use crate::context::{Check, Link};
 use crate::crypto::{Algorithm, KeyInfo};
 use crate::error::status_of;
 use crate::findings::Finding;
 use crate::hybrid;
-use crate::path::{Check, Link, Path, Step};
+use crate::path::{Path, Step};
 use crate::text::hex;
 use crate::x509::Signed;
 

@@ -10,11 +10,12 @@ use serde_json::{Map, Value};
 
 pub use json::describe_link;
 
+use crate::context::{Check, Link};
 use crate::ct::check::Judged;
 use crate::error::{self, Result, Status};
 use crate::findings::{Finding, Findings};
 use crate::hybrid;
-use crate::path::{Check, Link, Path};
+use crate::path::Path;
 use crate::scion::MissingTrcs;
 use crate::x509::{Certificate, Signed};
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::profile::{Profile, Type, check_critical_extensions};
 use super::trust::Roots;
 use super::{IsdAs, TrcId};
+use crate::context::{Link, LinkCheck, Origin};
 use crate::error::Status::{Purpose as WrongPurpose, ScionChain};
 use crate::error::{Error, Result, Within};
 use crate::findings::Findings;
-use crate::path::{Link, LinkCheck, Origin, Path, Purpose};
+use crate::path::{Path, Purpose};
 use crate::time::Time;
 use crate::x509::Certificate;
 

@@ -1,20 +1,61 @@
-//! A TRC's envelope: CMS SignedData (RFC 5652), read as received. Real files are out of DER order.
-
-use std::collections::HashMap;
+//! The envelope of a TRC or of a renewal message: CMS SignedData (RFC 5652), read as received.
+//! Real files have their SETs out of DER order.
 
 use bytes::Bytes;
+use der::DecodeValue;
+use der::asn1::{IntRef, OctetStringRef};
 
+use crate::asn1::cms::SignedData;
 use crate::asn1::oid::oid;
-use crate::asn1::{Reader, Tlv, tag, write};
+use crate::asn1::{Element, Field, Oid, Remainder, SetOf, decode, decode_implicit, elements, tag, write};
 use crate::crypto::{Algorithm, AlgorithmId, Hash, KeyInfo, PublicKey};
 use crate::error::{Result, Within};
-use crate::input::SIGNED_DATA;
 use crate::limits;
-use crate::x509::{Certificate, Name};
+use crate::platform::HashMap;
+use crate::x509::{Attribute, Certificate, Name, RdnSequence};
 
-const DATA: &[u8] = oid!("1.2.840.113549.1.7.1");
-const CONTENT_TYPE: &[u8] = oid!("1.2.840.113549.1.9.3");
-const MESSAGE_DIGEST: &[u8] = oid!("1.2.840.113549.1.9.4");
+const DATA: &[u8] = oid!(rfc5911::ID_DATA);
+const CONTENT_TYPE: &[u8] = oid!(rfc5911::ID_CONTENT_TYPE);
+const MESSAGE_DIGEST: &[u8] = oid!(rfc5911::ID_MESSAGE_DIGEST);
+
+/// RFC 5652 5.2.
+#[derive(DecodeValue)]
+struct EncapsulatedContentInfo<'a> {
+    e_content_type: Oid<'a>,
+    #[asn1(context_specific = "0")]
+    e_content: &'a OctetStringRef,
+}
+
+/// RFC 5652 5.3. What follows the signer is decoded only if that signer has to sign.
+#[derive(DecodeValue)]
+struct SignerInfo<'a> {
+    version: u64,
+    /// The other choice of `sid`, a key identifier, names nobody here.
+    issuer_and_serial_number: Option<IssuerAndSerialNumber<'a>>,
+    signature_fields: Remainder<'a>,
+}
+impl<'a> der::Sequence<'a> for SignerInfo<'a> {}
+
+/// The fields of a SignerInfo after `sid`.
+#[derive(DecodeValue)]
+#[asn1(tag_mode = "IMPLICIT")]
+struct SignatureFields<'a> {
+    digest_algorithm: Field<'a, AlgorithmId<'a>>,
+    #[asn1(context_specific = "0")]
+    signed_attrs: SetOf<'a, Attribute<'a>>,
+    signature_algorithm: Field<'a, AlgorithmId<'a>>,
+    signature: Field<'a, &'a OctetStringRef>,
+    #[asn1(context_specific = "1", optional = "true")]
+    _unsigned_attrs: Option<SetOf<'a, Attribute<'a>>>,
+}
+
+/// RFC 5652 10.2.4.
+#[derive(DecodeValue)]
+struct IssuerAndSerialNumber<'a> {
+    issuer: Field<'a, RdnSequence<'a>>,
+    serial_number: IntRef<'a>,
+}
+impl<'a> der::Sequence<'a> for IssuerAndSerialNumber<'a> {}
 
 /// An issuer and a serial number.
 pub type SignerId = (Vec<u8>, Bytes);
@@ -23,8 +64,11 @@ pub fn signer_id(certificate: &Certificate) -> SignerId {
     (certificate.issuer.exact_key(), certificate.serial.clone())
 }
 
+/// The signatures on a payload.
 #[derive(Default)]
 pub struct Envelope {
+    /// The certificates that it carries, undecoded.
+    pub certificates: Vec<Bytes>,
     /// The payload's hashes, in the order of `Hash::ALL`.
     digests: [Vec<u8>; 3],
     /// The SignerInfos, which are read only when their certificate has to sign.
@@ -34,51 +78,28 @@ pub struct Envelope {
 impl Envelope {
     /// Also gives the payload.
     pub fn parse(der: &Bytes) -> Result<(Self, Bytes)> {
-        let mut info = Reader::open(der, "ContentInfo")?;
-        ensure!(info.oid("contentType")? == SIGNED_DATA, Malformed, "it is not SignedData");
-        let mut data = Reader::open(info.expect(tag::constructed(0), "the content")?.value, "SignedData")?;
-        info.finish()?;
-        ensure!(data.unsigned("the version")? == 1, Malformed, "the SignedData is not version 1");
-        data.expect(tag::SET, "digestAlgorithms")?
-            .children()
-            .list(|list| AlgorithmId::parse(list.any("a digest algorithm")?.raw))?;
-        let mut content = data.sequence("encapContentInfo")?;
-        ensure!(content.oid("eContentType")? == DATA, Malformed, "the content is not id-data");
-        let payload = Tlv::whole(
-            content.expect(tag::constructed(0), "eContent")?.value,
-            tag::OCTET_STRING,
-            "eContent",
-        )?
-        .value;
-        content.finish()?;
-        let certificates = data.optional(tag::constructed(0), "the certificates")?;
-        ensure!(
-            certificates.is_none_or(|list| list.value.is_empty()),
-            Malformed,
-            "the SignedData carries certificates"
-        );
-        let infos = data
-            .expect(tag::SET, "signerInfos")?
-            .children()
-            .list(|list| list.expect(tag::SEQUENCE, "a SignerInfo"))?;
-        data.finish()?;
+        let (data, is_der) = SignedData::parse(der)?;
+        ensure!(is_der, Malformed, "the SignedData has a length that is not DER");
+        ensure!(data.version == 1, Malformed, "the SignedData is not version 1");
+        ensure!(data.crls.is_none(), Malformed, "the SignedData carries CRLs");
+        SetOf::<AlgorithmId>::over(data.digest_algorithms.content).read("digestAlgorithms", Ok)?;
+        let content: EncapsulatedContentInfo =
+            decode_implicit(data.encap_content_info.content, "encapContentInfo")?;
+        ensure!(content.e_content_type.0 == DATA, Malformed, "the content is not id-data");
+        let payload = content.e_content.as_bytes();
+        let certificates = elements(data.certificates.map_or(&[], |list| list.content))
+            .read("the certificates", |certificate: Element| Ok(der.slice_ref(certificate.raw)))?;
 
-        let mut signers: HashMap<_, Vec<_>> = HashMap::new();
-        for info in infos {
-            let mut fields = info.children();
-            fields.unsigned("a SignerInfo's version")?;
-            if let Some(id) = fields.optional(tag::SEQUENCE, "issuerAndSerialNumber")? {
-                let mut id = id.children();
-                let issuer = Name::parse(der.slice_ref(id.any("a signer's issuer")?.raw))?;
-                let serial = der.slice_ref(id.expect(tag::INTEGER, "a signer's serial number")?.integer()?);
-                id.finish()?;
+        let mut signers: HashMap<_, Vec<_>> = HashMap::default();
+        for info in SetOf::<Field<SignerInfo>>::over(data.signer_infos.content).read("signerInfos", Ok)? {
+            if let Some(id) = info.get("a SignerInfo")?.issuer_and_serial_number {
+                let issuer = Name::parse(der.slice_ref(id.issuer.raw)).within("a signer's issuer")?;
+                let serial = der.slice_ref(id.serial_number.as_bytes());
                 signers.entry((issuer.exact_key(), serial)).or_default().push(der.slice_ref(info.raw));
             }
         }
-        Ok((
-            Self { digests: Hash::ALL.map(|hash| hash.digest(payload).to_vec()), signers },
-            der.slice_ref(payload),
-        ))
+        let digests = Hash::ALL.map(|hash| hash.digest(payload).to_vec());
+        Ok((Self { certificates, digests, signers }, der.slice_ref(payload)))
     }
 
     pub fn signature_count(&self) -> usize {
@@ -100,45 +121,32 @@ impl Envelope {
     }
 
     fn verify(&self, info: &[u8], key: &PublicKey) -> Result<()> {
-        let mut fields = Reader::open(info, "the SignerInfo")?;
-        ensure!(fields.unsigned("the version")? == 1, Malformed, "the SignerInfo is not version 1");
-        fields.any("the signer")?;
-        let hash = Hash::from_id(AlgorithmId::parse(fields.any("digestAlgorithm")?.raw)?)?;
-        let attributes = fields.expect(tag::constructed(0), "signedAttrs")?;
-        let algorithm = fields.any("signatureAlgorithm")?.raw;
-        let signature = fields.octets("the signature")?;
-        fields.optional(tag::constructed(1), "unsignedAttrs")?;
-        fields.finish()?;
+        let info: SignerInfo = decode(info, "the SignerInfo")?;
+        ensure!(info.version == 1, Malformed, "the SignerInfo is not version 1");
+        let fields: SignatureFields = decode_implicit(info.signature_fields.0, "the SignerInfo")?;
+        let hash = Hash::from_id(fields.digest_algorithm.get("digestAlgorithm")?)?;
+        let signature = fields.signature.get("the signature")?.as_bytes();
 
         // Old files name the key's algorithm here.
-        let fits = AlgorithmId::parse(algorithm)?.oid == KeyInfo::EC_OID
-            || Algorithm::parse(algorithm)? == Algorithm::Ecdsa(hash);
+        let fits = fields.signature_algorithm.get("signatureAlgorithm")?.oid == KeyInfo::EC_OID
+            || Algorithm::parse(fields.signature_algorithm.raw)? == Algorithm::Ecdsa(hash);
         ensure!(fits, Malformed, "signatureAlgorithm is not ECDSA with {}", hash.name());
-        ensure!(
-            only_value(attributes, CONTENT_TYPE, tag::OID)? == DATA,
-            Malformed,
-            "the contentType attribute is not id-data"
-        );
-        ensure!(
-            only_value(attributes, MESSAGE_DIGEST, tag::OCTET_STRING)? == self.digests[hash as usize],
-            BadSignature,
-            "it is for another payload"
-        );
-        key.verify(Algorithm::Ecdsa(hash), &write::element(tag::SET, &[attributes.value]), signature)
+        let attributes = fields.signed_attrs.clone().read("a signed attribute", Ok)?;
+        let content_type: Oid = decode(only_value(&attributes, CONTENT_TYPE)?, "contentType")?;
+        ensure!(content_type.0 == DATA, Malformed, "the contentType attribute is not id-data");
+        let digest: &OctetStringRef = decode(only_value(&attributes, MESSAGE_DIGEST)?, "messageDigest")?;
+        ensure!(digest.as_bytes() == self.digests[hash as usize], BadSignature, "it is for another payload");
+        // RFC 5652 5.4: the attributes are signed as a SET, not under their implicit tag.
+        key.verify(Algorithm::Ecdsa(hash), &write::element(tag::SET, &[fields.signed_attrs.rest]), signature)
             .map(drop)
     }
 }
 
-/// RFC 5652 11.1 and 11.2: one such attribute, with one value.
-fn only_value<'a>(attributes: Tlv<'a>, wanted: &[u8], tag: u8) -> Result<&'a [u8]> {
-    let all = attributes.children().list(|list| {
-        let mut fields = list.sequence("a signed attribute")?;
-        let attribute =
-            (fields.oid("an attribute's type")?, fields.expect(tag::SET, "an attribute's values")?.value);
-        fields.finish().map(|()| attribute)
-    })?;
-    match all.iter().filter(|(id, _)| *id == wanted).collect::<Vec<_>>()[..] {
-        [(_, values)] => Ok(Tlv::whole(values, tag, "an attribute's value")?.value),
+/// RFC 5652 11.1 and 11.2: there is one such attribute. Gives all of its values.
+fn only_value<'a>(attributes: &[Attribute<'a>], wanted: &[u8]) -> Result<&'a [u8]> {
+    let mut found = attributes.iter().filter(|attribute| attribute.attribute_type.0 == wanted);
+    match (found.next(), found.next()) {
+        (Some(only), None) => Ok(only.values.rest),
         _ => bail!(Malformed, "it does not have one contentType and one messageDigest"),
     }
 }

@@ -16,18 +16,18 @@ use crate::x509::{Certificate, Validity, oids};
 const SENSITIVE: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.1");
 const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
 const ROOT: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.3");
-const TIME_STAMPING: &[u8] = oid!("1.3.6.1.5.5.7.3.8");
+const TIME_STAMPING: &[u8] = oid!(rfc5280::ID_KP_TIME_STAMPING);
 
 /// Those that the 2020 text lists: country, organization, unit, qualifier, state, common name,
 /// serial number and ISD-AS. Any other keeps the string type that its own standard gives it.
 const UTF8_ATTRIBUTES: [&[u8]; 8] = [
-    oid!("2.5.4.6"),
-    oid!("2.5.4.10"),
-    oid!("2.5.4.11"),
-    oid!("2.5.4.46"),
-    oid!("2.5.4.8"),
+    oid!(rfc4519::COUNTRY_NAME),
+    oid!(rfc4519::ORGANIZATION_NAME),
+    oid!(rfc4519::ORGANIZATIONAL_UNIT_NAME),
+    oid!(rfc4519::DN_QUALIFIER),
+    oid!(rfc4519::ST),
     oids::COMMON_NAME,
-    oid!("2.5.4.5"),
+    oid!(rfc4519::SERIAL_NUMBER),
     isd_as::ATTRIBUTE,
 ];
 /// RFC 5280 4.1.2.2.
@@ -308,7 +308,7 @@ impl<'a> Profile<'a> {
         let authority = signed.item(oids::AUTHORITY_KEY_ID).is_none_or(|item| {
             !item.critical
                 && AuthorityKeyId::parse(&item.value)
-                    .is_ok_and(|id| id.key_id.is_some_and(|id| !id.is_empty()) && !id.names_certificate)
+                    .is_ok_and(|id| id.key_id().is_some_and(|id| !id.is_empty()) && !id.names_certificate())
         });
         self.must(
             authority,

@@ -3,7 +3,7 @@
 //! No lock is held while a signature is checked: readers take a snapshot of one ISD's trust.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 
 use super::chain::{Anchored, Chain, Goal};
 use super::chain_cache::ChainCache;
@@ -12,12 +12,14 @@ use super::profile::{Profile, Type};
 use super::trust::{Roots, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, MissingTrcs, Trc, TrcId};
+use crate::context::LinkCheck;
 use crate::crypto::KeyCache;
 use crate::error::{Result, Status};
 use crate::features;
 use crate::findings::{Finding, Findings};
 use crate::fingerprint::Fingerprint;
-use crate::path::{LinkCheck, Purpose};
+use crate::path::Purpose;
+use crate::platform::Shared;
 use crate::text::hex;
 use crate::time::Time;
 use crate::x509::Certificate;
@@ -26,16 +28,8 @@ pub struct Store {
     strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,
     keys: Arc<KeyCache>,
-    trust: RwLock<BTreeMap<u16, Arc<Trust>>>,
-    chains: RwLock<ChainCache>,
-}
-
-fn reading<T, R>(lock: &RwLock<T>, read: impl FnOnce(&T) -> R) -> R {
-    read(&lock.read().unwrap_or_else(PoisonError::into_inner))
-}
-
-fn writing<T, R>(lock: &RwLock<T>, write: impl FnOnce(&mut T) -> R) -> R {
-    write(&mut lock.write().unwrap_or_else(PoisonError::into_inner))
+    trust: Shared<BTreeMap<u16, Arc<Trust>>>,
+    chains: Shared<ChainCache>,
 }
 
 impl Store {
@@ -50,13 +44,13 @@ impl Store {
             strict,
             links,
             keys,
-            trust: RwLock::default(),
-            chains: RwLock::new(ChainCache::new(chain_bytes)),
+            trust: Shared::default(),
+            chains: Shared::new(ChainCache::new(chain_bytes)),
         })
     }
 
     fn trust(&self, isd: u16) -> Option<Arc<Trust>> {
-        reading(&self.trust, |trust| trust.get(&isd).cloned())
+        self.trust.read(|trust| trust.get(&isd).cloned())
     }
 
     pub fn latest_trc(&self, isd: u16) -> Option<TrcId> {
@@ -65,7 +59,7 @@ impl Store {
 
     /// Changes whenever the trust does. The chains that are kept do not count.
     pub fn fingerprint(&self) -> [u8; 32] {
-        let isds: Vec<_> = reading(&self.trust, |trust| trust.values().cloned().collect());
+        let isds: Vec<_> = self.trust.read(|trust| trust.values().cloned().collect());
         isds.iter()
             .fold(Fingerprint::new().with([u8::from(self.strict)]), |all, isd| all.with(isd.fingerprint()))
             .finish()
@@ -77,7 +71,7 @@ impl Store {
         changes: &[(u16, T)],
         apply: impl Fn(&mut Trust, &T) -> Result<()>,
     ) -> Result<()> {
-        writing(&self.trust, |trust| {
+        self.trust.write(|trust| {
             let mut changed = BTreeMap::new();
             for (isd, change) in changes {
                 apply(
@@ -160,15 +154,15 @@ impl Store {
     }
 
     pub fn remember(&self, anchored: Arc<Anchored>) -> Result<()> {
-        writing(&self.chains, |chains| chains.insert(anchored))
+        self.chains.write(|chains| chains.insert(anchored))
     }
 
     pub fn chain_count(&self) -> usize {
-        reading(&self.chains, ChainCache::len)
+        self.chains.read(ChainCache::len)
     }
 
     pub fn drop_expired(&self, time: Time) {
-        writing(&self.chains, |chains| chains.drop_expired(time));
+        self.chains.write(|chains| chains.drop_expired(time));
     }
 
     /// A remembered chain, against today's trust. Its signatures stand as long as its root does.
@@ -233,7 +227,7 @@ impl Store {
 
         let mut failure = None;
         let candidates: Vec<_> =
-            reading(&self.chains, |chains| chains.find(signer, &message.key_id).cloned().collect());
+            self.chains.read(|chains| chains.find(signer, &message.key_id).cloned().collect());
         let signer_chain = candidates.iter().rev().find_map(|known| {
             let mut attempt = Findings::default();
             let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {

@@ -1,6 +1,5 @@
 //! A Trust Root Configuration, and the rules that it keeps by itself.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -15,6 +14,7 @@ use crate::error::Status::{self, TrcInvalid};
 use crate::error::{Error, Result, Within};
 use crate::findings::Findings;
 use crate::input::{self, Kind};
+use crate::platform::HashSet;
 use crate::text::escape;
 use crate::time::Time;
 use crate::x509::Certificate;
@@ -50,8 +50,10 @@ impl Trc {
     pub fn parse(der: &Bytes) -> Result<Self> {
         features::SCION.require()?;
         limits::TRC_BYTES.check(der.len())?;
-        let parts =
-            Envelope::parse(der).and_then(|(envelope, payload)| Ok((envelope, Payload::parse(payload)?)));
+        let parts = Envelope::parse(der).and_then(|(envelope, payload)| {
+            ensure!(envelope.certificates.is_empty(), Malformed, "the SignedData carries certificates");
+            Ok((envelope, Payload::parse(payload)?))
+        });
         let (envelope, payload) = parts.map_err(blame(TrcInvalid)).within("the TRC")?;
         let types = payload.certificates.iter().map(|certificate| Type::of(certificate)).collect();
         Ok(Self { payload, envelope, types, profiles_passed: Default::default() })

@@ -4,13 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use der::asn1::PrintableStringRef;
+use der::DecodeValue;
+use der::asn1::{PrintableStringRef, Utf8StringRef};
 
 use super::isd_as;
-use crate::asn1::{Reader, Tlv, tag};
+use crate::asn1::{Element, Field, SequenceOf, decode, tag};
 use crate::error::{Result, Within};
 use crate::text::quote;
-use crate::x509::{Certificate, Validity};
+use crate::x509::{Certificate, Validity, ValiditySyntax};
 
 const MOST_CERTIFICATES: usize = 4095;
 const MOST_VOTES: usize = 2047;
@@ -44,6 +45,45 @@ impl fmt::Display for TrcId {
     }
 }
 
+/// TRCPayload, from the ASN.1 module of draft-dekater-scion-pki.
+#[derive(DecodeValue)]
+struct TrcPayload<'a> {
+    version: Field<'a, u64>,
+    id: Field<'a, TrcIdSyntax>,
+    validity: Field<'a, ValiditySyntax<'a>>,
+    grace_period: Field<'a, u64>,
+    no_trust_reset: Field<'a, bool>,
+    votes: Field<'a, SequenceOf<'a, u64>>,
+    voting_quorum: Field<'a, u64>,
+    core_ases: Field<'a, SequenceOf<'a, PrintableStringRef<'a>>>,
+    authoritative_ases: Field<'a, SequenceOf<'a, PrintableStringRef<'a>>>,
+    description: Option<Field<'a, Utf8StringRef<'a>>>,
+    certificates: Field<'a, SequenceOf<'a, Element<'a>>>,
+    #[asn1(context_specific = "0", optional = "true")]
+    localized_descriptions: Option<SequenceOf<'a, LocalizedText<'a>>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    description_language: Option<Field<'a, PrintableStringRef<'a>>>,
+}
+impl<'a> der::Sequence<'a> for TrcPayload<'a> {}
+
+/// TRCID.
+#[derive(DecodeValue)]
+struct TrcIdSyntax {
+    isd: u64,
+    serial_number: u64,
+    base_number: u64,
+}
+impl der::Sequence<'_> for TrcIdSyntax {}
+
+/// A description in one language.
+#[derive(DecodeValue)]
+struct LocalizedText<'a> {
+    _language: PrintableStringRef<'a>,
+    content: Utf8StringRef<'a>,
+}
+impl<'a> der::Sequence<'a> for LocalizedText<'a> {}
+
+/// What a TRC's voters sign.
 pub struct Payload {
     pub der: Bytes,
     pub id: TrcId,
@@ -62,31 +102,43 @@ pub struct Payload {
 
 impl Payload {
     pub fn parse(der: Bytes) -> Result<Self> {
-        let mut fields = Reader::open(&der, "the payload")?;
-        ensure!(fields.unsigned("the version")? == 0, Malformed, "the version is not 0");
-        let id = read_id(fields.sequence("the id")?)?;
-        let validity = fields.expect(tag::SEQUENCE, "the validity")?;
-        validity.children().list(|times| times.expect(tag::GENERALIZED_TIME, "a time of the validity"))?;
-        let validity = Validity::parse(validity.raw)?;
-        let grace_period = fields.unsigned("gracePeriod")?;
-        let no_trust_reset = fields.expect(tag::BOOLEAN, "noTrustReset")?.boolean()?;
-        let votes = fields.sequence("the votes")?.list(|votes| votes.unsigned("a vote"))?;
+        let fields: TrcPayload = decode(&der, "the payload")?;
+        ensure!(fields.version.get("the version")? == 0, Malformed, "the version is not 0");
+        let id = read_id(fields.id.get("the id")?)?;
+        let times = fields.validity.get("the validity")?;
+        ensure!(
+            [times.not_before, times.not_after]
+                .iter()
+                .all(|time| time.raw.starts_with(&[tag::GENERALIZED_TIME])),
+            Malformed,
+            "a time of the validity is not a GeneralizedTime"
+        );
+        let validity = Validity::parse(fields.validity.raw)?;
+        let grace_period = fields.grace_period.get("gracePeriod")?;
+        let no_trust_reset = fields.no_trust_reset.get("noTrustReset")?;
+        let votes = fields.votes.get("the votes")?.read("a vote", Ok)?;
         ensure!(votes.len() <= MOST_VOTES, Malformed, "there are more than {MOST_VOTES} votes");
-        let quorum = usize::try_from(fields.unsigned("votingQuorum")?)
+        let quorum = usize::try_from(fields.voting_quorum.get("votingQuorum")?)
             .ok()
             .filter(|quorum| (1..=MOST_VOTES).contains(quorum));
         let quorum =
             quorum.ok_or_else(|| error!(Malformed, "votingQuorum is not between 1 and {MOST_VOTES}"))?;
-        let core = fields.sequence("coreASes")?.non_empty_list(read_as)?;
-        let authoritative = fields.sequence("authoritativeASes")?.non_empty_list(read_as)?;
-        let description = fields.optional(tag::UTF8_STRING, "the description")?.map(text).transpose()?;
-        let certificates = read_certificates(&der, fields.sequence("the certificates")?)?;
-        let localized = fields.explicit(0, tag::SEQUENCE, "localizedDescriptions")?;
-        let localized = localized.map_or(Ok(Vec::new()), |list| list.children().list(read_localized))?;
-        fields.explicit(1, tag::PRINTABLE_STRING, "descriptionLanguage")?.map(check_language).transpose()?;
-        fields.finish()?;
-        let description =
-            description.into_iter().chain(localized).find(|text| !text.is_empty()).unwrap_or_default().into();
+        let core = read_ases(fields.core_ases, "coreASes")?;
+        let authoritative = read_ases(fields.authoritative_ases, "authoritativeASes")?;
+        let description = fields.description.map(|text| text.get("the description")).transpose()?;
+        let certificates = read_certificates(&der, fields.certificates.get("the certificates")?)?;
+        let localized = match fields.localized_descriptions {
+            Some(list) => list.read("localizedDescriptions", |text| Ok(text.content))?,
+            None => Vec::new(),
+        };
+        fields.description_language.map(|language| language.get("descriptionLanguage")).transpose()?;
+        let description = description
+            .into_iter()
+            .chain(localized)
+            .map(|text| text.as_str())
+            .find(|text| !text.is_empty())
+            .unwrap_or_default()
+            .into();
         Ok(Self {
             der,
             id,
@@ -103,50 +155,30 @@ impl Payload {
     }
 }
 
-fn text(string: Tlv<'_>) -> Result<&str> {
-    str::from_utf8(string.value).map_err(|_| error!(Malformed, "a string is not UTF-8"))
-}
-
-fn check_language(string: Tlv) -> Result<()> {
-    PrintableStringRef::new(string.value)
-        .map(drop)
-        .map_err(|_| error!(Malformed, "a language is not a PrintableString"))
-}
-
-fn read_id(mut fields: Reader) -> Result<TrcId> {
-    let isd = u16::try_from(fields.unsigned("the ISD")?).ok().filter(|isd| *isd != 0);
+fn read_id(id: TrcIdSyntax) -> Result<TrcId> {
+    let isd = u16::try_from(id.isd).ok().filter(|isd| *isd != 0);
     let isd = isd.ok_or_else(|| error!(Malformed, "the ISD is not between 1 and 65535"))?;
-    let (serial, base) = (fields.unsigned("the serial number")?, fields.unsigned("the base number")?);
-    ensure!(
-        (1..=serial).contains(&base),
-        Malformed,
-        "the base number is not between 1 and the serial number"
-    );
-    fields.finish().map(|()| TrcId { isd, base, serial })
+    let id = TrcId { isd, base: id.base_number, serial: id.serial_number };
+    ensure!(id.is_possible(), Malformed, "the base number is not between 1 and the serial number");
+    Ok(id)
 }
 
-fn read_as(list: &mut Reader) -> Result<u64> {
-    let text = text(list.expect(tag::PRINTABLE_STRING, "an AS number")?)?;
-    isd_as::parse_as(text)
-        .filter(|number| *number != 0)
-        .ok_or_else(|| error!(Malformed, "{} is not an AS number", quote(text)))
+fn read_ases(list: Field<SequenceOf<PrintableStringRef>>, what: &str) -> Result<Vec<u64>> {
+    list.get(what)?.read_non_empty(what, |text| {
+        isd_as::parse_as(text.as_str())
+            .filter(|number| *number != 0)
+            .ok_or_else(|| error!(Malformed, "{} is not an AS number", quote(text.as_str())))
+    })
 }
 
-fn read_localized<'a>(list: &mut Reader<'a>) -> Result<&'a str> {
-    let mut fields = list.sequence("a localized description")?;
-    check_language(fields.expect(tag::PRINTABLE_STRING, "a language")?)?;
-    let description = text(fields.expect(tag::UTF8_STRING, "a description")?)?;
-    fields.finish().map(|()| description)
-}
-
-fn read_certificates(der: &Bytes, list: Reader) -> Result<Vec<Arc<Certificate>>> {
-    let elements = list.list(|list| list.any("a certificate"))?;
+fn read_certificates(der: &Bytes, list: SequenceOf<Element>) -> Result<Vec<Arc<Certificate>>> {
+    let elements = list.read("a certificate", Ok)?;
     ensure!(
         elements.len() <= MOST_CERTIFICATES,
         Malformed,
         "there are more than {MOST_CERTIFICATES} certificates"
     );
-    let parse = |(index, element): (usize, &Tlv)| {
+    let parse = |(index, element): (usize, &Element)| {
         Certificate::parse(der.slice_ref(element.raw))
             .map(Arc::new)
             .within(format_args!("certificate {index}"))

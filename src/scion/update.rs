@@ -1,6 +1,6 @@
 //! Whether a TRC is a valid update of a trusted predecessor.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::fmt::Arguments;
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use super::trc::blame;
 use crate::error::Status::TrcUpdateInvalid;
 use crate::error::{Result, Within};
 use crate::findings::Findings;
+use crate::platform::HashSet;
 use crate::x509::Certificate;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

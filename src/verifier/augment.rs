@@ -8,8 +8,9 @@
 use std::sync::Arc;
 
 use super::{Verifier, paired};
+use crate::context::Context;
 use crate::hybrid::has_alt_key;
-use crate::path::{Goal, Path, Search};
+use crate::path::{self, Goal, Path};
 use crate::x509::Certificate;
 
 impl Verifier {
@@ -21,20 +22,21 @@ impl Verifier {
     /// Checks the caller's chain up to the first anchor of ours at index `start` or above.
     pub(super) fn check_callers_path<'a>(
         &'a self,
-        search: &mut Search<'a>,
+        context: &mut Context<'a>,
         chain: &'a [Arc<Certificate>],
         start: usize,
         goal: Goal,
     ) -> Path {
         let Some(end) = self.first_known(chain, start) else {
-            return self.check_on_callers_word(search, chain, goal);
+            return self.check_on_callers_word(context, chain, goal);
         };
         let mut copies: Vec<_> = self.store.anchors.copies_of(&chain[end]).collect();
         copies.sort_by_key(|copy| !has_alt_key(copy));
         let mut first_failure = None;
         for copy in copies {
-            let path = search.augment(
-                &chain[..end].iter().chain([copy]).collect(),
+            let path = path::augment(
+                context,
+                &chain[..end].iter().chain([copy]).collect::<Vec<_>>(),
                 copy.der() != chain[end].der(),
                 goal,
             );
@@ -42,7 +44,7 @@ impl Verifier {
                 first_failure.get_or_insert(path);
             } else if has_alt_key(&chain[end]) && !has_alt_key(copy) {
                 // A plain copy must not take a check away, so the caller's hybrid one has to hold too.
-                return self.check_callers_path(search, chain, end + 1, goal);
+                return self.check_callers_path(context, chain, end + 1, goal);
             } else {
                 return path;
             }
@@ -52,11 +54,11 @@ impl Verifier {
 
     fn check_on_callers_word<'a>(
         &self,
-        search: &mut Search<'a>,
+        context: &mut Context<'a>,
         chain: &'a [Arc<Certificate>],
         goal: Goal,
     ) -> Path {
-        let mut path = search.augment(&chain.iter().collect(), false, goal);
+        let mut path = path::augment(context, &chain.iter().collect::<Vec<_>>(), false, goal);
         // That anchor may have been the hybrid one.
         let unreadable =
             chain.iter().rposition(|certificate| self.passed_over.contains(&certificate.subject));

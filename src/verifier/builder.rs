@@ -1,19 +1,25 @@
+//! Collects trust and options, and warns of what is amiss in them.
+
 use std::sync::Arc;
 
 use super::Verifier;
 use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
+use crate::context::{Pool, Store};
 use crate::ct::{Logs, Policy};
 use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::hybrid::{AltMode, has_alt_key};
-use crate::path::{PolicyInputs, Pool, Revocation, Store};
+use crate::path::PolicyInputs;
+use crate::revocation::Revocation;
 use crate::x509;
 use crate::{features, limits};
 
-/// Three quarters of it go to keys, which is room to prepare about seventy P-256 issuers.
+/// What a verifier may spend on caches. A quarter remembers checked links between CAs. The rest
+/// keeps issuers' keys in the form that verifies fastest, which is room for about seventy on P-256.
 pub const DEFAULT_CACHE_BYTES: usize = 8 << 20;
 
+/// What a verifier is made from. It can make several.
 #[derive(Default)]
 pub struct Builder {
     store: Store,

@@ -2,8 +2,9 @@
 
 use super::Verifier;
 use super::links::LinkRules;
+use crate::context::Store;
 use crate::fingerprint::Fingerprint;
-use crate::path::{PolicyInputs, Store};
+use crate::path::PolicyInputs;
 
 impl Verifier {
     /// Covers all that a verdict depends on, in whichever order it was added.

@@ -2,19 +2,19 @@
 //!
 //! Only the results of signature checks are remembered. Time, revocation and policy never are.
 
-use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
 
 use bytes::Bytes;
 
 use crate::cache::Cache;
+use crate::context::{Check, Link, LinkCheck, Origin};
 use crate::crypto::{Algorithm, KeyCache, PublicKey, Scheme};
 use crate::error::Result;
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
-use crate::path::{Check, Link, LinkCheck, Origin};
 use crate::platform::ForkSafeLock;
+use crate::platform::HashMap;
 use crate::x509::{Certificate, Crl, Signed};
 use crate::{delta, features};
 

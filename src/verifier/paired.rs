@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::context::Pool;
 use crate::delta;
 use crate::error::{Error, Result};
-use crate::path::Pool;
 use crate::report::Report;
 use crate::x509::{Certificate, oids};
 

@@ -1,9 +1,13 @@
+//! One peer's certificates, and what they are wanted for.
+
 use std::sync::Arc;
 
+use crate::context::CrlStore;
 use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
-use crate::path::{CrlStore, Host, Purpose, Revocation};
+use crate::path::{Host, Purpose};
+use crate::revocation::Revocation;
 use crate::scion::IsdAs;
 use crate::time::Time;
 use crate::x509::{self, Certificate};

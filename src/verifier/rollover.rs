@@ -4,12 +4,13 @@
 use std::sync::Arc;
 
 use super::links::{LinkRules, Links};
+use crate::context::{Context, Store};
 use crate::crypto::{KeyInfo, PublicKey};
 use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode, has_alt_key};
-use crate::path::{Search, Store};
+use crate::path;
 use crate::rollover::{self, Commitment};
 use crate::x509::{self, Certificate};
 
@@ -22,7 +23,7 @@ pub fn check_root(root: &Certificate) -> Result<()> {
     LinkRules { alt_mode, ..LinkRules::default() }.check(&root.key, &root.signed, &root.signed).result()?;
     hybrid::alt_key(&root.signed)?.map(PublicKey::parse).transpose().within("its alternative key")?;
     ensure!(root.is_ca(), NotACa, "it is not a CA");
-    Search::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0)).check_anchor(root)
+    path::check_anchor(&mut Context::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0)), root)
 }
 
 /// The last of the roots in a file, each of which follows from the one before.

@@ -1,54 +1,49 @@
+//! Certificates (RFC 5280 4). The extensions that every path needs are decoded at once, and the
+//! others when a check asks for them.
+
 use std::fmt;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use der::DecodeValue;
+use der::asn1::{IntRef, OctetStringRef};
+use x509_cert::Version;
 
 use super::extensions::{self, AuthorityKeyId, BasicConstraints, KeyUsage, TrustSettings};
-use super::{Field, GeneralName, Name, Signed, Splice, oids};
-use crate::asn1::{Reader, Tlv, tag};
-use crate::crypto::{KeyInfo, same_key};
+use super::general_name::GeneralName;
+use super::item::{Extensions, Item};
+use super::name::{Name, RdnSequence};
+use super::oids;
+use super::signed::Signed;
+use super::validity::{Validity, ValiditySyntax};
+use crate::asn1::{Field, decode, tag};
+use crate::crypto::{AlgorithmId, KeyInfo, same_key};
 use crate::error::{Result, Within};
 use crate::input::{Kind, pem};
 use crate::limits;
 use crate::text::hex;
-use crate::time::Time;
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct Validity {
-    pub not_before: Time,
-    pub not_after: Time,
+/// RFC 5280 4.1. The unique identifiers are BIT STRINGs that nothing reads.
+#[derive(DecodeValue)]
+struct TbsCertificate<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    version: Option<Field<'a, Version>>,
+    serial_number: Field<'a, IntRef<'a>>,
+    signature: Field<'a, AlgorithmId<'a>>,
+    issuer: Field<'a, RdnSequence<'a>>,
+    validity: Field<'a, ValiditySyntax<'a>>,
+    subject: Field<'a, RdnSequence<'a>>,
+    subject_public_key_info: Field<'a, KeyInfo<'a>>,
+    #[asn1(context_specific = "1", tag_mode = "IMPLICIT", optional = "true")]
+    issuer_unique_id: Option<&'a OctetStringRef>,
+    #[asn1(context_specific = "2", tag_mode = "IMPLICIT", optional = "true")]
+    subject_unique_id: Option<&'a OctetStringRef>,
+    #[asn1(context_specific = "3", optional = "true")]
+    extensions: Option<Field<'a, Extensions<'a>>>,
 }
+impl<'a> der::Sequence<'a> for TbsCertificate<'a> {}
 
-impl Validity {
-    pub fn parse(der: &[u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "the validity")?;
-        let validity =
-            Self { not_before: fields.any("notBefore")?.time()?, not_after: fields.any("notAfter")?.time()? };
-        fields.finish().map(|()| validity)
-    }
-
-    pub fn covers(self, other: Self) -> bool {
-        self.not_before <= other.not_before && other.not_after <= self.not_after
-    }
-
-    /// RFC 5280 4.1.2.5: both ends are included.
-    pub fn check(self, time: Time) -> Result<()> {
-        ensure!(
-            time >= self.not_before,
-            NotYetValid,
-            "it is not valid before {}, and the time is {time}",
-            self.not_before
-        );
-        ensure!(
-            !time.is_past(self.not_after),
-            Expired,
-            "it expired at {}, and the time is {time}",
-            self.not_after
-        );
-        Ok(())
-    }
-}
-
+/// A well-formed certificate, whose fields are slices of its bytes. It says nothing about trust.
 #[derive(Clone)]
 pub struct Certificate {
     pub signed: Signed,
@@ -71,33 +66,32 @@ pub struct Certificate {
 impl Certificate {
     pub fn parse(der: Bytes) -> Result<Self> {
         limits::CERTIFICATE_BYTES.check(der.len())?;
-        let (mut signed, mut fields) = Signed::open(Kind::Certificate, &der)?;
-        let version = fields.explicit(0, tag::INTEGER, "the version")?.map_or(Ok(0), Tlv::unsigned)?;
-        ensure!(version <= 2, Malformed, "the version is not 1, 2 or 3");
-        let serial = der.slice_ref(fields.expect(tag::INTEGER, "the serial number")?.integer()?);
-        signed.read_inner_algorithm(&mut fields)?;
-        let issuer = Name::parse(der.slice_ref(fields.any("the issuer")?.raw)).within("the issuer")?;
-        let validity = Validity::parse(fields.any("the validity")?.raw)?;
-        let subject = Name::parse(der.slice_ref(fields.any("the subject")?.raw)).within("the subject")?;
-        let key = der.slice_ref(fields.any("the public key")?.raw);
+        let mut signed = Signed::open(Kind::Certificate, &der)?;
+        let tbs: TbsCertificate = decode(&signed.tbs, "the signed part")?;
+        let version = tbs.version.map_or(Ok(Version::V1), |version| version.get("the version"))?;
+        let serial = der.slice_ref(tbs.serial_number.get("the serial number")?.as_bytes());
+        signed.check_inner_algorithm(tbs.signature)?;
+        let issuer = Name::parse(der.slice_ref(tbs.issuer.raw)).within("the issuer")?;
+        let validity = Validity::parse(tbs.validity.raw)?;
+        let subject = Name::parse(der.slice_ref(tbs.subject.raw)).within("the subject")?;
+        let key = der.slice_ref(tbs.subject_public_key_info.raw);
         KeyInfo::parse(&key)?;
-        let unique_ids = [
-            fields.optional(tag::primitive(1), "issuerUniqueID")?,
-            fields.optional(tag::primitive(2), "subjectUniqueID")?,
-        ];
-        let has_unique_ids = unique_ids.iter().any(Option::is_some);
-        signed.read_extensions(fields.explicit(3, tag::SEQUENCE, "the extensions")?)?;
-        fields.finish()?;
-        ensure!(version > 0 || !has_unique_ids, Malformed, "a version 1 certificate has unique identifiers");
+        let has_unique_ids = tbs.issuer_unique_id.or(tbs.subject_unique_id).is_some();
+        signed.items = Item::parse_optional_extensions(&der, tbs.extensions)?;
         ensure!(
-            version == 2 || signed.items.is_empty(),
+            version != Version::V1 || !has_unique_ids,
+            Malformed,
+            "a version 1 certificate has unique identifiers"
+        );
+        ensure!(
+            version == Version::V3 || signed.items.is_empty(),
             Malformed,
             "a certificate before version 3 has extensions"
         );
 
         let authority = signed.parse_item(oids::AUTHORITY_KEY_ID, AuthorityKeyId::parse)?;
         let certificate = Self {
-            version: version + 1,
+            version: version as u64 + 1,
             serial,
             issuer,
             validity,
@@ -109,7 +103,7 @@ impl Certificate {
             subject_key_id: signed
                 .parse_item(oids::SUBJECT_KEY_ID, extensions::parse_subject_key_id)?
                 .map(|id| der.slice_ref(id)),
-            authority_key_id: authority.and_then(|authority| authority.key_id).map(|id| der.slice_ref(id)),
+            authority_key_id: authority.and_then(|authority| authority.key_id()).map(|id| der.slice_ref(id)),
             trust: TrustSettings::default(),
             signed,
         };
@@ -150,11 +144,11 @@ impl Certificate {
 
     /// RFC 5280 4.1.2.5: UTCTime through 2049.
     pub fn has_usual_time_forms(&self) -> bool {
-        let times = Splice::new(&self.signed).and_then(|fields| {
-            Reader::open(fields.get(Field::Validity), "the validity")?.list(|times| times.any("a time"))
-        });
-        times.is_ok_and(|times| {
-            times.iter().all(|time| time.tag == tag::UTC_TIME || time.value >= &b"2050"[..])
+        let tbs = decode::<TbsCertificate>(&self.signed.tbs, "the signed part");
+        tbs.and_then(|tbs| tbs.validity.get("the validity")).is_ok_and(|times| {
+            [times.not_before.raw, times.not_after.raw]
+                .iter()
+                .all(|time| time[0] == tag::UTC_TIME || time[2..] >= b"2050"[..])
         })
     }
 

@@ -1,9 +1,38 @@
 //! The extensions by which a CA limits the path below it (RFC 5280 4.2.1).
+//!
+//! x509-cert's types for them refuse a policy made from a UUID, a name outside ASCII, and a count
+//! of 2^32 or more.
 
-use super::GeneralName;
-use crate::asn1::{Reader, Tlv, tag};
+use der::DecodeValue;
+
+use super::general_name::GeneralName;
+use crate::asn1::{Element, Oid, SequenceOf, decode};
 use crate::error::Result;
 
+/// RFC 5280 4.2.1.10.
+#[derive(DecodeValue)]
+#[asn1(tag_mode = "IMPLICIT")]
+struct NameConstraintsSyntax<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    permitted_subtrees: Option<SequenceOf<'a, GeneralSubtree<'a>>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    excluded_subtrees: Option<SequenceOf<'a, GeneralSubtree<'a>>>,
+}
+impl<'a> der::Sequence<'a> for NameConstraintsSyntax<'a> {}
+
+/// RFC 5280 4.2.1.10.
+#[derive(DecodeValue)]
+#[asn1(tag_mode = "IMPLICIT")]
+struct GeneralSubtree<'a> {
+    base: Element<'a>,
+    #[asn1(context_specific = "0", default = "Default::default")]
+    minimum: u64,
+    #[asn1(context_specific = "1", optional = "true")]
+    maximum: Option<u64>,
+}
+impl<'a> der::Sequence<'a> for GeneralSubtree<'a> {}
+
+/// The bases of the subtrees in which names below a CA must and must not lie.
 pub struct NameConstraints<'a> {
     pub permitted: Vec<GeneralName<'a>>,
     pub excluded: Vec<GeneralName<'a>>,
@@ -11,80 +40,93 @@ pub struct NameConstraints<'a> {
 
 impl<'a> NameConstraints<'a> {
     pub fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "nameConstraints")?;
-        ensure!(!fields.is_empty(), Malformed, "nameConstraints is empty");
-        let mut subtrees = |number| match fields.optional(tag::constructed(number), "a list of subtrees")? {
-            Some(list) => list.children().non_empty_list(read_subtree),
-            None => Ok(Vec::new()),
-        };
-        let (permitted, excluded) = (subtrees(0)?, subtrees(1)?);
-        fields.finish().map(|()| Self { permitted, excluded })
+        let NameConstraintsSyntax { permitted_subtrees, excluded_subtrees } = decode(der, "nameConstraints")?;
+        ensure!(
+            permitted_subtrees.is_some() || excluded_subtrees.is_some(),
+            Malformed,
+            "nameConstraints is empty"
+        );
+        Ok(Self { permitted: bases(permitted_subtrees)?, excluded: bases(excluded_subtrees)? })
     }
 }
 
-fn read_subtree<'a>(list: &mut Reader<'a>) -> Result<GeneralName<'a>> {
-    let mut fields = list.sequence("a subtree")?;
-    let base = GeneralName::read(&mut fields)?;
-    // RFC 5280 4.2.1.10: the minimum is zero, and there is no maximum.
-    ensure!(
-        matches!(fields.rest(), [] | [0x80, 1, 0]),
-        Malformed,
-        "a name constraint has a minimum or a maximum"
-    );
-    Ok(base)
-}
-
-/// The policy identifiers, sorted. Qualifiers are for people, and do not affect a path.
-pub fn parse_policies(der: &[u8]) -> Result<Vec<&[u8]>> {
-    let mut policies = Reader::open(der, "certificatePolicies")?.non_empty_list(|list| {
-        let mut fields = list.sequence("a policy")?;
-        let policy = fields.oid("a policy's identifier")?;
-        fields.optional(tag::SEQUENCE, "a policy's qualifiers")?;
-        fields.finish().map(|()| policy)
-    })?;
-    policies.sort_unstable();
-    ensure!(
-        policies.windows(2).all(|pair| pair[0] != pair[1]),
-        Malformed,
-        "certificatePolicies lists a policy twice"
-    );
-    Ok(policies)
-}
-
-pub struct PolicyMapping<'a> {
-    pub issuer_policy: &'a [u8],
-    pub subject_policy: &'a [u8],
-}
-
-pub fn parse_policy_mappings(der: &[u8]) -> Result<Vec<PolicyMapping<'_>>> {
-    Reader::open(der, "policyMappings")?.non_empty_list(|list| {
-        let mut fields = list.sequence("a policy mapping")?;
-        let mapping = PolicyMapping {
-            issuer_policy: fields.oid("issuerDomainPolicy")?,
-            subject_policy: fields.oid("subjectDomainPolicy")?,
-        };
-        fields.finish().map(|()| mapping)
+fn bases<'a>(subtrees: Option<SequenceOf<'a, GeneralSubtree<'a>>>) -> Result<Vec<GeneralName<'a>>> {
+    let Some(subtrees) = subtrees else { return Ok(Vec::new()) };
+    subtrees.read_non_empty("a list of subtrees", |GeneralSubtree { base, minimum, maximum }| {
+        ensure!(minimum == 0 && maximum.is_none(), Malformed, "a name constraint has a minimum or a maximum");
+        GeneralName::from_element(base)
     })
 }
 
-#[derive(Default)]
+/// RFC 5280 4.2.1.4.
+#[derive(DecodeValue)]
+struct PolicyInformation<'a> {
+    policy_identifier: Oid<'a>,
+    /// They are for people, and do not affect a path.
+    _policy_qualifiers: Option<SequenceOf<'a, Element<'a>>>,
+}
+impl<'a> der::Sequence<'a> for PolicyInformation<'a> {}
+
+/// The policy identifiers, sorted.
+pub fn parse_policies(der: &[u8]) -> Result<Vec<&[u8]>> {
+    const WHAT: &str = "certificatePolicies";
+    let list: SequenceOf<PolicyInformation> = decode(der, WHAT)?;
+    let mut policies = list.read_non_empty(WHAT, |policy| Ok(policy.policy_identifier.0))?;
+    policies.sort_unstable();
+    ensure!(policies.windows(2).all(|pair| pair[0] != pair[1]), Malformed, "{WHAT} lists a policy twice");
+    Ok(policies)
+}
+
+/// RFC 5280 4.2.1.5.
+#[derive(DecodeValue)]
+pub struct PolicyMapping<'a> {
+    pub issuer_policy: Oid<'a>,
+    pub subject_policy: Oid<'a>,
+}
+impl<'a> der::Sequence<'a> for PolicyMapping<'a> {}
+
+pub fn parse_policy_mappings(der: &[u8]) -> Result<Vec<PolicyMapping<'_>>> {
+    decode::<SequenceOf<PolicyMapping>>(der, "policyMappings")?.read_non_empty("policyMappings", Ok)
+}
+
+/// RFC 5280 4.2.1.11.
+#[derive(DecodeValue, Default)]
+#[asn1(tag_mode = "IMPLICIT")]
 pub struct PolicyConstraints {
+    #[asn1(context_specific = "0", optional = "true")]
     pub require_explicit_policy: Option<u64>,
+    #[asn1(context_specific = "1", optional = "true")]
     pub inhibit_policy_mapping: Option<u64>,
 }
+impl der::Sequence<'_> for PolicyConstraints {}
 
 impl PolicyConstraints {
     pub fn parse(der: &[u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "policyConstraints")?;
-        ensure!(!fields.is_empty(), Malformed, "policyConstraints is empty");
-        let mut skip = |number| {
-            fields.optional(tag::primitive(number), "a policy constraint")?.map(Tlv::unsigned).transpose()
-        };
-        let constraints = Self { require_explicit_policy: skip(0)?, inhibit_policy_mapping: skip(1)? };
-        fields.finish().map(|()| constraints)
+        let constraints: Self = decode(der, "policyConstraints")?;
+        let any = constraints.require_explicit_policy.or(constraints.inhibit_policy_mapping);
+        ensure!(any.is_some(), Malformed, "policyConstraints is empty");
+        Ok(constraints)
     }
 }
 
+/// RFC 5280 4.2.1.14.
 pub fn parse_inhibit_any_policy(der: &[u8]) -> Result<u64> {
-    Tlv::whole(der, tag::INTEGER, "inhibitAnyPolicy")?.unsigned()
+    decode(der, "inhibitAnyPolicy")
+}
+
+#[cfg(test)]
+mod tests {
+    use der::Decode;
+    use x509_cert::ext::pkix;
+
+    use super::*;
+
+    #[test]
+    fn large_counts_need_these_types() {
+        let (count, constraints) = ([2, 5, 1, 0, 0, 0, 0], [0x30, 7, 0x80, 5, 1, 0, 0, 0, 0]);
+        assert!(pkix::InhibitAnyPolicy::from_der(&count).is_err());
+        assert!(pkix::PolicyConstraints::from_der(&constraints).is_err());
+        assert_eq!(parse_inhibit_any_policy(&count), Ok(1 << 32));
+        assert_eq!(PolicyConstraints::parse(&constraints).unwrap().require_explicit_policy, Some(1 << 32));
+    }
 }

@@ -3,33 +3,64 @@
 use std::fmt;
 
 use bytes::Bytes;
-use der::Decode;
-use x509_cert::ext::pkix::CrlReason;
+use der::asn1::IntRef;
+use der::{Decode, DecodeValue};
+use x509_cert::Version;
+use x509_cert::ext::pkix::{self, CrlReason};
 
 use super::distribution_point::IssuingDistributionPoint;
 use super::extensions::AuthorityKeyId;
-use super::{GeneralName, Item, Name, Signed, oids};
-use crate::asn1::{Reader, Tlv, oid, tag};
+use super::general_name::GeneralName;
+use super::item::{Extensions, Item};
+use super::name::{Name, RdnSequence};
+use super::oids;
+use super::signed::Signed;
+use crate::asn1::{Field, Named, SequenceOf, decode, oid};
+use crate::crypto::AlgorithmId;
 use crate::error::{Error, Result, Within};
 use crate::input::Kind;
 use crate::limits;
 use crate::time::Time;
 
-/// A CRL number, which orders as a number.
+/// RFC 5280 5.1.
+#[derive(DecodeValue)]
+struct TbsCertList<'a> {
+    version: Option<Field<'a, Version>>,
+    signature: Field<'a, AlgorithmId<'a>>,
+    issuer: Field<'a, RdnSequence<'a>>,
+    this_update: Field<'a, Time>,
+    next_update: Option<Field<'a, Time>>,
+    revoked_certificates: Option<SequenceOf<'a, RevokedCertificate<'a>>>,
+    #[asn1(context_specific = "0", optional = "true")]
+    crl_extensions: Option<Field<'a, Extensions<'a>>>,
+}
+impl<'a> der::Sequence<'a> for TbsCertList<'a> {}
+
+/// One entry of `revokedCertificates`.
+#[derive(DecodeValue)]
+struct RevokedCertificate<'a> {
+    user_certificate: IntRef<'a>,
+    revocation_date: Field<'a, Time>,
+    crl_entry_extensions: Option<Extensions<'a>>,
+}
+impl<'a> der::Sequence<'a> for RevokedCertificate<'a> {}
+
+/// A CRL number, which orders as a number: by its length, then by its digits.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CrlNumber(usize, Vec<u8>);
 
 impl CrlNumber {
     fn parse(der: &[u8]) -> Result<Self> {
-        let digits = Tlv::whole(der, tag::INTEGER, "a CRL number")?.magnitude()?;
-        Ok(Self(digits.len(), digits.to_vec()))
+        let pkix::CrlNumber(number) = decode(der, "a CRL number")?;
+        Ok(Self(number.as_bytes().len(), number.as_bytes().to_vec()))
     }
 }
 
+/// When and why a certificate was revoked.
 #[derive(Clone, Copy)]
 pub struct Revoked {
     pub date: Time,
-    reason: CrlReason,
+    pub reason: CrlReason,
 }
 
 impl Revoked {
@@ -44,12 +75,9 @@ impl Revoked {
     pub fn is_permanent(self) -> bool {
         !self.is_hold() && !self.is_removal()
     }
-
-    pub fn reason(self) -> String {
-        format!("{:?}", self.reason)
-    }
 }
 
+/// An entry of the index. It points into the CRL, so a large one is not copied.
 struct Entry {
     /// Where the serial number lies in the CRL.
     serial: std::ops::Range<u32>,
@@ -58,6 +86,7 @@ struct Entry {
     revoked: Revoked,
 }
 
+/// The index of a CRL's entries.
 struct Entries {
     /// Sorted by serial number.
     list: Vec<Entry>,
@@ -67,6 +96,7 @@ struct Entries {
     fault: Option<Error>,
 }
 
+/// A well-formed CRL, whose signature has not been checked.
 pub struct Crl {
     pub signed: Signed,
     pub issuer: Name,
@@ -81,17 +111,16 @@ pub struct Crl {
 
 impl Crl {
     pub fn parse(der: Bytes) -> Result<Self> {
-        let (mut signed, mut fields) = Signed::open(Kind::Crl, &der)?;
-        let version = fields.optional(tag::INTEGER, "the version")?;
-        ensure!(version.is_none_or(|version| version.value == [1]), Malformed, "the version is not 2");
-        signed.read_inner_algorithm(&mut fields)?;
-        let issuer = Name::parse(der.slice_ref(fields.any("the issuer")?.raw)).within("the issuer")?;
-        let this_update = fields.any("thisUpdate")?.time()?;
-        let has_next_update = matches!(fields.peek(), Some(tag::UTC_TIME | tag::GENERALIZED_TIME));
-        let next_update = has_next_update.then(|| fields.any("nextUpdate")?.time()).transpose()?;
-        let list = fields.optional(tag::SEQUENCE, "the revoked certificates")?;
-        signed.read_extensions(fields.explicit(0, tag::SEQUENCE, "the extensions")?)?;
-        fields.finish()?;
+        let mut signed = Signed::open(Kind::Crl, &der)?;
+        let signed_part = signed.tbs.clone();
+        let tbs: TbsCertList = decode(&signed_part, "the signed part")?;
+        let version = tbs.version.map(|version| version.get("the version")).transpose()?;
+        ensure!(version.is_none_or(|version| version == Version::V2), Malformed, "the version is not 2");
+        signed.check_inner_algorithm(tbs.signature)?;
+        let issuer = Name::parse(der.slice_ref(tbs.issuer.raw)).within("the issuer")?;
+        let this_update = tbs.this_update.get("thisUpdate")?;
+        let next_update = tbs.next_update.map(|time| time.get("nextUpdate")).transpose()?;
+        signed.items = Item::parse_optional_extensions(&der, tbs.crl_extensions)?;
         ensure!(version.is_some() || signed.items.is_empty(), Malformed, "a version 1 CRL has extensions");
 
         let authority = signed.parse_item(oids::AUTHORITY_KEY_ID, AuthorityKeyId::parse)?;
@@ -100,14 +129,14 @@ impl Crl {
             next_update,
             number: signed.parse_item(oids::CRL_NUMBER, CrlNumber::parse)?,
             delta_base: signed.parse_item(oids::DELTA_CRL_INDICATOR, CrlNumber::parse)?,
-            authority_key_id: authority.and_then(|authority| authority.key_id).map(|id| der.slice_ref(id)),
+            authority_key_id: authority.and_then(|authority| authority.key_id()).map(|id| der.slice_ref(id)),
             entries: Entries { list: Vec::new(), issuers: vec![vec![issuer.clone()]], fault: None },
             issuer,
             signed,
         };
         let indirect = crl.scope()?.indirect;
-        if let Some(list) = list {
-            crl.entries.read(&der, list.children())?;
+        if let Some(list) = tbs.revoked_certificates {
+            crl.entries.read(&der, list)?;
         }
         if crl.entries.issuers.len() > 1 && !indirect {
             crl.entries.fault =
@@ -147,11 +176,11 @@ impl Entry {
 }
 
 impl Entries {
-    fn read(&mut self, der: &Bytes, mut list: Reader) -> Result<()> {
-        while !list.is_empty() {
-            let number = self.list.len() + 1;
+    fn read(&mut self, der: &Bytes, list: SequenceOf<RevokedCertificate>) -> Result<()> {
+        for (number, entry) in (1..).zip(list) {
             limits::CRL_ENTRIES.check(number)?;
-            let entry = self.read_entry(der, &mut list).within(format_args!("entry {number}"))?;
+            let entry = entry.named("the entry").and_then(|entry| self.index_entry(der, entry));
+            let entry = entry.within(format_args!("entry {number}"))?;
             self.list.push(entry);
         }
         self.list.shrink_to_fit();
@@ -159,15 +188,14 @@ impl Entries {
         Ok(())
     }
 
-    fn read_entry(&mut self, der: &Bytes, list: &mut Reader) -> Result<Entry> {
-        let mut fields = list.sequence("the entry")?;
-        let serial = fields.expect(tag::INTEGER, "the serial number")?.integer()?;
-        let mut revoked =
-            Revoked { date: fields.any("the revocation date")?.time()?, reason: CrlReason::Unspecified };
-        let extensions = fields.optional(tag::SEQUENCE, "the entry's extensions")?;
-        fields.finish()?;
+    fn index_entry(&mut self, der: &Bytes, entry: RevokedCertificate) -> Result<Entry> {
+        let serial = entry.user_certificate.as_bytes();
+        let mut revoked = Revoked {
+            date: entry.revocation_date.get("the revocation date")?,
+            reason: CrlReason::Unspecified,
+        };
         for extension in
-            extensions.map_or(Ok(Vec::new()), |list| Item::parse_extensions(der, list.children()))?
+            entry.crl_entry_extensions.map_or(Ok(Vec::new()), |list| Item::parse_extensions(der, list))?
         {
             match &*extension.oid {
                 oids::REASON_CODE => {

@@ -1,15 +1,33 @@
+//! Certificate requests (RFC 2986).
+
 use std::fmt;
 
 use bytes::Bytes;
+use der::DecodeValue;
+use x509_cert::request::Version;
 
-use super::{Item, Name, Signed, oids};
-use crate::asn1::{Reader, tag};
+use super::item::{Attribute, Item};
+use super::name::{Name, RdnSequence};
+use super::oids;
+use super::signed::Signed;
+use crate::asn1::{Field, SetOf, decode};
 use crate::crypto::KeyInfo;
 use crate::error::{Result, Within};
 use crate::input::Kind;
 use crate::limits;
 
-/// RFC 2986.
+/// RFC 2986 4.1. `attributes` is mandatory, but older tools leave it out when it is empty.
+#[derive(DecodeValue)]
+struct CertificationRequestInfo<'a> {
+    version: Field<'a, Version>,
+    subject: Field<'a, RdnSequence<'a>>,
+    subject_pk_info: Field<'a, KeyInfo<'a>>,
+    #[asn1(context_specific = "0", tag_mode = "IMPLICIT", optional = "true")]
+    attributes: Option<SetOf<'a, Field<'a, Attribute<'a>>>>,
+}
+impl<'a> der::Sequence<'a> for CertificationRequestInfo<'a> {}
+
+/// A well-formed request, whose signature has not been checked.
 pub struct Csr {
     pub signed: Signed,
     pub subject: Name,
@@ -21,22 +39,15 @@ pub struct Csr {
 impl Csr {
     pub fn parse(der: Bytes) -> Result<Self> {
         limits::CERTIFICATE_BYTES.check(der.len())?;
-        let (mut signed, mut fields) = Signed::open(Kind::Csr, &der)?;
-        ensure!(fields.unsigned("the version")? == 0, Malformed, "the version is not 1");
-        let subject = Name::parse(der.slice_ref(fields.any("the subject")?.raw)).within("the subject")?;
-        let key = der.slice_ref(fields.any("the public key")?.raw);
+        let mut signed = Signed::open(Kind::Csr, &der)?;
+        let info: CertificationRequestInfo = decode(&signed.tbs, "the signed part")?;
+        info.version.get("the version")?;
+        let subject = Name::parse(der.slice_ref(info.subject.raw)).within("the subject")?;
+        let key = der.slice_ref(info.subject_pk_info.raw);
         KeyInfo::parse(&key)?;
-        // The field is mandatory, but older tools leave it out when it is empty.
-        if let Some(attributes) = fields.optional(tag::constructed(0), "the attributes")? {
-            signed.items = Item::parse_attributes(&der, attributes.children())?;
-        }
-        fields.finish()?;
-        let extensions = match signed
-            .parse_item(oids::EXTENSION_REQUEST, |value| Reader::open(value, "extensionRequest"))?
-        {
-            Some(list) => Item::parse_extensions(&der, list)?,
-            None => Vec::new(),
-        };
+        signed.items = info.attributes.map_or(Ok(Vec::new()), |list| Item::parse_attributes(&der, list))?;
+        let parse_request = |value| Item::parse_extensions(&der, decode(value, "extensionRequest")?);
+        let extensions = signed.parse_item(oids::EXTENSION_REQUEST, parse_request)?.unwrap_or_default();
         Ok(Self { signed, subject, key, extensions })
     }
 }

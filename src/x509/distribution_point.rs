@@ -1,12 +1,46 @@
 //! Which CRLs a certificate points to, and which certificates a CRL covers.
 
-use super::{GeneralName, Name};
-use crate::asn1::{Reader, Tlv, tag, write};
+use der::DecodeValue;
+
+use super::general_name::{GeneralName, GeneralNames};
+use super::name::Name;
+use crate::asn1::{Element, NamedBits, SequenceOf, decode, elements, tag, write};
 use crate::error::Result;
 
 /// Bits 1 to 8 of ReasonFlags; bit 0 is unused.
 pub const ALL_REASONS: u16 = 0x1fe;
 
+/// RFC 5280 4.2.1.13.
+#[derive(DecodeValue)]
+struct DistributionPointSyntax<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    distribution_point: Option<Element<'a>>,
+    #[asn1(context_specific = "1", tag_mode = "IMPLICIT", optional = "true")]
+    reasons: Option<NamedBits>,
+    #[asn1(context_specific = "2", tag_mode = "IMPLICIT", optional = "true")]
+    crl_issuer: Option<GeneralNames<'a>>,
+}
+impl<'a> der::Sequence<'a> for DistributionPointSyntax<'a> {}
+
+/// RFC 5280 5.2.5.
+#[derive(DecodeValue)]
+struct IssuingDistributionPointSyntax<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    distribution_point: Option<Element<'a>>,
+    #[asn1(context_specific = "1", tag_mode = "IMPLICIT", default = "Default::default")]
+    only_contains_user_certs: bool,
+    #[asn1(context_specific = "2", tag_mode = "IMPLICIT", default = "Default::default")]
+    only_contains_ca_certs: bool,
+    #[asn1(context_specific = "3", tag_mode = "IMPLICIT", optional = "true")]
+    only_some_reasons: Option<NamedBits>,
+    #[asn1(context_specific = "4", tag_mode = "IMPLICIT", default = "Default::default")]
+    indirect_crl: bool,
+    #[asn1(context_specific = "5", tag_mode = "IMPLICIT", default = "Default::default")]
+    only_contains_attribute_certs: bool,
+}
+impl<'a> der::Sequence<'a> for IssuingDistributionPointSyntax<'a> {}
+
+/// The CHOICE DistributionPointName.
 pub enum PointName<'a> {
     Full(Vec<GeneralName<'a>>),
     /// The content of one RDN, to be added to the CRL issuer's name.
@@ -14,23 +48,21 @@ pub enum PointName<'a> {
 }
 
 impl<'a> PointName<'a> {
-    fn read(fields: &mut Reader<'a>) -> Result<Option<Self>> {
-        let Some(outer) = fields.optional(tag::constructed(0), "a distribution point's name")? else {
-            return Ok(None);
-        };
-        let mut choice = outer.children();
-        let name = match choice.optional(tag::constructed(0), "fullName")? {
-            Some(names) => Self::Full(names.children().non_empty_list(GeneralName::read)?),
-            None => Self::Relative(choice.expect(tag::constructed(1), "nameRelativeToCRLIssuer")?.value),
-        };
-        choice.finish().map(|()| Some(name))
+    fn from_element(choice: Element<'a>) -> Result<Self> {
+        match choice.tag {
+            0xa0 => {
+                elements(choice.value).read_non_empty("fullName", GeneralName::from_element).map(Self::Full)
+            }
+            0xa1 => Ok(Self::Relative(choice.value)),
+            other => bail!(Malformed, "a distribution point's name has the unknown tag {other:#04x}"),
+        }
     }
 
     pub fn resolve(&self, crl_issuer: &Name) -> Result<Vec<GeneralName<'a>>> {
         match self {
             Self::Full(names) => Ok(names.clone()),
             Self::Relative(rdn) => {
-                let base = Tlv::whole(&crl_issuer.der, tag::SEQUENCE, "a name")?.value;
+                let base = decode::<Element>(&crl_issuer.der, "a name")?.value;
                 let name = write::sequence(&[base, &write::element(tag::SET, &[rdn])]);
                 Ok(vec![GeneralName::Directory(Name::parse(name.into())?)])
             }
@@ -38,12 +70,11 @@ impl<'a> PointName<'a> {
     }
 }
 
-fn read_reasons(fields: &mut Reader, number: u8) -> Result<u16> {
-    let reasons = fields.optional(tag::primitive(number), "the reasons")?;
-    Ok(reasons.map_or(Ok(ALL_REASONS), Tlv::named_bits)? & ALL_REASONS)
+fn reasons_or_all(reasons: Option<NamedBits>) -> u16 {
+    reasons.map_or(ALL_REASONS, |bits| bits.0 & ALL_REASONS)
 }
 
-/// RFC 5280 4.2.1.13.
+/// A place where a certificate says that its CRLs are.
 pub struct DistributionPoint<'a> {
     pub name: Option<PointName<'a>>,
     pub reasons: u16,
@@ -53,12 +84,11 @@ pub struct DistributionPoint<'a> {
 
 impl<'a> DistributionPoint<'a> {
     pub fn parse_list(der: &'a [u8]) -> Result<Vec<Self>> {
-        Reader::open(der, "cRLDistributionPoints")?.non_empty_list(|list| {
-            let mut fields = list.sequence("a distribution point")?;
-            let name = PointName::read(&mut fields)?;
-            let reasons = read_reasons(&mut fields, 1)?;
-            let crl_issuer = match fields.optional(tag::constructed(2), "cRLIssuer")? {
-                Some(names) => names.children().non_empty_list(GeneralName::read)?,
+        const WHAT: &str = "cRLDistributionPoints";
+        decode::<SequenceOf<DistributionPointSyntax>>(der, WHAT)?.read_non_empty(WHAT, |point| {
+            let name = point.distribution_point.map(PointName::from_element).transpose()?;
+            let crl_issuer = match point.crl_issuer {
+                Some(names) => names.read_non_empty("cRLIssuer", GeneralName::from_element)?,
                 None => Vec::new(),
             };
             ensure!(
@@ -66,12 +96,12 @@ impl<'a> DistributionPoint<'a> {
                 Malformed,
                 "a distribution point has neither a name nor a CRL issuer"
             );
-            fields.finish().map(|()| Self { name, reasons, crl_issuer })
+            Ok(Self { name, reasons: reasons_or_all(point.reasons), crl_issuer })
         })
     }
 }
 
-/// RFC 5280 5.2.5.
+/// The scope of a CRL.
 pub struct IssuingDistributionPoint<'a> {
     pub name: Option<PointName<'a>>,
     pub only_end_entities: bool,
@@ -93,15 +123,14 @@ impl<'a> IssuingDistributionPoint<'a> {
     };
 
     pub fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "issuingDistributionPoint")?;
-        let point = Self {
-            name: PointName::read(&mut fields)?,
-            only_end_entities: fields.flag(tag::primitive(1), "onlyContainsUserCerts")?,
-            only_cas: fields.flag(tag::primitive(2), "onlyContainsCACerts")?,
-            reasons: read_reasons(&mut fields, 3)?,
-            indirect: fields.flag(tag::primitive(4), "indirectCRL")?,
-            only_attribute_certificates: fields.flag(tag::primitive(5), "onlyContainsAttributeCerts")?,
-        };
-        fields.finish().map(|()| point)
+        let point: IssuingDistributionPointSyntax = decode(der, "issuingDistributionPoint")?;
+        Ok(Self {
+            name: point.distribution_point.map(PointName::from_element).transpose()?,
+            only_end_entities: point.only_contains_user_certs,
+            only_cas: point.only_contains_ca_certs,
+            reasons: reasons_or_all(point.only_some_reasons),
+            indirect: point.indirect_crl,
+            only_attribute_certificates: point.only_contains_attribute_certs,
+        })
     }
 }

@@ -1,60 +1,89 @@
 //! The extensions that say what a key is and what it is for (RFC 5280 4.2.1).
 
-use der::Decode;
+use der::DecodeValue;
+use der::asn1::OctetStringRef;
 pub use x509_cert::ext::pkix::KeyUsage;
 
-use super::GeneralName;
-use crate::asn1::{Reader, Tlv, tag};
+use super::general_name::{GeneralName, GeneralNames};
+use crate::asn1::{Element, NamedBits, Oid, Remainder, SequenceOf, decode, elements, tag};
 use crate::error::Result;
 
-#[derive(Clone, Copy)]
+/// RFC 5280 4.2.1.9. x509-cert's type refuses a path length over 255.
+#[derive(Clone, Copy, DecodeValue)]
 pub struct BasicConstraints {
+    #[asn1(default = "Default::default")]
     pub ca: bool,
     pub path_length: Option<u64>,
 }
+impl der::Sequence<'_> for BasicConstraints {}
 
 impl BasicConstraints {
     pub fn parse(der: &[u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "basicConstraints")?;
-        let ca = fields.flag(tag::BOOLEAN, "cA")?;
-        let path_length =
-            fields.optional(tag::INTEGER, "pathLenConstraint")?.map(Tlv::unsigned).transpose()?;
-        fields.finish().map(|()| Self { ca, path_length })
+        decode(der, "basicConstraints")
     }
 }
 
+/// RFC 5280 4.2.1.3.
 pub fn parse_key_usage(der: &[u8]) -> Result<KeyUsage> {
-    KeyUsage::from_der(der).map_err(|cause| error!(Malformed, "keyUsage is malformed: {cause}"))
+    decode(der, "keyUsage")
 }
 
+/// RFC 5280 4.2.1.12.
 pub fn parse_purposes(der: &[u8]) -> Result<Vec<&[u8]>> {
-    Reader::open(der, "extKeyUsage")?.non_empty_list(|list| list.oid("a key purpose"))
+    decode::<SequenceOf<Oid>>(der, "extKeyUsage")?.read_non_empty("extKeyUsage", |purpose| Ok(purpose.0))
 }
 
 pub fn parse_netscape_types(der: &[u8]) -> Result<u16> {
-    Tlv::whole(der, tag::BIT_STRING, "nsCertType")?.named_bits()
+    Ok(decode::<NamedBits>(der, "nsCertType")?.0)
 }
 
+/// RFC 5280 4.2.1.2.
 pub fn parse_subject_key_id(der: &[u8]) -> Result<&[u8]> {
-    Ok(Tlv::whole(der, tag::OCTET_STRING, "subjectKeyIdentifier")?.value)
+    Ok(decode::<&OctetStringRef>(der, "subjectKeyIdentifier")?.as_bytes())
 }
 
+/// RFC 5280 4.2.1.1. The serial number is an INTEGER that nothing reads.
+#[derive(DecodeValue)]
+#[asn1(tag_mode = "IMPLICIT")]
 pub struct AuthorityKeyId<'a> {
-    pub key_id: Option<&'a [u8]>,
-    /// Whether it also gives an issuer or a serial number.
-    pub names_certificate: bool,
+    #[asn1(context_specific = "0", optional = "true")]
+    key_identifier: Option<&'a OctetStringRef>,
+    #[asn1(context_specific = "1", optional = "true")]
+    authority_cert_issuer: Option<GeneralNames<'a>>,
+    #[asn1(context_specific = "2", optional = "true")]
+    authority_cert_serial_number: Option<&'a OctetStringRef>,
 }
+impl<'a> der::Sequence<'a> for AuthorityKeyId<'a> {}
 
 impl<'a> AuthorityKeyId<'a> {
     pub fn parse(der: &'a [u8]) -> Result<Self> {
-        let mut fields = Reader::open(der, "authorityKeyIdentifier")?;
-        let key_id = fields.optional(tag::primitive(0), "keyIdentifier")?.map(|id| id.value);
-        let issuer = fields.optional(tag::constructed(1), "authorityCertIssuer")?;
-        issuer.map(|names| names.children().list(GeneralName::read)).transpose()?;
-        let serial = fields.optional(tag::primitive(2), "authorityCertSerialNumber")?;
-        fields.finish().map(|()| Self { key_id, names_certificate: issuer.or(serial).is_some() })
+        let id: Self = decode(der, "authorityKeyIdentifier")?;
+        if let Some(names) = id.authority_cert_issuer.clone() {
+            names.read("authorityCertIssuer", GeneralName::from_element)?;
+        }
+        Ok(id)
+    }
+
+    pub fn key_id(&self) -> Option<&'a [u8]> {
+        self.key_identifier.map(OctetStringRef::as_bytes)
+    }
+
+    /// Whether it also gives an issuer or a serial number.
+    pub fn names_certificate(&self) -> bool {
+        self.authority_cert_issuer.is_some() || self.authority_cert_serial_number.is_some()
     }
 }
+
+/// OpenSSL's X509_CERT_AUX.
+#[derive(DecodeValue)]
+struct CertAux<'a> {
+    trust: Option<SequenceOf<'a, Oid<'a>>>,
+    #[asn1(context_specific = "0", tag_mode = "IMPLICIT", optional = "true")]
+    reject: Option<SequenceOf<'a, Oid<'a>>>,
+    /// An alias, which need not be valid UTF-8, a key id and other settings, each optional.
+    unused: Remainder<'a>,
+}
+impl<'a> der::Sequence<'a> for CertAux<'a> {}
 
 /// What OpenSSL appends to a TRUSTED CERTIFICATE. It counts only among the anchors.
 #[derive(Clone, Default, PartialEq)]
@@ -70,21 +99,42 @@ impl TrustSettings {
         if der.is_empty() {
             return Ok(Self::default());
         }
-        let mut fields = Reader::open(der, "the trust settings")?;
-        let mut purposes = |tag| {
-            let list = fields.optional(tag, "a list of purposes")?;
-            list.map(|list| list.children().list(|list| Ok(list.oid("a purpose")?.to_vec()))).transpose()
-        };
-        let (trusted, rejected) =
-            (purposes(tag::SEQUENCE)?, purposes(tag::constructed(0))?.unwrap_or_default());
-        fields.optional(tag::UTF8_STRING, "the alias")?;
-        fields.optional(tag::OCTET_STRING, "the key id")?;
-        fields.optional(tag::constructed(1), "the other settings")?;
-        fields.finish().map(|()| Self { trusted, rejected, der: der.into() })
+        const WHAT: &str = "the trust settings";
+        let CertAux { trust, reject, unused } = decode(der, WHAT)?;
+        // A list of rejections that is out of place must not get lost among these.
+        let mut allowed = [tag::UTF8_STRING, tag::OCTET_STRING, tag::constructed(1)].into_iter();
+        let in_order = |field: Element| allowed.any(|tag| tag == field.tag);
+        ensure!(
+            elements(unused.0).read(WHAT, Ok)?.into_iter().all(in_order),
+            Malformed,
+            "{WHAT} have an unexpected field"
+        );
+        let [trusted, rejected] = [trust, reject]
+            .map(|list| list.map(|list| list.read(WHAT, |purpose| Ok(purpose.0.to_vec()))).transpose());
+        Ok(Self { trusted: trusted?, rejected: rejected?.unwrap_or_default(), der: der.into() })
     }
 
     /// Whether they reject some purpose, or trust none.
     pub fn distrusts(&self) -> bool {
         !self.rejected.is_empty() || self.trusted.as_ref().is_some_and(Vec::is_empty)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use der::Decode;
+
+    use super::*;
+
+    #[test]
+    fn a_path_length_of_256_needs_this_type() {
+        let der = [0x30, 7, 1, 1, 0xff, 2, 2, 1, 0];
+        assert!(x509_cert::ext::pkix::BasicConstraints::from_der(&der).is_err());
+        assert_eq!(BasicConstraints::parse(&der).unwrap().path_length, Some(256));
+    }
+
+    #[test]
+    fn a_false_flag_may_be_written_out() {
+        assert!(!BasicConstraints::parse(&[0x30, 3, 1, 1, 0]).unwrap().ca);
     }
 }

@@ -1,14 +1,30 @@
+//! The names of subjectAltName, name constraints and distribution points.
+
 use std::fmt;
 use std::net::IpAddr;
 
 use bytes::Bytes;
+use der::DecodeValue;
 
-use super::Name;
-use crate::asn1::{Reader, oid, tag};
+use super::name::Name;
+use crate::asn1::{Element, Oid, SequenceOf, decode, decode_implicit, oid};
 use crate::error::Result;
 use crate::text::{escape, hex};
 
-/// RFC 5280 4.2.1.6.
+/// A list of names, each of which `GeneralName::from_element` reads.
+pub type GeneralNames<'a> = SequenceOf<'a, Element<'a>>;
+
+/// RFC 5280 4.2.1.6. Only the type says what the value holds.
+#[derive(DecodeValue)]
+struct OtherName<'a> {
+    type_id: Oid<'a>,
+    #[asn1(context_specific = "0", tag_mode = "IMPLICIT")]
+    value: SequenceOf<'a, Element<'a>>,
+}
+impl<'a> der::Sequence<'a> for OtherName<'a> {}
+
+/// The CHOICE of RFC 5280 4.2.1.6. Text stays bytes: x509-cert's type refuses a whole certificate
+/// for one name outside ASCII, where we only let that name match nothing.
 #[derive(Clone, PartialEq)]
 pub enum GeneralName<'a> {
     Other {
@@ -28,15 +44,11 @@ pub enum GeneralName<'a> {
 }
 
 impl<'a> GeneralName<'a> {
-    pub fn read(reader: &mut Reader<'a>) -> Result<Self> {
-        let name = reader.any("a general name")?;
+    pub fn from_element(name: Element<'a>) -> Result<Self> {
         Ok(match name.tag {
             0xa0 => {
-                let mut fields = name.children();
-                let type_id = fields.oid("the type of an otherName")?;
-                let value = fields.expect(tag::constructed(0), "the value of an otherName")?.value;
-                fields.finish()?;
-                Self::Other { type_id, value }
+                let OtherName { type_id, value } = decode_implicit(name.value, "an otherName")?;
+                Self::Other { type_id: type_id.0, value: value.rest }
             }
             0x81 => Self::Email(name.value),
             0x82 => Self::Dns(name.value),
@@ -50,7 +62,7 @@ impl<'a> GeneralName<'a> {
 
     /// Reads `GeneralNames`. An empty list breaks RFC 5280, but is in use, and names nothing.
     pub fn parse_list(der: &'a [u8]) -> Result<Vec<Self>> {
-        Reader::open(der, "the list of names")?.list(Self::read)
+        decode::<GeneralNames>(der, "the list of names")?.read("a general name", Self::from_element)
     }
 }
 
@@ -71,5 +83,19 @@ impl fmt::Display for GeneralName<'_> {
             }
             Self::Opaque { tag, value } => write!(f, "[{}]:#{}", tag & 0x1f, hex(value)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use der::Decode;
+
+    use super::*;
+
+    #[test]
+    fn a_name_outside_ascii_needs_this_type() {
+        let names = b"\x30\x04\x82\x02\xc3\xa9";
+        assert!(x509_cert::ext::pkix::SubjectAltName::from_der(names).is_err());
+        assert_eq!(GeneralName::parse_list(names).unwrap()[0].to_string(), "DNS:\u{e9}");
     }
 }

@@ -7,12 +7,13 @@ use bytes::Bytes;
 
 use super::extensions::TrustSettings;
 use super::{Certificate, Crl, Csr, Name, Signed};
-use crate::asn1::{Reader, tag};
+use crate::asn1::{Element, decode, elements, tag};
 use crate::crypto::Hash;
 use crate::error::{Error, Result, Within};
 use crate::input::{self, Kind};
 use crate::text::hex;
 
+/// A signed object of any of the three kinds.
 pub enum Object {
     Certificate(Arc<Certificate>),
     Crl(Box<Crl>),
@@ -84,7 +85,7 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
     let mut certificates = objects.iter().map(parse_certificate).collect::<Result<Vec<_>>>()?;
     if objects[0].bundled {
         let issued = certificates.iter().filter(|certificate| !certificate.is_self_issued());
-        let issuers: std::collections::HashSet<_> =
+        let issuers: crate::platform::HashSet<_> =
             issued.map(|certificate| certificate.issuer.key()).collect();
         if let Some(leaf) =
             certificates.iter().position(|certificate| !issuers.contains(certificate.subject.key()))
@@ -124,7 +125,7 @@ pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
             }
             Err(error) => anchors.refused.push(RefusedAnchor {
                 error: object.place.name(error),
-                subject: subject_of(&object.der).ok(),
+                subject: subject_of(&object.der),
                 limits_purposes: trust.trusted.is_some(),
             }),
         }
@@ -142,8 +143,8 @@ fn identify(der: &Bytes) -> impl fmt::Display {
     impl fmt::Display for Unparsed<'_> {
         fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
             match subject_of(self.0) {
-                Ok(subject) => write!(f, "certificate \"{subject}\"")?,
-                Err(_) => write!(f, "the certificate")?,
+                Some(subject) => write!(f, "certificate \"{subject}\"")?,
+                None => write!(f, "the certificate")?,
             }
             write!(f, " with SHA-256 {}", hex(&Hash::Sha256.digest(self.0)))
         }
@@ -151,13 +152,13 @@ fn identify(der: &Bytes) -> impl fmt::Display {
     Unparsed(der)
 }
 
-fn subject_of(der: &Bytes) -> Result<Name> {
-    let mut fields = Reader::open(der, "the certificate")?.sequence("the signed part")?;
-    fields.optional(tag::constructed(0), "the version")?;
-    for what in ["the serial number", "the algorithm", "the issuer", "the validity"] {
-        fields.any(what)?;
-    }
-    Name::parse(der.slice_ref(fields.any("the subject")?.raw))
+/// By its place alone, since the certificate does not decode.
+fn subject_of(der: &Bytes) -> Option<Name> {
+    const FIELDS_BEFORE: usize = 4;
+    let signed_part = elements(decode::<Element>(der, "the certificate").ok()?.value).next()?.ok()?;
+    let mut fields =
+        elements(signed_part.value).flatten().skip_while(|field| field.tag == tag::constructed(0));
+    Name::parse(der.slice_ref(fields.nth(FIELDS_BEFORE)?.raw)).ok()
 }
 
 pub fn first_certificate(bytes: &[u8]) -> Result<Arc<Certificate>> {

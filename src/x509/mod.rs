@@ -7,20 +7,26 @@ mod csr;
 pub mod distribution_point;
 pub mod extensions;
 mod general_name;
+mod item;
 mod load;
 mod name;
+#[expect(dead_code)]
+pub mod ocsp;
 pub mod oids;
 mod signed;
 mod splice;
+mod validity;
 
-pub use certificate::{Certificate, Validity};
+pub use certificate::Certificate;
 pub use crl::{Crl, Revoked};
 pub use csr::Csr;
 pub use general_name::GeneralName;
+pub use item::{Attribute, Item};
 pub use load::{
     Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
     load_objects,
 };
-pub use name::Name;
-pub use signed::{Item, Signed};
+pub use name::{Name, RdnSequence};
+pub use signed::Signed;
 pub use splice::{Field, Splice};
+pub use validity::{Validity, ValiditySyntax};

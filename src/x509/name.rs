@@ -4,16 +4,29 @@ use std::borrow::Cow;
 use std::fmt;
 
 use bytes::Bytes;
+use der::DecodeValue;
 use stringprep::tables;
 use unicode_normalization::UnicodeNormalization;
 
 use super::oids;
 use crate::asn1::oid::{self, oid};
-use crate::asn1::{Reader, Tlv, tag};
+use crate::asn1::{Element, Named, Oid, SequenceOf, SetOf, decode, tag};
 use crate::error::Result;
 use crate::text::{escape_with, hex};
 use crate::{features, limits};
 
+/// RFC 5280 4.1.2.4.
+pub type RdnSequence<'a> = SequenceOf<'a, SetOf<'a, AttributeTypeAndValue<'a>>>;
+
+/// RFC 5280 4.1.2.4.
+#[derive(DecodeValue)]
+pub struct AttributeTypeAndValue<'a> {
+    attribute_type: Oid<'a>,
+    value: Element<'a>,
+}
+impl<'a> der::Sequence<'a> for AttributeTypeAndValue<'a> {}
+
+/// A name with the key under which it is compared and indexed.
 #[derive(Clone)]
 pub struct Name {
     pub der: Bytes,
@@ -24,24 +37,22 @@ pub struct Name {
     pub comparable: bool,
 }
 
+/// One attribute of a name, such as its common name.
 #[derive(Clone, Copy)]
 pub struct Attribute<'a> {
     pub oid: &'a [u8],
-    pub value: Tlv<'a>,
+    pub value: Element<'a>,
 }
 
 impl<'a> Attribute<'a> {
-    fn read(rdn: &mut Reader<'a>) -> Result<Self> {
-        let mut fields = rdn.sequence("an attribute of a name")?;
-        let attribute =
-            Self { oid: fields.oid("an attribute's type")?, value: fields.any("an attribute's value")? };
+    fn new(AttributeTypeAndValue { attribute_type, value }: AttributeTypeAndValue<'a>) -> Result<Self> {
         // BER may cut a string into pieces, which other readers would join behind our back.
         ensure!(
-            !matches!(attribute.value.tag, 0x20..tag::SEQUENCE | 0x32..0x40),
+            !matches!(value.tag, 0x20..tag::SEQUENCE | 0x32..0x40),
             Malformed,
             "an attribute's value is in pieces"
         );
-        fields.finish().map(|()| attribute)
+        Ok(Self { oid: attribute_type.0, value })
     }
 
     pub fn is_string(&self) -> bool {
@@ -126,11 +137,11 @@ impl Name {
         limits::NAME_BYTES.check(der.len())?;
         let mut key = Vec::with_capacity(der.len() + 32);
         let mut comparable = true;
-        let mut rdns = Reader::open(&der, "a name")?;
-        while !rdns.is_empty() {
-            let mut rdn = rdns.expect(tag::SET, "a part of a name")?.children();
-            let first = Attribute::read(&mut rdn)?;
-            let others = rdn.list(Attribute::read)?;
+        for rdn in decode::<RdnSequence>(&der, "the name")? {
+            let mut rdn = rdn.named("a part of the name")?;
+            let first = rdn.next().ok_or_else(|| error!(Malformed, "a part of the name is empty"))?;
+            let first = Attribute::new(first.named("an attribute of the name")?)?;
+            let others = rdn.read("an attribute of the name", Attribute::new)?;
             with_length(&mut key, |key| {
                 if others.is_empty() {
                     comparable &= first.append_key(key);
@@ -182,12 +193,8 @@ impl Name {
 
     /// The RDNs, each as its attributes. `parse` has seen that every read succeeds.
     fn rdns(&self) -> impl Iterator<Item = impl Iterator<Item = Attribute<'_>>> {
-        let mut rdns = Reader::open(&self.der, "a name").ok();
-        std::iter::from_fn(move || {
-            let rdns = rdns.as_mut().filter(|rdns| !rdns.is_empty())?;
-            let mut rdn = rdns.any("a part of a name").ok()?.children();
-            Some(std::iter::from_fn(move || (!rdn.is_empty()).then(|| Attribute::read(&mut rdn).ok())?))
-        })
+        let rdns = decode::<RdnSequence>(&self.der, "the name").into_iter().flatten().flatten();
+        rdns.map(|rdn| rdn.flatten().flat_map(Attribute::new))
     }
 
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_>> {
@@ -203,14 +210,14 @@ impl PartialEq for Name {
 
 const SHORT_NAMES: [(&[u8], &str); 11] = [
     (oids::COMMON_NAME, "CN"),
-    (oid!("2.5.4.5"), "serialNumber"),
-    (oid!("2.5.4.6"), "C"),
-    (oid!("2.5.4.7"), "L"),
-    (oid!("2.5.4.8"), "ST"),
-    (oid!("2.5.4.10"), "O"),
-    (oid!("2.5.4.11"), "OU"),
-    (oid!("0.9.2342.19200300.100.1.1"), "UID"),
-    (oid!("0.9.2342.19200300.100.1.25"), "DC"),
+    (oid!(rfc4519::SERIAL_NUMBER), "serialNumber"),
+    (oid!(rfc4519::COUNTRY_NAME), "C"),
+    (oid!(rfc4519::LOCALITY_NAME), "L"),
+    (oid!(rfc4519::ST), "ST"),
+    (oid!(rfc4519::ORGANIZATION_NAME), "O"),
+    (oid!(rfc4519::ORGANIZATIONAL_UNIT_NAME), "OU"),
+    (oid!(rfc4519::USER_ID), "UID"),
+    (oid!(rfc4519::DOMAIN_COMPONENT), "DC"),
     (oids::EMAIL_ADDRESS, "emailAddress"),
     (oid!("1.3.6.1.4.1.55324.1.2.1"), "ISD-AS"),
 ];

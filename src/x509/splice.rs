@@ -1,11 +1,12 @@
 //! The one way in which signed structures are changed: raw fields are dropped or replaced, and
 //! only the lengths around them are written anew.
 
-use super::Signed;
-use crate::asn1::{Reader, tag, write};
+use super::signed::Signed;
+use crate::asn1::{Element, Named, decode, elements, tag, write};
 use crate::error::Result;
 use crate::input::Kind;
 
+/// A field of a signed part, other than its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Version,
@@ -19,6 +20,7 @@ pub enum Field {
     Other,
 }
 
+/// A signed part, taken apart into the encodings of its fields and extensions.
 #[derive(Clone)]
 pub struct Splice<'a> {
     kind: Kind,
@@ -40,12 +42,13 @@ impl<'a> Splice<'a> {
             _ => (tag::INTEGER, &[Subject, Key], 0),
         };
         let items_tag = tag::constructed(items_number);
-        let mut reader = Reader::open(&signed.tbs, "the signed part")?;
-        let mut fields = Vec::with_capacity(9);
-        fields.extend(reader.optional(version_tag, "the version")?.map(|version| (Version, version.raw)));
-        let mut names = order.iter().copied();
-        while reader.peek().is_some_and(|tag| tag != items_tag) {
-            fields.push((names.next().unwrap_or(Other), reader.any("a field")?.raw));
+        let (mut fields, mut names) = (Vec::with_capacity(9), order.iter().copied());
+        for field in elements(decode::<Element>(&signed.tbs, "the signed part")?.value) {
+            match field.named("a field")? {
+                field if field.tag == items_tag && !fields.is_empty() => break,
+                field if field.tag == version_tag && fields.is_empty() => fields.push((Version, field.raw)),
+                field => fields.push((names.next().unwrap_or(Other), field.raw)),
+            }
         }
         let items = signed.items.iter().map(|item| (&*item.oid, &*item.raw)).collect();
         Ok(Self { kind: signed.kind, fields, items, items_tag })

@@ -177,10 +177,9 @@ fn r_and_s_outside_their_range_are_refused_by_plain_and_prepared_keys() {
     for curve in Curve::ALL.into_iter().filter(|_| crate::features::SIGN.built) {
         let signer = private_key::load(&private_key::generate(Scheme::Ecdsa(curve)).unwrap()).unwrap();
         let good = signer.sign(b"message").unwrap();
-        let halves = crate::asn1::Reader::open(&good, "test")
-            .unwrap()
-            .list(|reader| Ok(reader.any("half")?.raw))
-            .unwrap();
+        let halves: crate::asn1::SequenceOf<crate::asn1::Element> =
+            crate::asn1::decode(&good, "test").unwrap();
+        let halves = halves.read("a half", |half| Ok(half.raw)).unwrap();
         let mut n = order(curve);
         *n.last_mut().unwrap() += 1;
         let n = write::element(tag::INTEGER, &[if n[0] < 0x80 { &[][..] } else { &[0] }, &n]);

@@ -3,7 +3,7 @@ use libc::{c_char, size_t};
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use super::messages::certshift_ct_reply;
-use super::sct::{certshift_ct_sct, promise};
+use super::sct::promise;
 use crate::ct::Head;
 use crate::ct::auditor::{Auditor, Step};
 use crate::ct::monitor::Monitor;
@@ -11,7 +11,8 @@ use crate::features;
 use crate::ffi::boundary::{bytes, create, given, given_for_ct, guard, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::{hash, hashes};
-use crate::ffi::report::{certshift_report, reporting};
+use crate::ffi::report::reporting;
+use crate::ffi::results::{certshift_ct_sct, certshift_report};
 use crate::status::certshift_status;
 
 fn step(report: Option<&mut *mut certshift_report>, run: impl FnOnce() -> Step) -> certshift_status {

@@ -4,7 +4,6 @@ use libc::{c_char, size_t};
 
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
-use super::sct::certshift_ct_sct;
 use crate::ct::call::Call;
 use crate::ct::check::{Judged, Source};
 use crate::ct::entry::Leaf;
@@ -12,6 +11,7 @@ use crate::ct::reply::{LogEntry, Reply};
 use crate::error::Result;
 use crate::ffi::boundary::{bytes, c_string, create, given, lend, lend_text};
 use crate::ffi::merkle::hash;
+use crate::ffi::results::certshift_ct_sct;
 use crate::merkle::{self, Hash};
 use crate::status::certshift_status;
 use crate::x509;

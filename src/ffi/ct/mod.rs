@@ -9,4 +9,3 @@ mod audit;
 mod server;
 
 pub(super) use logs::{certshift_ct_logs, read as read_logs};
-pub(super) use sct::certshift_ct_sct;

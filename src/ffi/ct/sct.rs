@@ -2,12 +2,12 @@ use libc::size_t;
 
 use super::logs::{self, certshift_ct_logs};
 use crate::ct::SignedSct;
-use crate::ct::check::{Judged, Source};
+use crate::ct::check::Source;
 use crate::error::{Result, status_of};
 use crate::ffi::boundary::{bytes, given, lend, lend_number};
-use crate::ffi::report::{certshift_report, reporting};
+use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
-use crate::merkle::Hash;
+use crate::ffi::results::{certshift_ct_sct, certshift_report};
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::verifier::transparency;
 
@@ -58,23 +58,6 @@ pub extern "C" fn certshift_ct_verify_scts(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     reporting(report, |report| transparency::verify_scts(logs::read(logs)?, request::read(request)?, report))
-}
-
-/// One SCT with its own result. Immutable, and borrowed from a report or a reply.
-pub struct certshift_ct_sct {
-    judged: Judged,
-    encoded: Option<Vec<u8>>,
-    leaf_hash: Option<Hash>,
-}
-
-impl certshift_ct_sct {
-    pub(in crate::ffi) fn new(judged: Judged) -> Self {
-        Self {
-            encoded: judged.sct.as_ref().and_then(|sct| sct.encode().ok()),
-            leaf_hash: judged.signed.as_ref().map(SignedSct::leaf_hash),
-            judged,
-        }
-    }
 }
 
 pub(super) fn promise(sct: Option<&certshift_ct_sct>) -> Result<&SignedSct> {

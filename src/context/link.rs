@@ -7,6 +7,7 @@ use crate::error::{Error, Result, Status};
 use crate::input::Kind;
 use crate::x509::{Certificate, Crl};
 
+/// What became of one signature.
 #[derive(Clone)]
 pub enum Check {
     /// The mode did not ask for it, or there was nothing to check.
@@ -23,6 +24,7 @@ impl From<Result<Scheme>> for Check {
     }
 }
 
+/// The two signatures that an issuer may have put on an object.
 #[derive(Clone)]
 pub struct Link {
     pub conventional: Check,
@@ -71,6 +73,8 @@ pub enum Origin {
     Unknown,
 }
 
+/// How links are judged. The verifier provides it, so that the rules of RFC 5280 need not know of
+/// alternative signatures, allowed algorithms or caches.
 pub trait LinkCheck {
     fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link;
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::pool::Crls;
+use crate::context::{Context, Crls};
 use crate::error::{Error, Result, Within};
-use crate::limits::Budget;
+use crate::limits::{Budget, weight};
 use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
 use crate::x509::{Certificate, Crl, GeneralName, oids};
 
+/// A CRL whose scope includes a certificate, and the reasons for revocation that it covers.
 pub(super) struct Coverage<'a> {
     pub crl: &'a Arc<Crl>,
     pub reasons: u16,
@@ -17,10 +18,8 @@ pub(super) struct Coverage<'a> {
 
 /// The CRLs, complete or delta, whose scope includes the certificate.
 pub(super) fn covering<'a>(
-    store: Crls<'a>,
+    context: &mut Context<'a>,
     certificate: &Certificate,
-    steps: &mut Budget,
-    comparisons: &mut Budget,
 ) -> Result<Vec<Coverage<'a>>> {
     let mut points = certificate
         .signed
@@ -39,6 +38,7 @@ pub(super) fn covering<'a>(
         crl_issuer: Vec::new(),
     });
 
+    let Context { crls: store, steps, comparisons, .. } = context;
     let mut found: Vec<Coverage> = Vec::new();
     for (number, point) in points.iter().enumerate() {
         let delegated = !point.crl_issuer.is_empty();
@@ -70,7 +70,7 @@ fn covered_reasons(
     certificate: &Certificate,
     comparisons: &mut Budget,
 ) -> Result<u16> {
-    comparisons.spend(1 + scope_bytes(crl).len() / 64)?;
+    comparisons.spend(1 + scope_bytes(crl).len() / weight::CRL_SCOPE_BYTES)?;
     let scope = crl.scope()?;
     if is_for_other_kind(&scope, certificate) || (!point.crl_issuer.is_empty() && !scope.indirect) {
         return Ok(0);

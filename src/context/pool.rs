@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::x509::{Certificate, Crl, Name};
 
+/// Objects by the normal form of a name.
 pub struct Index<T> {
     by_name: BTreeMap<Vec<u8>, Vec<Arc<T>>>,
     count: usize,
@@ -77,6 +78,14 @@ impl CrlStore {
     pub fn add(&mut self, crl: &Arc<Crl>) -> Result<()> {
         self.insert(&crl.issuer, crl)
     }
+}
+
+/// What a verifier trusts and knows.
+#[derive(Clone, Default)]
+pub struct Store {
+    pub anchors: Pool,
+    pub intermediates: Pool,
+    pub crls: CrlStore,
 }
 
 /// The CRLs of one verification: the verifier's, and the request's.

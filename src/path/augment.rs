@@ -1,0 +1,54 @@
+//! The checks that remain when the caller's own stack has validated a chain.
+
+use super::outcome::{Checked, each};
+use super::search::Signers;
+use super::validate::{check_distrust, check_extensions, check_revocation};
+use super::{Goal, Path, PolicyInputs, authority, name_constraints, policy};
+use crate::context::{Chain, Context, Origin};
+use crate::crypto::KeyInfo;
+use crate::x509::oids;
+
+/// Checks only what the other stack cannot know of.
+/// `anchor_replaced` says that the anchor is the verifier's copy, which that stack has not seen.
+pub fn augment<'a>(context: &mut Context<'a>, chain: &Chain<'a>, anchor_replaced: bool, goal: Goal) -> Path {
+    let mut path = Path::new(chain, true);
+    if let Err((index, error)) = run_additions(context, chain, anchor_replaced, goal, &mut path) {
+        path.fail(index, error);
+    }
+    path
+}
+
+fn run_additions<'a>(
+    context: &mut Context<'a>,
+    chain: &Chain<'a>,
+    anchor_replaced: bool,
+    goal: Goal,
+    path: &mut Path,
+) -> Checked {
+    each(chain, |index, certificate| {
+        let Some(issuer) = chain.get(index + 1) else { return Ok(()) };
+        let link = context.link_check.check_certificate(issuer, certificate, Origin::Caller);
+        path.steps[index].link.insert(link).result()
+    })?;
+    let (leaf, top) = (chain[0], chain.len() - 1);
+    let new_anchor_has = |oid| anchor_replaced && chain[top].signed.item(oid).is_some();
+    if anchor_replaced {
+        authority::check_issuer(chain, top).map_err(|error| (top, error))?;
+        check_extensions(context, chain[top]).map_err(|error| (top, error))?;
+        chain[top].validity.check(goal.time).map_err(|error| (top, error))?;
+        goal.purpose.check(chain[top], true).map_err(|error| (top, error))?;
+    }
+    if new_anchor_has(oids::NAME_CONSTRAINTS) {
+        name_constraints::check(chain, &mut context.comparisons)?;
+    }
+    if *goal.policy != PolicyInputs::default() || new_anchor_has(oids::POLICY_CONSTRAINTS) {
+        policy::check(chain, goal.policy, &mut context.comparisons)?;
+    }
+    check_distrust(context, chain, goal)?;
+    // How strong a classical key has to be is the other stack's choice.
+    if KeyInfo::parse(&leaf.key).is_ok_and(KeyInfo::is_post_quantum) {
+        goal.purpose.check_leaf_key(leaf).map_err(|error| (0, error))?;
+    }
+    context.link_check.check_further_keys(leaf).map_err(|error| (0, error))?;
+    check_revocation(context, chain, goal, &Signers, path)
+}

@@ -1,0 +1,113 @@
+//! The status of a whole path, and of the trusted certificate at its end.
+
+use std::sync::Arc;
+
+use super::crl_status;
+use super::inquiry::{Inquiry, Revocation};
+use crate::context::{Chain, Context, Origin};
+use crate::error::{Error, Result, Status, Within};
+use crate::limits;
+use crate::x509::Certificate;
+
+/// `chain` runs from the leaf to the anchor, and is valid in all else. `vouched` is told the index
+/// of each certificate that is known not to be revoked. An error comes with its certificate's index,
+/// and a revocation anywhere is reported before an unknown status.
+pub fn check_chain<'a>(
+    context: &mut Context<'a>,
+    chain: &Chain<'a>,
+    inquiry: Inquiry,
+    mut vouched: impl FnMut(usize),
+) -> std::result::Result<(), (usize, Error)> {
+    let covered = match inquiry.mode {
+        Revocation::None => 0,
+        Revocation::Leaf => 1,
+        Revocation::All => usize::MAX,
+    };
+    let (anchor, mut outcome) = (chain.len() - 1, Ok(()));
+    for index in 0..covered.min(anchor) {
+        match crl_status::check_not_revoked(context, &chain[index..], inquiry) {
+            Ok(()) => vouched(index),
+            Err(error) if error.status == Status::RevocationUnknown => outcome = Err((index, error)),
+            Err(error) => return Err((index, error)),
+        }
+    }
+    if anchor < covered {
+        check_trusted(context, &mut vec![chain[anchor]], inquiry).map_err(|error| (anchor, error))?;
+    }
+    outcome
+}
+
+/// A trusted certificate needs nothing to vouch for it. But an operator may trust an intermediate
+/// that its CA has since revoked, so a revocation still counts, by these cases:
+///
+/// 1. A CRL of its issuer revokes it.
+/// 2. Its issuer is revoked in the same way, and so on upwards. That does not count if the issuer
+///    has another certificate which is current, not revoked, and leads to one that is trusted.
+///
+/// `line` runs from the anchor up to the certificate in question. Says whether that certificate is
+/// trusted, or leads to one that is.
+fn check_trusted<'a>(
+    context: &mut Context<'a>,
+    line: &mut Vec<&'a Arc<Certificate>>,
+    inquiry: Inquiry,
+) -> Result<bool> {
+    let certificate = line[line.len() - 1];
+    let is_listed = crl_status::may_be_listed(context, certificate)?;
+    let is_trusted = context.store.anchors.contains(certificate);
+    let is_root =
+        certificate.is_self_issued() && certificate.may_be_key(certificate.authority_key_id.as_ref());
+    if is_root && !is_listed {
+        return Ok(is_trusted);
+    }
+
+    let issuers = issuers_of_trusted(context, certificate)?;
+    for issuer in issuers.iter().filter(|_| is_listed) {
+        crl_status::check_listing(context, &[certificate, issuer], inquiry)?;
+    }
+    if is_root || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {
+        return Ok(is_trusted);
+    }
+
+    let mut outcome = Ok(is_trusted);
+    for issuer in issuers {
+        if line.iter().any(|seen| seen.certifies_same(issuer)) {
+            continue;
+        }
+        line.push(issuer);
+        let above = check_trusted(context, line, inquiry).within(format_args!("its issuer, {issuer}"));
+        line.pop();
+        match above {
+            Ok(true) if issuer.validity.check(inquiry.time).is_ok() => return Ok(true),
+            Ok(_) => {}
+            Err(revoked) => outcome = Err(revoked.unless_fatal()?),
+        }
+    }
+    outcome
+}
+
+/// The certificates whose key signed this one, or may have if its signature is too old to check.
+/// A peer's count only where the verifier knows none, so that they cannot hide a revoked one.
+fn issuers_of_trusted<'a>(
+    context: &mut Context<'a>,
+    certificate: &'a Certificate,
+) -> Result<Vec<&'a Arc<Certificate>>> {
+    let (store, name) = (context.store, &certificate.issuer);
+    let anchors = store.anchors.named(name).iter().map(|anchor| (anchor, Origin::Anchored));
+    let own = anchors.chain(store.intermediates.named(name).iter().map(|known| (known, Origin::Unknown)));
+    let offered = context.offered.iter().filter(|offered| offered.subject == *name);
+    let mut issuers = Vec::new();
+    for candidates in [own.collect::<Vec<_>>(), offered.map(|offered| (offered, Origin::Unknown)).collect()] {
+        for (issuer, origin) in candidates {
+            context.steps.spend(1)?;
+            let link = context.certificate_link(issuer, certificate, origin)?;
+            let may_be = !link.disproves_issuer() && issuer.may_be_key(certificate.authority_key_id.as_ref());
+            if link.proves_issuer() || may_be {
+                issuers.push(issuer);
+            }
+        }
+        if !issuers.is_empty() {
+            break;
+        }
+    }
+    Ok(issuers)
+}

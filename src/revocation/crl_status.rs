@@ -1,0 +1,192 @@
+//! What CRLs say about one certificate (RFC 5280 6.3).
+
+use std::sync::Arc;
+
+use super::crl_scope::{self, Coverage};
+use super::crl_signer::{Question, authenticate, has_signer_elsewhere};
+use super::inquiry::Inquiry;
+use crate::context::{Chain, Context};
+use crate::error::{Error, Result, Status, Within};
+use crate::time::Time;
+use crate::x509::distribution_point::ALL_REASONS;
+use crate::x509::{Certificate, Crl, Revoked, oids};
+
+/// What one usable complete CRL, with its delta, says about a certificate.
+struct Statement<'a> {
+    /// The delta, or else the complete CRL.
+    newest: &'a Crl,
+    signer: &'a Certificate,
+    reasons: u16,
+    /// An entry that a later CRL may take back.
+    held: Option<Revoked>,
+}
+
+impl Statement<'_> {
+    fn supersedes(&self, other: &Self) -> bool {
+        let later = match (&self.newest.number, &other.newest.number) {
+            (Some(own), Some(other)) => own > other,
+            _ => self.newest.this_update > other.newest.this_update,
+        };
+        later && self.signer.key == other.signer.key && crl_scope::same_series(self.newest, other.newest)
+    }
+}
+
+fn revocation(revoked: Revoked, crl: &Crl) -> Error {
+    error!(Revoked, "it was revoked at {} ({:?}) by the {crl}", revoked.date, revoked.reason)
+}
+
+fn check_current(crl: &Crl, time: Time) -> Result<()> {
+    ensure!(crl.this_update <= time, RevocationUnknown, "it was issued after the time of the check");
+    // RFC 5280 5.1.2.5. Without it, an old CRL could be replayed for ever.
+    let next_update = crl.next_update.ok_or_else(|| error!(RevocationUnknown, "it has no nextUpdate"))?;
+    ensure!(!time.is_past(next_update), RevocationUnknown, "it is out of date since {next_update}");
+    Ok(())
+}
+
+/// Whether any CRL for the certificate has its serial number, authentic or not.
+pub fn may_be_listed(context: &mut Context, certificate: &Certificate) -> Result<bool> {
+    let lists = |crl: &Arc<Crl>| crl.find(&certificate.issuer, &certificate.serial).is_some();
+    match crl_scope::covering(context, certificate) {
+        Ok(covering) => Ok(covering.iter().any(|coverage| lists(coverage.crl))),
+        // Its distribution points cannot be read. That matters only if some CRL may revoke it.
+        Err(error) => Ok(error.unless_fatal().map(|_| context.crls.named(&certificate.issuer).any(lists))?),
+    }
+}
+
+/// As `check_not_revoked`, but the lack of a CRL is no fault.
+pub fn check_listing<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<()> {
+    let crls = crl_scope::covering(context, chain[0])?;
+    let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };
+    check_not_listed(context, &crls, question)?;
+    match check_vouched(context, &crls, question) {
+        Err(error) if error.status == Status::RevocationUnknown => Ok(()),
+        decided => decided,
+    }
+}
+
+/// `chain` runs from the certificate in question to the anchor.
+pub fn check_not_revoked<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<()> {
+    let crls = crl_scope::covering(context, chain[0])?;
+    let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };
+    check_not_listed(context, &crls, question)?;
+    // When the certificate is itself on a CRL signer's path, CRLs that its own CA signed are tried
+    // first. Otherwise each of several signers would need the path of every other.
+    if !context.crl_signers.is_empty() {
+        match check_vouched(context, &crls, Question { separate_signers: false, ..question }) {
+            Err(error) if error.status == Status::RevocationUnknown => {}
+            decided => return decided,
+        }
+    }
+    check_vouched(context, &crls, question)
+}
+
+/// RFC 5280 3.3: a revocation is for good, so a CRL proves it even when it is out of date.
+fn check_not_listed<'a>(
+    context: &mut Context<'a>,
+    crls: &[Coverage<'a>],
+    question: Question<'a, '_>,
+) -> Result<()> {
+    let (certificate, mut outcome) = (question.chain[0], Ok(()));
+    let question = Question { to_revoke: true, ..question };
+    for coverage in crls {
+        let crl = &**coverage.crl;
+        let in_force = |revoked: &Revoked| revoked.date.min(crl.this_update) <= question.inquiry.time;
+        let Some(revoked) = crl.find(&certificate.issuer, &certificate.serial).filter(in_force) else {
+            continue;
+        };
+        // A hold counts only while its CRL is current. Later CRLs may lift it, so `check_vouched` decides.
+        if !revoked.is_permanent()
+            && (revoked.is_removal() || check_current(crl, question.inquiry.time).is_err())
+        {
+            continue;
+        }
+        let signer = authenticate(context, coverage, question);
+        if let Err(error) = signer {
+            error.unless_fatal()?;
+            // The CRL is genuine, but its signer is not on this path. Ignoring it would let a
+            // peer escape its revocation by sending a cross-certificate.
+            if has_signer_elsewhere(context, coverage.crl, question)? {
+                outcome =
+                    Err(error!(RevocationUnknown, "the {crl} lists it, and is signed under another path"));
+            }
+        } else if revoked.is_permanent() {
+            return Err(revocation(revoked, crl));
+        }
+    }
+    outcome
+}
+
+/// Passes if current CRLs cover every reason for revocation, and none has the certificate on hold.
+fn check_vouched<'a>(
+    context: &mut Context<'a>,
+    crls: &[Coverage<'a>],
+    question: Question<'a, '_>,
+) -> Result<()> {
+    let certificate = question.chain[0];
+    let mut statements = Vec::new();
+    let mut unusable: Option<Error> = None;
+    for coverage in crls.iter().filter(|coverage| coverage.crl.delta_base.is_none()) {
+        match consult(context, coverage, question).within(coverage.crl) {
+            Ok(statement) => statements.push(statement),
+            Err(error) => unusable = unusable.or(Some(error.unless_fatal()?)),
+        }
+    }
+    for statement in &statements {
+        let lifted = statements.iter().any(|later| later.held.is_none() && later.supersedes(statement));
+        if let Some(held) = statement.held.filter(|_| !lifted) {
+            return Err(revocation(held, statement.newest));
+        }
+    }
+    match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
+        (ALL_REASONS, _) => Ok(()),
+        (_, Some(error)) => bail!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
+        (0, None) => Err(crl_scope::why_none_covers(context.crls, certificate)),
+        (_, None) => bail!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
+    }
+}
+
+/// Reads one complete CRL, with its newest usable delta.
+fn consult<'a>(
+    context: &mut Context<'a>,
+    coverage: &Coverage<'a>,
+    question: Question<'a, '_>,
+) -> Result<Statement<'a>> {
+    let (certificate, complete, time) = (question.chain[0], &**coverage.crl, question.inquiry.time);
+    let deltas = context.crls.named(&complete.issuer);
+    let mut deltas: Vec<_> = deltas
+        .filter(|delta| crl_scope::updates(delta, complete) && check_current(delta, time).is_ok())
+        .collect();
+    deltas.sort_by(|a, b| b.number.cmp(&a.number));
+
+    // 6.3.3 (a)(1): a delta keeps an old CRL in use, where the CA has announced deltas.
+    let announced = [&certificate.signed, &complete.signed]
+        .iter()
+        .any(|signed| signed.item(oids::FRESHEST_CRL).is_some());
+    let current = check_current(complete, time);
+    if deltas.is_empty() || !announced {
+        current.clone()?;
+    }
+    let signer = authenticate(context, coverage, question)?;
+    let mut delta = None;
+    for candidate in deltas {
+        // 6.3.3 (h): the same key signs both, though its alternative key may have changed between them.
+        match authenticate(context, &Coverage { crl: candidate, ..*coverage }, question) {
+            Ok(delta_signer) if delta_signer.certifies_same(signer) => {
+                delta = Some(&**candidate);
+                break;
+            }
+            Ok(_) => {}
+            Err(error) => _ = error.unless_fatal()?,
+        }
+    }
+    if delta.is_none() {
+        current?;
+    }
+    let listed = |crl: &Crl| crl.find(&certificate.issuer, &certificate.serial);
+    let held = match (listed(complete), delta.and_then(listed)) {
+        // 5.3.1: removeFromCRL releases a hold, and means nothing outside a delta.
+        (earlier, Some(change)) if change.is_removal() => earlier.filter(|earlier| !earlier.is_hold()),
+        (earlier, change) => change.or(earlier),
+    };
+    Ok(Statement { newest: delta.unwrap_or(complete), signer, reasons: coverage.reasons, held })
+}

@@ -1,0 +1,163 @@
+//! One verification: which paths it needs, and which certificate it accepts.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::paired::{self, Paired};
+use super::{Request, Verifier, transparency};
+use crate::context::Context;
+use crate::error::{Result, Within};
+use crate::path::{self, Goal, Path};
+use crate::report::{Report, Role};
+use crate::x509::Certificate;
+use crate::{delta, features, limits};
+
+/// The certificates of a valid path, leaf first.
+type Chain = Vec<Arc<Certificate>>;
+
+/// One verification.
+struct Run<'a> {
+    verifier: &'a Verifier,
+    request: &'a Request,
+    goal: Goal<'a>,
+    augmenting: bool,
+    report: Option<&'a mut Report>,
+}
+
+impl Verifier {
+    pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
+        self.run(request, false, report)
+    }
+
+    /// The request's certificates are a path that the caller has validated, anchor included.
+    pub fn augment(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
+        limits::PATH_CERTIFICATES.check(request.certificates.len())?;
+        self.run(request, true, report)
+    }
+
+    fn run(&self, request: &Request, augmenting: bool, mut report: Option<&mut Report>) -> Result<()> {
+        features::PATH.require()?;
+        if let Some(report) = &mut report {
+            report.warn_of_setup(&self.warnings);
+        }
+        ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
+        let goal = Goal {
+            time: request.time()?,
+            purpose: request.purpose(),
+            hosts: &request.hosts,
+            policy: &self.policy,
+            revocation: self.revocation.max(request.revocation()),
+            most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
+        };
+        Run { verifier: self, request, goal, augmenting, report }.decide(request.leaf()?)
+    }
+}
+
+impl Run<'_> {
+    fn decide(mut self, leaf: &Arc<Certificate>) -> Result<()> {
+        // A peer that has proved the base's key, as in TLS, gains nothing from a valid delta alone.
+        let needs_base = self.augmenting || self.request.require_base;
+        let wanted = if needs_base { self.verifier.paired.with_base() } else { self.verifier.paired };
+        let (role, accepted) = match wanted {
+            Paired::Base => (Role::Base, self.accept_base(leaf)?),
+            Paired::Delta => (Role::Delta, self.accept_delta(leaf)?),
+            Paired::Both => (Role::Both, self.accept_both(leaf)?),
+            Paired::Either => self.accept_either(leaf)?,
+        };
+        if let Some(report) = self.report {
+            report.accept(role, &accepted);
+        }
+        Ok(())
+    }
+
+    fn accept_base(&mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
+        self.check_base(leaf).and_then(|chain| self.check_transparency(chain))
+    }
+
+    fn accept_delta(&mut self, base: &Certificate) -> Result<Arc<Certificate>> {
+        self.check_delta(base).and_then(|chain| self.check_transparency(chain))
+    }
+
+    /// The base is the certificate that is accepted, so only it needs SCTs.
+    fn accept_both(&mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
+        let base = self.accept_base(leaf).inspect_err(|_| self.show_delta(leaf))?;
+        let delta = self.check_delta(leaf)?;
+        if let Some(report) = &mut self.report {
+            paired::warn_of_other_subject(&base, &delta[0], report);
+        }
+        Ok(base)
+    }
+
+    fn accept_either(&mut self, leaf: &Arc<Certificate>) -> Result<(Role, Arc<Certificate>)> {
+        match self.accept_base(leaf) {
+            Ok(base) => {
+                self.show_delta(leaf);
+                Ok((Role::Base, base))
+            }
+            Err(base_error) => match self.accept_delta(leaf) {
+                Ok(delta) => Ok((Role::Delta, delta)),
+                Err(delta_error) => Err(paired::neither(&base_error, &delta_error)),
+            },
+        }
+    }
+
+    /// A report has both paths, even where the base's has settled the verdict.
+    fn show_delta(&mut self, base: &Certificate) {
+        if self.report.is_some() {
+            _ = self.check_delta(base);
+        }
+    }
+
+    /// The policy binds the certificate that is accepted, with the issuer of its verified path.
+    fn check_transparency(&mut self, chain: Chain) -> Result<Arc<Certificate>> {
+        if let Some((logs, policy)) = &self.verifier.ct {
+            transparency::check(
+                logs,
+                *policy,
+                &chain,
+                self.request,
+                self.goal.time,
+                self.report.as_deref_mut(),
+            )?;
+        }
+        Ok(Arc::clone(&chain[0]))
+    }
+
+    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
+        let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
+        let mut context = Context::new(store, certificates, links).with_crls(&self.request.crls);
+        let path = match self.augmenting {
+            true => self.verifier.check_callers_path(&mut context, certificates, 1, self.goal),
+            false => path::find(&mut context, leaf, self.goal),
+        };
+        self.conclude(Role::Base, path)
+    }
+
+    /// A delta gains nothing from its base: it needs a whole path of its own.
+    fn check_delta(&mut self, base: &Certificate) -> Result<Chain> {
+        let leaf = delta::reconstruct_parsed(base).inspect_err(|error| {
+            if let Some(report) = &mut self.report {
+                report.warn("delta-unavailable", error.message.to_string());
+            }
+        })?;
+        let others = &self.request.certificates[1..];
+        let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
+        let mut store = Cow::Borrowed(&self.verifier.delta_store);
+        if self.augmenting {
+            for anchor in self.verifier.callers_anchors(&self.request.certificates) {
+                store.to_mut().anchors.add(&anchor)?;
+            }
+        }
+        let mut context = Context::new(&store, &offered, &self.verifier.links).with_crls(&self.request.crls);
+        let path = path::find(&mut context, &leaf, self.goal);
+        self.conclude(Role::Delta, path).within("the delta's path")
+    }
+
+    fn conclude(&mut self, role: Role, path: Path) -> Result<Chain> {
+        let outcome = path.result().map(|()| path.certificates());
+        if let Some(report) = &mut self.report {
+            report.add_path(role, path);
+        }
+        outcome
+    }
+}

@@ -1,0 +1,106 @@
+//! The syntax of OCSP responses (RFC 6960 4.2.1). Revocation judges them, and CT takes SCTs from them.
+
+use der::DecodeValue;
+use der::asn1::{IntRef, OctetStringRef};
+use sha1::{Digest, Sha1};
+
+use super::certificate::Certificate;
+use super::item::Extensions;
+use crate::asn1::oid::oid;
+use crate::asn1::{Element, Field, Oid, SequenceOf, WholeBytes, decode};
+use crate::crypto::{AlgorithmId, Hash, KeyInfo};
+use crate::error::Result;
+
+const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
+const SUCCESSFUL: &[u8] = &[crate::asn1::tag::ENUMERATED, 1, 0];
+
+#[derive(DecodeValue)]
+struct OcspResponse<'a> {
+    response_status: Element<'a>,
+    #[asn1(context_specific = "0", optional = "true")]
+    response_bytes: Option<Field<'a, ResponseBytes<'a>>>,
+}
+impl<'a> der::Sequence<'a> for OcspResponse<'a> {}
+
+#[derive(DecodeValue)]
+struct ResponseBytes<'a> {
+    response_type: Oid<'a>,
+    response: &'a OctetStringRef,
+}
+impl<'a> der::Sequence<'a> for ResponseBytes<'a> {}
+
+/// The signed part of a response, with its signature.
+#[derive(DecodeValue)]
+pub struct BasicResponse<'a> {
+    pub tbs_response_data: Field<'a, ResponseData<'a>>,
+    pub signature_algorithm: Field<'a, AlgorithmId<'a>>,
+    pub signature: Field<'a, WholeBytes<'a>>,
+    #[asn1(context_specific = "0", optional = "true")]
+    pub certs: Option<Field<'a, SequenceOf<'a, Element<'a>>>>,
+}
+impl<'a> der::Sequence<'a> for BasicResponse<'a> {}
+
+impl<'a> BasicResponse<'a> {
+    /// Reads an OCSPResponse. `None` if the responder reports an error in place of a status.
+    pub fn parse(der: &'a [u8]) -> Result<Option<Self>> {
+        let OcspResponse { response_status, response_bytes } = decode(der, "the OCSP response")?;
+        let Some(body) = response_bytes.filter(|_| response_status.raw == SUCCESSFUL) else {
+            return Ok(None);
+        };
+        let ResponseBytes { response_type, response } = body.get("responseBytes")?;
+        ensure!(response_type.0 == BASIC_RESPONSE, Malformed, "the OCSP response is not a basic one");
+        decode(response.as_bytes(), "BasicOCSPResponse").map(Some)
+    }
+}
+
+/// What a responder signs. Its times are raw, as responders write fractions of a second.
+#[derive(DecodeValue)]
+pub struct ResponseData<'a> {
+    #[asn1(context_specific = "0", optional = "true")]
+    pub version: Option<Field<'a, u64>>,
+    pub responder_id: Element<'a>,
+    pub produced_at: Element<'a>,
+    pub responses: SequenceOf<'a, SingleResponse<'a>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    pub response_extensions: Option<Field<'a, Extensions<'a>>>,
+}
+impl<'a> der::Sequence<'a> for ResponseData<'a> {}
+
+/// What a response says about one certificate.
+#[derive(DecodeValue)]
+pub struct SingleResponse<'a> {
+    pub cert_id: Field<'a, CertId<'a>>,
+    pub cert_status: Element<'a>,
+    pub this_update: Element<'a>,
+    #[asn1(context_specific = "0", optional = "true")]
+    pub next_update: Option<Element<'a>>,
+    #[asn1(context_specific = "1", optional = "true")]
+    pub single_extensions: Option<Field<'a, Extensions<'a>>>,
+}
+impl<'a> der::Sequence<'a> for SingleResponse<'a> {}
+
+/// RFC 6960 4.1.1.
+#[derive(DecodeValue)]
+pub struct CertId<'a> {
+    hash_algorithm: AlgorithmId<'a>,
+    issuer_name_hash: &'a OctetStringRef,
+    issuer_key_hash: &'a OctetStringRef,
+    serial_number: IntRef<'a>,
+}
+impl<'a> der::Sequence<'a> for CertId<'a> {}
+
+impl CertId<'_> {
+    /// Whether this names the certificate. Without the issuer, its key is not compared.
+    pub fn names(&self, certificate: &Certificate, issuer: Option<&Certificate>) -> Result<bool> {
+        let hashes_to = |bytes: &[u8], hash: &OctetStringRef| match self.hash_algorithm.oid {
+            Hash::SHA1_OID => *Sha1::digest(bytes) == *hash.as_bytes(),
+            _ => {
+                Hash::from_id(self.hash_algorithm).is_ok_and(|known| *known.digest(bytes) == *hash.as_bytes())
+            }
+        };
+        let issuer_key = issuer.map(|issuer| KeyInfo::parse(&issuer.key)).transpose()?;
+        Ok(self.serial_number.as_bytes() == certificate.serial
+            && hashes_to(&certificate.issuer.der, self.issuer_name_hash)
+            && issuer_key.is_none_or(|info| hashes_to(info.key, self.issuer_key_hash)))
+    }
+}
