@@ -107,23 +107,23 @@ static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_
 static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path *path) {
     X509 *delta = to_openssl(certshift_path_cert(path, 0));
     bool usable = delta && X509_set_pubkey(delta, X509_get0_pubkey(X509_STORE_CTX_get0_cert(store_ctx)));
-    int code = usable ? certshift_ssl_check_identity(store_ctx, delta) : X509_V_ERR_APPLICATION_VERIFICATION;
+    int code = usable ? certshift_ssl_check_identity(X509_STORE_CTX_get0_param(store_ctx), delta) : X509_V_ERR_APPLICATION_VERIFICATION;
     X509_free(delta);
     return code;
 }
 
-/* The settings that certshift's request has no place for: an X509_V_ERR_ code. If OpenSSL has built a
- * chain, it has seen to those of the leaf. */
+/* The settings that certshift's request has no place for: an X509_V_ERR_ code. In augment mode OpenSSL
+ * has seen to those of the leaf. */
 static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *store_ctx, const certshift_report *report,
                                     size_t *depth) {
     const certshift_path *delta = certshift_report_path(report, CERTSHIFT_PAIRED_DELTA);
-    int code = X509_V_OK;
+    X509_VERIFY_PARAM *parameters = X509_STORE_CTX_get0_param(store_ctx);
+    int code = judge->replaces ? certshift_ssl_check_identity(parameters, X509_STORE_CTX_get0_cert(store_ctx)) : X509_V_OK;
     *depth = 0;
     if (judge->replaces && !X509_STORE_CTX_get0_chain(store_ctx)) {
         if (!set_verified_chain(store_ctx, certshift_report_path(report, CERTSHIFT_PAIRED_BASE)))
             return X509_V_ERR_APPLICATION_VERIFICATION;
-        code = certshift_ssl_check_identity(store_ctx, X509_STORE_CTX_get0_cert(store_ctx));
-        if (code == X509_V_OK && X509_VERIFY_PARAM_get_flags(X509_STORE_CTX_get0_param(store_ctx)) & X509_V_FLAG_X509_STRICT)
+        if (code == X509_V_OK && X509_VERIFY_PARAM_get_flags(parameters) & X509_V_FLAG_X509_STRICT)
             code = certshift_ssl_check_strictly(X509_STORE_CTX_get0_chain(store_ctx), depth);
     }
     return code == X509_V_OK && delta && !HOSTS_ARE_READABLE ? check_delta_identity(store_ctx, delta) : code;

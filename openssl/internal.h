@@ -43,6 +43,9 @@ struct attachment {
     info_callback earlier_info_callback;
 };
 
+/* How a server name comes to its trust. See routes.c. */
+enum route_kind { ROUTE_AT_HELLO, ROUTE_IN_DOUBT, ROUTE_AT_CERTIFICATE };
+
 /* What a server knows about the session that it may resume. See sessions.c. */
 struct resumption {
     /* The application's own session id context, hashed. */
@@ -53,6 +56,9 @@ struct resumption {
     /* The context that looked for the session, and the trust that it expected. Both are owned. */
     SSL_CTX *first_context;
     struct trust *expected;
+    enum route_kind route_kind;
+    /* Whether that trust is another context's. */
+    bool is_routed;
     /* Whether the ClientHello in hand has been seen to. */
     bool prepared;
 };
@@ -116,7 +122,7 @@ bool certshift_ssl_mix(struct hash *hash, const void *data, size_t len);
 
 /* Before a client's handshake: drops a session that this trust has not verified. */
 bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, const struct attachment *attachment);
-/* After a client has accepted a chain. */
+/* After a chain has been accepted. */
 void certshift_ssl_mark_session(SSL *ssl, const struct connection *connection, const struct judge *judge);
 /* Before a server looks for the session of a ClientHello. */
 bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const struct attachment *attachment);
@@ -133,8 +139,8 @@ bool certshift_ssl_read_id_context(SSL *ssl, const struct hash *known, bool *is_
 struct routes *certshift_ssl_routes_new(void);
 void certshift_ssl_routes_free(struct routes *routes);
 /* The trust that this server name last led to, which the caller frees; NULL if it is not known. */
-struct trust *certshift_ssl_route(struct routes *routes, const struct hash *server_name);
-void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust);
+struct trust *certshift_ssl_route(struct routes *routes, const struct hash *server_name, enum route_kind *kind);
+void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust, enum route_kind kind);
 
 /* ---- watch.c ---- */
 
@@ -151,7 +157,7 @@ const char *certshift_ssl_apply_settings(const struct judge *judge, X509_STORE_C
 /* The CERTSHIFT_PURPOSE_ that OpenSSL would check; 0 if it is none of them. */
 uint32_t certshift_ssl_purpose(X509_STORE_CTX *store_ctx);
 /* Matches a certificate against OpenSSL's hosts, addresses and e-mails: an X509_V_ERR_ code. */
-int certshift_ssl_check_identity(X509_STORE_CTX *store_ctx, X509 *certificate);
+int certshift_ssl_check_identity(X509_VERIFY_PARAM *parameters, X509 *certificate);
 
 /* ---- strict.c ---- */
 

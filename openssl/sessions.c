@@ -10,7 +10,7 @@
 
 static bool tag_for(const struct judge *judge, const struct connection *connection, bool is_server, struct hash *tag) {
     const struct resumption *resumption = &connection->resumption;
-    uint64_t expected[] = {connection->expects_isd_as, connection->isd_as};
+    uint64_t expected[] = {connection->expects_isd_as, connection->isd_as, is_server && resumption->is_routed};
     *tag = judge->fingerprint;
     return certshift_ssl_mix(tag, expected, sizeof expected) &&
            (!is_server || (certshift_ssl_mix(tag, &resumption->own_context, sizeof resumption->own_context) &&
@@ -30,6 +30,21 @@ static bool is_tag(const void *data, size_t len, const struct hash *tag) {
     return len == sizeof *tag && memcmp(data, tag, len) == 0;
 }
 
+static bool has_id_context(const SSL_SESSION *session, const struct hash *tag) {
+    unsigned int len;
+    const unsigned char *context = SSL_SESSION_get0_id_context(session, &len);
+    return is_tag(context, len, tag);
+}
+
+/* The names that a connection expects are not in the tag, as OpenSSL 4 does not show them. */
+static bool has_expected_peer(SSL *ssl, SSL_SESSION *session) {
+    X509 *peer = SSL_SESSION_get0_peer(session);
+    ERR_set_mark();
+    bool fits = !peer || certshift_ssl_check_identity(SSL_get0_param(ssl), peer) == X509_V_OK;
+    ERR_pop_to_mark();
+    return fits;
+}
+
 /* ---- Clients ---- */
 
 bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, const struct attachment *attachment) {
@@ -38,16 +53,23 @@ bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, 
     void *data;
     size_t len;
     if (!session || (current_tag(attachment->trust, connection, false, &tag) &&
-                     SSL_SESSION_get0_ticket_appdata(session, &data, &len) && is_tag(data, len, &tag)))
+                     SSL_SESSION_get0_ticket_appdata(session, &data, &len) && is_tag(data, len, &tag) &&
+                     has_expected_peer(ssl, session)))
         return true;
     /* Leaves it to the other connections that may share it. */
     return SSL_set_session(ssl, NULL);
 }
 
 void certshift_ssl_mark_session(SSL *ssl, const struct connection *connection, const struct judge *judge) {
+    SSL_SESSION *session = SSL_get_session(ssl);
     struct hash tag;
-    if (!SSL_is_server(ssl) && SSL_get_session(ssl) && tag_for(judge, connection, false, &tag))
-        SSL_SESSION_set1_ticket_appdata(SSL_get_session(ssl), &tag, sizeof tag);
+    if (!session || !tag_for(judge, connection, SSL_is_server(ssl), &tag))
+        return;
+    if (!SSL_is_server(ssl))
+        SSL_SESSION_set1_ticket_appdata(session, &tag, sizeof tag);
+    /* The verifier may have changed since the ClientHello, above all in post-handshake authentication. */
+    else if (!has_id_context(session, &tag))
+        SSL_SESSION_set1_id_context(session, tag.bytes, sizeof tag.bytes);
 }
 
 /* ---- Servers ---- */
@@ -69,13 +91,14 @@ static bool read_hello(SSL *ssl, struct resumption *resumption) {
 
 bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const struct attachment *attachment) {
     struct resumption *resumption = &connection->resumption;
-    struct trust *routed = NULL;
     struct hash tag;
-    bool tagged = read_hello(ssl, resumption) &&
-                  (routed = certshift_ssl_route(attachment->routes, &resumption->server_name),
-                   current_tag(routed ? routed : attachment->trust, connection, true, &tag));
+    bool is_read = read_hello(ssl, resumption);
+    struct trust *routed = certshift_ssl_route(attachment->routes, &resumption->server_name, &resumption->route_kind);
     certshift_ssl_trust_free(resumption->expected);
     resumption->expected = routed ? routed : certshift_ssl_trust_share(attachment->trust);
+    resumption->is_routed = resumption->expected != attachment->trust;
+    bool tagged = is_read && resumption->expected && resumption->route_kind != ROUTE_IN_DOUBT &&
+                  current_tag(resumption->expected, connection, true, &tag);
     /* Without a tag, nothing resumes. */
     if (!tagged && RAND_bytes(tag.bytes, sizeof tag.bytes) != 1)
         return false;
@@ -87,29 +110,47 @@ bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const
     return SSL_set_session_id_context(ssl, tag.bytes, sizeof tag.bytes);
 }
 
-/* Whether the connection has come to the trust that its session was looked up for. If not, the next
- * one with this name will. */
-static bool follow_route(struct resumption *resumption, struct trust *reached) {
+/* Tells the first context where the name has led, unless it knew. */
+static void follow_route(struct resumption *resumption, const struct attachment *first, struct trust *reached) {
+    bool as_expected = reached == resumption->expected;
+    if (!as_expected || resumption->route_kind == ROUTE_IN_DOUBT)
+        certshift_ssl_learn_route(first->routes, &resumption->server_name, reached,
+                                  as_expected ? ROUTE_AT_CERTIFICATE : ROUTE_AT_HELLO);
+    resumption->is_routed = reached != first->trust;
+}
+
+static bool may_resume(SSL_SESSION *session, struct connection *connection, const struct attachment *attachment) {
+    struct resumption *resumption = &connection->resumption;
     const struct attachment *first = certshift_ssl_attachment(resumption->first_context);
-    if (first && reached && reached != resumption->expected)
-        certshift_ssl_learn_route(first->routes, &resumption->server_name, reached);
-    return reached && reached == resumption->expected;
+    bool missed_its_route = attachment == first && resumption->is_routed;
+    bool is_where_expected = missed_its_route ? resumption->route_kind == ROUTE_AT_CERTIFICATE : attachment->trust == resumption->expected;
+    /* A new verifier may have come since the lookup. That counts from the next handshake on. */
+    if (is_where_expected && has_id_context(session, &resumption->installed))
+        return true;
+    if (first && !missed_its_route)
+        follow_route(resumption, first, attachment->trust);
+    struct hash tag;
+    if (current_tag(attachment->trust, connection, true, &tag) && has_id_context(session, &tag))
+        return true;
+    if (missed_its_route)
+        certshift_ssl_learn_route(first->routes, &resumption->server_name, resumption->expected, ROUTE_IN_DOUBT);
+    return false;
 }
 
 bool certshift_ssl_settle_session(SSL *ssl, struct connection *connection) {
     const struct attachment *attachment = certshift_ssl_attachment(SSL_get_SSL_CTX(ssl));
+    const struct attachment *first = certshift_ssl_attachment(connection->resumption.first_context);
     SSL_SESSION *session = SSL_get_session(ssl);
-    /* A new verifier may have come since the lookup. That counts from the next handshake on. */
-    if (follow_route(&connection->resumption, attachment ? attachment->trust : NULL) && SSL_session_reused(ssl))
-        return true;
+    if (session && SSL_session_reused(ssl)) {
+        bool needs_no_peer = !SSL_SESSION_get0_peer(session) && !(SSL_get_verify_mode(ssl) & SSL_VERIFY_FAIL_IF_NO_PEER_CERT);
+        /* A mismatch that the application's callback let pass is in the verify result. */
+        return !attachment || ((may_resume(session, connection, attachment) || needs_no_peer) &&
+                               (SSL_get_verify_result(ssl) != X509_V_OK || has_expected_peer(ssl, session)));
+    }
+    if (first && attachment)
+        follow_route(&connection->resumption, first, attachment->trust);
     struct hash tag;
     bool tagged = attachment && current_tag(attachment->trust, connection, true, &tag);
-    if (!session)
-        return true;
-    if (!SSL_session_reused(ssl))
-        return (tagged || RAND_bytes(tag.bytes, sizeof tag.bytes) == 1) &&
-               SSL_SESSION_set1_id_context(session, tag.bytes, sizeof tag.bytes);
-    unsigned int len;
-    const unsigned char *context = SSL_SESSION_get0_id_context(session, &len);
-    return !attachment || (tagged && is_tag(context, len, &tag));
+    return !session || ((tagged || RAND_bytes(tag.bytes, sizeof tag.bytes) == 1) &&
+                        SSL_SESSION_set1_id_context(session, tag.bytes, sizeof tag.bytes));
 }

@@ -73,8 +73,7 @@ static int stop_only_for_names(int ok, X509_STORE_CTX *trial) {
                   code != X509_V_ERR_IP_ADDRESS_MISMATCH);
 }
 
-int certshift_ssl_check_identity(X509_STORE_CTX *store_ctx, X509 *certificate) {
-    X509_VERIFY_PARAM *parameters = X509_STORE_CTX_get0_param(store_ctx);
+int certshift_ssl_check_identity(X509_VERIFY_PARAM *parameters, X509 *certificate) {
     char *address = X509_VERIFY_PARAM_get1_ip_asc(parameters);
     bool expects_any = address || X509_VERIFY_PARAM_get0_host(parameters, 0) || X509_VERIFY_PARAM_get0_email(parameters);
     OPENSSL_free(address);

@@ -5,6 +5,8 @@
 struct trust {
     CRYPTO_RWLOCK *lock;
     int references;
+    /* How often the verifier has been set. */
+    int generation;
     /* It owns these handles. A store's own fingerprint is left out, as it changes by itself. */
     struct judge judge;
 };
@@ -49,14 +51,16 @@ static bool hash_store(X509_STORE *store, struct hash *sum) {
     return hashed;
 }
 
-/* OpenSSL's store and settings have a say in the verdict too. */
-static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge) {
+/* OpenSSL's store and settings have a say in the verdict too. A store may read CRLs from a directory
+ * only when it needs them, so where it checks CRLs, no generation is like the one before. */
+static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge, int generation) {
     X509_STORE *store = NULL;
     SSL_CTX_get0_verify_cert_store(ctx, &store);
     store = store ? store : SSL_CTX_get_cert_store(ctx);
+    unsigned long flags = X509_VERIFY_PARAM_get_flags(SSL_CTX_get0_param(ctx));
+    flags |= store ? X509_VERIFY_PARAM_get_flags(X509_STORE_get0_param(store)) : 0;
     long settings[] = {judge->replaces, SSL_CTX_get_verify_mode(ctx), SSL_CTX_get_verify_depth(ctx),
-                       SSL_CTX_get_security_level(ctx), (long)X509_VERIFY_PARAM_get_flags(SSL_CTX_get0_param(ctx)),
-                       store ? (long)X509_VERIFY_PARAM_get_flags(X509_STORE_get0_param(store)) : 0};
+                       SSL_CTX_get_security_level(ctx), (long)flags, flags & X509_V_FLAG_CRL_CHECK ? generation : 0};
     struct hash objects = {{0}};
     judge->fingerprint = objects;
     return (!judge->verifier || certshift_verifier_fingerprint(judge->verifier, judge->fingerprint.bytes) == CERTSHIFT_OK) &&
@@ -83,7 +87,7 @@ struct trust *certshift_ssl_trust_new(SSL_CTX *ctx, const struct judge *judge) {
     }
     trust->references = 1;
     trust->judge = clone(*judge);
-    if (take_fingerprint(ctx, &trust->judge))
+    if (take_fingerprint(ctx, &trust->judge, 0))
         return trust;
     certshift_ssl_trust_free(trust);
     return NULL;
@@ -126,7 +130,9 @@ certshift_status certshift_ssl_trust_replace(struct trust *trust, SSL_CTX *ctx, 
         return CERTSHIFT_INVALID_ARGUMENT;
 
     spare = clone((struct judge){.verifier = verifier, .replaces = spare.replaces});
-    bool ready = take_fingerprint(ctx, &spare) && CRYPTO_THREAD_write_lock(trust->lock);
+    int generation;
+    bool ready = CRYPTO_atomic_add(&trust->generation, 1, &generation, trust->lock) &&
+                 take_fingerprint(ctx, &spare, generation) && CRYPTO_THREAD_write_lock(trust->lock);
     if (ready) {
         struct judge old = trust->judge;
         trust->judge = spare;

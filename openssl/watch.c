@@ -2,8 +2,8 @@
  * which the application has displaced that callback.
  *
  * OpenSSL has no hook for either, so two others serve. The security callback is asked about the
- * protocol version as a handshake starts, and again between reading a ClientHello and looking for its
- * session. The info callback runs between any two messages. Both have getters, so that the
+ * protocol version as a handshake starts, and about versions, ciphers or tickets between reading a
+ * ClientHello and looking for its session. The info callback runs between any two messages. Both have getters, so that the
  * application's own still run. */
 #include "internal.h"
 
@@ -30,7 +30,7 @@ static bool require_verdict(SSL *ssl, struct connection *connection) {
     return SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;
 }
 
-/* The application may set info callbacks at any time, so each handshake puts ours in front again. */
+/* The application may set info callbacks at any time, so ours is put in front again and again. */
 static void stay_informed(SSL *ssl, struct connection *connection) {
     if (SSL_get_info_callback(ssl) != on_info) {
         connection->earlier_info_callback = SSL_get_info_callback(ssl);
@@ -38,11 +38,11 @@ static void stay_informed(SSL *ssl, struct connection *connection) {
     }
 }
 
-static bool on_version(SSL *ssl, struct connection *connection, const struct attachment *attachment) {
+static bool see_to_session(SSL *ssl, struct connection *connection, const struct attachment *attachment, int operation) {
     const unsigned char *random;
-    stay_informed(ssl, connection);
     if (!SSL_is_server(ssl))
-        return SSL_get_state(ssl) != TLS_ST_BEFORE || certshift_ssl_vet_offered_session(ssl, connection, attachment);
+        return operation != SSL_SECOP_VERSION || SSL_get_state(ssl) != TLS_ST_BEFORE ||
+               certshift_ssl_vet_offered_session(ssl, connection, attachment);
     if (SSL_client_hello_get0_random(ssl, &random) == 0)
         connection->resumption.prepared = false;
     else if (!connection->resumption.prepared)
@@ -55,13 +55,16 @@ static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int
     const struct attachment *attachment = certshift_ssl_attachment(ssl ? SSL_get_SSL_CTX(ssl) : ctx);
     if (!attachment || !attachment->earlier_security_callback(ssl, ctx, operation, bits, nid, other, data))
         return 0;
-    if (!ssl || (operation != SSL_SECOP_VERSION && operation != SSL_SECOP_SIGALG_CHECK))
+    /* These also come from calls such as SSL_use_certificate, which a ClientHello callback may make
+     * before it has settled the context. */
+    if (!ssl || ((unsigned)operation & SSL_SECOP_OTHER_TYPE) == SSL_SECOP_OTHER_CERT || operation == SSL_SECOP_TMP_DH)
         return 1;
     struct connection *connection = certshift_ssl_connection(ssl);
     if (!connection)
         return 0;
+    stay_informed(ssl, connection);
     /* The peer's signature is checked after its chain. Unlike end_handshake, this also stops QUIC. */
-    return operation == SSL_SECOP_VERSION ? on_version(ssl, connection, attachment) : require_verdict(ssl, connection);
+    return operation == SSL_SECOP_SIGALG_CHECK ? require_verdict(ssl, connection) : see_to_session(ssl, connection, attachment, operation);
 }
 
 static bool has_just_read_chain(const SSL *ssl) {

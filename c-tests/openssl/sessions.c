@@ -113,6 +113,75 @@ static void a_name_that_moves_to_a_stricter_host_takes_no_session_along(void) {
     }
 }
 
+static int route_late(SSL *ssl, void *second) {
+    return SSL_set_SSL_CTX(ssl, second) != NULL;
+}
+
+static void a_certificate_callback_may_choose_the_context(void) {
+    SSL_CTX *client = keep(context("chain.pem"));
+    for (int is_lax = 0; is_lax < 2; is_lax++) {
+        SSL_CTX *front = server_with(is_lax ? lax : verifier, "web"), *second = server_with(verifier, "web");
+        SSL_CTX_set_cert_cb(front, route_late, second);
+        CHECK(visit(client, front, "late.test") == FULL);
+        CHECK(!is_lax || (visit(client, front, "late.test") == FAILED && visit(client, front, "late.test") == FULL));
+        CHECK(visit(client, front, "late.test") == RESUMED && visit(client, front, "late.test") == RESUMED);
+        CHECK_OK(certshift_openssl_set_verifier(second, revoking));
+        CHECK(visit(client, front, "late.test") == FAILED);
+    }
+}
+
+static void ignore_news(const SSL *ssl, int where, int value) {
+    (void)ssl, (void)where, (void)value;
+}
+
+static int route_and_listen(SSL *ssl, int *alert, void *second) {
+    SSL_set_info_callback(ssl, ignore_news);
+    return route(ssl, alert, second);
+}
+
+static void an_info_callback_set_in_the_handshake_changes_nothing(void) {
+    SSL_CTX *client = keep(context("chain.pem")), *second = server_with(verifier, "web");
+    SSL_CTX *front = in_front_of(second, server_with(verifier, "web"));
+    SSL_CTX_set_tlsext_servername_callback(front, route_and_listen);
+    CHECK(visit(client, front, "strict.test") == FULL && visit(client, front, "strict.test") == RESUMED);
+    CHECK_OK(certshift_openssl_set_verifier(second, revoking));
+    CHECK(visit(client, front, "strict.test") == FAILED);
+}
+
+static int set_id_context(SSL *ssl, int *alert, void *unused) {
+    (void)alert, (void)unused;
+    return SSL_set_session_id_context(ssl, (const unsigned char *)"own", 3);
+}
+
+static void a_second_hello_does_not_bring_in_an_unchecked_session(void) {
+    SSL_CTX *stripped = keep(context("stripped.pem")), *servers[] = {server_with(NULL, ""), server_with(verifier, "")};
+    SSL_CTX_set_verify(servers[0], SSL_VERIFY_PEER, NULL);
+    CHECK(SSL_CTX_set1_groups_list(stripped, "X25519:P-256"));
+    for (int i = 0; i < 2; i++) {
+        SSL_CTX_set_client_hello_cb(servers[i], set_id_context, NULL);
+        CHECK(SSL_CTX_set1_groups_list(servers[i], "P-256") && visit(stripped, servers[i], NULL) == (i ? FAILED : FULL));
+    }
+}
+
+static void a_session_does_not_stand_in_for_an_expected_name(void) {
+    for (enum end end = CLIENT; end <= SERVER; end++) {
+        SSL_CTX *client = keep(attached(context("chain.pem"))), *server = server_with(verifier, "web");
+        CHECK(visit(client, server, NULL) == FULL);
+        CHECK(X509_VERIFY_PARAM_set1_host(SSL_CTX_get0_param(end == CLIENT ? client : server), "wrong.test", 0));
+        CHECK(visit(client, server, NULL) == FAILED);
+    }
+}
+
+static void where_openssl_checks_crls_any_new_verifier_ends_old_sessions(void) {
+    SSL_CTX *client = keep(context("chain.pem")), *server = server_with(NULL, "web");
+    char path[4096];
+    X509_LOOKUP *lookup = X509_STORE_add_lookup(SSL_CTX_get_cert_store(server), X509_LOOKUP_file());
+    CHECK(X509_load_crl_file(lookup, fixture_path("ca.crl", path), X509_FILETYPE_ASN1));
+    CHECK(X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(server), X509_V_FLAG_CRL_CHECK));
+    CHECK(visit(client, attached(server), NULL) == FULL && visit(client, server, NULL) == RESUMED);
+    CHECK(certshift_openssl_set_verifier(server, verifier) == CERTSHIFT_OK && visit(client, server, NULL) == FULL);
+}
+
 static void a_new_verifier_ends_old_sessions(void) {
     SSL_CTX *client = keep(attached(context("chain.pem"))), *server = server_with(verifier, "web");
     CHECK(visit(client, server, NULL) == FULL);
@@ -156,8 +225,13 @@ static void tests(void) {
         run(each_virtual_host_has_its_own_sessions);
         run(a_name_that_moves_to_a_stricter_host_takes_no_session_along);
         run(a_new_verifier_ends_old_sessions);
+        run(a_certificate_callback_may_choose_the_context);
+        run(an_info_callback_set_in_the_handshake_changes_nothing);
+        run(a_session_does_not_stand_in_for_an_expected_name);
     }
     run(workers_resume_each_others_sessions_if_they_trust_the_same);
+    run(a_second_hello_does_not_bring_in_an_unchecked_session);
+    run(where_openssl_checks_crls_any_new_verifier_ends_old_sessions);
     if (!is_datagram()) {
         run(a_cleared_connection_resumes_and_has_no_report);
         run(threads_swap_while_others_shake_hands);

@@ -43,6 +43,11 @@ static void overruling_openssl_anchors_nothing(enum end end) {
     }
 }
 
+static void overruling_openssl_does_not_drop_the_host(void) {
+    SSL_CTX *ctx = attached(with_callback(overrule, context_trusting(NULL, NULL)));
+    CHECK(X509_VERIFY_PARAM_set1_host(SSL_CTX_get0_param(ctx), "wrong.test", 0) && !accepts(CLIENT, ctx, "chain.pem"));
+}
+
 static void openssls_own_verdict_has_a_message(void) {
     CHECK(refuses(CLIENT, attached(context_trusting(NULL, NULL)), context("chain.pem"), "OpenSSL refused"));
     CHECK(refuses(CLIENT, with_callback(ask_verifier, context_trusting(NULL, NULL)), context("chain.pem"), "OpenSSL refused"));
@@ -83,6 +88,7 @@ static void tests(void) {
     }
     if (mode == CERTSHIFT_OPENSSL_AUGMENT)
         openssls_own_verdict_has_a_message();
+    overruling_openssl_does_not_drop_the_host();
 }
 
 void run_tests(void) {
