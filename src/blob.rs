@@ -5,6 +5,7 @@ use crate::crypto::Hash;
 use crate::error::Result;
 use crate::wire::Reader;
 
+/// One kind of stored state: its tag, and its name in messages.
 pub struct Format {
     pub tag: &'static [u8; 4],
     pub what: &'static str,

@@ -10,12 +10,14 @@ use crate::platform::HashMap;
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;
 
+/// A value, what it costs, and the clock at its last use.
 struct Slot<V> {
     value: V,
     bytes: usize,
     used: AtomicU64,
 }
 
+/// What the lock guards.
 struct State<K, V> {
     slots: HashMap<K, Slot<V>>,
     bytes: usize,
@@ -29,6 +31,7 @@ impl<K, V> Default for State<K, V> {
     }
 }
 
+/// A map whose entries may be dropped at any time.
 pub struct Cache<K, V> {
     budget: usize,
     state: ForkSafeLock<State<K, V>>,

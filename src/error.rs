@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 pub(crate) use crate::status::Status;
 
+/// The result of nearly every function here.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call failed or a check rejected: a status for programs, and a message for people.

@@ -1,12 +1,14 @@
 //! The parts that a build can leave out.
 //!
-//! Every part is always compiled, so the header and the lints are the same in every build. Each
-//! way into a part starts with `require`, which is constant, so the optimiser drops the rest.
+//! Apart from the algorithms that need a crate of their own, every part is always compiled, so the
+//! header is the same in every build. Each way into a part starts with `require`, which is constant,
+//! so the optimiser drops the rest.
 
 use std::borrow::Cow;
 
 use crate::error::{Error, Result, Status};
 
+/// A cargo feature, and whether this build has it.
 #[derive(Clone, Copy)]
 pub struct Feature {
     pub name: &'static str,

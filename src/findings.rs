@@ -4,12 +4,14 @@ use std::fmt::Arguments;
 
 use crate::error::{Error, Result, Status};
 
+/// A stable name for programs, and a sentence for people.
 #[derive(Clone)]
 pub struct Finding {
     pub rule: &'static str,
     pub message: String,
 }
 
+/// All that one check has found.
 #[derive(Clone, Default)]
 pub struct Findings {
     pub violations: Vec<Finding>,

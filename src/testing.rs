@@ -92,7 +92,11 @@ impl Plan {
             sequence(&self.years.map(encode_year)),
             self.name.clone(),
             self.key.key.clone(),
-            if extensions.is_empty() { Vec::new() } else { element(constructed(3), &[sequence(&extensions)]) },
+            if extensions.is_empty() {
+                Vec::new()
+            } else {
+                element(constructed(3), &[sequence(&extensions)])
+            },
         ]);
         Party { certificate: Arc::new(Certificate::parse(der.into()).unwrap()), plan: self.clone() }
     }

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 
+/// A cursor over such bytes. `what` names them in messages.
 pub struct Reader<'a> {
     rest: &'a [u8],
     what: &'static str,

@@ -17,7 +17,9 @@ pub struct List<'a, T, const IS_SET: bool> {
     item: PhantomData<T>,
 }
 
+/// SEQUENCE OF `T`.
 pub type SequenceOf<'a, T> = List<'a, T, false>;
+/// SET OF `T`, in any order.
 pub type SetOf<'a, T> = List<'a, T, true>;
 
 /// The elements that stand one after another in `bytes`.

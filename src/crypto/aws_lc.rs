@@ -15,6 +15,7 @@ use crate::{features, limits};
 /// Room for the key's bits and for what AWS-LC parses from them.
 const KEPT_BYTES: usize = 16 * 1024;
 
+/// A key that AWS-LC parses when it is first used.
 struct Key {
     scheme: Scheme,
     bits: Vec<u8>,

@@ -6,6 +6,7 @@ use super::AlgorithmId;
 use crate::asn1::oid::{self, oid};
 use crate::error::Result;
 
+/// A hash algorithm that is strong enough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hash {
     Sha256,
@@ -13,6 +14,7 @@ pub enum Hash {
     Sha512,
 }
 
+/// A hash value of any of those sizes, without an allocation.
 pub struct Digest {
     bytes: [u8; 64],
     length: usize,

@@ -7,12 +7,14 @@ use super::{Algorithm, PublicKey, Scheme};
 use crate::cache::Cache;
 use crate::error::Result;
 
+/// A key is counted until preparing it would pay, and then prepared.
 enum Entry {
     /// The signatures that have verified so far.
     Counting(AtomicU32),
     Prepared(Arc<PublicKey>),
 }
 
+/// Verifies signatures, and gets faster for keys that it sees often.
 pub struct KeyCache {
     /// By SubjectPublicKeyInfo.
     entries: Cache<Box<[u8]>, Entry>,

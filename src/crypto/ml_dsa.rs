@@ -9,6 +9,7 @@ use super::Algorithm;
 use super::family::MlDsa;
 use super::verify::{Preparation, Verify};
 
+/// A decoded key, with the context string that its signatures have.
 struct Key<P: MlDsaParams> {
     key: VerifyingKey<P>,
     context: Vec<u8>,

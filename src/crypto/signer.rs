@@ -3,6 +3,7 @@
 use super::{Algorithm, KeyCache, PublicKey};
 use crate::error::{Result, Within};
 
+/// Turns a message into its signature.
 pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;
 
 /// A private key, wherever it is kept.

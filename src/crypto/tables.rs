@@ -18,6 +18,7 @@ const ROW: usize = 1 << (WINDOW_BITS - 1);
 /// The x and y of a point.
 type Affine<C> = [<C as FieldArithmetic>::FieldElement; 2];
 
+/// Multiples of one point, from which any other multiple is a short sum.
 pub struct Table<C: FieldArithmetic> {
     point: C::ProjectivePoint,
     /// Row `i` holds 1 to 32 times 2^(6i) times the point. The order is prime, so none is infinity.

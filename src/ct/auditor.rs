@@ -25,6 +25,7 @@ impl From<Error> for Complaint {
     }
 }
 
+/// How a new tree head relates to the auditor's latest.
 pub type Step = std::result::Result<(), Complaint>;
 
 pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Result<()>) -> Step {
@@ -148,6 +149,7 @@ pub(super) fn open_state<'a>(format: &Format, log: &Log, blob: &'a [u8]) -> Resu
     require_same_log(log, &reader.array()?).map(|()| reader)
 }
 
+/// Holds one log to a single, growing tree.
 pub struct Auditor {
     log: Arc<Log>,
     known: Known,

@@ -24,6 +24,7 @@ pub enum Awaited {
     EntryAndProof { index: u64 },
 }
 
+/// An HTTP request for the caller to make, and the reply that it should bring.
 pub struct Call {
     /// Relative to the log's URL, with its query.
     pub path: String,

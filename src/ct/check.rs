@@ -15,6 +15,7 @@ use crate::time::Time;
 use crate::x509::{Certificate, Item};
 use crate::{features, limits};
 
+/// How an SCT reached us (RFC 6962 3.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     Embedded,
@@ -52,6 +53,7 @@ impl Delivered {
     }
 }
 
+/// One SCT with its own verdict.
 #[derive(Clone)]
 pub struct Judged {
     pub source: Source,

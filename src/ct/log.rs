@@ -20,6 +20,7 @@ const SHA256: u8 = 4;
 const RSA: u8 = 1;
 const ECDSA: u8 = 3;
 
+/// A log's key, and what log lists say about it.
 #[derive(Clone)]
 pub struct Log {
     pub id: merkle::Hash,

@@ -13,6 +13,7 @@ use crate::wire::{self, Reader};
 
 const FORMAT: Format = Format { tag: b"CSCM", what: "the state of a monitor" };
 
+/// An SCT whose entry the log has promised to include.
 struct Watched {
     promise: SignedSct,
     /// Whether its leaf is among the entries that are not yet confirmed.
@@ -21,6 +22,7 @@ struct Watched {
     missed: Option<Head>,
 }
 
+/// An auditor that also reads the entries, and checks that they make up each head.
 pub struct Monitor {
     log: Arc<Log>,
     /// The tree whose entries have all been hashed.

@@ -10,6 +10,7 @@ use crate::merkle::Hash;
 use crate::time::{DAY, Time};
 use crate::x509::Validity;
 
+/// How many SCTs a certificate needs, and from which logs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Policy {
     #[default]

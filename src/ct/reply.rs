@@ -8,6 +8,7 @@ use super::{Head, Log, Sct, SignedSct};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
 
+/// One entry as a log serves it.
 pub struct LogEntry {
     pub leaf_input: Vec<u8>,
     /// The tree does not cover this.

@@ -12,6 +12,7 @@ use crate::wire::{self, Reader};
 
 const LEAF_INDEX: u64 = 0;
 
+/// A signed certificate timestamp (RFC 6962 3.2), whose signature has not been checked.
 #[derive(Clone)]
 pub struct Sct {
     pub log_id: Hash,

@@ -13,6 +13,7 @@ use crate::{path, wire};
 
 const KEY_CACHE_BYTES: usize = 8 << 20;
 
+/// The roots under which the log takes submissions.
 pub struct Roots {
     pub certificates: Vec<Arc<Certificate>>,
     keys: KeyCache,

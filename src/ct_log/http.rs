@@ -30,8 +30,10 @@ fn bad_request(error: Error) -> Refusal {
     Refusal(400, error)
 }
 
+/// The outcome of one request, before it is put in HTTP terms.
 type Reply<T = Value> = std::result::Result<T, Refusal>;
 
+/// The parameters after a path's question mark.
 struct Query<'a>(&'a [u8]);
 
 impl Query<'_> {

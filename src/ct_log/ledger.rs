@@ -7,6 +7,7 @@ use super::record::{Content, StoredEntry, StoredHead};
 use crate::error::Result;
 use crate::merkle::{self, Hash, Tree};
 
+/// What the log keeps in memory, all of which follows from its records.
 #[derive(Default)]
 pub struct Ledger {
     records: u64,

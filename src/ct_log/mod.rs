@@ -26,6 +26,7 @@ pub trait Storage: Send + Sync {
     fn append(&self, number: u64, record: &[u8]) -> Result<()>;
 }
 
+/// A log, over storage that the caller provides.
 pub struct Server<S> {
     log: Log,
     signer: Arc<Signer>,

@@ -11,6 +11,7 @@ const FORMAT: Format = Format { tag: b"CSLR", what: "a CT log's record" };
 const ENTRY: u64 = 0;
 const HEAD: u64 = 1;
 
+/// A submission that the log has accepted.
 pub struct StoredEntry {
     /// The MerkleTreeLeaf.
     pub leaf: Vec<u8>,
@@ -28,6 +29,7 @@ impl StoredEntry {
     }
 }
 
+/// A tree head that the log has signed.
 #[derive(Clone)]
 pub struct StoredHead {
     pub timestamp: u64,
@@ -42,6 +44,7 @@ impl StoredHead {
     }
 }
 
+/// What one record holds.
 pub enum Content {
     Entry(StoredEntry),
     Head(StoredHead),

@@ -11,7 +11,7 @@ use crate::crypto::{AlgorithmId, KeyInfo};
 use crate::error::{Error, Result, Status};
 use crate::x509::{Item, Name, Validity};
 
-/// The four generations of the syntax, oldest first. docs/paired.md says which revision has which.
+/// The four generations of the syntax, oldest first. docs/paired.md says how they differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     A,

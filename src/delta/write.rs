@@ -50,7 +50,7 @@ pub fn describe(base: &Certificate, delta: &Certificate) -> Result<Vec<u8>> {
     ensure!(delta.signed.item(DESCRIPTOR).is_none(), DeltaInvalid, "the delta has a descriptor of its own");
     ensure!(delta.version == 3, DeltaInvalid, "the delta's version is not 3");
     let (own, other) = (Splice::new(&base.signed)?, Splice::new(&delta.signed)?);
-ensure!(other.to_tbs() == delta.signed.tbs, DeltaInvalid, "the delta has an empty list of extensions");
+    ensure!(other.to_tbs() == delta.signed.tbs, DeltaInvalid, "the delta has an empty list of extensions");
     ensure!(
         own.all(Field::Other).eq(other.all(Field::Other)),
         DeltaInvalid,

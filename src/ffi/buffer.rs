@@ -1,3 +1,5 @@
+//! Bytes that the library hands over, and conversions between forms of files.
+
 use libc::size_t;
 use zeroize::{Zeroize, Zeroizing};
 

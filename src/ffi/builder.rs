@@ -1,3 +1,5 @@
+//! A verifier's trust and options.
+
 use libc::{c_char, size_t};
 
 use super::boundary::{Poisonable, bytes, choose, string};

@@ -1,3 +1,5 @@
+//! One certificate and its fields.
+
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 

@@ -1,3 +1,5 @@
+//! Paired certificates and CSRs.
+
 use libc::size_t;
 
 use super::boundary::{bytes, choose, create, lend};

@@ -1,3 +1,5 @@
+//! The version, features, statuses and times.
+
 use libc::c_char;
 
 use super::boundary::{self, output, string};

@@ -1,3 +1,5 @@
+//! Signing new objects from templates.
+
 use libc::size_t;
 
 use super::boundary::{bytes, create};

@@ -1,3 +1,5 @@
+//! Merkle trees and proofs.
+
 use libc::{c_char, size_t};
 
 use super::boundary::{bytes, create, given, given_for_ct, guard, string};

@@ -1,3 +1,5 @@
+//! A path in a report.
+
 use libc::{c_char, size_t};
 
 use super::boundary::lend_text;

@@ -1,3 +1,5 @@
+//! Making a report, and reading it.
+
 use std::ptr;
 
 use libc::{c_char, size_t};

@@ -1,3 +1,5 @@
+//! One peer's certificates, and what is expected of them.
+
 use libc::{c_char, size_t};
 
 use super::boundary::{Poisonable, bytes, choose, given, lend, string};

@@ -1,3 +1,5 @@
+//! Root rollover.
+
 use std::mem::MaybeUninit;
 use std::ptr;
 use std::sync::Arc;

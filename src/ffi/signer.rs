@@ -1,3 +1,5 @@
+//! Private keys, in software or behind a callback.
+
 use std::sync::Arc;
 
 use libc::{c_char, c_void, size_t};

@@ -1,3 +1,5 @@
+//! Verifiers, and the checks of a chain or of one object.
+
 use std::sync::Arc;
 
 use libc::{c_char, size_t};

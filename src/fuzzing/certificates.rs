@@ -1,3 +1,5 @@
+//! Targets for files, X.509, paths and issuing.
+
 use std::sync::Arc;
 
 use super::{files, judged, now, reported};

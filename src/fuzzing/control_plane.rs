@@ -1,3 +1,5 @@
+//! Targets for SCION.
+
 use super::{files, judged, now, reported};
 use crate::scion::message::Message;
 use crate::scion::{IsdAs, Trc};

@@ -1,3 +1,5 @@
+//! Targets for both sides of CT, and for stored state.
+
 use std::sync::{Arc, Mutex};
 
 use super::{files, judged, now, reported};

@@ -14,12 +14,14 @@ use crate::verifier::signature;
 use crate::x509::{Certificate, Field, Item, Object, Splice};
 use crate::{delta, features};
 
+/// An issuer's conventional key and, if it is hybrid, its alternative one.
 #[derive(Clone, Copy)]
 pub struct Signers<'a> {
     pub main: &'a Signer,
     pub alt: Option<&'a Signer>,
 }
 
+/// An object on its way from a template to its signatures.
 pub struct Draft<'a> {
     template: &'a Object,
     signers: Signers<'a>,

@@ -14,6 +14,7 @@ pub use tree::Tree;
 use crate::error::Result;
 use crate::text::{self, quote};
 
+/// A SHA-256 value.
 pub type Hash = [u8; 32];
 
 pub fn empty_root() -> Hash {

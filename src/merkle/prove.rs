@@ -3,6 +3,7 @@
 use super::{Hash, empty_root, node_hash};
 use crate::error::Result;
 
+/// Where a proof gets the hashes of perfect subtrees.
 pub trait Nodes {
     /// The hash of the leaves from `index << level`, `1 << level` of them.
     fn node(&mut self, level: u32, index: u64) -> Result<Hash>;

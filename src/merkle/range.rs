@@ -1,3 +1,5 @@
+//! A run of leaves, kept as the hashes of its largest perfect subtrees.
+
 use super::{Hash, empty_root, node_hash};
 use crate::blob::Format;
 use crate::error::Result;

@@ -1,3 +1,5 @@
+//! A whole tree in memory, which can give any proof.
+
 use super::prove::{self, Nodes};
 use super::{Hash, node_hash};
 use crate::error::Result;

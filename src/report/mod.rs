@@ -38,6 +38,7 @@ impl Role {
     }
 }
 
+/// The outcome of one check, with its details.
 pub struct Report {
     pub outcome: Result<()>,
     /// The message of a success.

@@ -13,6 +13,7 @@ use crate::path::{Path, Purpose};
 use crate::time::Time;
 use crate::x509::Certificate;
 
+/// What a chain is wanted for.
 #[derive(Clone, Copy)]
 pub struct Goal {
     pub time: Time,

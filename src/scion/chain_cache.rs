@@ -32,12 +32,14 @@ fn cost((.., certificates): &Key) -> usize {
     OVERHEAD_BYTES + 2 * certificates.iter().map(Bytes::len).sum::<usize>()
 }
 
+/// One ISD's part of the cache.
 #[derive(Default)]
 struct Share {
     bytes: usize,
     by_expiry: BTreeSet<(Time, Key)>,
 }
 
+/// Verified chains, by their AS and key.
 pub struct ChainCache {
     limit: usize,
     bytes: usize,

@@ -33,6 +33,7 @@ const UTF8_ATTRIBUTES: [&[u8]; 8] = [
 /// RFC 5280 4.1.2.2.
 const MOST_SERIAL_BYTES: usize = 20;
 
+/// The role of a certificate in an ISD's PKI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Root,

@@ -24,6 +24,7 @@ use crate::text::hex;
 use crate::time::Time;
 use crate::x509::Certificate;
 
+/// TRCs and roots by ISD, and the chains that have been verified under them.
 pub struct Store {
     strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,

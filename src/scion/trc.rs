@@ -20,6 +20,7 @@ use crate::time::Time;
 use crate::x509::Certificate;
 use crate::{features, limits};
 
+/// A TRC whose syntax is right. None of its rules or signatures need hold.
 pub struct Trc {
     pub payload: Payload,
     pub(super) envelope: Envelope,

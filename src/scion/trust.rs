@@ -20,6 +20,7 @@ const WHOLE_UPDATES: usize = 64;
 /// Of older ones only a hash stays, to notice a conflict: enough for a daily update for 27 years.
 const HASHED_TRCS: usize = 10_000;
 
+/// One ISD's TRCs, or its bare roots.
 #[derive(Clone, Default)]
 pub struct Trust {
     trcs: BTreeMap<TrcId, Arc<Trc>>,
@@ -32,6 +33,7 @@ pub struct Trust {
     fingerprint: OnceBox<[u8; 32]>,
 }
 
+/// The roots that count at one time.
 pub struct Roots {
     pub certificates: Vec<Arc<Certificate>>,
     /// The TRC that was chosen; `None` for bare roots.

@@ -13,6 +13,7 @@ use crate::findings::Findings;
 use crate::platform::HashSet;
 use crate::x509::Certificate;
 
+/// Which voters approved an update, and so how much it may change.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum UpdateKind {
     Regular,
@@ -28,6 +29,7 @@ impl UpdateKind {
     }
 }
 
+/// The check of one update.
 struct Update<'a> {
     old: &'a Trc,
     new: &'a Trc,

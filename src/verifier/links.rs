@@ -18,6 +18,7 @@ use crate::platform::HashMap;
 use crate::x509::{Certificate, Crl, Signed};
 use crate::{delta, features};
 
+/// What a verifier asks of each link's signatures.
 #[derive(Clone, Default)]
 pub struct LinkRules {
     pub alt_mode: AltMode,
@@ -102,11 +103,13 @@ struct CrlLink {
     link: Link,
 }
 
+/// A signer's conventional key, and its alternative one.
 type SignerKeys = (Bytes, Option<Bytes>);
 
 /// A CA has one key or two; more would only be candidates that failed.
 const SIGNERS_PER_CRL: usize = 8;
 
+/// The rules, with the caches that spare checking a signature twice.
 pub struct Links {
     pub rules: LinkRules,
     pub keys: Arc<KeyCache>,

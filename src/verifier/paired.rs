@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::report::Report;
 use crate::x509::{Certificate, oids};
 
+/// The paired mode; docs/paired.md explains each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Paired {
     #[default]

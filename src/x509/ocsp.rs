@@ -14,6 +14,7 @@ use crate::error::Result;
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
 const SUCCESSFUL: &[u8] = &[crate::asn1::tag::ENUMERATED, 1, 0];
 
+/// The outermost structure, which is not signed.
 #[derive(DecodeValue)]
 struct OcspResponse<'a> {
     response_status: Element<'a>,
@@ -22,6 +23,7 @@ struct OcspResponse<'a> {
 }
 impl<'a> der::Sequence<'a> for OcspResponse<'a> {}
 
+/// A response of some type; only the basic one is in use.
 #[derive(DecodeValue)]
 struct ResponseBytes<'a> {
     response_type: Oid<'a>,

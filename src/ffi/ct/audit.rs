@@ -1,3 +1,5 @@
+//! Auditors and monitors of CT logs.
+
 use libc::{c_char, size_t};
 
 use super::head::certshift_ct_head;

@@ -1,3 +1,5 @@
+//! Signed tree heads, and proofs from tiles.
+
 use libc::{c_char, c_void, size_t};
 
 use super::logs::{self, certshift_ct_log};

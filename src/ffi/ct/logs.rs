@@ -1,3 +1,5 @@
+//! CT logs, from keys and from log lists.
+
 use std::sync::Arc;
 
 use libc::size_t;

@@ -1,3 +1,5 @@
+//! Requests to a CT log, and its replies.
+
 use std::ffi::CString;
 
 use libc::{c_char, size_t};

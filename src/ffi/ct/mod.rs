@@ -1,3 +1,5 @@
+//! Certificate Transparency.
+
 mod logs;
 mod sct;
 

@@ -1,3 +1,5 @@
+//! SCTs in a request, and each one's result in a report.
+
 use libc::size_t;
 
 use super::logs::{self, certshift_ct_logs};

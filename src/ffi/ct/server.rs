@@ -1,3 +1,5 @@
+//! A CT log over the caller's storage.
+
 use std::sync::Arc;
 
 use libc::{c_char, c_void, size_t};
@@ -35,6 +37,7 @@ pub type certshift_ct_read_record = Option<
 pub type certshift_ct_append_record =
     Option<unsafe extern "C" fn(context: *mut c_void, number: u64, record: *const u8, len: size_t) -> bool>;
 
+/// The caller's storage.
 struct Callbacks {
     count: certshift_ct_count_records,
     read: certshift_ct_read_record,

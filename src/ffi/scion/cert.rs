@@ -1,3 +1,5 @@
+//! ISD-AS numbers and SCION certificates.
+
 use libc::{c_char, size_t};
 
 use crate::error::{Result, Within};

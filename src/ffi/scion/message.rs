@@ -1,3 +1,5 @@
+//! What a signed SCION message claims.
+
 use libc::size_t;
 
 use super::trc::lend_id;

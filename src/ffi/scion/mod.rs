@@ -1,3 +1,5 @@
+//! The SCION control-plane PKI.
+
 mod cert;
 
 mod trc;

@@ -1,3 +1,5 @@
+//! A store of TRCs and chains, and the checks against it.
+
 use std::sync::Arc;
 
 use libc::size_t;

@@ -1,3 +1,5 @@
+//! One TRC and its fields.
+
 use libc::size_t;
 
 use super::cert::is_strict;
