@@ -209,6 +209,35 @@ def control_plane():
     }
 
 
+def control_service():
+    base, new_root = scion.base_trc(), scion.root()
+    *voters, root = base.certificates
+    update = base.update([1], [root], certificates=[*voters, new_root], not_before=x509.NOW, grace_period=3600)
+    issuing, names = scion.ca(root), ["1-ff00:0:110", "1-ff00:0:111"]
+    core, leaf = (scion.as_certificate(issuing, name) for name in names)
+    late = replace(leaf, not_before=x509.NOW - 30, not_after=x509.NOW + 3 * x509.DAY)
+    short = replace(leaf, not_after=x509.NOW + 3600)
+    entries = [scion.Entry(core, names[0]), scion.Entry(leaf, names[1])]
+    padding = [scion.voter(f"Padding {number}", scion.REGULAR) for number in range(400)]
+    return {
+        "service-1.trc": base.encoded,
+        "service-2.trc": update.encoded,
+        "service-2-unsigned.trc": replace(update, signers=[]).encoded,
+        "service-2-padded.trc": replace(update, signers=[*update.signers, *padding]).encoded,
+        "service-ca.pem": issuing.pem,
+        "service-ca.key": issuing.key.private_pem,
+        "service-core.key": core.key.private_pem,
+        "service-leaf.key": leaf.key.private_pem,
+        "service-leaf.key-id": leaf.key.id,
+        **{f"service-{name}.pem": x509.bundle([own, issuing]) for name, own in dict(core=core, leaf=leaf, late=late, short=short).items()},
+        "segment": scion.segment(entries),
+        "segment-trc-2": scion.segment([replace(entry, trc_serial=2) for entry in entries]),
+        "segment-forged": scion.segment([entries[0], scion.Entry(replace(leaf, key=Key()), names[1])]).replace(b"a later", b"A later", 1),
+        "renewal-request": scion.renewal_message(x509.csr(leaf.subject, Key()), [leaf, issuing], [leaf]),
+        "renewal-response": scion.renewal_message(leaf.encoded + issuing.encoded, [core, issuing], [core]),
+    }
+
+
 def issuing():
     root = x509.ca("Issuing root", key=Key("ed25519"))
     leaf, log = x509.leaf("a.test", root), ct.Log()
@@ -308,6 +337,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, migration, paired, rollover, transparency, control_plane, issuing, caching, served_log, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

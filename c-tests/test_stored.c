@@ -78,6 +78,19 @@ static void monitor(void) {
     certshift_ct_monitor_free(opened);
 }
 
+/* It has two TRCs of ISD 1, a bare root of ISD 2, and one chain. */
+static void scion_store(void) {
+    certshift_scion_store *store;
+    certshift_buffer *again;
+    uint64_t serial;
+    CHECK_OK(certshift_scion_store_new(1 << 20, 0, 0, &store));
+    CHECK_OK(certshift_scion_store_import(store, FIXTURE("scion-store-v1"), NOW, NULL));
+    CHECK(certshift_scion_store_latest_trc(store, 1, NULL, &serial) && serial == 2 && certshift_scion_store_chain_count(store) == 1);
+    CHECK_OK(certshift_scion_store_export(store, &again));
+    CHECK(buffer_equals_fixture(again, "scion-store-v1"));
+    certshift_scion_store_free(store);
+}
+
 void run_tests(void) {
     struct journal journal = {0};
     certshift_ct_call *call;
@@ -88,6 +101,7 @@ void run_tests(void) {
     range(certshift_ct_reply_head(reply));
     auditor(certshift_ct_reply_head(reply));
     monitor();
+    scion_store();
     certshift_ct_reply_free(reply);
     certshift_ct_server_free(server);
     certshift_ct_log_free(ct_log);

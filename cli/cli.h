@@ -39,6 +39,8 @@ extern const struct command delta_reconstruct_command, rollover_verify_command, 
 extern const struct command merkle_inclusion_command, merkle_consistency_command;
 extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command;
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
+extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
+extern const struct command scion_renew_accept_command;
 extern const struct command keygen_command, hybrid_sign_command, delta_issue_command, delta_request_command;
 extern const struct command rollover_commit_command, ct_precert_command, ct_final_command;
 
@@ -89,6 +91,39 @@ int64_t time_option(const struct args *args);
 certshift_ct_logs *logs_option(const struct args *args);
 certshift_ct_logs *required_logs_option(const struct args *args);
 void add_sct_options(certshift_request *request, const struct args *args);
+
+/* ---- scion_store.c ---- */
+
+#define STRICT_OPTION {"--strict", NULL, ONCE, "Reject on warnings, and by the rules of 2020."}
+#define TRC_OPTION {"--trc", "PATH", REPEATS, "A TRC, trusted as it is; or a directory of them, or one with certs."}
+#define CHAIN_OPTION {"--chain", "PATH", REPEATS, "A chain; or a directory of them, or one with crypto/as."}
+#define TRUST_OPTIONS                                                                              \
+    TRC_OPTION, {"--root", "FILE", REPEATS, "Trusted CP root certificates, in place of TRCs."},    \
+    TIME_OPTION, STRICT_OPTION
+
+uint32_t flags_option(const struct args *args);
+certshift_scion_trc *read_trc(const char *path);
+certshift_scion_store *new_store(const struct args *args);
+/* A store with what TRUST_OPTIONS name, or exits. */
+certshift_scion_store *store_option(const struct args *args);
+struct paths chain_paths(const struct args *args);
+/* Adds each --chain, and warns of those that are unusable. */
+void add_chain_options(const certshift_scion_store *store, const struct args *args);
+/* Whether --isd-as was given. */
+bool isd_as_option(const struct args *args, uint64_t *isd_as);
+
+/* ---- paths.c ---- */
+
+struct paths {
+    char **names;
+    size_t count;
+};
+
+bool is_directory(const char *path);
+/* The files that an option's occurrences name. A directory stands for its files with that suffix, and
+ * those of its subdirectory, in the order of their names; it has to have one. The caller calls free_paths. */
+struct paths option_paths(const struct args *args, const char *name, const char *suffix, const char *subdirectory);
+void free_paths(struct paths *paths);
 
 /* ---- signers.c ---- */
 
@@ -153,6 +188,8 @@ int conclude(certshift_status status, const char *subject, const char *message);
 void conclude_with_pem(const char *pem);
 /* Prints and frees a report, and gives its exit status. */
 int conclude_with(certshift_report *report);
+/* Exits with the report if it is a rejection. Otherwise passes on its warnings, and frees it. */
+void check_report(certshift_report *report);
 /* Exits with the library's last error unless the status is OK. */
 void check(certshift_status status, const char *subject);
 NO_RETURN void usage_error(const char *format, ...) PRINTF_LIKE(1, 2);

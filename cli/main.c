@@ -20,6 +20,10 @@ static const struct command *const COMMANDS[] = {
     &scion_chain_command,
     &scion_trc_command,
     &scion_message_command,
+    &scion_segment_command,
+    &scion_renew_request_command,
+    &scion_renew_issue_command,
+    &scion_renew_accept_command,
     &keygen_command,
     &hybrid_sign_command,
     &delta_issue_command,
@@ -33,7 +37,7 @@ static const struct command *const COMMANDS[] = {
 static void print_overview(FILE *out) {
     fputs("usage: certshift COMMAND [options] [operands]\n\n", out);
     for (const struct command *const *command = COMMANDS; *command; command++)
-        fprintf(out, "  %-20s%s\n", (*command)->name, (*command)->summary);
+        fprintf(out, "  %-21s%s\n", (*command)->name, (*command)->summary);
     fputs("\nEvery command takes --json and --help. A file may be DER or PEM; - is standard input.\n"
           "Exit status: 0 accepted, 1 rejected, 2 wrong usage or a file that cannot be opened.\n",
           out);

@@ -136,6 +136,13 @@ int conclude_with(certshift_report *report) {
     return exit_status(status);
 }
 
+void check_report(certshift_report *report) {
+    if (certshift_report_status(report) != CERTSHIFT_OK)
+        exit(conclude_with(report));
+    warn_of(report);
+    certshift_report_free(report);
+}
+
 void check(certshift_status status, const char *subject) {
     if (status != CERTSHIFT_OK)
         exit(conclude(status, subject, certshift_last_error()));

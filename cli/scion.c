@@ -1,88 +1,10 @@
-/* scion cert, chain, trc and message. */
+/* scion cert, chain, trc, message and segment. */
 #include "cli.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define STRICT_OPTION {"--strict", NULL, ONCE, "Reject on warnings, and by the rules of 2020."}
-#define TRUST_OPTIONS                                                                              \
-    {"--trc", "FILE", REPEATS, "A TRC, trusted as it is."},                                        \
-    {"--root", "FILE", REPEATS, "Trusted CP root certificates, in place of TRCs."},                \
-    {"--isd-as", "ISD-AS", ONCE, "The AS that is expected."},                                      \
-    TIME_OPTION, STRICT_OPTION
-
-static uint32_t flags_option(const struct args *args) {
-    return option(args, "--strict") ? CERTSHIFT_SCION_STRICT : 0;
-}
-
-/* Exits with the report if it is a rejection, and frees it otherwise. */
-static void check_report(certshift_report *report) {
-    if (certshift_report_status(report) != CERTSHIFT_OK)
-        exit(conclude_with(report));
-    certshift_report_free(report);
-}
-
-static certshift_scion_trc *read_trc(const char *path) {
-    struct file file = read_file(path);
-    certshift_scion_trc *trc;
-    check(certshift_scion_trc_parse(file.data, file.len, &trc), file.path);
-    free_file(&file);
-    return trc;
-}
-
-static certshift_scion_store *new_store(const struct args *args) {
-    certshift_scion_store *store;
-    check(certshift_scion_store_new(SIZE_MAX, 0, flags_option(args), &store), NULL);
-    return store;
-}
-
-static certshift_scion_store *store_option(const struct args *args) {
-    if (!option(args, "--trc") == !option(args, "--root"))
-        usage_error("%s needs either --trc or --root", args->command->name);
-    certshift_scion_store *store = new_store(args);
-    certshift_report *report;
-    const char *path;
-    for (size_t i = 0; (path = option_at(args, "--trc", i)); i++) {
-        certshift_scion_trc *trc = read_trc(path);
-        certshift_scion_store_trust_trc(store, trc, &report);
-        check_report(report);
-        certshift_scion_trc_free(trc);
-    }
-    for (size_t i = 0; (path = option_at(args, "--root", i)); i++) {
-        struct file file = read_file(path);
-        certshift_scion_store_trust_roots(store, file.data, file.len, &report);
-        check_report(report);
-        free_file(&file);
-    }
-    return store;
-}
-
-static bool isd_as_option(const struct args *args, uint64_t *isd_as) {
-    const char *text = option(args, "--isd-as");
-    if (text && certshift_scion_isd_as_parse(text, isd_as) != CERTSHIFT_OK)
-        usage_error("--isd-as: %s", certshift_last_error());
-    return text != NULL;
-}
-
-static certshift_request *new_request(const struct args *args) {
-    certshift_request *request = certshift_request_new();
-    certshift_request_set_time(request, time_option(args));
-    return request;
-}
-
-/* Any directory of certificates has expired chains beside the valid ones. */
-static void add_chain_options(const certshift_scion_store *store, const struct args *args) {
-    const char *path;
-    for (size_t i = 0; (path = option_at(args, "--chain", i)); i++) {
-        certshift_request *request = new_request(args);
-        struct file file = read_file(path);
-        if (certshift_request_add_certs(request, file.data, file.len) != CERTSHIFT_OK ||
-            certshift_scion_store_add_chain(store, request, NULL) != CERTSHIFT_OK)
-            warn("unusable-chain", file.path, certshift_last_error());
-        free_file(&file);
-        certshift_request_free(request);
-    }
-}
+#define ISD_AS_OPTION {"--isd-as", "ISD-AS", ONCE, "The AS that is expected."}
 
 static const struct option_spec CERT_OPTIONS[] = {
     {"--type", "TYPE", ONCE, "cp-root, cp-ca, cp-as, regular-voting or sensitive-voting."},
@@ -110,7 +32,7 @@ const struct command scion_cert_command = {
     cert};
 
 static const struct option_spec CHAIN_OPTIONS[] = {
-    TRUST_OPTIONS,
+    TRUST_OPTIONS, ISD_AS_OPTION,
     {"--purpose", "PURPOSE", ONCE, "server or client, for control-plane TLS."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -120,7 +42,8 @@ static int chain(const struct args *args) {
     bool expected = isd_as_option(args, &isd_as);
     uint32_t purpose = purpose_option(args);
     certshift_scion_store *store = store_option(args);
-    certshift_request *request = new_request(args);
+    certshift_request *request = certshift_request_new();
+    certshift_request_set_time(request, time_option(args));
     ADD_FILE(certshift_request_add_certs, request, args->operands[0]);
     certshift_request_set_purpose(request, purpose);
     if (expected)
@@ -133,7 +56,7 @@ static int chain(const struct args *args) {
 }
 
 const struct command scion_chain_command = {
-    "scion chain", "(--trc FILE... | --root FILE...) [options] CHAIN",
+    "scion chain", "(--trc PATH | --root FILE)... [options] CHAIN",
     "Check an AS certificate and its CA's.", CHAIN_OPTIONS, 1, 1, chain};
 
 static const struct option_spec TRC_OPTIONS[] = {
@@ -168,8 +91,8 @@ const struct command scion_trc_command = {
     TRC_OPTIONS, 0, SIZE_MAX, trc};
 
 static const struct option_spec MESSAGE_OPTIONS[] = {
-    TRUST_OPTIONS,
-    {"--chain", "FILE", REPEATS, "A chain that may be the signer's. An unusable one is passed over."},
+    TRUST_OPTIONS, ISD_AS_OPTION,
+    CHAIN_OPTION,
     {"--associated-data", "FILE", REPEATS, "The associated data, in order."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -206,5 +129,28 @@ static int message(const struct args *args) {
 }
 
 const struct command scion_message_command = {
-    "scion message", "(--trc FILE... | --root FILE...) --chain FILE... [options] MESSAGE",
+    "scion message", "(--trc PATH | --root FILE)... (--chain PATH)... [options] MESSAGE",
     "Check a signed control-plane message.", MESSAGE_OPTIONS, 1, 1, message};
+
+static const struct option_spec SEGMENT_OPTIONS[] = {
+    TRUST_OPTIONS,
+    CHAIN_OPTION,
+    {"--beacon", NULL, ONCE, "Expect a beacon, whose last entry leads on."},
+    {NULL, NULL, ONCE, NULL},
+};
+
+static int segment(const struct args *args) {
+    certshift_scion_store *store = store_option(args);
+    add_chain_options(store, args);
+    struct file file = read_file(args->operands[0]);
+    uint32_t kind = option(args, "--beacon") ? CERTSHIFT_SCION_KIND_BEACON : CERTSHIFT_SCION_KIND_SEGMENT;
+    certshift_report *report;
+    certshift_scion_store_verify_segment(store, file.data, file.len, kind, time_option(args), NULL, &report);
+    free_file(&file);
+    certshift_scion_store_free(store);
+    return conclude_with(report);
+}
+
+const struct command scion_segment_command = {
+    "scion segment", "(--trc PATH | --root FILE)... (--chain PATH)... [options] FILE",
+    "Check a whole path segment or beacon.", SEGMENT_OPTIONS, 1, 1, segment};

@@ -26,3 +26,5 @@ show "From an embedded SCT to a Merkle proof that the log published the certific
     check_inclusion ct-log-key.pem ct-root.pem ct-chain.pem ct-sth.json ct-proof.json
 show "A SCION control service takes a TRC update, validates a chain, and checks two messages" 0 \
     control_service ISD1-B1-S1.trc ISD1-B1-S2.trc scion-chain.pem message.pb changed-message.pb
+show "Three SCION ASes beacon, renew their chains, follow a TRC update, and survive a restart" 0 \
+    three_ases isd1

@@ -1,6 +1,7 @@
 """Writes every sample file into the folder given. `make samples` runs it.
 
-The keys are fresh and are not kept. The dates are fixed, and the examples check at a fixed time.
+The keys are fresh, and only those of the small SCION network are kept.
+The dates are fixed, and the examples check at a fixed time.
 """
 
 import json
@@ -64,9 +65,14 @@ def control_plane() -> dict[str, bytes]:
     }
 
 
+def network() -> dict[str, bytes]:
+    return {f"isd1/{name}": content for name, content in scion.small_isd().items()}
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane:
+    for area in hybrid, paired, rollover, transparency, control_plane, network:
         for name, content in area().items():
+            (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import der, x509
+from pki import der, scion, x509
 from pki.keys import Key
 from pki.x509 import Critical, host_name
 
@@ -53,6 +53,15 @@ def constrained_paths() -> list[list[bytes]]:
     return [[root.encoded, leaf.encoded + issuing.encoded + signer.encoded, crls and x509.crl(root) + crls] for crls in lists]
 
 
+def from_neighbours() -> list[bytes]:
+    own = scion.number(scion.CORE)
+    body = scion.encode(("uint64", own), ("uint64", own + 1), ("bytes", scion.encode(("bytes", scion.hop_field(0, 1)))))
+    chain = scion.encode(*(("bytes", part) for part in der.children(der.seq(read("service-leaf.pem")))))
+    replies = [scion.encode(("bytes", part)) for part in (chain, read("service-2.trc"))]
+    files = [(FIXTURES / name).read_bytes() for name in ("segment", "renewal-request", "renewal-response")]
+    return [*files, *replies, body, scion.encode(("uint64", own), ("bytes", b"key")), content_of("scion-store-v1")]
+
+
 def seeds() -> dict[str, list[list[bytes]]]:
     paths, key, root = constrained_paths(), Key("ed25519"), x509.ca("Root")
     objects = named("chain.pem", "hybrid.csr", "revoking.crl", "paired-chain.pem", "paired.csr", "ct-pre.pem", "ct-final.pem", "g1.der")
@@ -75,6 +84,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "verifier": paths + named("root.der chain.pem root.crl", "paired-root.der paired-chain.pem", "g1.der in-order.pem"),
         "issuing": [[key.private_pem, Key("ed25519").private_pem, one, two] for one in templates for two in (other.encoded, root.key.spki)],
         "scion": named("trc-1 trc-2 scion-chain.pem message", "trc-23 trc-24"),
+        "control_service": [[*named("service-1.trc service-core.pem service-core.key")[0], file] for file in from_neighbours()],
         "ct_client": named(*(f"log.spki ct-final.pem {name}" for name in sent.split())),
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],
         "state": [[(STORED / "log-key.der").read_bytes(), content_of(f"{name}-v1")] for name in ("range", "auditor", "monitor")],

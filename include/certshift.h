@@ -250,6 +250,16 @@
 #define CERTSHIFT_SCION_ECDSA_SHA512 3
 
 /**
+ * A PathSegment whose last entry leads nowhere.
+ */
+#define CERTSHIFT_SCION_KIND_SEGMENT 101
+
+/**
+ * A PathSegment whose last entry leads to the AS that receives it.
+ */
+#define CERTSHIFT_SCION_KIND_BEACON 102
+
+/**
  * Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
  */
 typedef struct certshift_buffer certshift_buffer;
@@ -358,6 +368,11 @@ typedef struct certshift_request certshift_request;
  * only a claim until a store has verified the message.
  */
 typedef struct certshift_scion_message certshift_scion_message;
+
+/**
+ * A segment or beacon that a store has verified. Immutable. Its entries count from 0.
+ */
+typedef struct certshift_scion_segment certshift_scion_segment;
 
 /**
  * TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
@@ -2789,7 +2804,7 @@ certshift_scion_store *certshift_scion_store_clone(const certshift_scion_store *
 void certshift_scion_store_free(certshift_scion_store *store);
 
 /**
- * Trusts a TRC from the operator as it is: its content is checked, and its signatures are not.
+ * Trusts a TRC from the operator as it is: its content is checked, and it needs no signature.
  * Never give it one from the network. This is also how a trust reset is installed.
  *
  * Statuses: TRC_INVALID, TRC_CONFLICT.
@@ -2812,7 +2827,7 @@ certshift_status certshift_scion_store_trust_roots(const certshift_scion_store *
 
 /**
  * Takes a TRC from anywhere, if it is a valid update of one in the store. One that the store has
- * already is OK.
+ * already is OK, even without its signatures: save it only if certshift_report_is_new.
  *
  * Statuses: TRC_INVALID, TRC_UPDATE_INVALID, TRC_CONFLICT; SCION_TRC_NEEDED if its predecessor is
  * missing.
@@ -2911,6 +2926,386 @@ bool certshift_report_missing_trcs(const certshift_report *report,
                                    uint64_t *base,
                                    uint64_t *first_serial,
                                    uint64_t *last_serial);
+
+/**
+ * Whether an accepted call gave a SCION store a TRC, a TRC's signatures, a root or a chain that it
+ * lacked. If so, its export is out of date.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_report_is_new(const certshift_report *report);
+
+/**
+ * The store's TRCs, roots and chains, but none of its signers. Keep it where only the operator can
+ * write: whatever it holds is trusted when it is imported. The caller frees `*state`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_export(const certshift_scion_store *store,
+                                              certshift_buffer **state);
+
+/**
+ * Adds an export's TRCs and roots to the store, with those of its chains that are valid at a time.
+ *
+ * Statuses: MALFORMED if it is cut off or damaged; TRC_CONFLICT, TRC_INVALID, SCION_PROFILE.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_import(const certshift_scion_store *store,
+                                              const uint8_t *data,
+                                              size_t len,
+                                              int64_t time,
+                                              certshift_report **report);
+
+/**
+ * Checks the protobuf of a whole PathSegment, of a CERTSHIFT_SCION_KIND_*: its form, that no hop
+ * has expired at a time, and each entry's signature under a kept chain that covers its hop.
+ * `segment` may be NULL; otherwise the caller frees `*segment`. A TRC update can end a verdict, so
+ * verify again at the time of use.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, EXPIRED, NOT_YET_VALID, SCION_CHAIN. After SCION_TRC_NEEDED
+ * or SCION_KEY_UNKNOWN, fetch certshift_report_missing_trcs, then certshift_report_missing_chain,
+ * and try once more.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_verify_segment(const certshift_scion_store *store,
+                                                      const uint8_t *data,
+                                                      size_t len,
+                                                      uint32_t kind,
+                                                      int64_t time,
+                                                      certshift_scion_segment **segment,
+                                                      certshift_report **report);
+
+/**
+ * Whether a segment's rejection is about one entry. If so, its index is `*index`.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_report_failed_entry(const certshift_report *report, size_t *index);
+
+/**
+ * Frees a segment.
+ *
+ * Threads: it needs `segment` alone.
+ */
+void certshift_scion_segment_free(certshift_scion_segment *segment);
+
+/**
+ * The segment's timestamp, at which the life of each hop starts.
+ *
+ * Threads: any number at once.
+ */
+int64_t certshift_scion_segment_time(const certshift_scion_segment *segment);
+
+/**
+ * The segment's id, which goes into the MACs of its hops.
+ *
+ * Threads: any number at once.
+ */
+uint16_t certshift_scion_segment_id(const certshift_scion_segment *segment);
+
+/**
+ * The number of entries.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_scion_segment_entry_count(const certshift_scion_segment *segment);
+
+/**
+ * The AS that signed an entry.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_scion_segment_isd_as(const certshift_scion_segment *segment, size_t index);
+
+/**
+ * The AS to which an entry leads; 0 at the end of a segment. In a beacon's last entry, check that
+ * it is your own.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_scion_segment_next_isd_as(const certshift_scion_segment *segment, size_t index);
+
+/**
+ * The interface by which the beacon entered an entry's AS; 0 in the first.
+ *
+ * Threads: any number at once.
+ */
+uint16_t certshift_scion_segment_ingress(const certshift_scion_segment *segment, size_t index);
+
+/**
+ * The interface by which it left; 0 at the end of a segment.
+ *
+ * Threads: any number at once.
+ */
+uint16_t certshift_scion_segment_egress(const certshift_scion_segment *segment, size_t index);
+
+/**
+ * The last whole second of the life of an entry's hop.
+ *
+ * Threads: any number at once.
+ */
+int64_t certshift_scion_segment_expiry(const certshift_scion_segment *segment, size_t index);
+
+/**
+ * An entry's signed ASEntrySignedBody, borrowed from the segment. It has the MAC, the peers and
+ * the extensions.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_segment_body(const certshift_scion_segment *segment,
+                                            size_t index,
+                                            size_t *len);
+
+/**
+ * After SCION_TRC_NEEDED or SCION_KEY_UNKNOWN: the ISD-AS whose chain is missing, for an index
+ * from 0; 0 past the last. Its certificate has to be for the key `*key_id`, borrowed from the
+ * report, and to cover `*since` to `*until`. Any of the outputs may be NULL.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_report_missing_chain(const certshift_report *report,
+                                        size_t index,
+                                        const uint8_t **key_id,
+                                        size_t *key_id_len,
+                                        int64_t *since,
+                                        int64_t *until);
+
+/**
+ * The ChainsRequest for the missing chain with that index. The caller frees `*request`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_report_chains_request(const certshift_report *report,
+                                                 size_t index,
+                                                 certshift_buffer **request);
+
+/**
+ * A TRCRequest. A base and serial number of 0 ask for the ISD's newest TRC. The caller frees
+ * `*request`.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_trc_request(uint16_t isd,
+                                             uint64_t base,
+                                             uint64_t serial,
+                                             certshift_buffer **request);
+
+/**
+ * Answers a neighbour's TRCRequest with a TRCResponse. The caller frees `*response`.
+ *
+ * Statuses: MALFORMED; SCION_TRC_NEEDED if the store has no signed copy of that TRC.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_answer_trc(const certshift_scion_store *store,
+                                                  const uint8_t *request,
+                                                  size_t request_len,
+                                                  certshift_buffer **response);
+
+/**
+ * Answers a ChainsRequest with a ChainsResponse: the kept chains that fit it and are valid at a
+ * time. With none, it has no bytes. The caller frees `*response`.
+ *
+ * Statuses: MALFORMED.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_answer_chains(const certshift_scion_store *store,
+                                                     const uint8_t *request,
+                                                     size_t request_len,
+                                                     int64_t time,
+                                                     certshift_buffer **response);
+
+/**
+ * Checks that a TRCResponse has the TRC that its request asked for, and goes on as
+ * certshift_scion_store_update_trc.
+ *
+ * Statuses: MALFORMED, and those of certshift_scion_store_update_trc.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_take_trc(const certshift_scion_store *store,
+                                                const uint8_t *request,
+                                                size_t request_len,
+                                                const uint8_t *response,
+                                                size_t response_len,
+                                                certshift_report **report);
+
+/**
+ * Keeps each chain of a ChainsResponse that its request asked for and that is valid at a time. The
+ * others are passed over with a warning, but there has to be one.
+ *
+ * Statuses: MALFORMED; SCION_KEY_UNKNOWN if it has no chain; those of
+ * certshift_scion_store_add_chain.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_take_chains(const certshift_scion_store *store,
+                                                   const uint8_t *request,
+                                                   size_t request_len,
+                                                   const uint8_t *response,
+                                                   size_t response_len,
+                                                   int64_t time,
+                                                   certshift_report **report);
+
+/**
+ * Gives the store one of an AS's own keys, with a file of a chain for it that is valid at a time.
+ * The store keeps both until that chain expires, serves the chain, and picks the best key each
+ * time it signs. The caller may free `signer`.
+ *
+ * Statuses: SCION_CHAIN if the chain is for another key; UNSUPPORTED_ALGORITHM unless the signer
+ * uses ECDSA with its curve's own hash; NOT_BUILT; those of certshift_scion_store_verify_chain.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_add_signer(const certshift_scion_store *store,
+                                                  const certshift_signer *signer,
+                                                  const uint8_t *chain,
+                                                  size_t chain_len,
+                                                  int64_t time,
+                                                  certshift_report **report);
+
+/**
+ * Signs a body and its associated data as the AS `isd_as`, and gives the SignedMessage. The caller
+ * frees `*message`.
+ *
+ * Statuses: SCION_KEY_UNKNOWN if the AS has no key with a valid chain; SCION_TRC_NEEDED, EXPIRED
+ * or NOT_YET_VALID if no TRC is in force; CALLBACK_FAILED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_sign_message(const certshift_scion_store *store,
+                                                    uint64_t isd_as,
+                                                    const uint8_t *body,
+                                                    size_t body_len,
+                                                    const uint8_t *associated,
+                                                    size_t associated_len,
+                                                    int64_t time,
+                                                    certshift_buffer **message);
+
+/**
+ * A beacon with no entry yet, for a core AS to extend. The caller frees `*beacon`.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_beacon_new(int64_t timestamp,
+                                            uint16_t segment_id,
+                                            certshift_buffer **beacon);
+
+/**
+ * The largest exp_time, at most 255, that the AS's keys allow for a hop in a beacon with this
+ * timestamp. A hop's MAC covers its exp_time, so ask first.
+ *
+ * Statuses: EXPIRED if even the shortest hop would outlive the key; as
+ * certshift_scion_store_sign_message.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_max_exp_time(const certshift_scion_store *store,
+                                                    uint64_t isd_as,
+                                                    int64_t timestamp,
+                                                    int64_t time,
+                                                    uint32_t *exp_time);
+
+/**
+ * Encodes an ASEntrySignedBody, for a caller with no protobuf library. The MAC has 6 bytes. To end
+ * a segment, `next_isd_as` and `egress` are 0. Encoded peer entries and extensions may be appended
+ * to it. The caller frees `*body`.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_entry_encode(uint64_t isd_as,
+                                              uint64_t next_isd_as,
+                                              uint16_t ingress,
+                                              uint16_t egress,
+                                              uint32_t exp_time,
+                                              const uint8_t *mac,
+                                              size_t mac_len,
+                                              uint32_t ingress_mtu,
+                                              uint32_t mtu,
+                                              certshift_buffer **body);
+
+/**
+ * Signs an ASEntrySignedBody as the AS that it names, and appends it to a beacon, whose earlier
+ * signatures are not checked here. The caller frees `*extended`.
+ *
+ * Statuses: MALFORMED if the result would break a rule of form; EXPIRED if a hop has expired or
+ * would outlive the key; as certshift_scion_store_sign_message.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_extend_beacon(const certshift_scion_store *store,
+                                                     const uint8_t *beacon,
+                                                     size_t beacon_len,
+                                                     const uint8_t *body,
+                                                     size_t body_len,
+                                                     int64_t time,
+                                                     certshift_buffer **extended);
+
+/**
+ * For an AS: a ChainRenewalRequest for `new_key`, signed with a current key that the store has.
+ * The caller frees `*request`.
+ *
+ * Statuses: as certshift_scion_store_sign_message. An expired chain cannot be renewed.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_renewal_request(const certshift_scion_store *store,
+                                                 uint64_t isd_as,
+                                                 const certshift_signer *new_key,
+                                                 int64_t time,
+                                                 certshift_buffer **request);
+
+/**
+ * For a CA in the ISD `isd`: checks a ChainRenewalRequest, and issues nothing. The report's
+ * accepted certificate is the current one of the AS that asks, so that the CA can apply its own
+ * policy.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, SCION_CHAIN, NOT_BUILT; those of
+ * certshift_scion_store_verify_chain.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_renewal_verify(const certshift_scion_store *store,
+                                                uint16_t isd,
+                                                const uint8_t *request,
+                                                size_t request_len,
+                                                int64_t time,
+                                                certshift_report **report);
+
+/**
+ * For a CA: checks a request as certshift_scion_renewal_verify does, and gives the
+ * ChainRenewalResponse. The new certificate lasts `lifetime_seconds` from the time; 0 means three
+ * days. The response is signed with the AS key of the CA's own AS, which the store has to have.
+ * The caller frees `*response`.
+ *
+ * Statuses: EXPIRED if `ca` does not cover the new certificate; those of
+ * certshift_scion_renewal_verify and certshift_scion_store_sign_message.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_renewal_issue(const certshift_scion_store *store,
+                                               const certshift_cert *ca,
+                                               const certshift_signer *ca_key,
+                                               const uint8_t *request,
+                                               size_t request_len,
+                                               uint32_t lifetime_seconds,
+                                               int64_t time,
+                                               certshift_buffer **response,
+                                               certshift_report **report);
+
+/**
+ * For the AS: checks that a ChainRenewalResponse has a valid chain for `isd_as` and for the file
+ * `new_public_key`, and gives it as PEM. Nothing is replaced: save it, then call
+ * certshift_scion_store_add_signer. The caller frees `*chain`.
+ *
+ * Statuses: MALFORMED, SCION_CHAIN, NOT_BUILT; those of certshift_scion_store_verify_chain. After
+ * NO_PATH, fetch the ISD's newest TRC and try again.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_renewal_accept(const certshift_scion_store *store,
+                                                uint64_t isd_as,
+                                                const uint8_t *new_public_key,
+                                                size_t new_public_key_len,
+                                                const uint8_t *response,
+                                                size_t response_len,
+                                                int64_t time,
+                                                certshift_buffer **chain,
+                                                certshift_report **report);
 
 /**
  * A signer whose private key never enters the library. `algorithm` is a name such as

@@ -39,6 +39,7 @@ struct Free {
     CERTSHIFT_FREES(ct_server)
     CERTSHIFT_FREES(scion_trc)
     CERTSHIFT_FREES(scion_message)
+    CERTSHIFT_FREES(scion_segment)
     CERTSHIFT_FREES(scion_store)
     CERTSHIFT_FREES(signer)
 #undef CERTSHIFT_FREES

@@ -46,6 +46,7 @@ features! {
     CT = "ct",
     CT_LOG = "ct-log",
     SCION = "scion",
+    SCION_SIGN = "scion-sign",
     SIGN = "sign",
     RSA = "rsa",
     ED25519 = "ed25519",

@@ -124,3 +124,13 @@ pub const TRC_SIGNATURES: Limit = Limit::new(4, "signatures by one certificate o
 pub const ISD_ROOTS: Limit = Limit::new(4095, "bare roots of one ISD");
 /// What gRPC, which carries them, takes by default.
 pub const SCION_MESSAGE_BYTES: Limit = Limit::new(4 * MIB, "bytes in a SCION message or its associated data");
+/// Real segments have a few kilobytes. Each entry's signature hashes all that stands before it.
+pub const SEGMENT_BYTES: Limit = Limit::new(MIB, "bytes in a path segment");
+/// A packet's whole path has room for 64 hop fields.
+pub const SEGMENT_ENTRIES: Limit = Limit::new(64, "entries in a path segment");
+/// More than the members of the largest exchange.
+pub const SEGMENT_PEERS: Limit = Limit::new(4096, "peers in an entry of a path segment");
+/// A store keeps eight for a key, and the reference all that have not expired.
+pub const REPLY_CHAINS: Limit = Limit::new(64, "chains in a reply");
+/// An AS needs two or three at a time; the rest leaves room for a host of many ASes.
+pub const OWN_CHAINS: Limit = Limit::new(1024, "chains with a private key in a SCION store");

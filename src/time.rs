@@ -40,6 +40,11 @@ impl Time {
         Ok(Self(seconds * 1000))
     }
 
+    /// The first or the last time for one that is out of range.
+    pub fn nearest(millis: i64) -> Self {
+        Self(millis.clamp(Self::FIRST.0, Self::NEVER.0))
+    }
+
     pub fn millis(self) -> i64 {
         self.0
     }

@@ -11,7 +11,7 @@ use super::oid::{Oid, oid};
 use super::tag::{SEQUENCE, SET, constructed};
 use crate::error::Result;
 
-const SIGNED_DATA: &[u8] = oid!(rfc5911::ID_SIGNED_DATA);
+pub const SIGNED_DATA: &[u8] = oid!(rfc5911::ID_SIGNED_DATA);
 /// ContentInfo, its content, SignedData, and one of its fields.
 const MOST_INDEFINITE_LAYERS: u8 = 4;
 

@@ -72,6 +72,10 @@ impl Hash {
         }
     }
 
+    pub fn sha256(message: &[u8]) -> [u8; 32] {
+        Sha256::digest(message).into()
+    }
+
     pub fn digest(self, message: &[u8]) -> Digest {
         let mut digest = Digest { bytes: [0; 64], length: self.size() };
         let out = &mut digest.bytes[..self.size()];

@@ -4,7 +4,7 @@ use std::ptr;
 
 use libc::{c_char, size_t};
 
-use super::boundary::{c_string, catch, guard, lend_text, once};
+use super::boundary::{c_string, catch, cleared, given, guard, lend_text, once};
 
 use super::results::{certshift_cert, certshift_path, certshift_report};
 use crate::error::Result;
@@ -18,6 +18,19 @@ pub(super) fn reporting(
 ) -> certshift_status {
     let mut check = Some(check);
     reporting_any(out, &mut |report| once(&mut check)?(report))
+}
+
+/// As `reporting`, for a check that also makes a handle. After a failure that is NULL.
+pub(super) fn making<T>(
+    made: Option<&mut *mut T>,
+    report: Option<&mut *mut certshift_report>,
+    make: impl FnOnce(Option<&mut Report>) -> Result<T>,
+) -> certshift_status {
+    let made = cleared(made);
+    reporting(report, |report| {
+        let made = given(made, "the output")?;
+        make(report).map(|value| *made = Box::into_raw(Box::new(value)))
+    })
 }
 
 #[inline(never)]

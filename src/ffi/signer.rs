@@ -9,6 +9,7 @@ use super::buffer::certshift_buffer;
 use super::context::{Context, certshift_release};
 use crate::crypto::{Algorithm, Scheme, Signer, private_key};
 use crate::error::Result;
+use crate::features;
 use crate::input::{self, Kind};
 use crate::status::certshift_status;
 
@@ -53,7 +54,9 @@ pub unsafe extern "C" fn certshift_signer_new(
     signer: Option<&mut *mut certshift_signer>,
 ) -> certshift_status {
     create(signer, || {
-        crate::features::PATH.require()?;
+        if !features::SCION_SIGN.built {
+            features::PATH.require()?;
+        }
         // SAFETY: the header's contract for strings and bytes.
         let (algorithm, key) =
             unsafe { (string(algorithm, "algorithm")?, bytes(public_key, public_key_len, "public_key")?) };

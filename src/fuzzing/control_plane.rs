@@ -1,9 +1,15 @@
 //! Targets for SCION.
 
+use std::sync::Arc;
+
 use super::{files, judged, now, reported};
+use crate::blob::Format;
+use crate::crypto::private_key;
+use crate::findings::Findings;
 use crate::scion::message::Message;
-use crate::scion::{IsdAs, Trc};
-use crate::verifier::{Request, scion as checks};
+use crate::scion::segment::SegmentKind;
+use crate::scion::{IsdAs, Store, Trc, signing};
+use crate::verifier::{Request, control_service as service, scion as checks};
 
 /// A TRC, its update, a chain and a signed message.
 pub fn scion(data: &[u8]) -> Option<()> {
@@ -25,4 +31,29 @@ pub fn scion(data: &[u8]) -> Option<()> {
     }
     let (message, anyone) = (judged(Message::parse(message))?, IsdAs::parse("0-0").ok()?);
     reported(|report| checks::verify_message(&store, &message, b"segment", anyone, now(), report))
+}
+
+/// A TRC, a chain with its private key, and a file that is tried as all that a neighbour sends, and
+/// as an export's content. What the store takes, it can export, and what it signs, it can verify.
+pub fn control_service(data: &[u8]) -> Option<()> {
+    let [trc, chain, key, file] = files(data);
+    let (store, findings) = (judged(checks::new_store(false, 1 << 20, 0))?, &mut Findings::default());
+    judged(store.trust_trc(&judged(Trc::load(trc))?, findings))?;
+    let signer = Arc::new(judged(private_key::load(key))?);
+    judged(service::add_signer(&store, &signer, chain, now(), None))?;
+    let own = IsdAs::parse("1-ff00:0:110").ok()?;
+
+    reported(|report| service::verify_segment(&store, file, SegmentKind::Segment, now(), report));
+    reported(|report| service::check_renewal(&store, 1, file, now(), report));
+    reported(|report| service::check_renewed(&store, own, &signer.key, file, now(), report));
+    judged(store.answer_trc(file));
+    judged(store.answer_chains(file, now()));
+    judged(store.take_chains(b"\x08\x81\x80\x80\x80\x80\x80\x40\x12\x01k", file, now(), findings));
+    judged(Store::read_trc_reply(b"\x08\x01", file));
+    if let Some(beacon) = judged(store.extend_beacon(&judged(signing::new_beacon(now(), 1))?, file, now())) {
+        assert!(service::verify_segment(&store, &beacon, SegmentKind::Beacon, now(), None).is_ok());
+    }
+    judged(store.import(&Format { tag: b"CSSS", what: "state" }.seal(file), now(), findings))?;
+    assert!(store.import(&store.export().unwrap(), now(), findings).is_ok());
+    Some(())
 }

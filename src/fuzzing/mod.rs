@@ -7,7 +7,7 @@ mod control_plane;
 mod transparency;
 
 pub use certificates::{input, issuing, path, splice, verifier, x509};
-pub use control_plane::scion;
+pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, state};
 
 use crate::error::Result;

@@ -16,7 +16,7 @@ use crate::error::{self, Result, Status};
 use crate::findings::{Finding, Findings};
 use crate::hybrid;
 use crate::path::Path;
-use crate::scion::MissingTrcs;
+use crate::scion::Missing;
 use crate::x509::{Certificate, Signed};
 
 /// Which certificate of a pair a path is for. An ordinary certificate is a base.
@@ -49,7 +49,11 @@ pub struct Report {
     pub findings: Findings,
     pub scts: Vec<Judged>,
     pub log_list_age: Option<i64>,
-    pub missing_trcs: Vec<MissingTrcs>,
+    pub missing: Missing,
+    /// The entry of a segment that the outcome is about.
+    pub failed_entry: Option<usize>,
+    /// Whether a SCION store learnt anything.
+    pub is_new: bool,
     /// Further top-level keys of the JSON.
     pub details: Map<String, Value>,
 }
@@ -64,7 +68,9 @@ impl Default for Report {
             findings: Findings::default(),
             scts: Vec::new(),
             log_list_age: None,
-            missing_trcs: Vec::new(),
+            missing: Missing::default(),
+            failed_entry: None,
+            is_new: false,
             details: Map::new(),
         }
     }
@@ -104,6 +110,11 @@ impl Report {
 
     pub fn detail(&mut self, key: &str, value: impl Into<Value>) {
         self.details.insert(key.into(), value.into());
+    }
+
+    pub fn set_new(&mut self, is_new: bool) {
+        self.is_new = is_new;
+        self.detail("new", is_new);
     }
 
     pub fn evidence(&self) -> &[Value] {

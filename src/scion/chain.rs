@@ -89,6 +89,10 @@ impl Chain {
         Ok(Self { leaf: Arc::clone(leaf), ca: Arc::clone(ca), isd_as })
     }
 
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.leaf.der() == other.leaf.der() && self.ca.der() == other.ca.der()
+    }
+
     /// Finds a root that signed the CA's certificate and is valid at the time.
     pub fn anchor(
         self,

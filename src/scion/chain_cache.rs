@@ -56,6 +56,10 @@ impl ChainCache {
         self.chains.len()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Anchored>> {
+        self.chains.values()
+    }
+
     /// The chains for one key, the first to expire first.
     pub fn find(&self, isd_as: IsdAs, key_id: &Bytes) -> impl Iterator<Item = &Arc<Anchored>> {
         let from = (isd_as, key_id.clone(), Time::FIRST, Default::default());
@@ -66,8 +70,8 @@ impl ChainCache {
     }
 
     /// Makes room at the cost of the ISD that holds most, so that one cannot push the others out.
-    /// A dropped chain is simply asked for again.
-    pub fn insert(&mut self, anchored: Arc<Anchored>) -> Result<()> {
+    /// A dropped chain is simply asked for again. Says whether the chain was new.
+    pub fn insert(&mut self, anchored: Arc<Anchored>) -> Result<bool> {
         let key = key_of(&anchored.chain);
         ensure!(
             cost(&key) <= self.limit,
@@ -75,6 +79,7 @@ impl ChainCache {
             "the chain alone is over the store's limit of {} bytes",
             self.limit
         );
+        let is_new = !self.chains.contains_key(&key);
         self.remove(&key);
         let siblings: Vec<_> = self.find(key.0, &key.1).collect();
         if siblings.len() >= CHAINS_PER_KEY {
@@ -95,7 +100,7 @@ impl ChainCache {
         self.bytes += cost(&key);
         share.by_expiry.insert((key.2, key.clone()));
         self.chains.insert(key, anchored);
-        Ok(())
+        Ok(is_new)
     }
 
     fn remove(&mut self, key: &Key) {

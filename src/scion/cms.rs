@@ -5,17 +5,20 @@ use bytes::Bytes;
 use der::DecodeValue;
 use der::asn1::{IntRef, OctetStringRef};
 
-use crate::asn1::cms::SignedData;
+use crate::asn1::cms::{SIGNED_DATA, SignedData};
 use crate::asn1::oid::oid;
 use crate::asn1::{Element, Field, Oid, Remainder, SetOf, decode, decode_implicit, elements, tag, write};
-use crate::crypto::{Algorithm, AlgorithmId, Hash, KeyInfo, PublicKey};
+use crate::crypto::{Algorithm, AlgorithmId, Hash, KeyInfo, PublicKey, Signer};
 use crate::error::{Result, Within};
+use crate::input::Kind;
 use crate::limits;
 use crate::platform::HashMap;
-use crate::x509::{Attribute, Certificate, Name, RdnSequence};
+use crate::time::Time;
+use crate::x509::{Attribute, Certificate, Item, Name, RdnSequence};
 
 const DATA: &[u8] = oid!(rfc5911::ID_DATA);
 const CONTENT_TYPE: &[u8] = oid!(rfc5911::ID_CONTENT_TYPE);
+const SIGNING_TIME: &[u8] = oid!(rfc5911::ID_SIGNING_TIME);
 const MESSAGE_DIGEST: &[u8] = oid!(rfc5911::ID_MESSAGE_DIGEST);
 
 /// RFC 5652 5.2.
@@ -69,6 +72,8 @@ pub fn signer_id(certificate: &Certificate) -> SignerId {
 pub struct Envelope {
     /// The certificates that it carries, undecoded.
     pub certificates: Vec<Bytes>,
+    /// With those that name nobody.
+    pub signer_info_count: usize,
     /// The payload's hashes, in the order of `Hash::ALL`.
     digests: [Vec<u8>; 3],
     /// The SignerInfos, which are read only when their certificate has to sign.
@@ -91,7 +96,8 @@ impl Envelope {
             .read("the certificates", |certificate: Element| Ok(der.slice_ref(certificate.raw)))?;
 
         let mut signers: HashMap<_, Vec<_>> = HashMap::default();
-        for info in SetOf::<Field<SignerInfo>>::over(data.signer_infos.content).read("signerInfos", Ok)? {
+        let infos = SetOf::<Field<SignerInfo>>::over(data.signer_infos.content).read("signerInfos", Ok)?;
+        for info in &infos {
             if let Some(id) = info.get("a SignerInfo")?.issuer_and_serial_number {
                 let issuer = Name::parse(der.slice_ref(id.issuer.raw)).within("a signer's issuer")?;
                 let serial = der.slice_ref(id.serial_number.as_bytes());
@@ -99,7 +105,7 @@ impl Envelope {
             }
         }
         let digests = Hash::ALL.map(|hash| hash.digest(payload).to_vec());
-        Ok((Self { certificates, digests, signers }, der.slice_ref(payload)))
+        Ok((Self { certificates, signer_info_count: infos.len(), digests, signers }, der.slice_ref(payload)))
     }
 
     pub fn signature_count(&self) -> usize {
@@ -149,4 +155,42 @@ fn only_value<'a>(attributes: &[Attribute<'a>], wanted: &[u8]) -> Result<&'a [u8
         (Some(only), None) => Ok(only.values.rest),
         _ => bail!(Malformed, "it does not have one contentType and one messageDigest"),
     }
+}
+
+/// A ContentInfo around `payload`, signed for the first of `certificates` and carrying them all.
+pub fn seal(
+    payload: &[u8],
+    certificates: [&Certificate; 2],
+    signer: &Signer,
+    hash: Hash,
+    time: Time,
+) -> Result<Vec<u8>> {
+    let attribute = |id, value: Vec<u8>| Item::encode(Kind::Csr, id, false, &value);
+    let mut attributes = [
+        attribute(CONTENT_TYPE, write::oid(DATA)),
+        attribute(SIGNING_TIME, write::time(time)?),
+        attribute(MESSAGE_DIGEST, write::element(tag::OCTET_STRING, &[&*hash.digest(payload)])),
+    ];
+    attributes.sort();
+    let signature = signer.sign(&write::element(tag::SET, &attributes))?;
+    let (own, digest_algorithm) = (certificates[0], write::sequence(&[write::oid(hash.oid())]));
+    let signer_info = write::sequence(&[
+        write::unsigned(1),
+        write::sequence(&[&*own.issuer.der, &write::element(tag::INTEGER, &[&own.serial])]),
+        digest_algorithm.clone(),
+        write::element(tag::constructed(0), &attributes),
+        signer.algorithm.to_der(),
+        write::element(tag::OCTET_STRING, &[signature]),
+    ]);
+    let content = write::element(tag::constructed(0), &[write::element(tag::OCTET_STRING, &[payload])]);
+    let mut carried = certificates.map(Certificate::der);
+    carried.sort();
+    let data = write::sequence(&[
+        write::unsigned(1),
+        write::element(tag::SET, &[digest_algorithm]),
+        write::sequence(&[write::oid(DATA), content]),
+        write::element(tag::constructed(0), &carried),
+        write::element(tag::SET, &[signer_info]),
+    ]);
+    Ok(write::sequence(&[write::oid(SIGNED_DATA), write::element(tag::constructed(0), &[data])]))
 }

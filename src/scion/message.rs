@@ -1,74 +1,11 @@
 //! Signed control-plane messages, which are protobuf.
 
 use bytes::Bytes;
-use prost::{Message as _, encoding};
 
-use super::{IsdAs, TrcId};
+use super::{IsdAs, TrcId, proto};
 use crate::crypto::{Algorithm, Hash};
 use crate::error::Result;
 use crate::{features, limits};
-
-#[derive(prost::Message)]
-struct SignedMessage {
-    #[prost(bytes = "bytes", tag = "1")]
-    header_and_body: Bytes,
-    #[prost(bytes = "bytes", tag = "2")]
-    signature: Bytes,
-}
-
-#[derive(prost::Message)]
-struct HeaderAndBody {
-    #[prost(bytes = "bytes", tag = "1")]
-    header: Bytes,
-    #[prost(bytes = "bytes", tag = "2")]
-    body: Bytes,
-}
-
-#[derive(prost::Message)]
-struct Header {
-    #[prost(int32, tag = "1")]
-    signature_algorithm: i32,
-    #[prost(bytes = "bytes", tag = "2")]
-    verification_key_id: Bytes,
-    #[prost(message, optional, tag = "3")]
-    timestamp: Option<Timestamp>,
-    #[prost(bytes = "bytes", tag = "4")]
-    metadata: Bytes,
-    #[prost(int32, tag = "5")]
-    associated_data_length: i32,
-}
-
-#[derive(prost::Message)]
-struct Timestamp {
-    #[prost(int64, tag = "1")]
-    seconds: i64,
-}
-
-#[derive(prost::Message)]
-struct VerificationKeyId {
-    #[prost(uint64, tag = "1")]
-    isd_as: u64,
-    #[prost(bytes = "bytes", tag = "2")]
-    subject_key_id: Bytes,
-    #[prost(uint64, tag = "3")]
-    trc_base: u64,
-    #[prost(uint64, tag = "4")]
-    trc_serial: u64,
-}
-
-/// In protobuf the last of a repeated field wins. A forger could then move the start of the
-/// associated data, which it may have chosen, into the message as a second header and body.
-fn repeats_a_field(mut header_and_body: &[u8]) -> std::result::Result<bool, prost::DecodeError> {
-    let mut seen = [false; 2];
-    while !header_and_body.is_empty() {
-        let (tag, wire_type) = encoding::decode_key(&mut header_and_body)?;
-        encoding::skip_field(wire_type, tag, &mut header_and_body, Default::default())?;
-        if seen.get_mut(tag as usize - 1).is_some_and(|seen| std::mem::replace(seen, true)) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
 
 /// By its number in a message's header.
 pub fn algorithm(number: i64) -> Result<Algorithm> {
@@ -79,7 +16,7 @@ pub fn algorithm(number: i64) -> Result<Algorithm> {
 
 /// What a message claims. None of it is verified.
 pub struct Message {
-    header_and_body: Bytes,
+    pub header_and_body: Bytes,
     pub signature: Bytes,
     pub algorithm: Algorithm,
     pub isd_as: IsdAs,
@@ -95,18 +32,23 @@ pub struct Message {
 impl Message {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         features::SCION.require()?;
-        limits::SCION_MESSAGE_BYTES.check(bytes.len())?;
-        let malformed = |cause| error!(Malformed, "the input is not a signed SCION message: {cause}");
-        let SignedMessage { header_and_body, signature } = SignedMessage::decode(bytes).map_err(malformed)?;
+        Self::new(proto::decode(&proto::copy(bytes)?, "the signed SCION message")?)
+    }
+
+    pub(super) fn new(
+        proto::SignedMessage { header_and_body, signature }: proto::SignedMessage,
+    ) -> Result<Self> {
+        const WHAT: &str = "header_and_body";
+        // In protobuf the last of a repeated field wins. A forger could then move the start of the
+        // associated data, which it may have chosen, into the message as a second header and body.
         ensure!(
-            !repeats_a_field(&header_and_body).map_err(malformed)?,
+            proto::count(&header_and_body, 1, WHAT)? <= 1 && proto::count(&header_and_body, 2, WHAT)? <= 1,
             Malformed,
             "the message has two headers or two bodies"
         );
-        let HeaderAndBody { header, body } =
-            HeaderAndBody::decode(header_and_body.clone()).map_err(malformed)?;
-        let header = Header::decode(header).map_err(malformed)?;
-        let key = VerificationKeyId::decode(header.verification_key_id).map_err(malformed)?;
+        let proto::HeaderAndBody { header, body } = proto::decode(&header_and_body, WHAT)?;
+        let header: proto::Header = proto::decode(&header, "the header")?;
+        let key: proto::VerificationKeyId = proto::decode(&header.verification_key_id, "the key id")?;
         let isd_as = IsdAs(key.isd_as);
         ensure!(
             !isd_as.has_wildcard() && !key.subject_key_id.is_empty(),

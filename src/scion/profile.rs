@@ -16,7 +16,7 @@ use crate::x509::{Certificate, Validity, oids};
 const SENSITIVE: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.1");
 const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
 const ROOT: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.3");
-const TIME_STAMPING: &[u8] = oid!(rfc5280::ID_KP_TIME_STAMPING);
+pub(super) const TIME_STAMPING: &[u8] = oid!(rfc5280::ID_KP_TIME_STAMPING);
 
 /// Those that the 2020 text lists: country, organization, unit, qualifier, state, common name,
 /// serial number and ISD-AS. Any other keeps the string type that its own standard gives it.
@@ -450,7 +450,7 @@ pub(super) fn check_critical_extensions(certificate: &Certificate) -> Result<()>
     certificate.signed.unknown_critical(|id| UNDERSTOOD.contains(&id))
 }
 
-fn curve_of(key: &[u8]) -> Option<Curve> {
+pub(super) fn curve_of(key: &[u8]) -> Option<Curve> {
     match KeyInfo::parse(key).and_then(KeyInfo::scheme) {
         Ok(Scheme::Ecdsa(curve)) => Some(curve),
         _ => None,

@@ -5,32 +5,59 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bytes::Bytes;
+
 use super::chain::{Anchored, Chain, Goal};
 use super::chain_cache::ChainCache;
-use super::message::Message;
+
 use super::profile::{Profile, Type};
-use super::trust::{Roots, Trust};
+use super::trust::{Record, Roots, SignedCopy, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, MissingTrcs, Trc, TrcId};
 use crate::context::LinkCheck;
-use crate::crypto::KeyCache;
-use crate::error::{Result, Status};
+use crate::crypto::{KeyCache, Signer};
+use crate::error::Result;
 use crate::features;
 use crate::findings::{Finding, Findings};
 use crate::fingerprint::Fingerprint;
 use crate::path::Purpose;
 use crate::platform::Shared;
-use crate::text::hex;
+
 use crate::time::Time;
 use crate::x509::Certificate;
 
+/// A chain whose private key the caller has.
+#[derive(Clone)]
+pub struct OwnChain {
+    pub anchored: Arc<Anchored>,
+    pub signer: Arc<Signer>,
+}
+
+/// What became of a TRC that was offered as an update.
+pub enum Taken {
+    Update(UpdateKind),
+    /// The store had the TRC, but not its signatures.
+    Signatures,
+    Nothing,
+}
+
 /// TRCs and roots by ISD, and the chains that have been verified under them.
 pub struct Store {
-    strict: bool,
+    pub(super) strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,
-    keys: Arc<KeyCache>,
-    trust: Shared<BTreeMap<u16, Arc<Trust>>>,
-    chains: Shared<ChainCache>,
+    pub(super) keys: Arc<KeyCache>,
+    pub(super) trust: Shared<BTreeMap<u16, Arc<Trust>>>,
+    pub(super) chains: Shared<ChainCache>,
+    /// Apart from `chains`, so that no flood of other chains can push them out.
+    pub(super) own: Shared<Vec<OwnChain>>,
+}
+
+/// Anyone can pad a valid TRC with signatures that nothing requires. Such a file is not kept, which
+/// leaves the place for a plain one.
+fn copy_of(trc: &Trc, is_checked: bool) -> Option<SignedCopy> {
+    const ROOM_FOR_OUTGOING_VOTERS: usize = 64 << 10;
+    (trc.der.len() <= 3 * trc.payload.der.len() + ROOM_FOR_OUTGOING_VOTERS)
+        .then(|| SignedCopy { der: trc.der.clone(), is_checked })
 }
 
 impl Store {
@@ -46,11 +73,12 @@ impl Store {
             links,
             keys,
             trust: Shared::default(),
+            own: Shared::default(),
             chains: Shared::new(ChainCache::new(chain_bytes)),
         })
     }
 
-    fn trust(&self, isd: u16) -> Option<Arc<Trust>> {
+    pub(super) fn trust(&self, isd: u16) -> Option<Arc<Trust>> {
         self.trust.read(|trust| trust.get(&isd).cloned())
     }
 
@@ -66,39 +94,58 @@ impl Store {
             .finish()
     }
 
-    /// Applies all of the changes, or none.
-    fn change_trust<T>(
+    /// Applies all of the changes, or none. Says whether any of them brought something new.
+    pub(super) fn change_trust<T>(
         &self,
         changes: &[(u16, T)],
-        apply: impl Fn(&mut Trust, &T) -> Result<()>,
-    ) -> Result<()> {
+        mut apply: impl FnMut(&mut Trust, &T) -> Result<bool>,
+    ) -> Result<bool> {
         self.trust.write(|trust| {
-            let mut changed = BTreeMap::new();
+            let (mut changed, mut is_new) = (BTreeMap::new(), false);
             for (isd, change) in changes {
-                apply(
-                    Arc::make_mut(
-                        changed.entry(*isd).or_insert_with(|| trust.get(isd).cloned().unwrap_or_default()),
-                    ),
-                    change,
-                )?;
+                let own = changed.entry(*isd).or_insert_with(|| trust.get(isd).cloned().unwrap_or_default());
+                is_new |= apply(Arc::make_mut(own), change)?;
             }
             trust.extend(changed);
-            Ok(())
+            Ok(is_new)
         })
     }
 
-    fn add_trc(&self, trc: &Trc, from_operator: bool) -> Result<()> {
-        self.change_trust(&[(trc.payload.id.isd, Arc::new(trc.without_envelope()?))], |trust, trc| {
-            trust.add_trc(trc, from_operator)
-        })
+    /// A warning, and a rejection under strict.
+    pub(super) fn check_reset(&self, trust: &Trust, trc: &Trc, findings: &mut Findings) -> Result<()> {
+        let Some([old, new]) = trust.forbidden_reset(trc) else { return Ok(()) };
+        let breach = error!(TrcInvalid, "{new} follows a trust reset, which {old} forbids");
+        if self.strict {
+            return Err(findings.stop("trc-trust-reset", breach));
+        }
+        findings.warnings.push(Finding::new("trc-trust-reset", breach.message.into()));
+        Ok(())
     }
 
-    pub fn trust_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<()> {
+    /// The TRC's file, unless its signatures are seen to be wrong.
+    fn signed_copy(&self, trc: &Trc) -> Option<SignedCopy> {
+        let (id, unheard) = (trc.payload.id, &mut Findings::default());
+        let trust = self.trust(id.isd).unwrap_or_default();
+        match id.predecessor().map(|wanted| trust.get(wanted)) {
+            None => trc.verify_base(self.strict, unheard).ok().and_then(|()| copy_of(trc, true)),
+            Some(Some(old)) => {
+                update::verify(old, trc, self.strict, unheard).ok().and_then(|_| copy_of(trc, true))
+            }
+            Some(None) => copy_of(trc, false).filter(|_| trc.envelope.signature_count() > 0),
+        }
+    }
+
+    /// Says whether anything was new.
+    pub fn trust_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<bool> {
         trc.check_content(self.strict, findings)?;
-        self.add_trc(trc, true)
+        let signed = self.signed_copy(trc);
+        self.change_trust(&[(trc.payload.id.isd, Arc::new(trc.without_envelope()?))], |trust, trc| {
+            self.check_reset(trust, trc, findings)?;
+            trust.add_trc(trc, signed.clone(), true)
+        })
     }
 
-    pub fn trust_roots(&self, roots: &[Arc<Certificate>], findings: &mut Findings) -> Result<()> {
+    pub fn trust_roots(&self, roots: &[Arc<Certificate>], findings: &mut Findings) -> Result<bool> {
         let checked = roots.iter().map(|root| {
             Profile::new(root, self.strict, findings).check(Some(Type::Root))?;
             Ok((IsdAs::required_in(&root.subject)?.isd(), root))
@@ -106,12 +153,16 @@ impl Store {
         self.change_trust(&checked.collect::<Result<Vec<_>>>()?, |trust, root| trust.add_root(root))
     }
 
-    /// `None` if the store had it already.
-    pub fn update_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<Option<UpdateKind>> {
+    pub fn update_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<Taken> {
         let id = trc.payload.id;
         let trust = self.trust(id.isd).unwrap_or_default();
-        if trust.knows(trc)? {
-            return Ok(None);
+        if trust.knows(id, &Record::of(trc, None))? {
+            let has_good_copy = trust.records[&id].signed.as_ref().is_some_and(|copy| copy.is_checked);
+            let better =
+                (!has_good_copy).then(|| self.signed_copy(trc)).flatten().filter(|copy| copy.is_checked);
+            let add = |trust: &mut Trust, _: &()| trust.add_record(id, Record::of(trc, better.clone()));
+            let is_new = better.is_some() && self.change_trust(&[(id.isd, ())], add)?;
+            return Ok(if is_new { Taken::Signatures } else { Taken::Nothing });
         }
         let Some(wanted) = id.predecessor() else {
             return Err(findings.stop(
@@ -123,7 +174,9 @@ impl Store {
             .get(wanted)
             .ok_or_else(|| error!(ScionTrcNeeded, "{id} needs its predecessor, {wanted}"))?;
         let kind = update::verify(predecessor, trc, self.strict, findings)?;
-        self.add_trc(trc, false).map(|()| Some(kind))
+        let add = |trust: &mut Trust, kept: &Arc<Trc>| trust.add_trc(kept, copy_of(trc, true), false);
+        let is_new = self.change_trust(&[(id.isd, Arc::new(trc.without_envelope()?))], add)?;
+        Ok(if is_new { Taken::Update(kind) } else { Taken::Nothing })
     }
 
     /// The signatures of a chain, up to a root that counts at the time. `Anchored::check` remains.
@@ -154,8 +207,24 @@ impl Store {
         chain.anchor(&roots, &*self.links, time, self.strict, findings)
     }
 
-    pub fn remember(&self, anchored: Arc<Anchored>) -> Result<()> {
+    /// Says whether the chain was new.
+    pub fn remember(&self, anchored: Arc<Anchored>) -> Result<bool> {
         self.chains.write(|chains| chains.insert(anchored))
+    }
+
+    /// Every kept chain of a key, valid or not; the likeliest to be valid last.
+    pub(super) fn chains_of(&self, isd_as: IsdAs, key_id: &Bytes) -> Vec<Arc<Anchored>> {
+        let mut found: Vec<_> = self.chains.read(|chains| chains.find(isd_as, key_id).cloned().collect());
+        self.own.read(|own| {
+            for OwnChain { anchored, .. } in own {
+                let Chain { leaf, isd_as: own_isd_as, .. } = &anchored.chain;
+                let fits = *own_isd_as == isd_as && leaf.subject_key_id.as_ref() == Some(key_id);
+                if fits && !found.iter().any(|known| known.chain.is_same(&anchored.chain)) {
+                    found.push(Arc::clone(anchored));
+                }
+            }
+        });
+        found
     }
 
     pub fn chain_count(&self) -> usize {
@@ -164,10 +233,13 @@ impl Store {
 
     pub fn drop_expired(&self, time: Time) {
         self.chains.write(|chains| chains.drop_expired(time));
+        // Outside the lock, as freeing a signer calls back into the caller.
+        let has_expired = |own: &mut OwnChain| time.is_past(own.anchored.chain.leaf.validity.not_after);
+        drop(self.own.write(|own| own.extract_if(.., has_expired).collect::<Vec<_>>()));
     }
 
     /// A remembered chain, against today's trust. Its signatures stand as long as its root does.
-    fn check_again(
+    pub(super) fn check_again(
         &self,
         known: &Arc<Anchored>,
         roots: &Roots,
@@ -197,73 +269,5 @@ impl Store {
     pub fn missing_before(&self, update: TrcId) -> Option<MissingTrcs> {
         let known = self.trust(update.isd).and_then(|trust| trust.latest_before(update));
         Some(MissingTrcs::up_to(update.predecessor()?, known))
-    }
-
-    /// Gives the chain of the key that signed.
-    pub fn verify_message(
-        &self,
-        message: &Message,
-        associated: &[u8],
-        expected: IsdAs,
-        time: Time,
-        findings: &mut Findings,
-    ) -> Result<Arc<Anchored>> {
-        let (signer, named_trc) = (message.isd_as, message.trc);
-        ensure!(signer == expected, ScionChain, "it names {signer} as its signer, not {expected}");
-        let signed = message.signed_bytes(associated)?;
-        let trust = self.trust(signer.isd()).ok_or_else(|| {
-            error!(ScionTrcNeeded, "no TRC of ISD {} is trusted; its signer knew {named_trc}", signer.isd())
-        })?;
-
-        let needs_trc = trust.missing(named_trc, time).first().map(|missing| {
-            error!(
-                ScionTrcNeeded,
-                "its signer knew {named_trc}, and its root may have been withdrawn; fetch {missing}"
-            )
-        });
-        let roots = findings.step("chain-trc", trust.roots(time)).map_err(|error| match needs_trc {
-            Some(_) => error.recast(Status::Expired, Status::ScionTrcNeeded),
-            None => error,
-        })?;
-
-        let mut failure = None;
-        let candidates: Vec<_> =
-            self.chains.read(|chains| chains.find(signer, &message.key_id).cloned().collect());
-        let signer_chain = candidates.iter().rev().find_map(|known| {
-            let mut attempt = Findings::default();
-            let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {
-                self.keys
-                    .verify(&anchored.chain.leaf.key, message.algorithm, &signed, &message.signature)
-                    .map(|_| anchored)
-            });
-            verdict
-                .map_err(|error| {
-                    failure = failure
-                        .take()
-                        .filter(|_| error.status != Status::BadSignature)
-                        .or(Some((error, attempt)))
-                })
-                .ok()
-        });
-        // A forgery under a known key must not send the caller fetching.
-        if let (None, Some((error, _))) = (&signer_chain, &failure)
-            && error.status == Status::BadSignature
-        {
-            return Err(error.clone());
-        }
-        needs_trc.map_or(Ok(()), Err)?;
-        signer_chain.ok_or_else(|| {
-            let wanted = format!(
-                "the chain of {signer} for the key {}",
-                hex(&message.key_id[..message.key_id.len().min(64)])
-            );
-            match failure {
-                Some((error, attempt)) => {
-                    findings.violations.extend(attempt.violations);
-                    error!(ScionKeyUnknown, "fetch {wanted} anew: {}", error.message)
-                }
-                None => error!(ScionKeyUnknown, "fetch {wanted}"),
-            }
-        })
     }
 }

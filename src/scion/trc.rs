@@ -23,6 +23,8 @@ use crate::{features, limits};
 /// A TRC whose syntax is right. None of its rules or signatures need hold.
 pub struct Trc {
     pub payload: Payload,
+    /// The whole file. Empty in a store, which keeps a copy of it apart.
+    pub(super) der: Bytes,
     pub(super) envelope: Envelope,
     /// The type of each certificate.
     pub(super) types: Vec<Option<Type>>,
@@ -56,14 +58,25 @@ impl Trc {
             Ok((envelope, Payload::parse(payload)?))
         });
         let (envelope, payload) = parts.map_err(blame(TrcInvalid)).within("the TRC")?;
+        Ok(Self { der: der.clone(), envelope, ..Self::unsigned(payload) })
+    }
+
+    pub(super) fn unsigned(payload: Payload) -> Self {
         let types = payload.certificates.iter().map(|certificate| Type::of(certificate)).collect();
-        Ok(Self { payload, envelope, types, profiles_passed: Default::default() })
+        Self {
+            payload,
+            der: Bytes::new(),
+            envelope: Envelope::default(),
+            types,
+            profiles_passed: Default::default(),
+        }
     }
 
     /// A copy to keep. Anyone can pad an envelope with signatures that nothing requires.
     pub(super) fn without_envelope(&self) -> Result<Self> {
         Ok(Self {
             payload: Payload::parse(Bytes::copy_from_slice(&self.payload.der))?,
+            der: Bytes::new(),
             envelope: Envelope::default(),
             types: self.types.clone(),
             profiles_passed: self

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use once_cell::race::OnceBox;
 
 use super::profile::Type;
@@ -17,8 +18,32 @@ use crate::x509::Certificate;
 
 /// The operator's TRCs and the newest updates are kept whole.
 const WHOLE_UPDATES: usize = 64;
-/// Of older ones only a hash stays, to notice a conflict: enough for a daily update for 27 years.
+/// Of older ones a hash stays, to notice a conflict: enough for a daily update for 27 years.
 const HASHED_TRCS: usize = 10_000;
+
+/// Signed files are kept for neighbours within this many bytes: over a thousand of a real size.
+const SIGNED_BYTES: usize = 16 << 20;
+
+/// A TRC's file, to hand on to those who ask.
+#[derive(Clone)]
+pub struct SignedCopy {
+    pub der: Bytes,
+    /// False for the operator's copy of an update whose predecessor the store lacks.
+    pub is_checked: bool,
+}
+
+/// What stays of every TRC that the store has taken.
+#[derive(Clone)]
+pub struct Record {
+    pub payload_hash: [u8; 32],
+    pub signed: Option<SignedCopy>,
+}
+
+impl Record {
+    pub fn of(trc: &Trc, signed: Option<SignedCopy>) -> Self {
+        Self { payload_hash: Hash::sha256(&trc.payload.der), signed }
+    }
+}
 
 /// One ISD's TRCs, or its bare roots.
 #[derive(Clone, Default)]
@@ -26,9 +51,9 @@ pub struct Trust {
     trcs: BTreeMap<TrcId, Arc<Trc>>,
     /// Those of `trcs` that did not come from the operator.
     updates: BTreeSet<TrcId>,
-    payload_hashes: BTreeMap<TrcId, Vec<u8>>,
+    pub records: BTreeMap<TrcId, Record>,
     /// They count only while there is no TRC, or no TRC could ever withdraw one.
-    bare_roots: Vec<Arc<Certificate>>,
+    pub bare_roots: Vec<Arc<Certificate>>,
     /// Worked out when it is first asked for, and forgotten at each change.
     fingerprint: OnceBox<[u8; 32]>,
 }
@@ -70,10 +95,6 @@ impl fmt::Display for MissingTrcs {
     }
 }
 
-fn payload_hash(trc: &Trc) -> Vec<u8> {
-    Hash::Sha256.digest(&trc.payload.der).to_vec()
-}
-
 impl Trust {
     pub fn latest(&self) -> Option<TrcId> {
         self.trcs.last_key_value().map(|(id, _)| *id)
@@ -96,31 +117,61 @@ impl Trust {
         self.trcs.get(&id)
     }
 
+    pub fn is_from_operator(&self, id: TrcId) -> bool {
+        self.trcs.contains_key(&id) && !self.updates.contains(&id)
+    }
+
     /// Two TRCs are equal if their payloads are.
-    pub fn knows(&self, trc: &Trc) -> Result<bool> {
-        let id = trc.payload.id;
-        let known =
-            self.payload_hashes.get(&id).cloned().or_else(|| self.get(id).map(|known| payload_hash(known)));
+    pub fn knows(&self, id: TrcId, record: &Record) -> Result<bool> {
+        let known = self.records.get(&id).map(|known| known.payload_hash);
         ensure!(
-            known.as_ref().is_none_or(|hash| *hash == payload_hash(trc)),
+            known.is_none_or(|hash| hash == record.payload_hash),
             TrcConflict,
             "a different TRC is already known as {id}"
         );
         Ok(known.is_some())
     }
 
-    pub fn add_trc(&mut self, trc: &Arc<Trc>, from_operator: bool) -> Result<()> {
-        let id = trc.payload.id;
-        if self.knows(trc)? && !from_operator {
-            return Ok(());
+    /// Says whether the TRC was new, or its signed copy better than the one that was kept.
+    pub fn add_record(&mut self, id: TrcId, record: Record) -> Result<bool> {
+        let worth = |record: &Record| record.signed.as_ref().map(|copy| copy.is_checked);
+        if self.knows(id, &record)? && worth(&record) <= worth(&self.records[&id]) {
+            return Ok(false);
         }
-        self.fingerprint = OnceBox::new();
-        self.payload_hashes.insert(id, payload_hash(trc));
-        self.trcs.insert(id, Arc::clone(trc));
-        if from_operator {
-            self.updates.remove(&id);
-        } else {
-            self.updates.insert(id);
+        self.records.insert(id, record);
+        let mut room = SIGNED_BYTES;
+        for record in self.records.values_mut().rev() {
+            let size = record.signed.as_ref().map_or(0, |copy| copy.der.len());
+            match room.checked_sub(size) {
+                Some(left) => room = left,
+                None => record.signed = None,
+            }
+        }
+        if self.records.len() > HASHED_TRCS
+            && let Some(oldest) = self.records.keys().copied().find(|id| !self.trcs.contains_key(id))
+        {
+            self.records.remove(&oldest);
+        }
+        Ok(true)
+    }
+
+    /// As `add_record`, and the TRC counts.
+    pub fn add_trc(
+        &mut self,
+        trc: &Arc<Trc>,
+        signed: Option<SignedCopy>,
+        from_operator: bool,
+    ) -> Result<bool> {
+        let id = trc.payload.id;
+        let record = Record::of(trc, signed);
+        if !self.knows(id, &record)? || from_operator {
+            self.fingerprint = OnceBox::new();
+            self.trcs.insert(id, Arc::clone(trc));
+            if from_operator {
+                self.updates.remove(&id);
+            } else {
+                self.updates.insert(id);
+            }
         }
         // The oldest go first, so a base that was reset can crowd out nothing but itself.
         if self.updates.len() > WHOLE_UPDATES
@@ -128,23 +179,30 @@ impl Trust {
         {
             self.trcs.remove(&oldest);
         }
-        if self.payload_hashes.len() > HASHED_TRCS {
-            self.payload_hashes.pop_first();
-        }
-        Ok(())
+        self.add_record(id, record)
     }
 
-    pub fn add_root(&mut self, root: &Arc<Certificate>) -> Result<()> {
-        if !self.bare_roots.iter().any(|known| known.der() == root.der()) {
+    /// A TRC that forbids trust resets and one of a later base, if this one is either of the two.
+    pub fn forbidden_reset(&self, trc: &Trc) -> Option<[TrcId; 2]> {
+        let pairs = self.trcs.values().rev().flat_map(|known| [[&**known, trc], [trc, &**known]]);
+        let mut pairs = pairs.map(|pair| pair.map(|trc| &trc.payload));
+        pairs
+            .find(|[old, new]| old.no_trust_reset && old.id.base < new.id.base)
+            .map(|pair| pair.map(|trc| trc.id))
+    }
+
+    pub fn add_root(&mut self, root: &Arc<Certificate>) -> Result<bool> {
+        let is_new = !self.bare_roots.iter().any(|known| known.der() == root.der());
+        if is_new {
             limits::ISD_ROOTS.check(self.bare_roots.len() + 1)?;
             self.fingerprint = OnceBox::new();
             self.bare_roots.push(Arc::clone(root));
         }
-        Ok(())
+        Ok(is_new)
     }
 
     /// The newest TRC that has begun.
-    fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
+    pub fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
         self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time)
     }
 

@@ -5,6 +5,7 @@
 
 mod augment;
 mod builder;
+pub mod control_service;
 mod fingerprint;
 mod links;
 mod paired;

@@ -16,17 +16,32 @@ use crate::scion::chain::{Anchored, Goal};
 use crate::scion::message::Message;
 use crate::scion::profile::{Profile, Type};
 use crate::scion::update::{self, UpdateKind};
-use crate::scion::{IsdAs, MissingTrcs, Store, Trc};
+use crate::scion::{IsdAs, MissingTrcs, Store, Taken, Trc, WantedChain};
 use crate::text::hex;
 use crate::time::Time;
-use crate::x509::{self, Certificate};
+use crate::x509::{self, Certificate, Validity};
 
 /// Runs a check, and hands its findings to the report whatever its result.
-fn finding<T>(report: &mut Option<&mut Report>, check: impl FnOnce(&mut Findings) -> Result<T>) -> Result<T> {
+pub(super) fn finding<T>(
+    report: &mut Option<&mut Report>,
+    check: impl FnOnce(&mut Findings) -> Result<T>,
+) -> Result<T> {
     match report {
         Some(report) => check(&mut report.findings),
         None => check(&mut Findings::default()),
     }
+}
+
+/// As `finding`, for a change that says whether it brought the store anything new.
+pub fn changing(
+    report: &mut Option<&mut Report>,
+    change: impl FnOnce(&mut Findings) -> Result<bool>,
+) -> Result<()> {
+    let is_new = finding(report, change)?;
+    if let Some(report) = report {
+        report.set_new(is_new);
+    }
+    Ok(())
 }
 
 pub fn new_store(strict: bool, chain_bytes: usize, cache_bytes: usize) -> Result<Store> {
@@ -73,18 +88,22 @@ pub fn verify_update(old: &Trc, new: &Trc, strict: bool, mut report: Option<&mut
 }
 
 pub fn trust_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> Result<()> {
-    finding(&mut report, |findings| store.trust_trc(trc, findings))
+    changing(&mut report, |findings| store.trust_trc(trc, findings))
         .map(|()| describe_trc(report, trc, "is trusted as it is", None))
 }
 
 pub fn update_trc(store: &Store, trc: &Trc, mut report: Option<&mut Report>) -> Result<()> {
     let outcome = finding(&mut report, |findings| store.update_trc(trc, findings));
     if let (Some(report), Status::ScionTrcNeeded) = (&mut report, status_of(&outcome)) {
-        report.missing_trcs.extend(store.missing_before(trc.payload.id));
+        report.missing.trcs.extend(store.missing_before(trc.payload.id));
     }
-    let kind = outcome?;
-    describe_trc(report, trc, if kind.is_some() { "is a valid update" } else { "is already known" }, kind);
-    Ok(())
+    let (verdict, kind, is_new) = match outcome? {
+        Taken::Update(kind) => ("is a valid update", Some(kind), true),
+        Taken::Signatures => ("is already known, and now its signatures are too", None, true),
+        Taken::Nothing => ("is already known", None, false),
+    };
+    describe_trc(report.as_deref_mut(), trc, verdict, kind);
+    changing(&mut report, |_| Ok(is_new))
 }
 
 pub fn trust_roots(store: &Store, bytes: &[u8], mut report: Option<&mut Report>) -> Result<()> {
@@ -92,10 +111,10 @@ pub fn trust_roots(store: &Store, bytes: &[u8], mut report: Option<&mut Report>)
     if let Some(report) = &mut report {
         report.summary = "the roots are trusted".into();
     }
-    finding(&mut report, |findings| store.trust_roots(&roots, findings))
+    changing(&mut report, |findings| store.trust_roots(&roots, findings))
 }
 
-fn describe_chain(report: &mut Report, anchored: &Anchored, outcome: &Result<()>, time: Time) {
+pub(super) fn describe_chain(report: &mut Report, anchored: &Anchored, outcome: &Result<()>, time: Time) {
     let mut path = anchored.to_path();
     let index =
         path.steps.iter().position(|step| step.certificate.validity.check(time).is_err()).unwrap_or(0);
@@ -145,20 +164,26 @@ pub fn verify_message(
     time: Time,
     mut report: Option<&mut Report>,
 ) -> Result<()> {
-    let outcome =
-        finding(&mut report, |findings| store.verify_message(message, associated, expected, time, findings))
-            .within("the message");
+    let outcome = finding(&mut report, |findings| {
+        store.verify_message(message, associated, expected, None, time, findings)
+    })
+    .within("the message");
     if let Some(report) = report {
         if let Ok(anchored) = &outcome {
             describe_chain(report, anchored, &Ok(()), time);
         }
         report.summary = format!("the message is from {}", message.isd_as);
         if status_of(&outcome) == Status::ScionTrcNeeded {
-            report.missing_trcs = store.missing_trcs(message.trc, time);
+            report.missing.trcs = store.missing_trcs(message.trc, time);
+        }
+        if matches!(status_of(&outcome), Status::ScionTrcNeeded | Status::ScionKeyUnknown) {
+            let span = Validity { not_before: time, not_after: time };
+            report.missing.chains =
+                vec![WantedChain { isd_as: message.isd_as, key_id: message.key_id.clone(), span }];
         }
         let after =
             |missing: &MissingTrcs| missing.first.predecessor().or(store.latest_trc(missing.first.isd));
-        let fetch = match (report.missing_trcs.first(), status_of(&outcome)) {
+        let fetch = match (report.missing.trcs.first(), status_of(&outcome)) {
             (Some(missing), _) => Some(
                 json!({ "trc": missing.last().to_string(), "after": after(missing).map(|id| id.to_string()) }),
             ),

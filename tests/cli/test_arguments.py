@@ -48,6 +48,16 @@ def reply(request, content):
     return make("ct_reply_parse", handle("ct_log"), request, content)
 
 
+def verified_segment():
+    store, issuer, segment = handle("scion_store"), scion.ca(TRC.certificates[2]), c_void_p()
+    signer = scion.as_certificate(issuer, "1-1")
+    chain, data = signer.encoded + issuer.encoded, scion.segment([scion.Entry(signer, "1-1")])
+    call("scion_store_trust_trc", store, handle("scion_trc"), None)
+    call("scion_store_add_signer", store, make("signer_parse", signer.key.private_pem), chain, len(chain), x509.NOW, None)
+    assert call("scion_store_verify_segment", store, data, len(data), 101, x509.NOW, byref(segment), None) == OK
+    return segment.value
+
+
 HANDLES = {
     "buffer": lambda: make("pem_encode", ROOT.encoded),
     "cert": lambda: make("cert_parse", ROOT.encoded),
@@ -73,6 +83,7 @@ HANDLES = {
     "scion_trc": lambda: make("scion_trc_parse", TRC.encoded),
     "scion_message": lambda: make("scion_message_parse", scion.message(LEAF, "1-1", b"body")),
     "scion_store": lambda: make("scion_store_new", 1 << 20, 0, 0),
+    "scion_segment": verified_segment,
     "signer": lambda: make("signer_parse", ROOT.key.private_pem),
 }
 
@@ -139,7 +150,7 @@ class Arguments(Case):
         for name, has_status, index, own in self.each_parameter(r"size_t|u?int\d+_t|certshift_status"):
             for value in (-1,) if own.endswith("len") else (0, -1, 2**63 - 1, -(2**63)):
                 result = self.attempt(name, {index: value})
-                is_constant = own in ("mode", "purpose", "policy", "flags", "cert_type", "alt_mode", "algorithm")
+                is_constant = own in ("mode", "purpose", "policy", "flags", "cert_type", "alt_mode", "algorithm", "kind")
                 if has_status and (value == -1 and (own.endswith("len") or is_constant) or own == "time" and abs(value) > 1):
                     self.assertNotEqual(result, OK, (name, own, value))
                 elif not has_status and own == "index" and value == -1:

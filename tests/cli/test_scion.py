@@ -84,7 +84,7 @@ class Profiles(Case):
     def test_the_manual_lists_every_rule(self):
         source = "".join(path.read_text() for path in (PROJECT / "src/scion").glob("*.rs"))
         pattern = r"((?:cert|chain|trc|update)-[a-z0-9-]+)"
-        self.assertEqual(set(re.findall(f'"{pattern}"', source)), set(re.findall(f"`{pattern}`", (PROJECT / "docs/scion.md").read_text())))
+        self.assertEqual(set(re.findall(f'"{pattern}"', source)), set(re.findall(f"`{pattern}`", (PROJECT / "docs/scion-rules.md").read_text())))
 
 
 class Chains(Case):

@@ -1,5 +1,6 @@
 """SCION certificates, TRCs and signed messages. Google's protobuf library encodes the messages."""
 
+import functools
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -95,7 +96,7 @@ def _signer_info(signer: Cert, payload: bytes) -> bytes:
     digest = der.octets(hashlib.new(signer.key.hash, payload).digest())
     attributes = [der.seq(der.oid(f"1.2.840.113549.1.9.{arc}"), der.set_of([value])) for arc, value in ((3, DATA), (4, digest))]
     signature = der.octets(signer.key.sign(der.tlv(0x31, *attributes)))
-    named, hash_id = der.seq(signer.subject, der.integer(signer.serial)), der.seq(der.oid(HASH_OIDS[signer.key.hash]))
+    named, hash_id = der.seq((signer.issuer or signer).subject, der.integer(signer.serial)), der.seq(der.oid(HASH_OIDS[signer.key.hash]))
     return der.seq(der.integer(1), named, hash_id, der.tagged(0, *attributes), signer.key.algorithm, signature)
 
 
@@ -106,32 +107,91 @@ def base_trc(isd: int = 1) -> Trc:
     return Trc([*voters, root(isd_as)], voters, isd)
 
 
-def _encode(*fields: tuple[str, Any]) -> bytes:
-    """A message whose fields, each a protobuf type and a value, are numbered from 1."""
+@functools.cache
+def _message_class(kinds: tuple[str, ...]) -> Any:
     file = descriptor_pb2.FileDescriptorProto(name="message.proto", syntax="proto3")
     described = file.message_type.add(name="Message")
-    for index, (kind, _) in enumerate(fields, 1):
+    for index, kind in enumerate(kinds, 1):
         described.field.add(name=f"field{index}", number=index, type=f"TYPE_{kind.upper()}")
     pool = descriptor_pool.DescriptorPool()
     pool.Add(file)
-    message = message_factory.GetMessageClass(pool.FindMessageTypeByName("Message"))
+    return message_factory.GetMessageClass(pool.FindMessageTypeByName("Message"))
+
+
+def encode(*fields: tuple[str, Any]) -> bytes:
+    """A message whose fields, each a protobuf type and a value, are numbered from 1."""
+    message = _message_class(tuple(kind for kind, _ in fields))
     return bytes(message(**{f"field{index}": value for index, (_, value) in enumerate(fields, 1)}).SerializeToString())
 
 
-def _header_and_body(signer: Cert, isd_as: str, body: bytes, associated: bytes, trc_serial: int = 1) -> bytes:
-    key_id = _encode(("uint64", number(isd_as)), ("bytes", signer.key.id), ("uint64", 1), ("uint64", trc_serial))
-    algorithm, timestamp = 1 + ["sha256", "sha384", "sha512"].index(signer.key.hash), _encode(("int64", START), ("int32", 500))
-    fields = ("int32", algorithm), ("bytes", key_id), ("bytes", timestamp), ("bytes", b"meta"), ("int32", len(associated))
-    return _encode(("bytes", _encode(*fields, ("string", "a later field"))), ("bytes", body))
+def _header_and_body(signer: Cert, isd_as: str, body: bytes, associated: bytes, trc_serial: int = 1, metadata: bytes = b"meta") -> bytes:
+    key_id = encode(("uint64", number(isd_as)), ("bytes", signer.key.id), ("uint64", 1), ("uint64", trc_serial))
+    algorithm, timestamp = 1 + ["sha256", "sha384", "sha512"].index(signer.key.hash), encode(("int64", START), ("int32", 500))
+    fields = ("int32", algorithm), ("bytes", key_id), ("bytes", timestamp), ("bytes", metadata), ("int32", len(associated))
+    return encode(("bytes", encode(*fields, ("string", "a later field"))), ("bytes", body))
 
 
 def message(signer: Cert, isd_as: str, body: bytes, associated: bytes = b"", trc_serial: int = 1, key: Key | None = None) -> bytes:
     signed = _header_and_body(signer, isd_as, body, associated, trc_serial)
-    return _encode(("bytes", signed), ("bytes", (key or signer.key).sign(signed + associated)))
+    return encode(("bytes", signed), ("bytes", (key or signer.key).sign(signed + associated)))
 
 
 def with_moved_boundary(signer: Cert, isd_as: str) -> bytes:
     """An honest signature, with its associated data passed off as a second header and body."""
     associated = _header_and_body(signer, isd_as, b"forged", b"")
     signed = _header_and_body(signer, isd_as, b"honest", associated) + associated
-    return _encode(("bytes", signed), ("bytes", signer.key.sign(signed)))
+    return encode(("bytes", signed), ("bytes", signer.key.sign(signed)))
+
+
+def hop_field(ingress: int, egress: int, exp_time: int = 63, mac: bytes = bytes(6)) -> bytes:
+    return encode(("uint64", ingress), ("uint64", egress), ("uint32", exp_time), ("bytes", mac))
+
+
+@dataclass
+class Entry:
+    """An AS entry. Unless it is given, the hop field fits the entry's place."""
+
+    signer: Cert
+    isd_as: str
+    hop: bytes | None = None
+    trc_serial: int = 1
+    more_body: bytes = b""
+    unsigned: bytes = b""
+
+
+def segment(entries: Sequence[Entry], receiver: str = "0-0", timestamp: int = x509.NOW - 60) -> bytes:
+    """With a receiver, it is a beacon."""
+    associated = encode(("int64", timestamp), ("uint32", 7))
+    encoded = encode(("bytes", associated))
+    for index, (entry, following) in enumerate(zip(entries, [*(entry.isd_as for entry in entries[1:]), receiver])):
+        hop = entry.hop or hop_field(index, 0 if following == "0-0" else 10 + index)
+        body = encode(("uint64", number(entry.isd_as)), ("uint64", number(following)), ("bytes", encode(("bytes", hop))))
+        signed = _header_and_body(entry.signer, entry.isd_as, body + entry.more_body, associated, entry.trc_serial, b"")
+        signature = entry.signer.key.sign(signed + associated)
+        as_entry = encode(("bytes", encode(("bytes", signed), ("bytes", signature))), ("bytes", entry.unsigned))
+        encoded += encode(("bytes", b""), ("bytes", as_entry))
+        associated += signed + signature
+    return encoded
+
+
+def renewal_message(content: bytes, certificates: Sequence[Cert], signers: Sequence[Cert]) -> bytes:
+    """A ChainRenewalRequest or ChainRenewalResponse."""
+    carried = der.tagged(0, *(certificate.encoded for certificate in certificates))
+    infos = der.tlv(0x31, *(_signer_info(signer, content) for signer in signers))
+    data = der.seq(der.integer(1), der.set_of([]), der.seq(DATA, der.tagged(0, der.octets(content))), carried, infos)
+    return encode(("bytes", b""), ("bytes", der.seq(der.oid("1.2.840.113549.1.7.2"), der.tagged(0, data))))
+
+
+def small_isd() -> dict[str, bytes]:
+    """Three ASes with their keys, and an update, a day after the start, that replaces the root."""
+    base, new_root = base_trc(), root()
+    *voters, old_root = base.certificates
+    old_ca, new_ca = ca(old_root), ca(new_root)
+    update = base.update([1], [old_root], certificates=[*voters, new_root], not_before=START + DAY + 7200, grace_period=DAY // 2)
+    files = {"ISD1-B1-S1.trc": base.pem, "ISD1-B1-S2.trc": update.pem}
+    for label, issuer in ("old-ca", old_ca), ("new-ca", new_ca):
+        files |= {f"{label}.pem": issuer.pem, f"{label}.key": issuer.key.private_pem}
+    for label in "110", "111", "112":
+        own = as_certificate(old_ca, f"1-ff00:0:{label}")
+        files |= {f"{label}.pem": x509.bundle([own, old_ca]), f"{label}.key": own.key.private_pem}
+    return files

@@ -7,3 +7,11 @@ mod trc;
 mod message;
 
 mod store;
+
+mod segment;
+
+mod exchange;
+
+mod signing;
+
+mod renewal;

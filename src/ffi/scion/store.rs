@@ -9,6 +9,7 @@ use super::message::certshift_scion_message;
 use super::trc::{self, certshift_scion_trc, lend_id};
 use crate::error::Result;
 use crate::ffi::boundary::{bytes, create, given, guard, lend_number};
+use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::merkle::output_any_hash;
 use crate::ffi::report::reporting;
@@ -22,7 +23,7 @@ use crate::verifier::scion;
 /// const, and any threads may call them at once. A failed call changes nothing.
 pub struct certshift_scion_store(Arc<Store>);
 
-fn read(store: Option<&certshift_scion_store>) -> Result<&Store> {
+pub(super) fn read(store: Option<&certshift_scion_store>) -> Result<&Store> {
     Ok(&given(store, "store")?.0)
 }
 
@@ -57,7 +58,7 @@ pub extern "C" fn certshift_scion_store_free(store: Option<Box<certshift_scion_s
     drop(store);
 }
 
-/// Trusts a TRC from the operator as it is: its content is checked, and its signatures are not.
+/// Trusts a TRC from the operator as it is: its content is checked, and it needs no signature.
 /// Never give it one from the network. This is also how a trust reset is installed.
 ///
 /// Statuses: TRC_INVALID, TRC_CONFLICT.
@@ -85,7 +86,7 @@ pub unsafe extern "C" fn certshift_scion_store_trust_roots(
 }
 
 /// Takes a TRC from anywhere, if it is a valid update of one in the store. One that the store has
-/// already is OK.
+/// already is OK, even without its signatures: save it only if certshift_report_is_new.
 ///
 /// Statuses: TRC_INVALID, TRC_UPDATE_INVALID, TRC_CONFLICT; SCION_TRC_NEEDED if its predecessor is
 /// missing.
@@ -142,9 +143,10 @@ pub extern "C" fn certshift_scion_store_add_chain(
     request: Option<&certshift_request>,
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
-    reporting(report, |report| {
+    reporting(report, |mut report| {
         let store = read(store)?;
-        store.remember(Arc::new(scion::verify_chain(store, request::read(request)?, report)?))
+        let anchored = scion::verify_chain(store, request::read(request)?, report.as_deref_mut())?;
+        scion::changing(&mut report, |_| store.remember(Arc::new(anchored)))
     })
 }
 
@@ -210,8 +212,43 @@ pub extern "C" fn certshift_report_missing_trcs(
     first_serial: Option<&mut u64>,
     last_serial: Option<&mut u64>,
 ) -> bool {
-    let missing = report.and_then(|report| report.report.missing_trcs.get(index));
+    let missing = report.and_then(|report| report.report.missing.trcs.get(index));
     lend_number(missing.map(|missing| missing.first.isd), isd);
     lend_number(missing.map(|missing| missing.last_serial), last_serial);
     lend_id(missing.map(|missing| missing.first), base, first_serial)
+}
+
+/// Whether an accepted call gave a SCION store a TRC, a TRC's signatures, a root or a chain that it
+/// lacked. If so, its export is out of date.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_is_new(report: Option<&certshift_report>) -> bool {
+    report.is_some_and(|report| report.report.is_new)
+}
+
+/// The store's TRCs, roots and chains, but none of its signers. Keep it where only the operator can
+/// write: whatever it holds is trusted when it is imported. The caller frees `*state`.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_export(
+    store: Option<&certshift_scion_store>,
+    state: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(state, || read(store)?.export().map(certshift_buffer::new))
+}
+
+/// Adds an export's TRCs and roots to the store, with those of its chains that are valid at a time.
+///
+/// Statuses: MALFORMED if it is cut off or damaged; TRC_CONFLICT, TRC_INVALID, SCION_PROFILE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_store_import(
+    store: Option<&certshift_scion_store>,
+    data: *const u8,
+    len: size_t,
+    time: i64,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    reporting(report, |mut report| {
+        // SAFETY: the header's contract for bytes.
+        let (store, data, time) = (read(store)?, unsafe { bytes(data, len, "data") }?, time_or_now(time)?);
+        scion::changing(&mut report, |findings| store.import(data, time, findings))
+    })
 }

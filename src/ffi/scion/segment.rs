@@ -1,0 +1,152 @@
+//! Path segments and beacons.
+
+use libc::size_t;
+
+use super::store::{self, certshift_scion_store};
+use crate::ffi::boundary::{bytes, choose, cleared, lend, lend_number};
+use crate::ffi::general::time_or_now;
+use crate::ffi::report::reporting;
+use crate::ffi::results::certshift_report;
+use crate::scion::segment::{Entry, Segment, SegmentKind};
+use crate::status::certshift_status;
+use crate::verifier::control_service;
+
+/// A PathSegment whose last entry leads nowhere.
+pub const CERTSHIFT_SCION_KIND_SEGMENT: u32 = 101;
+/// A PathSegment whose last entry leads to the AS that receives it.
+pub const CERTSHIFT_SCION_KIND_BEACON: u32 = 102;
+
+/// A segment or beacon that a store has verified. Immutable. Its entries count from 0.
+pub struct certshift_scion_segment(Segment);
+
+fn entry(segment: Option<&certshift_scion_segment>, index: size_t) -> Option<&Entry> {
+    segment?.0.entries.get(index)
+}
+
+/// Checks the protobuf of a whole PathSegment, of a CERTSHIFT_SCION_KIND_*: its form, that no hop
+/// has expired at a time, and each entry's signature under a kept chain that covers its hop.
+/// `segment` may be NULL; otherwise the caller frees `*segment`. A TRC update can end a verdict, so
+/// verify again at the time of use.
+///
+/// Statuses: MALFORMED, BAD_SIGNATURE, EXPIRED, NOT_YET_VALID, SCION_CHAIN. After SCION_TRC_NEEDED
+/// or SCION_KEY_UNKNOWN, fetch certshift_report_missing_trcs, then certshift_report_missing_chain,
+/// and try once more.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_store_verify_segment(
+    store: Option<&certshift_scion_store>,
+    data: *const u8,
+    len: size_t,
+    kind: u32,
+    time: i64,
+    segment: Option<&mut *mut certshift_scion_segment>,
+    report: Option<&mut *mut certshift_report>,
+) -> certshift_status {
+    let segment = cleared(segment);
+    reporting(report, |report| {
+        // SAFETY: the header's contract for bytes.
+        let data = unsafe { bytes(data, len, "data") }?;
+        let kinds = [
+            (CERTSHIFT_SCION_KIND_SEGMENT, SegmentKind::Segment),
+            (CERTSHIFT_SCION_KIND_BEACON, SegmentKind::Beacon),
+        ];
+        let kind = choose(kind, &kinds, "CERTSHIFT_SCION_KIND_")?;
+        let verified =
+            control_service::verify_segment(store::read(store)?, data, kind, time_or_now(time)?, report)?;
+        if let Some(segment) = segment {
+            *segment = Box::into_raw(Box::new(certshift_scion_segment(verified)));
+        }
+        Ok(())
+    })
+}
+
+/// Whether a segment's rejection is about one entry. If so, its index is `*index`.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_report_failed_entry(
+    report: Option<&certshift_report>,
+    index: Option<&mut size_t>,
+) -> bool {
+    lend_number(report.and_then(|report| report.report.failed_entry), index)
+}
+
+/// Frees a segment.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_free(segment: Option<Box<certshift_scion_segment>>) {
+    drop(segment);
+}
+
+/// The segment's timestamp, at which the life of each hop starts.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_time(segment: Option<&certshift_scion_segment>) -> i64 {
+    segment.map_or(0, |segment| segment.0.timestamp)
+}
+
+/// The segment's id, which goes into the MACs of its hops.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_id(segment: Option<&certshift_scion_segment>) -> u16 {
+    segment.map_or(0, |segment| segment.0.id)
+}
+
+/// The number of entries.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_entry_count(segment: Option<&certshift_scion_segment>) -> size_t {
+    segment.map_or(0, |segment| segment.0.entries.len())
+}
+
+/// The AS that signed an entry.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_isd_as(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+) -> u64 {
+    entry(segment, index).map_or(0, |entry| entry.body.isd_as.0)
+}
+
+/// The AS to which an entry leads; 0 at the end of a segment. In a beacon's last entry, check that
+/// it is your own.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_next_isd_as(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+) -> u64 {
+    entry(segment, index).map_or(0, |entry| entry.body.next.0)
+}
+
+/// The interface by which the beacon entered an entry's AS; 0 in the first.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_ingress(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+) -> u16 {
+    entry(segment, index).map_or(0, |entry| entry.body.hop.ingress)
+}
+
+/// The interface by which it left; 0 at the end of a segment.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_egress(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+) -> u16 {
+    entry(segment, index).map_or(0, |entry| entry.body.hop.egress)
+}
+
+/// The last whole second of the life of an entry's hop.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_expiry(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+) -> i64 {
+    segment
+        .zip(entry(segment, index))
+        .map_or(0, |(segment, entry)| segment.0.life_of(entry.body.hop)[1].seconds())
+}
+
+/// An entry's signed ASEntrySignedBody, borrowed from the segment. It has the MAC, the peers and
+/// the extensions.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_body(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(entry(segment, index).map(|entry| &*entry.message.body), len)
+}

@@ -1,0 +1,202 @@
+//! Renewing an AS's chain: its request, the CA's answer, and the AS's check of that answer.
+//!
+//! The request is a CSR by the new key, inside an envelope that a current key signs. Names and keys
+//! go into the new certificate as the bytes that they came in.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use der::asn1::OctetString;
+use prost::Message as _;
+use sha1::{Digest, Sha1};
+use x509_cert::ext::pkix::{AuthorityKeyIdentifier, KeyUsage, KeyUsages, SubjectKeyIdentifier};
+
+use super::chain::{Anchored, Goal};
+use super::cms::{self, Envelope};
+use super::profile::{TIME_STAMPING, Type, curve_of};
+use super::signing::hash_of;
+use super::{IsdAs, Store, proto};
+use crate::asn1::{Named, elements, tag, write};
+use crate::crypto::{KeyInfo, Signer, same_key};
+use crate::error::{Result, Within};
+use crate::findings::Findings;
+use crate::input::Kind;
+use crate::path::Purpose;
+use crate::time::Time;
+use crate::x509::{Certificate, Csr, Item, Validity, oids};
+use crate::{features, limits, platform};
+
+/// A request that keeps every rule.
+pub struct Renewal {
+    /// The chain whose key signed it.
+    pub current: Anchored,
+    csr: Csr,
+}
+
+fn open(message: &[u8], what: &str) -> Result<(Envelope, Bytes)> {
+    features::SCION_SIGN.require()?;
+    limits::CERTIFICATE_BYTES.check(message.len())?;
+    let proto::ChainRenewal { cms_signed } = proto::decode(&proto::copy(message)?, what)?;
+    Envelope::parse(&cms_signed).within(what)
+}
+
+fn two_certificates(encodings: &[Bytes]) -> Result<[Arc<Certificate>; 2]> {
+    let [first, second] = encodings else {
+        bail!(ScionChain, "it has {} certificates, not an AS's and its CA's", encodings.len());
+    };
+    Ok([Certificate::parse(first.clone())?, Certificate::parse(second.clone())?].map(Arc::new))
+}
+
+fn signed_by(signer: &Signer, fields: &[&[u8]]) -> Result<Vec<u8>> {
+    let signed_part = write::sequence(fields);
+    let signature = write::bit_string(&signer.sign(&signed_part)?);
+    Ok(write::sequence(&[signed_part, signer.algorithm.to_der(), signature]))
+}
+
+/// 158 random bits, which always take the 20 octets that RFC 5280 4.1.2.2 allows.
+fn new_serial_number() -> Result<Vec<u8>> {
+    let mut number = [0; 20];
+    platform::fill_random(&mut number)?;
+    number[0] = number[0] & 0x3f | 0x40;
+    Ok(write::element(tag::INTEGER, &[number]))
+}
+
+fn extensions_for(key: &[u8], ca: &Certificate) -> Result<Vec<u8>> {
+    let octets = |bytes: &[u8]| OctetString::new(bytes).named("a key identifier");
+    let own_id = SubjectKeyIdentifier(octets(&Sha1::digest(KeyInfo::parse(key)?.key))?);
+    let key_identifier = ca.subject_key_id.as_deref().map(octets).transpose()?;
+    let ca_id = AuthorityKeyIdentifier { key_identifier, ..Default::default() };
+    let purposes = write::sequence(&[oids::SERVER_AUTH, oids::CLIENT_AUTH, TIME_STAMPING].map(write::oid));
+    let extensions = [
+        (oids::KEY_USAGE, true, write::value(&KeyUsage(KeyUsages::DigitalSignature.into()))?),
+        (oids::EXTENDED_KEY_USAGE, false, purposes),
+        (oids::SUBJECT_KEY_ID, false, write::value(&own_id)?),
+        (oids::AUTHORITY_KEY_ID, false, write::value(&ca_id)?),
+    ];
+    let encoded =
+        extensions.map(|(id, critical, value)| Item::encode(Kind::Certificate, id, critical, &value));
+    Ok(write::element(tag::constructed(3), &[write::sequence(&encoded)]))
+}
+
+impl Renewal {
+    /// None of the request's extensions are taken over.
+    fn certify(&self, ca: &Certificate, ca_signer: &Signer, validity: Validity) -> Result<Arc<Certificate>> {
+        ensure!(same_key(&ca.key, &ca_signer.key), InvalidArgument, "the CA's key is not that of {ca}");
+        ensure!(
+            ca.validity.covers(validity),
+            Expired,
+            "{ca} does not cover {} to {}; renew it first",
+            validity.not_before,
+            validity.not_after
+        );
+        let der = signed_by(
+            ca_signer,
+            &[
+                &write::element(tag::constructed(0), &[write::value(&x509_cert::Version::V3)?]),
+                &new_serial_number()?,
+                &ca_signer.algorithm.to_der(),
+                &ca.subject.der,
+                &write::sequence(&[write::time(validity.not_before)?, write::time(validity.not_after)?]),
+                &self.csr.subject.der,
+                &self.csr.key,
+                &extensions_for(&self.csr.key, ca)?,
+            ],
+        )?;
+        Certificate::parse(der.into()).map(Arc::new)
+    }
+}
+
+impl Store {
+    /// A renewal message in the name of an AS whose key the store has. `content` is given its certificate.
+    fn seal_as(
+        &self,
+        isd_as: IsdAs,
+        time: Time,
+        content: impl FnOnce(&Certificate) -> Result<Vec<u8>>,
+    ) -> Result<Vec<u8>> {
+        let own = self.choose_signer(isd_as, time, time)?.own;
+        let (leaf, ca) = (&*own.anchored.chain.leaf, &*own.anchored.chain.ca);
+        let sealed = cms::seal(&content(leaf)?, [leaf, ca], &own.signer, hash_of(&own.signer)?, time)?;
+        Ok(proto::ChainRenewal { cms_signed: sealed.into() }.encode_to_vec())
+    }
+
+    /// A ChainRenewalRequest for the new key, under the subject of the AS's current certificate.
+    pub fn request_renewal(&self, isd_as: IsdAs, new_key: &Signer, time: Time) -> Result<Vec<u8>> {
+        self.seal_as(isd_as, time, |current| {
+            hash_of(new_key)?;
+            let no_attributes = [tag::constructed(0), 0];
+            signed_by(new_key, &[&write::unsigned(0), &current.subject.der, &new_key.key, &no_attributes])
+        })
+    }
+
+    /// For a CA of the ISD `isd`.
+    pub fn check_renewal(
+        &self,
+        request: &[u8],
+        isd: u16,
+        time: Time,
+        findings: &mut Findings,
+    ) -> Result<Renewal> {
+        let (envelope, content) = open(request, "the ChainRenewalRequest")?;
+        let mut certificates = two_certificates(&envelope.certificates)?;
+        certificates.sort_by_key(|certificate| Type::of(certificate) != Some(Type::As));
+        let current = self.anchor(&certificates, time, findings)?;
+        current.check(Goal { time, purpose: Purpose::Any, isd_as: None }, findings)?;
+        let isd_as = current.chain.isd_as;
+        ensure!(isd_as.isd() == isd, ScionChain, "{isd_as} is not in the CA's own ISD, {isd}");
+        ensure!(
+            envelope.signer_info_count == 1,
+            Malformed,
+            "the request does not have exactly one SignerInfo"
+        );
+        envelope.check_signed_by(&current.chain.leaf)?;
+
+        let csr = Csr::parse(content).within("the request's content")?;
+        let asked = IsdAs::required_in(&csr.subject).within(&csr)?;
+        ensure!(asked == isd_as, ScionChain, "{isd_as} asks for a certificate of {asked}");
+        let is_usable = curve_of(&csr.key).is_some() && KeyInfo::parse(&csr.key)?.key.starts_with(&[4]);
+        ensure!(
+            is_usable,
+            ScionProfile,
+            "{csr}: its key is not an uncompressed point on P-256, P-384 or P-521"
+        );
+        csr.signed.verify_with(&csr.key).within(&csr)?;
+        Ok(Renewal { current, csr })
+    }
+
+    /// The ChainRenewalResponse, which the CA's AS signs with its own AS key. The new chain has to
+    /// verify here, or it would be of no use to the AS.
+    pub fn issue_renewal(
+        &self,
+        renewal: &Renewal,
+        (ca, ca_signer): (&Arc<Certificate>, &Signer),
+        validity: Validity,
+        findings: &mut Findings,
+    ) -> Result<Vec<u8>> {
+        let time = validity.not_before;
+        self.seal_as(IsdAs::required_in(&ca.subject).within(ca)?, time, |_| {
+            let chain = [renewal.certify(ca, ca_signer, validity)?, Arc::clone(ca)];
+            self.check_own_chain(&chain, &renewal.csr.key, time, findings).within("the new chain")?;
+            Ok([&**chain[0].der(), ca.der()].concat())
+        })
+    }
+
+    /// The new chain of a ChainRenewalResponse. The envelope's signature adds nothing to the
+    /// chain's own, and is not checked.
+    pub fn check_renewed(
+        &self,
+        response: &[u8],
+        isd_as: IsdAs,
+        new_key: &[u8],
+        time: Time,
+        findings: &mut Findings,
+    ) -> Result<Anchored> {
+        let (_, content) = open(response, "the ChainRenewalResponse")?;
+        let encodings =
+            elements(&content).read("the new chain", |certificate| Ok(content.slice_ref(certificate.raw)))?;
+        let anchored = self.check_own_chain(&two_certificates(&encodings)?, new_key, time, findings)?;
+        let found = anchored.chain.isd_as;
+        ensure!(found == isd_as, ScionChain, "the new chain is for {found}, not for {isd_as}");
+        Ok(anchored)
+    }
+}

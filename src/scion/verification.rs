@@ -1,0 +1,168 @@
+//! Signed messages and whole segments, against a store.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::chain::Anchored;
+use super::message::Message;
+use super::segment::{Entry, Segment, SegmentError};
+use super::{IsdAs, MissingTrcs, Store};
+use crate::error::{Result, Status};
+use crate::findings::Findings;
+use crate::text::hex;
+use crate::time::Time;
+use crate::x509::Validity;
+
+/// The chains of one key, whose AS certificate has to cover a span.
+#[derive(Clone, PartialEq)]
+pub struct WantedChain {
+    pub isd_as: IsdAs,
+    pub key_id: Bytes,
+    pub span: Validity,
+}
+
+/// All that has to be fetched before a verdict can be given.
+#[derive(Default)]
+pub struct Missing {
+    pub trcs: Vec<MissingTrcs>,
+    pub chains: Vec<WantedChain>,
+}
+
+impl Missing {
+    /// Runs that start at one TRC become the longest of them.
+    fn add_trcs(&mut self, run: MissingTrcs) {
+        match self.trcs.iter_mut().find(|known| known.first == run.first) {
+            Some(known) => known.last_serial = known.last_serial.max(run.last_serial),
+            None => self.trcs.push(run),
+        }
+    }
+}
+
+impl Store {
+    /// Gives the chain of the key that signed. Its AS certificate has to cover `span`, if there is one.
+    pub fn verify_message(
+        &self,
+        message: &Message,
+        associated: &[u8],
+        expected: IsdAs,
+        span: Option<Validity>,
+        time: Time,
+        findings: &mut Findings,
+    ) -> Result<Arc<Anchored>> {
+        let (signer, named_trc) = (message.isd_as, message.trc);
+        ensure!(signer == expected, ScionChain, "it names {signer} as its signer, not {expected}");
+        let signed = message.signed_bytes(associated)?;
+        let trust = self.trust(signer.isd()).ok_or_else(|| {
+            error!(ScionTrcNeeded, "no TRC of ISD {} is trusted; its signer knew {named_trc}", signer.isd())
+        })?;
+
+        let needs_trc = trust.missing(named_trc, time).first().map(|missing| {
+            error!(
+                ScionTrcNeeded,
+                "its signer knew {named_trc}, and its root may have been withdrawn; fetch {missing}"
+            )
+        });
+        let roots = findings.step("chain-trc", trust.roots(time)).map_err(|error| match needs_trc {
+            Some(_) => error.recast(Status::Expired, Status::ScionTrcNeeded),
+            None => error,
+        })?;
+
+        let mut failure = None;
+        let mut candidates = self.chains_of(signer, &message.key_id);
+        candidates.retain(|known| span.is_none_or(|span| known.chain.leaf.validity.covers(span)));
+        let signer_chain = candidates.iter().rev().find_map(|known| {
+            let mut attempt = Findings::default();
+            let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {
+                self.keys
+                    .verify(&anchored.chain.leaf.key, message.algorithm, &signed, &message.signature)
+                    .map(|_| anchored)
+            });
+            verdict
+                .map_err(|error| {
+                    failure = failure
+                        .take()
+                        .filter(|_| error.status != Status::BadSignature)
+                        .or(Some((error, attempt)))
+                })
+                .ok()
+        });
+        // A forgery under a known key must not send the caller fetching.
+        if let (None, Some((error, _))) = (&signer_chain, &failure)
+            && error.status == Status::BadSignature
+        {
+            return Err(error.clone());
+        }
+        needs_trc.map_or(Ok(()), Err)?;
+        signer_chain.ok_or_else(|| {
+            let key = hex(&message.key_id[..message.key_id.len().min(64)]);
+            let cover = span.map(|span| format!(" that covers {} to {}", span.not_before, span.not_after));
+            let wanted = format!("the chain of {signer} for the key {key}{}", cover.unwrap_or_default());
+            match failure {
+                Some((error, attempt)) => {
+                    findings.violations.extend(attempt.violations);
+                    error!(ScionKeyUnknown, "fetch {wanted} anew: {}", error.message)
+                }
+                None => error!(ScionKeyUnknown, "fetch {wanted}"),
+            }
+        })
+    }
+
+    /// The segment's form is right. An entry that only lacks a TRC or a chain does not stop the
+    /// check, so that `missing` has everything. Any other failure leaves nothing to fetch.
+    pub fn verify_segment(
+        &self,
+        segment: &Segment,
+        time: Time,
+        missing: &mut Missing,
+        findings: &mut Findings,
+    ) -> core::result::Result<(), SegmentError> {
+        segment.check_time(time)?;
+        let (mut wanted, mut undecided) = (Missing::default(), None::<SegmentError>);
+        for (index, Entry { message, body }) in segment.entries.iter().enumerate() {
+            let [not_before, not_after] = segment.life_of(body.hop);
+            let span = Validity { not_before, not_after };
+            let verdict = self.check_base_number(message, time).and_then(|()| {
+                self.verify_message(
+                    message,
+                    &segment.associated_data(index),
+                    body.isd_as,
+                    Some(span),
+                    time,
+                    findings,
+                )
+            });
+            let Err(failure) = verdict.map_err(SegmentError::at(index)) else { continue };
+            match failure.error.status {
+                Status::ScionTrcNeeded => {
+                    self.missing_trcs(message.trc, time).into_iter().for_each(|run| wanted.add_trcs(run))
+                }
+                Status::ScionKeyUnknown => {}
+                _ => return Err(failure),
+            }
+            // After a missing TRC too, since it may withdraw the root of the chain that is known.
+            let chain = WantedChain { isd_as: body.isd_as, key_id: message.key_id.clone(), span };
+            if !wanted.chains.contains(&chain) {
+                wanted.chains.push(chain);
+            }
+            // TRCs have to be fetched first, so their status comes first.
+            let rank = |failure: &SegmentError| failure.error.status == Status::ScionTrcNeeded;
+            if undecided.as_ref().is_none_or(|first| rank(&failure) && !rank(first)) {
+                undecided = Some(failure);
+            }
+        }
+        *missing = wanted;
+        undecided.map_or(Ok(()), Err)
+    }
+
+    /// An AS that still names the old base has not followed its ISD's trust reset.
+    fn check_base_number(&self, message: &Message, time: Time) -> Result<()> {
+        let in_force = self.trust(message.trc.isd).and_then(|trust| Some(trust.in_force(time)?.payload.id));
+        match in_force.filter(|in_force| in_force.base > message.trc.base) {
+            Some(reset) => {
+                bail!(ScionChain, "its signer knew {}, from before the trust reset of {reset}", message.trc)
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Segments, an AS's own keys and renewals, with their reports.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::scion::{describe_chain, finding};
+use crate::crypto::Signer;
+use crate::error::{Result, Within};
+use crate::input::{self, Kind};
+use crate::report::Report;
+use crate::scion::chain::Anchored;
+use crate::scion::segment::{Entry, Segment, SegmentError, SegmentKind};
+use crate::scion::{IsdAs, Missing, Store};
+use crate::text::hex;
+use crate::time::Time;
+use crate::x509::{self, Certificate, Validity};
+
+fn describe_missing(missing: &Missing) -> Value {
+    let trcs = missing
+        .trcs
+        .iter()
+        .map(|run| json!({ "first": run.first.to_string(), "last": run.last().to_string() }));
+    let chains = missing.chains.iter().map(|chain| {
+        json!({
+            "isd_as": chain.isd_as.to_string(),
+            "subject_key_id": hex(&chain.key_id),
+            "since": chain.span.not_before.to_string(),
+            "until": Time::nearest(chain.span.not_after.millis() + 999).to_string(),
+        })
+    });
+    json!({ "trcs": trcs.collect::<Value>(), "chains": chains.collect::<Value>() })
+}
+
+fn describe_segment(report: &mut Report, segment: &Segment) {
+    let ases: Vec<_> = segment.entries.iter().map(|entry| entry.body.isd_as.to_string()).collect();
+    report.summary = format!("each AS has signed its entry: {}", ases.join(", "));
+    let describe = |Entry { body, .. }: &Entry| {
+        json!({
+            "isd_as": body.isd_as.to_string(),
+            "ingress": body.hop.ingress,
+            "egress": body.hop.egress,
+            "expiry": segment.life_of(body.hop)[1].to_string(),
+        })
+    };
+    report.detail("hops", segment.entries.iter().map(describe).collect::<Value>());
+}
+
+pub fn verify_segment(
+    store: &Store,
+    bytes: &[u8],
+    kind: SegmentKind,
+    time: Time,
+    mut report: Option<&mut Report>,
+) -> Result<Segment> {
+    let (mut missing, mut failed_entry) = (Missing::default(), None);
+    let outcome = finding(&mut report, |findings| {
+        let checked = Segment::decode(bytes).and_then(|segment| {
+            segment.check_form(kind)?;
+            store.verify_segment(&segment, time, &mut missing, findings).map(|()| segment)
+        });
+        checked.map_err(|SegmentError { entry, error }| {
+            failed_entry = entry;
+            error.within(if kind == SegmentKind::Beacon { "the beacon" } else { "the segment" })
+        })
+    });
+    if let Some(report) = report {
+        if let Ok(segment) = &outcome {
+            describe_segment(report, segment);
+        }
+        report.detail("failed_entry", failed_entry);
+        report.detail("fetch", (!missing.chains.is_empty()).then(|| describe_missing(&missing)));
+        (report.missing, report.failed_entry) = (missing, failed_entry);
+    }
+    outcome
+}
+
+fn accept(report: Option<&mut Report>, anchored: &Anchored, time: Time, verdict: &str) {
+    if let Some(report) = report {
+        describe_chain(report, anchored, &Ok(()), time);
+        report.summary = format!("{} {verdict}", anchored.chain.isd_as);
+    }
+}
+
+pub fn add_signer(
+    store: &Store,
+    signer: &Arc<Signer>,
+    chain: &[u8],
+    time: Time,
+    mut report: Option<&mut Report>,
+) -> Result<()> {
+    let certificates = x509::load_certificates(chain).within("the chain")?;
+    let anchored = finding(&mut report, |findings| store.add_signer(signer, &certificates, time, findings))?;
+    accept(report, &anchored, time, "can sign with this key");
+    Ok(())
+}
+
+pub fn check_renewal(
+    store: &Store,
+    isd: u16,
+    request: &[u8],
+    time: Time,
+    mut report: Option<&mut Report>,
+) -> Result<()> {
+    let renewal = finding(&mut report, |findings| store.check_renewal(request, isd, time, findings))?;
+    accept(report, &renewal.current, time, "asks for a new chain, and may have one");
+    Ok(())
+}
+
+pub fn issue_renewal(
+    store: &Store,
+    ca: (&Arc<Certificate>, &Signer),
+    request: &[u8],
+    validity: Validity,
+    mut report: Option<&mut Report>,
+) -> Result<Vec<u8>> {
+    let (isd, time) = (IsdAs::required_in(&ca.0.subject).within(ca.0)?.isd(), validity.not_before);
+    let renewal = finding(&mut report, |findings| store.check_renewal(request, isd, time, findings))?;
+    let response = finding(&mut report, |findings| store.issue_renewal(&renewal, ca, validity, findings))?;
+    accept(report, &renewal.current, time, "has been given a new chain");
+    Ok(response)
+}
+
+/// Gives the new chain as PEM. `new_key` is a file with the public key.
+pub fn check_renewed(
+    store: &Store,
+    isd_as: IsdAs,
+    new_key: &[u8],
+    response: &[u8],
+    time: Time,
+    mut report: Option<&mut Report>,
+) -> Result<Vec<u8>> {
+    let key = input::first(new_key, &[Kind::PublicKey]).within("the new key")?.der;
+    let anchored =
+        finding(&mut report, |findings| store.check_renewed(response, isd_as, &key, time, findings))?;
+    accept(report, &anchored, time.max(anchored.chain.leaf.validity.not_before), "has a valid new chain");
+    Ok([anchored.chain.leaf.to_pem(), anchored.chain.ca.to_pem()].concat())
+}
