@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, scion, transition, x509
+from pki import ct, der, ocsp, scion, transition, x509
 from pki.keys import CompositeKey, Key
 
 
@@ -16,7 +16,21 @@ def hybrid():
     issuing, leaf = issuing.adding(policy), leaf.adding(policy)
     version, serial, _, *middle, extensions = der.children(leaf.tbs)
     kept = [item for item in der.children(der.content(extensions)) if der.oid(x509.ALT_SIGNATURE) not in item[:12]]
+    responder = ocsp.delegate(issuing, Key("ml-dsa-44"))
+    uri = lambda text: der.tlv(0x86, text.encode())
+    access = [der.seq(der.oid(f"1.3.6.1.5.5.7.48.{arc}"), uri(f"http://ca.test/{arc}")) for arc in (2, 1)]
+    names = der.seq(der.tlv(0x82, b"a.test\0.evil.test"), x509.host_name("2001:db8::1"), uri("spiffe://a.test/x"), der.tlv(0x81, b"a@a.test"))
+    fields = {x509.ALT_NAME: names, "1.3.6.1.5.5.7.1.1": der.seq(*access), "2.5.29.31": der.seq(der.seq(der.tagged(0, der.tagged(0, uri("http://ca.test/crl")))))}
+    rich = replace(leaf.adding(fields), serial=0x80FF, subject=x509.name("first", "second\0x"))
     return {
+        **transition.signed_image(root),
+        "fields.der": rich.encoded,
+        "fields.sha256": hashlib.sha256(rich.encoded).digest(),
+        "must-staple.pem": x509.bundle([leaf.adding(ocsp.MUST_STAPLE), issuing]),
+        "good.ocsp": ocsp.response(responder, ocsp.single(leaf)),
+        "conventional.ocsp": ocsp.response(issuing, ocsp.single(leaf)),
+        "revoked.ocsp": ocsp.response(issuing, ocsp.single(leaf, ocsp.revoked())),
+        "leaf.cert-id": der.children(ocsp.single(leaf))[0],
         "root.der": root.encoded,
         "ca.der": issuing.encoded,
         "leaf.der": leaf.encoded,

@@ -94,6 +94,7 @@ uint32_t alt_option(const struct args *args) {
 uint32_t purpose_option(const struct args *args) {
     static const struct choice PURPOSES[] = {{"server", CERTSHIFT_PURPOSE_SERVER},
                                              {"client", CERTSHIFT_PURPOSE_CLIENT},
+                                             {"code-signing", CERTSHIFT_PURPOSE_CODE_SIGNING},
                                              {"any", CERTSHIFT_PURPOSE_ANY},
                                              {NULL, 0}};
     uint32_t implied = option(args, "--host") ? CERTSHIFT_PURPOSE_SERVER : CERTSHIFT_PURPOSE_ANY;

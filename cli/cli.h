@@ -41,6 +41,7 @@ extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_comman
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
 extern const struct command scion_renew_accept_command;
+extern const struct command ocsp_request_command, data_sign_command, data_verify_command, rekey_command, delta_key_command;
 extern const struct command keygen_command, hybrid_sign_command, delta_issue_command, delta_request_command;
 extern const struct command rollover_commit_command, ct_precert_command, ct_final_command;
 
@@ -76,8 +77,33 @@ uint32_t choice_option(const struct args *args, const char *name, const struct c
                        uint32_t absent);
 uint32_t alt_option(const struct args *args);
 uint32_t purpose_option(const struct args *args);
-#define TIME_OPTION {"--time", "TIME", ONCE, "Such as 2025-03-01T00:00:00Z. Default: now."}
+#define TIME_OPTION {"--time", "TIME", ONCE, "Such as 2025-03-01T12:00:00Z, or a date. Default: now."}
 int64_t time_option(const struct args *args);
+
+/* ---- verifier.c ---- */
+
+#define ALT_OPTION {"--alt", "MODE", ONCE, "ignore, enforce (default), require or only."}
+#define VERIFIER_OPTIONS \
+    {"--trust", "PATH", REPEATS, "Trust anchors: one file, or one directory."}, \
+    {"--trust-system", NULL, ONCE, "Trust the system's roots, or SSL_CERT_FILE and SSL_CERT_DIR."}, \
+    {"--untrusted", "FILE", REPEATS, "Further intermediates."}, \
+    {"--crl", "FILE", REPEATS, "CRLs."}, \
+    {"--ocsp-status", "FILE", REPEATS, "An OCSP response, for the status that it gives."}, \
+    TIME_OPTION, \
+    {"--revocation", "MODE", ONCE, "none, leaf or all. Default: all with --crl, else leaf with --ocsp-status."}, \
+    {"--policy", "OID", REPEATS, "An acceptable certificate policy."}, \
+    {"--explicit-policy", NULL, ONCE, "Require an acceptable policy."}, \
+    {"--inhibit-mapping", NULL, ONCE, "Refuse policy mappings."}, \
+    {"--inhibit-any", NULL, ONCE, "Do not let anyPolicy stand for a policy."}, \
+    ALT_OPTION, \
+    {"--paired", "MODE", ONCE, "Which of a pair needs a path: base (default), delta, both or either."}, \
+    {"--trust-delta-anchors", NULL, ONCE, "Also trust the Delta Certificate inside an anchor."}, \
+    {"--allow-algorithm", "NAME", REPEATS, "Allow only the named schemes, such as p256."}, \
+    {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."}
+
+/* These two read VERIFIER_OPTIONS, and the options for a host, a purpose and CT; or exit. */
+certshift_verifier *verifier_option(const struct args *args);
+certshift_request *request_option(const struct args *args, const char *chain_path);
 
 /* ---- ct.c ---- */
 
@@ -127,6 +153,10 @@ void free_paths(struct paths *paths);
 
 /* ---- signers.c ---- */
 
+#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}, \
+    {"--key-algorithm", "NAME", ONCE, "How it signs, such as rsa-pss-sha384. Default: as is usual for the key."}
+#define ALT_KEY_OPTION {"--alt-key", "FILE", ONCE, "The private key for the alternative signature."}
+
 /* The private key that an option names, or exits; NULL if the option was not given. */
 certshift_signer *signer_option(const struct args *args, const char *name);
 
@@ -168,6 +198,8 @@ enum secrecy { PUBLIC, SECRET };
 void refuse_to_replace(const char *path, enum secrecy secrecy);
 /* Writes a file whole, or exits. A SECRET one has mode 0600 and replaces nothing. */
 void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy);
+/* Writes a buffer that is no secret, and frees it. */
+void write_buffer(const char *path, certshift_buffer *buffer);
 /* Writes an object as OUTPUT_OPTIONS say, and gives the exit status. */
 int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
                         enum secrecy secrecy);

@@ -141,9 +141,9 @@ static int check_head(const struct args *args, const char *origin) {
     return conclude(CERTSHIFT_OK, NULL, message);
 }
 
-#define KEY_OPTION {"--log-key", "FILE", ONCE, "The log's public key."}
+#define LOG_KEY_OPTION {"--log-key", "FILE", ONCE, "The log's public key."}
 
-static const struct option_spec STH_OPTIONS[] = {KEY_OPTION, {NULL, NULL, ONCE, NULL}};
+static const struct option_spec STH_OPTIONS[] = {LOG_KEY_OPTION, {NULL, NULL, ONCE, NULL}};
 
 static int sth(const struct args *args) {
     return check_head(args, NULL);
@@ -153,7 +153,7 @@ const struct command ct_sth_command = {
     "ct sth", "--log-key FILE STH.json", "Check a get-sth reply.", STH_OPTIONS, 1, 1, sth};
 
 static const struct option_spec CHECKPOINT_OPTIONS[] = {
-    KEY_OPTION,
+    LOG_KEY_OPTION,
     {"--origin", "NAME", ONCE, "The log's submission URL, without its scheme and final slash."},
     {NULL, NULL, ONCE, NULL},
 };

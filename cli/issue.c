@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}, \
-    {"--key-algorithm", "NAME", ONCE, "How it signs, such as rsa-pss-sha384. Default: as is usual for the key."}
-#define ALT_KEY_OPTION {"--alt-key", "FILE", ONCE, "The private key for the alternative signature."}
 #define ISSUER_OPTION {"--issuer", "CERT", ONCE, "Write nothing unless the result verifies under this CA."}
 #define LAST_OPTIONS OUTPUT_OPTIONS, {NULL, NULL, ONCE, NULL}
 
@@ -97,6 +94,35 @@ static int rollover_commit(const struct args *args) {
 const struct command rollover_commit_command = {
     "rollover commit", "--key FILE --next PUBLIC [options] TEMPLATE", "Write a root with the hash of its next key.",
     COMMIT_OPTIONS, 1, 1, rollover_commit};
+
+static const struct option_spec REKEY_OPTIONS[] = {
+    KEY_OPTION, ALT_KEY_OPTION,
+    {"--issuer", "CERT", ONCE, "The CA that --key belongs to. Default: the result is a root for --key."},
+    {"--subject-key", "FILE", ONCE, "A public key or a CSR; of a paired CSR, its delta's key. Default: the template's."},
+    LAST_OPTIONS,
+};
+
+static int rekey(const struct args *args) {
+    required_option(args, "--key");
+    certshift_signer *signer = signer_option(args, "--key"), *alt = signer_option(args, "--alt-key");
+    certshift_cert *issuer = option(args, "--issuer") ? read_cert(option(args, "--issuer")) : NULL;
+    struct file template = read_file(args->operands[0]), key = {NULL, NULL, 0};
+    if (option(args, "--subject-key"))
+        key = read_file(option(args, "--subject-key"));
+    certshift_buffer *issued;
+    certshift_status status = certshift_issue_rekeyed(signer, alt, template.data, template.len, key.data, key.len, issuer, &issued);
+    certshift_signer_free(signer);
+    certshift_signer_free(alt);
+    certshift_cert_free(issuer);
+    free_file(&template);
+    free_file(&key);
+    check(status, NULL);
+    return write_issued(args, issued);
+}
+
+const struct command rekey_command = {
+    "rekey", "--key FILE [--issuer CERT --subject-key FILE] [options] TEMPLATE",
+    "Write a certificate anew, with another subject key and issuer.", REKEY_OPTIONS, 1, 1, rekey};
 
 static const struct option_spec PRECERT_OPTIONS[] = {KEY_OPTION, ISSUER_OPTION, LAST_OPTIONS};
 

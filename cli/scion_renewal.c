@@ -33,11 +33,8 @@ static uint64_t add_own_key(const certshift_scion_store *store, const struct arg
 
 /* Protobuf has no text form, so it always goes to a file. */
 static int conclude_with_file(const struct args *args, certshift_buffer *content, certshift_report *report) {
-    size_t len;
-    const uint8_t *data = certshift_buffer_data(content, &len);
     if (content)
-        write_file(option(args, "--out"), data, len, PUBLIC);
-    certshift_buffer_free(content);
+        write_buffer(option(args, "--out"), content);
     return report ? conclude_with(report) : conclude(CERTSHIFT_OK, "written", option(args, "--out"));
 }
 

@@ -1,4 +1,4 @@
-/* delta reconstruct, rollover verify and rollover advance. */
+/* delta reconstruct, delta key, rollover verify and rollover advance. */
 #include "cli.h"
 
 static const struct option_spec RECONSTRUCT_OPTIONS[] = {OUTPUT_OPTIONS, {NULL, NULL, ONCE, NULL}};
@@ -14,6 +14,26 @@ static int reconstruct(const struct args *args) {
 const struct command delta_reconstruct_command = {
     "delta reconstruct", "[--der] [--out FILE] BASE", "Write the Delta Certificate of a Base Certificate.",
     RECONSTRUCT_OPTIONS, 1, 1, reconstruct};
+
+static const struct option_spec KEY_OPTIONS[] = {OUT_OPTION, {NULL, NULL, ONCE, NULL}};
+
+static int delta_key(const struct args *args) {
+    struct file file = read_file(args->operands[0]);
+    certshift_delta_csr *csr;
+    check(certshift_delta_csr_verify(file.data, file.len, &csr), file.path);
+    free_file(&file);
+    size_t len;
+    const uint8_t *key = certshift_delta_csr_public_key(csr, &len);
+    certshift_buffer *pem;
+    check(certshift_pem_encode(key, len, &pem), NULL);
+    int exit_status = conclude_with_forms(args, pem, NULL, PUBLIC);
+    certshift_buffer_free(pem);
+    certshift_delta_csr_free(csr);
+    return exit_status;
+}
+
+const struct command delta_key_command = {
+    "delta key", "[--out FILE] CSR", "Check a paired CSR, and write its delta's public key.", KEY_OPTIONS, 1, 1, delta_key};
 
 #define CURRENT_OPTION {"--current", "ROOT", ONCE, "The root that is trusted now."}
 

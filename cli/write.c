@@ -69,6 +69,13 @@ void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy 
     }
 }
 
+void write_buffer(const char *path, certshift_buffer *buffer) {
+    size_t len;
+    const uint8_t *data = certshift_buffer_data(buffer, &len);
+    write_file(path, data, len, PUBLIC);
+    certshift_buffer_free(buffer);
+}
+
 int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
                         enum secrecy secrecy) {
     const char *path = option(args, "--out");

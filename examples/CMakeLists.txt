@@ -1,4 +1,4 @@
-foreach(example verify_chain paired_certificates roll_root check_inclusion control_service three_ases)
+foreach(example verify_chain paired_certificates roll_root check_inclusion control_service three_ases signed_image)
   add_executable(${example} ${example}.c)
   target_link_libraries(${example} PRIVATE certshift::shared)
 endforeach()

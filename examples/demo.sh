@@ -18,6 +18,8 @@ show "A hybrid chain, with ECDSA and ML-DSA on each link" 0 \
     verify_chain hybrid-root.pem hybrid-chain.pem www.example.com
 show "The same chain, its leaf stripped of ML-DSA and signed again with ECDSA" 1 \
     verify_chain hybrid-root.pem stripped-chain.pem www.example.com
+show "A firmware image with an ECDSA and an ML-DSA signature" 0 \
+    signed_image image/root.pem image/signer.pem image/image.bin image/image.sig image/image.alt-sig
 show "An ML-DSA certificate reconstructed from its ECDSA base, and a path for each" 0 \
     paired_certificates paired-root.pem paired-chain.pem
 show "A device with generation 1 of a root catches up" 0 \

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pki import ct, der, scion, transition, x509
+from pki.keys import Key
 
 
 def hybrid() -> dict[str, bytes]:
@@ -65,6 +66,11 @@ def control_plane() -> dict[str, bytes]:
     }
 
 
+def image() -> dict[str, bytes]:
+    root = x509.ca("Example Firmware Root", None, Key(), Key("ml-dsa-65"))
+    return {f"image/{name}": content for name, content in {"root.pem": root.pem, **transition.signed_image(root)}.items()}
+
+
 def network() -> dict[str, bytes]:
     return {f"isd1/{name}": content for name, content in scion.small_isd().items()}
 
@@ -72,7 +78,7 @@ def network() -> dict[str, bytes]:
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, paired, rollover, transparency, control_plane, network:
+    for area in hybrid, paired, rollover, transparency, control_plane, network, image:
         for name, content in area().items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)

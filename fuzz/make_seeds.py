@@ -81,6 +81,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "x509": objects + named("trc-2", "leaf.spki"),
         "splice": objects,
         "path": paths,
+        "ocsp": named("good.ocsp root.der chain.pem root.crl", "revoked.ocsp root.der must-staple.pem"),
         "verifier": paths + named("root.der chain.pem root.crl", "paired-root.der paired-chain.pem", "g1.der in-order.pem"),
         "issuing": [[key.private_pem, Key("ed25519").private_pem, one, two] for one in templates for two in (other.encoded, root.key.spki)],
         "scion": named("trc-1 trc-2 scion-chain.pem message", "trc-23 trc-24"),

@@ -63,6 +63,91 @@
 #define CERTSHIFT_PAIRED_EITHER 44
 
 /**
+ * A DNS name, which may start with a wildcard.
+ */
+#define CERTSHIFT_NAME_DNS 111
+
+/**
+ * An IP address: 4 or 16 bytes.
+ */
+#define CERTSHIFT_NAME_IP 112
+
+/**
+ * A URI.
+ */
+#define CERTSHIFT_NAME_URI 113
+
+/**
+ * An e-mail address.
+ */
+#define CERTSHIFT_NAME_EMAIL 114
+
+/**
+ * Any other kind of name, whose bytes are DER.
+ */
+#define CERTSHIFT_NAME_OTHER 115
+
+/**
+ * The certificate's OCSP responder.
+ */
+#define CERTSHIFT_ADDRESS_OCSP 121
+
+/**
+ * Its issuer's certificate.
+ */
+#define CERTSHIFT_ADDRESS_ISSUER 122
+
+/**
+ * A CRL for it.
+ */
+#define CERTSHIFT_ADDRESS_CRL 123
+
+/**
+ * The bit digitalSignature of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DIGITAL_SIGNATURE 1
+
+/**
+ * The bit nonRepudiation of keyUsage.
+ */
+#define CERTSHIFT_USAGE_NON_REPUDIATION 2
+
+/**
+ * The bit keyEncipherment of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_ENCIPHERMENT 4
+
+/**
+ * The bit dataEncipherment of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DATA_ENCIPHERMENT 8
+
+/**
+ * The bit keyAgreement of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_AGREEMENT 16
+
+/**
+ * The bit keyCertSign of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_CERT_SIGN 32
+
+/**
+ * The bit cRLSign of keyUsage.
+ */
+#define CERTSHIFT_USAGE_CRL_SIGN 64
+
+/**
+ * The bit encipherOnly of keyUsage.
+ */
+#define CERTSHIFT_USAGE_ENCIPHER_ONLY 128
+
+/**
+ * The bit decipherOnly of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DECIPHER_ONLY 256
+
+/**
  * Alternative signatures are not looked at, and a critical one is an unknown extension.
  */
 #define CERTSHIFT_ALT_IGNORE 1
@@ -88,12 +173,12 @@
 #define CERTSHIFT_REVOCATION_NONE 11
 
 /**
- * A CRL has to vouch for the leaf.
+ * A CRL or an OCSP response has to vouch for the leaf.
  */
 #define CERTSHIFT_REVOCATION_LEAF 12
 
 /**
- * A CRL has to vouch for each certificate below the anchor. The default once a CRL is added.
+ * A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once a CRL is added.
  */
 #define CERTSHIFT_REVOCATION_ALL 13
 
@@ -126,6 +211,11 @@
  * A TLS client.
  */
 #define CERTSHIFT_PURPOSE_CLIENT 23
+
+/**
+ * Signing code or firmware. The leaf's extKeyUsage has to list it.
+ */
+#define CERTSHIFT_PURPOSE_CODE_SIGNING 24
 
 /**
  * The signature in a certificate's standard fields.
@@ -752,7 +842,8 @@ const char *certshift_status_name(certshift_status status);
 const char *certshift_last_error(void);
 
 /**
- * Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped.
+ * Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped, and
+ * a date alone is its midnight in UTC.
  *
  * Statuses: MALFORMED.
  * Threads: any number at once.
@@ -916,6 +1007,95 @@ certshift_status certshift_cert_pre_tbs(const certshift_cert *cert, certshift_bu
 certshift_status certshift_cert_check_host(const certshift_cert *cert, const char *host);
 
 /**
+ * The serial number, borrowed from the certificate: big-endian, with a leading 0 if the top bit
+ * would be set.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_cert_serial(const certshift_cert *cert, size_t *len);
+
+/**
+ * Writes the SHA-256 of the certificate's DER, CERTSHIFT_HASH_SIZE bytes, to `hash`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_cert_fingerprint(const certshift_cert *cert, uint8_t *hash);
+
+/**
+ * One subjectAltName as text, borrowed from the certificate, for an index from 0; NULL past the
+ * last. `*kind`, unless that is NULL, is a CERTSHIFT_NAME_*. An address is written in the usual
+ * way. A backslash and all that is not printable are escaped, so a NUL in a name never shortens
+ * it.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_cert_alt_name(const certshift_cert *cert, size_t index, uint32_t *kind);
+
+/**
+ * The same name's own bytes, which may hold a NUL and do not end in one.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_cert_alt_name_bytes(const certshift_cert *cert, size_t index, size_t *len);
+
+/**
+ * An attribute of the subject, escaped like a subjectAltName and borrowed from the certificate.
+ * `attribute` is a dotted identifier, or one of CN, O, OU, C, ST, L, DC, UID, serialNumber,
+ * emailAddress and ISD-AS. A subject may have several of a type, so `index` counts them from 0;
+ * NULL past the last.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_cert_subject_attribute(const certshift_cert *cert,
+                                             const char *attribute,
+                                             size_t index);
+
+/**
+ * The kind of a key, borrowed from the certificate: "p256", "rsa-2048", "ml-dsa-65" and so on, or
+ * a dotted identifier. `which` is CERTSHIFT_SIGNATURE_CONVENTIONAL or _ALTERNATIVE. NULL if there
+ * is no such key.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_cert_key_algorithm(const certshift_cert *cert, uint32_t which);
+
+/**
+ * The CERTSHIFT_USAGE_* bits that the certificate allows: all of them if it has no keyUsage.
+ *
+ * Threads: any number at once.
+ */
+uint32_t certshift_cert_key_usage(const certshift_cert *cert);
+
+/**
+ * One purpose of extKeyUsage as a dotted identifier, borrowed from the certificate, for an index
+ * from 0; NULL past the last. With none at all, the certificate does not limit its purposes.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_cert_purpose(const certshift_cert *cert, size_t index);
+
+/**
+ * The DER value of the extension with a dotted identifier, borrowed from the certificate; NULL if
+ * it has none. `critical` may be NULL.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_cert_extension(const certshift_cert *cert,
+                                        const char *oid,
+                                        bool *critical,
+                                        size_t *len);
+
+/**
+ * One URI of a kind, a CERTSHIFT_ADDRESS_*, escaped like a subjectAltName and borrowed from the
+ * certificate, for an index from 0; NULL past the last. Whoever made the certificate chose it, so
+ * fetch only the schemes and hosts that you mean to.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_cert_address(const certshift_cert *cert, uint32_t kind, size_t index);
+
+/**
  * A builder that trusts nothing yet. Never NULL. The caller frees it.
  *
  * Threads: any number at once.
@@ -949,6 +1129,27 @@ certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_build
  */
 certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_builder *builder,
                                                             const certshift_cert *cert);
+
+/**
+ * Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
+ * or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
+ * and the next are the only ones that read files.
+ *
+ * Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_system_anchors(certshift_verifier_builder *builder);
+
+/**
+ * Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
+ * damaged ones with a warning, unless they have trust settings.
+ *
+ * Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
+ * NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_anchor_directory(certshift_verifier_builder *builder,
+                                                                 const char *path);
 
 /**
  * Offers every certificate of a file for building paths, without trusting it.
@@ -1096,6 +1297,14 @@ certshift_status certshift_request_add_host(certshift_request *request, const ch
 certshift_status certshift_request_set_purpose(certshift_request *request, uint32_t purpose);
 
 /**
+ * Sets any purpose, by its dotted identifier. Outside TLS, the leaf's extKeyUsage has to list it.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_purpose_oid(certshift_request *request, const char *oid);
+
+/**
  * Sets the time of the check. The default is CERTSHIFT_TIME_NOW, read at each verification.
  *
  * Statuses: only the general ones.
@@ -1145,6 +1354,43 @@ certshift_status certshift_request_add_crls(certshift_request *request, const ce
  */
 certshift_status certshift_request_set_revocation(certshift_request *request,
                                                   uint32_t mode);
+
+/**
+ * Adds a file with one OCSP response, for the status of any certificate of the path. Unless
+ * certshift_request_set_revocation says otherwise, the leaf then needs a response or a CRL that
+ * vouches for it. A response that is malformed or not authentic vouches for nobody, and is no
+ * error.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_ocsp_response(certshift_request *request,
+                                                     const uint8_t *data,
+                                                     size_t len);
+
+/**
+ * For a TLS client that asked for a stapled OCSP response: adds what the server sent, with a `len`
+ * of 0 for nothing. It can revoke the leaf whatever the revocation mode. It has to vouch for the
+ * leaf if `required`, or if the chain promises a staple (RFC 7633).
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_staple(certshift_request *request,
+                                              const uint8_t *data,
+                                              size_t len,
+                                              bool required);
+
+/**
+ * The DER of an OCSP request for a certificate. POST it to a CERTSHIFT_ADDRESS_OCSP of the
+ * certificate, as application/ocsp-request. The caller frees `*request`.
+ *
+ * Statuses: NO_PATH if `issuer` is not its issuer; NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ocsp_request(const certshift_cert *cert,
+                                        const certshift_cert *issuer,
+                                        certshift_buffer **request);
 
 /**
  * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
@@ -3357,6 +3603,57 @@ const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_
 certshift_status certshift_private_key_generate(const char *algorithm, certshift_buffer **key);
 
 /**
+ * Checks a request's chain, and then both signatures over some data, such as a firmware image,
+ * with the keys of the accepted certificate. The verifier's rules bind these as they do a link, so
+ * a signer with an alternative key has to have used it; `alt_signature_len` is 0 if there is none.
+ * Unless the request has a purpose, it is code signing. Each algorithm is a name as for
+ * certshift_signer_new, or NULL for the key's usual one.
+ *
+ * Statuses: those of certshift_verify.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verify_data(const certshift_verifier *verifier,
+                                       const certshift_request *request,
+                                       const uint8_t *data,
+                                       size_t len,
+                                       const char *algorithm,
+                                       const uint8_t *signature,
+                                       size_t signature_len,
+                                       const char *alt_algorithm,
+                                       const uint8_t *alt_signature,
+                                       size_t alt_signature_len,
+                                       certshift_report **report);
+
+/**
+ * Checks one signature over some data with one key of a certificate:
+ * CERTSHIFT_SIGNATURE_CONVENTIONAL or _ALTERNATIVE. It does not ask whether the certificate is
+ * trusted. `algorithm` is as for certshift_verify_data.
+ *
+ * Statuses: BAD_SIGNATURE, ALT_SIGNATURE_BAD, ALT_SIGNATURE_MISSING, ALT_KEY_MISSING, KEY_USAGE,
+ * UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_cert_verify_data(const certshift_cert *cert,
+                                            uint32_t which,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            const char *algorithm,
+                                            const uint8_t *signature,
+                                            size_t signature_len);
+
+/**
+ * Signs any data. Use a key that signs nothing else: data can be a certificate in disguise. The
+ * caller frees `*signature`.
+ *
+ * Statuses: CALLBACK_FAILED, BAD_SIGNATURE.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signer_sign(const certshift_signer *signer,
+                                       const uint8_t *data,
+                                       size_t len,
+                                       certshift_buffer **signature);
+
+/**
  * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
  * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
  * subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
@@ -3445,6 +3742,25 @@ certshift_status certshift_issue_final_cert(const certshift_signer *signer,
                                             const certshift_ct_logs *logs,
                                             const certshift_request *request,
                                             certshift_buffer **issued);
+
+/**
+ * Signs a certificate template anew with another subject key and issuer, for keys that your CA
+ * software does not know. It gets a new serial number and key identifiers, and a key that can only
+ * sign loses the usages for encryption. `subject_key` is a file with a public key or a CSR; of a
+ * paired CSR, the delta's key is taken. If it is NULL, the key stays. With a NULL `issuer` the
+ * result is a root for the signer's key. `alt_signer` is NULL unless the issuer is hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; NOT_A_CA, KEY_USAGE.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_rekeyed(const certshift_signer *signer,
+                                         const certshift_signer *alt_signer,
+                                         const uint8_t *data,
+                                         size_t len,
+                                         const uint8_t *subject_key,
+                                         size_t subject_key_len,
+                                         const certshift_cert *issuer,
+                                         certshift_buffer **issued);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,9 +9,12 @@
 #include <certshift.h>
 
 #include <iterator>
+#include <array>
 #include <memory>
+
 #include <string>
 #include <string_view>
+
 #include <type_traits>
 
 namespace certshift {
@@ -99,12 +102,80 @@ struct Buffer : Handle<certshift_buffer> {
     }
 };
 
+// A certificate that a Cert or a Report owns. Text is escaped, and empty if there is none.
+struct CertView {
+    const certshift_cert *cert = nullptr;
+
+    // `kind` is a CERTSHIFT_NAME_*, or 0 past the last name.
+    struct Name {
+        uint32_t kind;
+        std::string_view text;
+    };
+
+    std::string_view subject() const noexcept { return detail::view(certshift_cert_subject(cert)); }
+    std::string_view subject_attribute(const std::string &type, size_t index = 0) const noexcept {
+        return detail::view(certshift_cert_subject_attribute(cert, detail::whole(type), index));
+    }
+    Name alt_name(size_t index) const noexcept {
+        uint32_t kind;
+        const char *text = certshift_cert_alt_name(cert, index, &kind);
+        return {kind, detail::view(text)};
+    }
+    Bytes serial() const noexcept {
+        Bytes bytes;
+        bytes.data = certshift_cert_serial(cert, &bytes.size);
+        return bytes;
+    }
+    std::array<uint8_t, CERTSHIFT_HASH_SIZE> fingerprint() const noexcept {
+        std::array<uint8_t, CERTSHIFT_HASH_SIZE> hash{};
+        certshift_cert_fingerprint(cert, hash.data());
+        return hash;
+    }
+    std::string_view key_algorithm(uint32_t which = CERTSHIFT_SIGNATURE_CONVENTIONAL) const noexcept {
+        return detail::view(certshift_cert_key_algorithm(cert, which));
+    }
+    uint32_t key_usage() const noexcept { return certshift_cert_key_usage(cert); }
+    std::string_view purpose(size_t index) const noexcept { return detail::view(certshift_cert_purpose(cert, index)); }
+    Bytes extension(const std::string &oid, bool *critical = nullptr) const noexcept {
+        Bytes bytes;
+        bytes.data = certshift_cert_extension(cert, detail::whole(oid), critical, &bytes.size);
+        return bytes;
+    }
+    std::string_view address(uint32_t kind, size_t index = 0) const noexcept {
+        return detail::view(certshift_cert_address(cert, kind, index));
+    }
+    Status verify_data(uint32_t which, Bytes data, Bytes signature, const char *algorithm = nullptr) const noexcept {
+        return {certshift_cert_verify_data(cert, which, data.data, data.size, algorithm, signature.data, signature.size)};
+    }
+    Status ocsp_request(CertView issuer, Buffer &request) const noexcept {
+        return {certshift_ocsp_request(cert, issuer.cert, Out<certshift_buffer>(request))};
+    }
+};
+
+struct Cert : Handle<certshift_cert> {
+    Status parse(Bytes file) noexcept { return {certshift_cert_parse(file.data, file.size, Out<certshift_cert>(*this))}; }
+    CertView view() const noexcept { return {get()}; }
+};
+
+struct Signer : Handle<certshift_signer> {
+    Status parse(Bytes file) noexcept { return {certshift_signer_parse(file.data, file.size, Out<certshift_signer>(*this))}; }
+    Status sign(Bytes data, Buffer &signature) const noexcept {
+        return {certshift_signer_sign(get(), data.data, data.size, Out<certshift_buffer>(signature))};
+    }
+    // certshift_issue_rekeyed. For a root, leave `subject_key` and `issuer` empty.
+    Status rekey(Bytes template_file, Bytes subject_key, CertView issuer, Buffer &issued, const Signer *alt = nullptr) const noexcept {
+        return {certshift_issue_rekeyed(get(), alt ? alt->get() : nullptr, template_file.data, template_file.size,
+                                        subject_key.data, subject_key.size, issuer.cert, Out<certshift_buffer>(issued))};
+    }
+};
+
 struct Report : Handle<certshift_report> {
     Status status() const noexcept { return {certshift_report_status(get())}; }
     bool ok() const noexcept { return status().ok(); }
     std::string_view message() const noexcept { return detail::view(certshift_report_message(get())); }
     std::string_view json() const noexcept { return detail::view(certshift_report_json(get())); }
     std::string_view text() const noexcept { return detail::view(certshift_report_text(get())); }
+    CertView accepted() const noexcept { return {certshift_report_accepted_cert(get())}; }
     // `if (report)` would ask whether there is a report, not whether it accepts.
     explicit operator bool() const = delete;
 };
@@ -115,6 +186,11 @@ struct Request : Handle<certshift_request> {
 
     Request &add_certs(Bytes file) noexcept { return after(certshift_request_add_certs(get(), file.data, file.size)); }
     Request &add_scts(Bytes scts) noexcept { return after(certshift_request_add_scts(get(), scts.data, scts.size)); }
+    Request &add_ocsp_response(Bytes file) noexcept { return after(certshift_request_add_ocsp_response(get(), file.data, file.size)); }
+    Request &add_staple(Bytes response, bool required) noexcept {
+        return after(certshift_request_add_staple(get(), response.data, response.size, required));
+    }
+    Request &set_purpose_oid(const std::string &oid) noexcept { return after(certshift_request_set_purpose_oid(get(), detail::whole(oid))); }
     Request &set_host(const std::string &host) noexcept { return after(certshift_request_set_host(get(), detail::whole(host))); }
     Request &set_purpose(uint32_t purpose) noexcept { return after(certshift_request_set_purpose(get(), purpose)); }
     Request &set_time(int64_t time) noexcept { return after(certshift_request_set_time(get(), time)); }
@@ -137,6 +213,11 @@ struct Verifier : Handle<certshift_verifier> {
     Status verify(const Request &request, Report &report) const noexcept {
         return {certshift_verify(get(), request.get(), Out<certshift_report>(report))};
     }
+    // With each key's usual algorithm. `alt_signature` may be empty.
+    Status verify_data(const Request &request, Bytes data, Bytes signature, Bytes alt_signature) const noexcept {
+        return {certshift_verify_data(get(), request.get(), data.data, data.size, nullptr, signature.data, signature.size,
+                                      nullptr, alt_signature.data, alt_signature.size, nullptr)};
+    }
 };
 
 // A failed setter poisons the builder, so only build needs checking.
@@ -144,6 +225,10 @@ struct Builder : Handle<certshift_verifier_builder> {
     Builder() noexcept : Handle<certshift_verifier_builder>(certshift_verifier_builder_new()) {}
 
     Builder &add_anchors(Bytes file) noexcept { return add(certshift_verifier_builder_add_anchors, file); }
+    Builder &add_system_anchors() noexcept { return set(certshift_verifier_builder_add_system_anchors); }
+    Builder &add_anchor_directory(const std::string &path) noexcept {
+        return set(certshift_verifier_builder_add_anchor_directory, detail::whole(path));
+    }
     Builder &add_intermediates(Bytes file) noexcept { return add(certshift_verifier_builder_add_intermediates, file); }
     Builder &add_crls(Bytes file) noexcept { return add(certshift_verifier_builder_add_crls, file); }
     Builder &set_alt_mode(uint32_t mode) noexcept { return set(certshift_verifier_builder_set_alt_mode, mode); }

@@ -28,6 +28,17 @@ extern "C" {
 #define CERTSHIFT_OPENSSL_REPLACE 92
 
 /**
+ * Or it into the mode: a client asks for a stapled OCSP response. One that revokes the server's
+ * certificate ends the handshake, and a must-staple certificate needs one that vouches for it.
+ */
+#define CERTSHIFT_OPENSSL_CHECK_STAPLE 0x2000
+
+/**
+ * The same, and every server needs a stapled response that vouches for it.
+ */
+#define CERTSHIFT_OPENSSL_REQUIRE_STAPLE 0x4000
+
+/**
  * Makes every connection of a client or server context check its peer with a verifier, in one of
  * the modes above. The context keeps a clone of the verifier.
  *

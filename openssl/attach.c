@@ -48,15 +48,18 @@ static certshift_status attach(SSL_CTX *ctx, struct judge judge) {
         return CERTSHIFT_INTERNAL;
     SSL_CTX_set_cert_verify_callback(ctx, certshift_ssl_verify_chain, attachment);
     certshift_ssl_watch(ctx, attachment);
+    bool checks_ct = certshift_verifier_checks(judge.verifier, "ct");
     bool ready = drop_anonymous_ciphers(ctx) &&
-                 (!certshift_verifier_checks(judge.verifier, "ct") || certshift_ssl_ask_for_scts(ctx, attachment));
+                 (!(checks_ct || judge.stapling) || certshift_ssl_ask_for_status(ctx, attachment, checks_ct));
     return ready ? CERTSHIFT_OK : CERTSHIFT_INTERNAL;
 }
 
 certshift_status certshift_openssl_attach(SSL_CTX *ctx, const certshift_verifier *verifier, uint32_t mode) {
+    uint32_t stapling = mode & (CERTSHIFT_OPENSSL_CHECK_STAPLE | CERTSHIFT_OPENSSL_REQUIRE_STAPLE);
+    mode -= stapling;
     if (mode != CERTSHIFT_OPENSSL_AUGMENT && mode != CERTSHIFT_OPENSSL_REPLACE)
         return CERTSHIFT_INVALID_ARGUMENT;
-    return attach(ctx, (struct judge){.verifier = verifier, .replaces = mode == CERTSHIFT_OPENSSL_REPLACE});
+    return attach(ctx, (struct judge){.verifier = verifier, .replaces = mode == CERTSHIFT_OPENSSL_REPLACE, .stapling = stapling});
 }
 
 certshift_status certshift_openssl_attach_scion(SSL_CTX *ctx, const certshift_scion_store *store) {

@@ -146,11 +146,16 @@ bool certshift_ssl_decide(struct judge judge, X509_STORE_CTX *store_ctx, struct 
     struct complaints overruled = judge.replaces ? (struct complaints){X509_V_OK, false, false} : certshift_ssl_complaints(store_ctx);
     judge.replaces = judge.replaces || overruled.unproven;
     certshift_request *request = make_request(&judge, store_ctx, connection);
+    bool needs_staple = judge.stapling && !SSL_is_server(certshift_ssl_of(store_ctx));
+    if (needs_staple && !may_wait)
+        certshift_ssl_object(connection, "the status callback or type was changed after attaching, so certshift cannot see the staple", "");
     certshift_status status = connection->objection[0] ? CERTSHIFT_INVALID_ARGUMENT : verify(&judge, store_ctx, request, connection, may_wait);
     const certshift_path *path = certshift_report_path(connection->report, CERTSHIFT_PAIRED_BASE);
 
     /* The status callback verifies it all again, so nothing is excused here. */
-    bool waits = may_wait && status != CERTSHIFT_OK && !connection->objection[0] && certshift_path_status(path) == CERTSHIFT_OK;
+    certshift_status own = certshift_path_status(path);
+    bool may_pass_later = own == CERTSHIFT_OK || (needs_staple && own == CERTSHIFT_REVOCATION_UNKNOWN);
+    bool waits = may_wait && (status != CERTSHIFT_OK || needs_staple) && !connection->objection[0] && may_pass_later;
     bool ok = status == CERTSHIFT_OK || waits ? conclude(&judge, store_ctx, connection)
                                               : fail(store_ctx, error_code(status, store_ctx), certshift_path_failed_index(path));
     if (ok && overruled.code != X509_V_OK)

@@ -23,6 +23,8 @@ struct judge {
     const certshift_verifier *verifier;
     const certshift_scion_store *store;
     bool replaces;
+    /* The CERTSHIFT_OPENSSL_*_STAPLE bits of the mode. */
+    uint32_t stapling;
     /* Equal for two judges only if they give the same verdicts. */
     struct hash fingerprint;
     /* NULL without an attached context. */
@@ -84,7 +86,7 @@ struct connection {
     certshift_report *report;
     /* Unless it is empty, it overrides the report. */
     char objection[256];
-    /* A request whose verdict waits for the server's SCTs, and the verify result if it passes. */
+    /* A request whose verdict waits for the server's SCTs or staple, and the verify result if it passes. */
     certshift_request *waiting;
     bool waiting_replaces;
     int result_if_logged;
@@ -204,11 +206,11 @@ void certshift_ssl_point_at(X509_STORE_CTX *store_ctx, int depth);
 
 int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *attachment);
 
-/* ---- scts.c ---- */
+/* ---- status.c ---- */
 
-bool certshift_ssl_ask_for_scts(SSL_CTX *ctx, struct attachment *attachment);
+bool certshift_ssl_ask_for_status(SSL_CTX *ctx, struct attachment *attachment, bool with_scts);
 /* Whether the status callback is sure to run later in this handshake. */
-bool certshift_ssl_can_wait_for_scts(SSL *ssl);
+bool certshift_ssl_can_wait_for_status(SSL *ssl);
 
 #pragma GCC visibility pop
 

@@ -59,7 +59,7 @@ static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge, int generation) 
     store = store ? store : SSL_CTX_get_cert_store(ctx);
     unsigned long flags = X509_VERIFY_PARAM_get_flags(SSL_CTX_get0_param(ctx));
     flags |= store ? X509_VERIFY_PARAM_get_flags(X509_STORE_get0_param(store)) : 0;
-    long settings[] = {judge->replaces, SSL_CTX_get_verify_mode(ctx), SSL_CTX_get_verify_depth(ctx),
+    long settings[] = {judge->replaces, (long)judge->stapling, SSL_CTX_get_verify_mode(ctx), SSL_CTX_get_verify_depth(ctx),
                        SSL_CTX_get_security_level(ctx), (long)flags, flags & X509_V_FLAG_CRL_CHECK ? generation : 0};
     struct hash objects = {{0}};
     judge->fingerprint = objects;
@@ -129,7 +129,7 @@ certshift_status certshift_ssl_trust_replace(struct trust *trust, SSL_CTX *ctx, 
     if (is_scion)
         return CERTSHIFT_INVALID_ARGUMENT;
 
-    spare = clone((struct judge){.verifier = verifier, .replaces = spare.replaces});
+    spare = clone((struct judge){.verifier = verifier, .replaces = spare.replaces, .stapling = spare.stapling});
     int generation;
     bool ready = CRYPTO_atomic_add(&trust->generation, 1, &generation, trust->lock) &&
                  take_fingerprint(ctx, &spare, generation) && CRYPTO_THREAD_write_lock(trust->lock);

@@ -52,7 +52,7 @@ static bool consult_application(bool accepted, X509_STORE_CTX *store_ctx, struct
 static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, SSL *ssl, struct connection *connection) {
     if (!judge->replaces && !let_openssl_verify(judge, store_ctx, connection))
         return false;
-    bool accepted = certshift_ssl_decide(*judge, store_ctx, connection, certshift_ssl_can_wait_for_scts(ssl));
+    bool accepted = certshift_ssl_decide(*judge, store_ctx, connection, certshift_ssl_can_wait_for_status(ssl));
     if (!consult_application(accepted, store_ctx, connection, !judge->replaces)) {
         certshift_request_free(connection->waiting);
         connection->waiting = NULL;
@@ -65,7 +65,7 @@ static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, S
     connection->result_if_logged = X509_STORE_CTX_get_error(store_ctx);
     /* A session stores this result now, and here no later failure would end the session. */
     if (SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE)
-        X509_STORE_CTX_set_error(store_ctx, X509_V_ERR_NO_VALID_SCTS);
+        X509_STORE_CTX_set_error(store_ctx, judge->stapling ? X509_V_ERR_OCSP_VERIFY_NEEDED : X509_V_ERR_NO_VALID_SCTS);
     return true;
 }
 

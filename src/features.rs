@@ -48,6 +48,7 @@ features! {
     SCION = "scion",
     SCION_SIGN = "scion-sign",
     SIGN = "sign",
+    FILES = "files",
     RSA = "rsa",
     ED25519 = "ed25519",
     PQ = "pq",

@@ -89,6 +89,11 @@ pub mod weight {
 /// A CRL's signer may need a CRL from another signer, and so on.
 pub const CRL_SIGNER_DEPTH: Limit = Limit::new(4, "CRL signers that depend on one another");
 
+/// One for each certificate of both paths of a pair, and as many again.
+pub const OCSP_RESPONSES: Limit = Limit::new(64, "OCSP responses in a request");
+/// A responder sends its own, and at times its issuers'.
+pub const OCSP_CERTIFICATES: Limit = Limit::new(32, "certificates in an OCSP response");
+
 /// A root changes its key every few years. Each may be compared with every other.
 pub const ROLLOVER_ROOTS: Limit = Limit::new(256, "roots in one rollover");
 

@@ -88,6 +88,11 @@ impl Time {
         Some(Self((i64::try_from(date.unix_duration().as_secs()).ok()? - shift) * 1000))
     }
 
+    /// As `from_rfc3339`, or a date for its midnight in UTC.
+    pub fn from_date_or_time(text: &str) -> Result<Self> {
+        Self::from_rfc3339(&format!("{text}T00:00:00Z")).or_else(|_| Self::from_rfc3339(text))
+    }
+
     pub fn from_rfc3339(text: &str) -> Result<Self> {
         parse_rfc3339(text.as_bytes())
             .filter(|time| (Self::FIRST..=Self::NEVER).contains(time))

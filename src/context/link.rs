@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::crypto::Scheme;
 use crate::error::{Error, Result, Status};
 use crate::input::Kind;
-use crate::x509::{Certificate, Crl};
+use crate::x509::{Certificate, Crl, OcspResponse};
 
 /// What became of one signature.
 #[derive(Clone)]
@@ -79,6 +79,12 @@ pub trait LinkCheck {
     fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link;
 
     fn check_crl(&self, issuer: &Certificate, crl: &Arc<Crl>) -> Link;
+
+    /// A response has only the one signature.
+    fn check_response(&self, signer: &Certificate, response: &OcspResponse) -> Link;
+
+    /// Whether all that this issuer signs needs an alternative signature.
+    fn signs_twice(&self, issuer: &Certificate) -> bool;
 
     /// A certificate's keys other than its conventional one are sound.
     fn check_further_keys(&self, certificate: &Certificate) -> Result<()>;

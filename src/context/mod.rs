@@ -4,17 +4,19 @@
 //! budgets of the path that needs them, and no link is checked twice.
 
 mod link;
+mod ocsp;
 mod pool;
 
 use std::sync::Arc;
 
 pub use link::{Check, Link, LinkCheck, Origin};
+pub use ocsp::{Responses, Stapling};
 pub use pool::{CrlStore, Crls, Pool, Store};
 
 use crate::error::Fatal;
 use crate::limits::{self, Budget};
 use crate::platform::HashMap;
-use crate::x509::{Certificate, Crl, Name};
+use crate::x509::{Certificate, Crl, Name, OcspResponse};
 
 /// A certificate and its issuers, in that order.
 pub type Chain<'a> = [&'a Arc<Certificate>];
@@ -23,6 +25,8 @@ pub type Chain<'a> = [&'a Arc<Certificate>];
 pub struct Context<'a> {
     pub store: &'a Store,
     pub crls: Crls<'a>,
+    pub ocsp: &'a Responses,
+    pub stapling: Stapling,
     /// The certificates that came with the request.
     pub offered: &'a [Arc<Certificate>],
     pub link_check: &'a dyn LinkCheck,
@@ -43,9 +47,12 @@ pub fn address<T>(object: &T) -> usize {
 impl<'a> Context<'a> {
     pub fn new(store: &'a Store, offered: &'a [Arc<Certificate>], link_check: &'a dyn LinkCheck) -> Self {
         static NONE: CrlStore = CrlStore::EMPTY;
+        static NO_RESPONSES: Responses = Responses::EMPTY;
         Self {
             store,
             crls: Crls([&store.crls, &NONE]),
+            ocsp: &NO_RESPONSES,
+            stapling: Stapling::NotAsked,
             offered,
             link_check,
             links: HashMap::default(),
@@ -56,8 +63,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn with_crls(self, further: &'a CrlStore) -> Self {
-        Self { crls: Crls([&self.store.crls, further]), ..self }
+    /// Adds what came with the request.
+    pub fn with_status(self, crls: &'a CrlStore, ocsp: &'a Responses, stapling: Stapling) -> Self {
+        Self { crls: Crls([&self.store.crls, crls]), ocsp, stapling, ..self }
     }
 
     /// Fails if any budget has run out. A spent budget stays spent.
@@ -89,6 +97,14 @@ impl<'a> Context<'a> {
 
     pub fn crl_link(&mut self, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<Link, Fatal> {
         self.link(signer, &**crl, |check| check.check_crl(signer, crl))
+    }
+
+    pub fn response_link(
+        &mut self,
+        signer: &'a Certificate,
+        response: &'a OcspResponse,
+    ) -> Result<Link, Fatal> {
+        self.link(signer, response, |check| check.check_response(signer, response))
     }
 
     fn link<T>(

@@ -93,6 +93,10 @@ pub struct Store {
 pub struct Crls<'a>(pub [&'a CrlStore; 2]);
 
 impl<'a> Crls<'a> {
+    pub fn is_empty(self) -> bool {
+        self.0.iter().all(|store| store.is_empty())
+    }
+
     pub fn named(self, issuer: &Name) -> impl Iterator<Item = &'a Arc<Crl>> + use<'a> {
         self.0.map(|store| store.named(issuer)).into_iter().flatten()
     }

@@ -4,7 +4,7 @@ use der::asn1::UintRef;
 use der::{DecodeValue, Header, Reader};
 
 use super::algorithm::RSA_PSS;
-use super::{AlgorithmId, Curve, Scheme};
+use super::{Algorithm, AlgorithmId, Curve, Hash, Scheme};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Field, Remainder, WholeBytes, decode, tag};
 use crate::error::Result;
@@ -90,6 +90,19 @@ impl<'a> KeyInfo<'a> {
                 ),
             },
         }
+    }
+
+    /// How such a key signs unless something says otherwise.
+    pub fn usual_algorithm(self) -> Result<Algorithm> {
+        Ok(match self.scheme()? {
+            Scheme::Ecdsa(curve) => Algorithm::Ecdsa(curve.usual_hash()),
+            Scheme::Rsa => Algorithm::RsaPkcs1(Hash::Sha256),
+            Scheme::RsaPss => match self.algorithm.parameters {
+                [] => Algorithm::RsaPss { hash: Hash::Sha256, salt: Hash::Sha256.size() },
+                restriction => Algorithm::from_pss_parameters(restriction)?,
+            },
+            scheme => Algorithm::Pure(scheme),
+        })
     }
 
     /// By its identifier alone, so that a malformed key of such a kind counts too.

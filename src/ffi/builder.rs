@@ -2,7 +2,7 @@
 
 use libc::{c_char, size_t};
 
-use super::boundary::{Poisonable, bytes, choose, string};
+use super::boundary::{Poisonable, bytes, choose, string, terminated};
 use super::cert::certificate;
 
 use super::results::certshift_cert;
@@ -26,9 +26,9 @@ pub const CERTSHIFT_ALT_ONLY: u32 = 4;
 
 /// No CRL is consulted. The default while no CRL has been added.
 pub const CERTSHIFT_REVOCATION_NONE: u32 = 11;
-/// A CRL has to vouch for the leaf.
+/// A CRL or an OCSP response has to vouch for the leaf.
 pub const CERTSHIFT_REVOCATION_LEAF: u32 = 12;
-/// A CRL has to vouch for each certificate below the anchor. The default once a CRL is added.
+/// A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once a CRL is added.
 pub const CERTSHIFT_REVOCATION_ALL: u32 = 13;
 
 /// RFC 5280's initial-explicit-policy: the path has to have an acceptable policy.
@@ -104,6 +104,32 @@ pub extern "C" fn certshift_verifier_builder_add_anchor_cert(
     cert: Option<&certshift_cert>,
 ) -> certshift_status {
     change(builder, |builder| builder.add_anchor(certificate(cert, "cert")?))
+}
+
+/// Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
+/// or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
+/// and the next are the only ones that read files.
+///
+/// Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_add_system_anchors(
+    builder: Option<&mut certshift_verifier_builder>,
+) -> certshift_status {
+    change(builder, Builder::add_system_anchors)
+}
+
+/// Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
+/// damaged ones with a warning, unless they have trust settings.
+///
+/// Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
+/// NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_add_anchor_directory(
+    builder: Option<&mut certshift_verifier_builder>,
+    path: *const c_char,
+) -> certshift_status {
+    // SAFETY: the header's contract for strings.
+    change(builder, |builder| builder.add_anchor_directory(unsafe { terminated(path, "path") }?))
 }
 
 /// Offers every certificate of a file for building paths, without trusting it.

@@ -48,7 +48,8 @@ pub extern "C" fn certshift_last_error() -> *const c_char {
     boundary::last_error()
 }
 
-/// Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped.
+/// Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped, and
+/// a date alone is its midnight in UTC.
 ///
 /// Statuses: MALFORMED.
 #[unsafe(no_mangle)]
@@ -57,5 +58,5 @@ pub unsafe extern "C" fn certshift_time_parse(
     time: Option<&mut i64>,
 ) -> certshift_status {
     // SAFETY: the header's contract for strings.
-    output(time, || Ok(Time::from_rfc3339(unsafe { string(text, "text") }?)?.seconds()))
+    output(time, || Ok(Time::from_date_or_time(unsafe { string(text, "text") }?)?.seconds()))
 }

@@ -6,9 +6,10 @@ use super::boundary::{bytes, create};
 use super::buffer::certshift_buffer;
 use super::ct::{certshift_ct_logs, read_logs};
 use super::request::{self, certshift_request};
+use super::results::certshift_cert;
 use super::signer::{self, certshift_signer};
 use crate::error::Result;
-use crate::issue::{self, Signers, paired, transparency};
+use crate::issue::{self, Signers, paired, rekeyed, transparency};
 use crate::status::certshift_status;
 
 fn signers<'a>(main: Option<&'a certshift_signer>, alt: Option<&'a certshift_signer>) -> Result<Signers<'a>> {
@@ -160,6 +161,38 @@ pub extern "C" fn certshift_issue_final_cert(
             signer::read(signer, "signer")?,
             read_logs(logs)?,
             request::read(request)?,
+        )
+        .map(certshift_buffer::warned)
+    })
+}
+
+/// Signs a certificate template anew with another subject key and issuer, for keys that your CA
+/// software does not know. It gets a new serial number and key identifiers, and a key that can only
+/// sign loses the usages for encryption. `subject_key` is a file with a public key or a CSR; of a
+/// paired CSR, the delta's key is taken. If it is NULL, the key stays. With a NULL `issuer` the
+/// result is a root for the signer's key. `alt_signer` is NULL unless the issuer is hybrid.
+///
+/// Statuses: as certshift_issue_hybrid; NOT_A_CA, KEY_USAGE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_issue_rekeyed(
+    signer: Option<&certshift_signer>,
+    alt_signer: Option<&certshift_signer>,
+    data: *const u8,
+    len: size_t,
+    subject_key: *const u8,
+    subject_key_len: size_t,
+    issuer: Option<&certshift_cert>,
+    issued: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(issued, || {
+        // SAFETY: the header's contract for bytes.
+        let (template, key) =
+            unsafe { (bytes(data, len, "data")?, optional(subject_key, subject_key_len, "subject_key")?) };
+        rekeyed::certificate(
+            signers(signer, alt_signer)?,
+            template,
+            key,
+            issuer.map(|issuer| &*issuer.certificate),
         )
         .map(certshift_buffer::warned)
     })

@@ -15,6 +15,8 @@ mod results;
 mod buffer;
 mod cert;
 
+mod cert_fields;
+
 mod builder;
 mod request;
 
@@ -35,5 +37,7 @@ mod ct;
 mod scion;
 
 mod signer;
+
+mod data;
 
 mod issue;

@@ -4,10 +4,12 @@ use libc::{c_char, size_t};
 
 use super::boundary::{Poisonable, bytes, choose, given, lend, string};
 use super::general::optional_time;
+use crate::asn1::oid;
 use crate::error::Result;
 use crate::path::Purpose;
 use crate::status::certshift_status;
 use crate::verifier::Request;
+use crate::x509::oids;
 
 /// Key purposes are not checked. The default without a host.
 pub const CERTSHIFT_PURPOSE_ANY: u32 = 21;
@@ -15,6 +17,8 @@ pub const CERTSHIFT_PURPOSE_ANY: u32 = 21;
 pub const CERTSHIFT_PURPOSE_SERVER: u32 = 22;
 /// A TLS client.
 pub const CERTSHIFT_PURPOSE_CLIENT: u32 = 23;
+/// Signing code or firmware. The leaf's extKeyUsage has to list it.
+pub const CERTSHIFT_PURPOSE_CODE_SIGNING: u32 = 24;
 
 /// A chain, and what to check it for. Set up by one thread at a time; any number of
 /// verifications may then read it at once. A failed call poisons it.
@@ -99,13 +103,27 @@ pub extern "C" fn certshift_request_set_purpose(
     request: Option<&mut certshift_request>,
     purpose: u32,
 ) -> certshift_status {
-    let purposes = [
-        (CERTSHIFT_PURPOSE_ANY, Purpose::Any),
-        (CERTSHIFT_PURPOSE_SERVER, Purpose::Server),
-        (CERTSHIFT_PURPOSE_CLIENT, Purpose::Client),
-    ];
     change(request, |request| {
+        let purposes = [
+            (CERTSHIFT_PURPOSE_ANY, Purpose::Any),
+            (CERTSHIFT_PURPOSE_SERVER, Purpose::Server),
+            (CERTSHIFT_PURPOSE_CLIENT, Purpose::Client),
+            (CERTSHIFT_PURPOSE_CODE_SIGNING, Purpose::from_oid(oids::CODE_SIGNING)?),
+        ];
         request.purpose = Some(choose(purpose, &purposes, "CERTSHIFT_PURPOSE_")?);
+        Ok(())
+    })
+}
+
+/// Sets any purpose, by its dotted identifier. Outside TLS, the leaf's extKeyUsage has to list it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_request_set_purpose_oid(
+    request: Option<&mut certshift_request>,
+    oid: *const c_char,
+) -> certshift_status {
+    change(request, |request| {
+        // SAFETY: the header's contract for strings.
+        request.purpose = Some(Purpose::from_oid(&oid::from_dotted(unsafe { string(oid, "oid") }?)?)?);
         Ok(())
     })
 }

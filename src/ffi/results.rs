@@ -26,12 +26,25 @@ pub const CERTSHIFT_PAIRED_BOTH: u32 = 43;
 /// The base or, failing that, the delta.
 pub const CERTSHIFT_PAIRED_EITHER: u32 = 44;
 
+/// What a certificate's accessors lend, made when the first is called.
+pub(super) struct CertTexts {
+    /// Each subjectAltName's kind, bytes and text.
+    pub names: Vec<(u32, Vec<u8>, CString)>,
+    /// Each attribute's type and text.
+    pub attributes: Vec<(Vec<u8>, CString)>,
+    pub key_algorithms: [Option<CString>; 2],
+    pub purposes: Vec<CString>,
+    /// Each address's kind and text.
+    pub addresses: Vec<(u32, CString)>,
+}
+
 /// One parsed certificate. Immutable. Having one says nothing about trust.
 pub struct certshift_cert {
     pub(super) certificate: Arc<Certificate>,
     pub(super) subject: CString,
     pub(super) issuer: CString,
     pub(super) warnings: Option<Box<certshift_report>>,
+    pub(super) texts: OnceBox<CertTexts>,
     /// How many calls of `certshift_cert_free` come before the one that frees it.
     pub(super) further_owners: AtomicUsize,
 }
@@ -45,6 +58,7 @@ impl certshift_cert {
             subject,
             issuer,
             warnings: None,
+            texts: OnceBox::new(),
             further_owners: AtomicUsize::new(0),
         }
     }

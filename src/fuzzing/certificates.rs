@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{files, judged, now, reported};
-use crate::context::{Check, Context, Link, LinkCheck, Origin, Store};
+use crate::context::{Check, Context, Link, LinkCheck, Origin, Responses, Stapling, Store};
 use crate::crypto::{PublicKey, Scheme, private_key};
 use crate::ct::entry::Entry;
 use crate::hybrid::{self, AltMode};
@@ -13,7 +13,9 @@ use crate::path::{self, Goal, Host, PolicyInputs, Purpose};
 use crate::revocation::Revocation;
 use crate::time::Time;
 use crate::verifier::{Builder, Paired, Request, rollover, signature};
-use crate::x509::{Certificate, Crl, Object, Splice, load_certificates, load_crls, load_objects};
+use crate::x509::{
+    Certificate, Crl, Object, OcspResponse, Splice, load_certificates, load_crls, load_objects,
+};
 use crate::{delta, inspect, merkle};
 
 /// Text encodings, PEM, PKCS#7, keys, and the small text forms.
@@ -69,6 +71,14 @@ impl LinkCheck for Credulous {
         VALID
     }
 
+    fn check_response(&self, _: &Certificate, _: &OcspResponse) -> Link {
+        VALID
+    }
+
+    fn signs_twice(&self, _: &Certificate) -> bool {
+        false
+    }
+
     fn check_further_keys(&self, _: &Certificate) -> crate::error::Result<()> {
         Ok(())
     }
@@ -84,7 +94,19 @@ impl LinkCheck for Credulous {
 
 /// Path building, constraints, policies and CRL scopes, on anchors, a chain and CRLs.
 pub fn path(data: &[u8]) -> Option<()> {
+    path_with(data, &[])
+}
+
+/// An OCSP response and its delegates, followed by what `path` takes.
+pub fn ocsp(data: &[u8]) -> Option<()> {
+    let [response] = files(data);
+    path_with(data.get(response.len() + super::SEPARATOR.len()..)?, response)
+}
+
+fn path_with(data: &[u8], response: &[u8]) -> Option<()> {
     let ([anchors, chain, crls], mut store) = (files(data), Store::default());
+    let (no_crls, mut responses) = (Default::default(), Responses::default());
+    judged(responses.add(response))?;
     let (anchors, chain) = (judged(load_certificates(anchors))?, judged(load_certificates(chain))?);
     anchors.iter().try_for_each(|anchor| judged(store.anchors.add(anchor)))?;
     let crls = judged(load_crls(crls)).unwrap_or_default();
@@ -99,7 +121,9 @@ pub fn path(data: &[u8]) -> Option<()> {
         revocation,
         most_intermediates: usize::MAX,
     };
-    judged(path::find(&mut Context::new(&store, &chain, &Credulous), &chain[0], goal).result())
+    let mut context =
+        Context::new(&store, &chain, &Credulous).with_status(&no_crls, &responses, Stapling::Asked);
+    judged(path::find(&mut context, &chain[0], goal).result())
 }
 
 /// The whole verifier, on anchors, a chain and CRLs. A report or a warm cache changes no verdict.
@@ -127,6 +151,7 @@ pub fn issuing(data: &[u8]) -> Option<()> {
         issue::paired::base_certificate(plain, template, other),
         issue::paired::request(&key, &alt_key, template, Some(other)),
         issue::transparency::precertificate(&key, template),
+        issue::rekeyed::certificate(plain, template, None, None),
     ];
     for issued in results.into_iter().filter_map(judged) {
         assert!(load_objects(&issued.value).is_ok());

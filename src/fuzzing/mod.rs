@@ -6,7 +6,7 @@ mod certificates;
 mod control_plane;
 mod transparency;
 
-pub use certificates::{input, issuing, path, splice, verifier, x509};
+pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, state};
 

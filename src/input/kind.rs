@@ -28,6 +28,10 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// What else people keep in a directory of certificates.
+    pub const BESIDE_CERTIFICATES: [Self; 5] =
+        [Self::Crl, Self::Csr, Self::PublicKey, Self::PrivateKey, Self::Ocsp];
+
     pub fn description(self) -> &'static str {
         match self {
             Self::Certificate => "a certificate",

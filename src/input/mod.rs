@@ -52,12 +52,16 @@ pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
     Ok(read(bytes, wanted)?.swap_remove(0))
 }
 
+/// Whether a file has these words, in whichever text encoding.
+pub fn mentions(bytes: &[u8], words: &[u8]) -> bool {
+    pem::find(bytes, words).is_some()
+        || encoding::decode(bytes).is_ok_and(|text| pem::find(&text, words).is_some())
+}
+
 /// Errs towards yes: a damaged PEM block counts if its label does, and DER whatever follows it.
 pub fn holds_private_key(bytes: &[u8]) -> bool {
     const SECRET: &[Kind] = &[Kind::PrivateKey, Kind::EncryptedKey, Kind::Pkcs12];
-    let labelled = |text: &[u8]| pem::find(text, b"PRIVATE KEY-----").is_some();
-    labelled(bytes)
-        || encoding::decode(bytes).is_ok_and(|text| labelled(&text))
+    mentions(bytes, b"PRIVATE KEY-----")
         || kind::leading_kinds(bytes).any(|kind| SECRET.contains(&kind))
         || read(bytes, SECRET).is_ok()
 }

@@ -2,6 +2,7 @@
 
 mod draft;
 pub mod paired;
+pub mod rekeyed;
 pub mod transparency;
 
 use bytes::Bytes;

@@ -2,8 +2,9 @@
 
 use crate::crypto::PublicKey;
 use crate::error::Result;
+use crate::x509::Certificate;
 use crate::x509::extensions::{self, TrustSettings};
-use crate::x509::{Certificate, oids};
+use crate::x509::oids::{self, PurposeName};
 
 /// A use of the leaf's key, which every certificate of the path has to allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,16 +12,41 @@ pub enum Purpose {
     Any,
     Server,
     Client,
+    /// Any purpose outside TLS, such as signing code.
+    Other(PurposeId),
+}
+
+/// The content of a purpose's identifier, kept inline so that a `Purpose` can be copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PurposeId {
+    bytes: [u8; 47],
+    length: u8,
 }
 
 impl Purpose {
-    /// Its key purpose, and that purpose's name.
-    pub fn key_purpose(self) -> Option<(&'static [u8], &'static str)> {
-        match self {
-            Self::Any => None,
-            Self::Server => Some((oids::SERVER_AUTH, "serverAuth")),
-            Self::Client => Some((oids::CLIENT_AUTH, "clientAuth")),
+    pub fn from_oid(oid: &[u8]) -> Result<Self> {
+        match oid {
+            oids::SERVER_AUTH => Ok(Self::Server),
+            oids::CLIENT_AUTH => Ok(Self::Client),
+            _ => {
+                let mut id = PurposeId { bytes: [0; 47], length: oid.len() as u8 };
+                let room = id.bytes.get_mut(..oid.len());
+                room.ok_or_else(|| error!(InvalidArgument, "the purpose's identifier is too long"))?
+                    .copy_from_slice(oid);
+                Ok(Self::Other(id))
+            }
         }
+    }
+
+    /// Its key purpose, and that purpose's name.
+    pub fn key_purpose(&self) -> Option<(&[u8], PurposeName<'_>)> {
+        let oid = match self {
+            Self::Any => return None,
+            Self::Server => oids::SERVER_AUTH,
+            Self::Client => oids::CLIENT_AUTH,
+            Self::Other(id) => &id.bytes[..id.length.into()],
+        };
+        Some((oid, PurposeName(oid)))
     }
 
     /// As everywhere in TLS, a CA's extKeyUsage limits the certificates below it.
@@ -30,12 +56,19 @@ impl Purpose {
         };
         // RFC 5280 4.2.1.12 lets anyExtendedKeyUsage be refused; OpenSSL and browsers do in a leaf.
         let serves = |purpose: &&[u8]| *purpose == wanted || (is_issuer && *purpose == oids::ANY_PURPOSE);
+        // Outside TLS the leaf has to name the purpose, or any certificate without extKeyUsage could sign code.
+        let may_be_silent = is_issuer || !matches!(self, Self::Other(_));
         ensure!(
-            certificate.purposes()?.is_none_or(|purposes| purposes.iter().any(serves)),
+            certificate.purposes()?.map_or(may_be_silent, |purposes| purposes.iter().any(serves)),
             Purpose,
             "its extKeyUsage lacks {name}"
         );
         if is_issuer {
+            return Ok(());
+        }
+        if let Self::Other(_) = self {
+            let may_sign = certificate.key_usage.is_none_or(|usage| usage.digital_signature());
+            ensure!(may_sign || wanted != oids::CODE_SIGNING, KeyUsage, "its keyUsage does not allow {name}");
             return Ok(());
         }
         let fits = certificate.key_usage.is_none_or(|usage| {
@@ -63,7 +96,8 @@ impl Purpose {
         if let (Some(scheme), Some(usage)) = (scheme.filter(|scheme| scheme.only_signs()), leaf.key_usage) {
             let signs_otherwise = usage.non_repudiation() || usage.key_cert_sign() || usage.crl_sign();
             ensure!(
-                usage.digital_signature() || (self == Self::Any && signs_otherwise),
+                usage.digital_signature()
+                    || (!matches!(self, Self::Server | Self::Client) && signs_otherwise),
                 KeyUsage,
                 "its {} key can only sign, and its keyUsage lacks digitalSignature",
                 scheme.name()
@@ -75,7 +109,8 @@ impl Purpose {
     /// A rejection binds the key wherever it stands in a path; a list of trusted purposes only
     /// where the path ends at it.
     pub(super) fn check_trust(self, settings: &TrustSettings, is_anchor: bool) -> Result<()> {
-        let (wanted, name) = self.key_purpose().unwrap_or((oids::ANY_PURPOSE, "any purpose"));
+        let (wanted, name) =
+            self.key_purpose().unwrap_or((oids::ANY_PURPOSE, PurposeName(oids::ANY_PURPOSE)));
         let covers = |purposes: &[Vec<u8>]| {
             purposes.iter().any(|purpose| purpose == wanted || purpose == oids::ANY_PURPOSE)
         };

@@ -11,7 +11,7 @@ use crate::findings::Finding;
 use crate::hybrid;
 use crate::path::{Path, Step};
 use crate::text::hex;
-use crate::x509::Signed;
+use crate::x509::{Certificate, Signed};
 
 impl Report {
     pub fn to_json(&self) -> Value {
@@ -27,6 +27,7 @@ impl Report {
         }
         if let Some((_, certificate)) = self.accepted() {
             object.insert("accepted_certificate".into(), Base64::encode_string(certificate.der()).into());
+            object.insert("names".into(), describe_names(certificate));
         }
         object.extend(self.details.clone());
         object.insert("violations".into(), describe_findings(&self.findings.violations));
@@ -34,6 +35,10 @@ impl Report {
         object.insert("warnings".into(), describe_findings(&self.findings.warnings));
         object.into()
     }
+}
+
+fn describe_names(certificate: &Certificate) -> Value {
+    certificate.alt_names().unwrap_or_default().iter().map(ToString::to_string).collect()
 }
 
 fn describe_findings(findings: &[Finding]) -> Value {
@@ -63,6 +68,7 @@ fn describe_step(step: &Step) -> Value {
         "key": KeyInfo::describe(&certificate.key),
         "alt_key": certificate.signed.item(hybrid::ALT_KEY).map(|item| KeyInfo::describe(&item.value)),
         "revocation_checked": step.not_revoked,
+    "names": describe_names(certificate),
     });
     for (key, value) in describe_link(&certificate.signed, step.link.as_ref()) {
         object[key] = value;

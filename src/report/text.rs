@@ -73,11 +73,25 @@ fn summarise_check(check: &Value) -> Option<String> {
     Some(format!("{} {result}", check["algorithm"].as_str().unwrap_or("alternative")))
 }
 
+fn write_extensions(out: &mut impl Write, indent: usize, extensions: &[Value]) -> fmt::Result {
+    if !extensions.is_empty() {
+        writeln!(out, "{:indent$}extensions:", "")?;
+    }
+    extensions.iter().try_for_each(|extension| {
+        let name = extension["name"].as_str().or(extension["oid"].as_str()).unwrap_or_default();
+        let critical = if extension["critical"] == true { " (critical)" } else { "" };
+        let values: Vec<_> =
+            extension["values"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
+        writeln!(out, "{:indent$}  {name}{critical}: {}", "", values.join(", "))
+    })
+}
+
 fn write_detail(out: &mut impl Write, depth: usize, label: &str, value: &Value) -> fmt::Result {
     let indent = 2 * depth;
     let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
     match value {
         Value::Null => Ok(()),
+        Value::Array(items) if label == "extension details" => write_extensions(out, indent, items),
         Value::Array(items) if items.iter().any(Value::is_object) => {
             let label = label.strip_suffix('s').unwrap_or(label);
             (1..)
@@ -93,9 +107,13 @@ fn write_detail(out: &mut impl Write, depth: usize, label: &str, value: &Value) 
         ),
         Value::Object(fields) => {
             writeln!(out, "{:indent$}{label}:", "")?;
-            fields
-                .iter()
-                .try_for_each(|(key, value)| write_detail(out, depth + 1, &key.replace('_', " "), value))
+            // These lists of identifiers say nothing that the extensions' own lines do not.
+            let is_repeated = |key: &str| {
+                fields.contains_key("extension_details")
+                    && ["extensions", "critical_extensions", "purposes"].contains(&key)
+            };
+            let mut shown = fields.iter().filter(|(key, _)| !is_repeated(key));
+            shown.try_for_each(|(key, value)| write_detail(out, depth + 1, &key.replace('_', " "), value))
         }
         _ => writeln!(out, "{:indent$}{label}: {}", "", scalar(value)),
     }

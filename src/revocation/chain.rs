@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::crl_status;
+use super::crl_status::{self, Cover};
 use super::inquiry::{Inquiry, Revocation};
-use crate::context::{Chain, Context, Origin};
+use super::ocsp_status::{self, Word};
+use crate::context::{Chain, Context, Origin, Stapling};
 use crate::error::{Error, Result, Status, Within};
 use crate::limits;
 use crate::x509::Certificate;
@@ -24,9 +25,16 @@ pub fn check_chain<'a>(
         Revocation::All => usize::MAX,
     };
     let (anchor, mut outcome) = (chain.len() - 1, Ok(()));
-    for index in 0..covered.min(anchor) {
-        match crl_status::check_not_revoked(context, &chain[index..], inquiry) {
-            Ok(()) => vouched(index),
+    // A staple is about the peer's own certificate, and not about a CRL's signer.
+    let stapling = if context.crl_signers.is_empty() { context.stapling } else { Stapling::NotAsked };
+    let needs_staple = stapling == Stapling::Required
+        || (stapling == Stapling::Asked && ocsp_status::promises_staple(chain));
+    let asked = covered.max(usize::from(stapling != Stapling::NotAsked));
+    for index in 0..asked.min(anchor) {
+        let needs_staple = needs_staple && index == 0;
+        match check_one(context, &chain[index..], inquiry, needs_staple, index < covered) {
+            Ok(true) => vouched(index),
+            Ok(false) => {}
             Err(error) if error.status == Status::RevocationUnknown => outcome = Err((index, error)),
             Err(error) => return Err((index, error)),
         }
@@ -37,10 +45,42 @@ pub fn check_chain<'a>(
     outcome
 }
 
+/// Weighs OCSP responses and CRLs for the first certificate of `chain`. Says whether one vouches
+/// for it, which has to be so if the mode covers it.
+fn check_one<'a>(
+    context: &mut Context<'a>,
+    chain: &Chain<'a>,
+    inquiry: Inquiry,
+    needs_staple: bool,
+    is_covered: bool,
+) -> Result<bool> {
+    let word = ocsp_status::consult(context, chain, inquiry)?;
+    let has_only_responses = context.crls.is_empty() && !context.ocsp.is_empty();
+    let by_crls = if is_covered && !has_only_responses {
+        Some(crl_status::consult(context, chain, inquiry)?)
+    } else {
+        None
+    };
+    let why = match word {
+        Word::Good => return Ok(true),
+        Word::None(why) => why.map_or_else(|| "none is about it".into(), |why| why.message),
+    };
+    ensure!(!needs_staple, RevocationUnknown, "it needs a stapled OCSP response that vouches for it: {why}");
+    match by_crls {
+        Some(Cover::Vouched) => Ok(true),
+        Some(Cover::Lacking(lack)) if context.ocsp.is_empty() => Err(lack),
+        Some(Cover::Lacking(lack)) => {
+            bail!(RevocationUnknown, "{}; and no OCSP response vouches for it: {why}", lack.message)
+        }
+        None if is_covered => bail!(RevocationUnknown, "no OCSP response vouches for it: {why}"),
+        None => Ok(false),
+    }
+}
+
 /// A trusted certificate needs nothing to vouch for it. But an operator may trust an intermediate
 /// that its CA has since revoked, so a revocation still counts, by these cases:
 ///
-/// 1. A CRL of its issuer revokes it.
+/// 1. A CRL or an OCSP response of its issuer revokes it.
 /// 2. Its issuer is revoked in the same way, and so on upwards. That does not count if the issuer
 ///    has another certificate which is current, not revoked, and leads to one that is trusted.
 ///
@@ -52,7 +92,8 @@ fn check_trusted<'a>(
     inquiry: Inquiry,
 ) -> Result<bool> {
     let certificate = line[line.len() - 1];
-    let is_listed = crl_status::may_be_listed(context, certificate)?;
+    let is_listed =
+        crl_status::may_be_listed(context, certificate)? || ocsp_status::may_be_revoked(context, certificate);
     let is_trusted = context.store.anchors.contains(certificate);
     let is_root =
         certificate.is_self_issued() && certificate.may_be_key(certificate.authority_key_id.as_ref());
@@ -62,6 +103,7 @@ fn check_trusted<'a>(
 
     let issuers = issuers_of_trusted(context, certificate)?;
     for issuer in issuers.iter().filter(|_| is_listed) {
+        ocsp_status::consult(context, &[certificate, issuer], inquiry)?;
         crl_status::check_listing(context, &[certificate, issuer], inquiry)?;
     }
     if is_root || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {

@@ -6,10 +6,17 @@ use super::crl_scope::{self, Coverage};
 use super::crl_signer::{Question, authenticate, has_signer_elsewhere};
 use super::inquiry::Inquiry;
 use crate::context::{Chain, Context};
-use crate::error::{Error, Result, Status, Within};
+use crate::error::{Error, Result, Within};
 use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};
+
+/// The outcome for a certificate that no CRL revokes or puts in doubt.
+pub enum Cover {
+    Vouched,
+    /// With what is missing. An OCSP response may make up for it.
+    Lacking(Error),
+}
 
 /// What one usable complete CRL, with its delta, says about a certificate.
 struct Statement<'a> {
@@ -53,31 +60,27 @@ pub fn may_be_listed(context: &mut Context, certificate: &Certificate) -> Result
     }
 }
 
-/// As `check_not_revoked`, but the lack of a CRL is no fault.
+/// As `consult`, for a certificate that needs no CRL.
 pub fn check_listing<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<()> {
     let crls = crl_scope::covering(context, chain[0])?;
     let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };
     check_not_listed(context, &crls, question)?;
-    match check_vouched(context, &crls, question) {
-        Err(error) if error.status == Status::RevocationUnknown => Ok(()),
-        decided => decided,
-    }
+    weigh(context, &crls, question).map(drop)
 }
 
 /// `chain` runs from the certificate in question to the anchor.
-pub fn check_not_revoked<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<()> {
+pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<Cover> {
     let crls = crl_scope::covering(context, chain[0])?;
     let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };
     check_not_listed(context, &crls, question)?;
     // When the certificate is itself on a CRL signer's path, CRLs that its own CA signed are tried
     // first. Otherwise each of several signers would need the path of every other.
-    if !context.crl_signers.is_empty() {
-        match check_vouched(context, &crls, Question { separate_signers: false, ..question }) {
-            Err(error) if error.status == Status::RevocationUnknown => {}
-            decided => return decided,
-        }
+    if !context.crl_signers.is_empty()
+        && let Cover::Vouched = weigh(context, &crls, Question { separate_signers: false, ..question })?
+    {
+        return Ok(Cover::Vouched);
     }
-    check_vouched(context, &crls, question)
+    weigh(context, &crls, question)
 }
 
 /// RFC 5280 3.3: a revocation is for good, so a CRL proves it even when it is out of date.
@@ -94,7 +97,7 @@ fn check_not_listed<'a>(
         let Some(revoked) = crl.find(&certificate.issuer, &certificate.serial).filter(in_force) else {
             continue;
         };
-        // A hold counts only while its CRL is current. Later CRLs may lift it, so `check_vouched` decides.
+        // A hold counts only while its CRL is current. Later CRLs may lift it, so `weigh` decides.
         if !revoked.is_permanent()
             && (revoked.is_removal() || check_current(crl, question.inquiry.time).is_err())
         {
@@ -116,17 +119,13 @@ fn check_not_listed<'a>(
     outcome
 }
 
-/// Passes if current CRLs cover every reason for revocation, and none has the certificate on hold.
-fn check_vouched<'a>(
-    context: &mut Context<'a>,
-    crls: &[Coverage<'a>],
-    question: Question<'a, '_>,
-) -> Result<()> {
+/// Whether current CRLs cover every reason for revocation. One that has the certificate on hold is an error.
+fn weigh<'a>(context: &mut Context<'a>, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<Cover> {
     let certificate = question.chain[0];
     let mut statements = Vec::new();
     let mut unusable: Option<Error> = None;
     for coverage in crls.iter().filter(|coverage| coverage.crl.delta_base.is_none()) {
-        match consult(context, coverage, question).within(coverage.crl) {
+        match read_crl(context, coverage, question).within(coverage.crl) {
             Ok(statement) => statements.push(statement),
             Err(error) => unusable = unusable.or(Some(error.unless_fatal()?)),
         }
@@ -137,16 +136,18 @@ fn check_vouched<'a>(
             return Err(revocation(held, statement.newest));
         }
     }
-    match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
-        (ALL_REASONS, _) => Ok(()),
-        (_, Some(error)) => bail!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
-        (0, None) => Err(crl_scope::why_none_covers(context.crls, certificate)),
-        (_, None) => bail!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
-    }
+    Ok(Cover::Lacking(
+        match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
+            (ALL_REASONS, _) => return Ok(Cover::Vouched),
+            (_, Some(error)) => error!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
+            (0, None) => crl_scope::why_none_covers(context.crls, certificate),
+            (_, None) => error!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
+        },
+    ))
 }
 
 /// Reads one complete CRL, with its newest usable delta.
-fn consult<'a>(
+fn read_crl<'a>(
     context: &mut Context<'a>,
     coverage: &Coverage<'a>,
     question: Question<'a, '_>,

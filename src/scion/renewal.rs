@@ -6,25 +6,24 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use der::asn1::OctetString;
 use prost::Message as _;
-use sha1::{Digest, Sha1};
-use x509_cert::ext::pkix::{AuthorityKeyIdentifier, KeyUsage, KeyUsages, SubjectKeyIdentifier};
+
+use x509_cert::ext::pkix::{KeyUsage, KeyUsages};
 
 use super::chain::{Anchored, Goal};
 use super::cms::{self, Envelope};
 use super::profile::{TIME_STAMPING, Type, curve_of};
 use super::signing::hash_of;
 use super::{IsdAs, Store, proto};
-use crate::asn1::{Named, elements, tag, write};
+use crate::asn1::{elements, tag, write};
 use crate::crypto::{KeyInfo, Signer, same_key};
 use crate::error::{Result, Within};
 use crate::findings::Findings;
 use crate::input::Kind;
 use crate::path::Purpose;
 use crate::time::Time;
-use crate::x509::{Certificate, Csr, Item, Validity, oids};
-use crate::{features, limits, platform};
+use crate::x509::{Certificate, Csr, Item, Validity, fresh, oids};
+use crate::{features, limits};
 
 /// A request that keeps every rule.
 pub struct Renewal {
@@ -53,25 +52,17 @@ fn signed_by(signer: &Signer, fields: &[&[u8]]) -> Result<Vec<u8>> {
     Ok(write::sequence(&[signed_part, signer.algorithm.to_der(), signature]))
 }
 
-/// 158 random bits, which always take the 20 octets that RFC 5280 4.1.2.2 allows.
-fn new_serial_number() -> Result<Vec<u8>> {
-    let mut number = [0; 20];
-    platform::fill_random(&mut number)?;
-    number[0] = number[0] & 0x3f | 0x40;
-    Ok(write::element(tag::INTEGER, &[number]))
-}
-
 fn extensions_for(key: &[u8], ca: &Certificate) -> Result<Vec<u8>> {
-    let octets = |bytes: &[u8]| OctetString::new(bytes).named("a key identifier");
-    let own_id = SubjectKeyIdentifier(octets(&Sha1::digest(KeyInfo::parse(key)?.key))?);
-    let key_identifier = ca.subject_key_id.as_deref().map(octets).transpose()?;
-    let ca_id = AuthorityKeyIdentifier { key_identifier, ..Default::default() };
     let purposes = write::sequence(&[oids::SERVER_AUTH, oids::CLIENT_AUTH, TIME_STAMPING].map(write::oid));
     let extensions = [
         (oids::KEY_USAGE, true, write::value(&KeyUsage(KeyUsages::DigitalSignature.into()))?),
         (oids::EXTENDED_KEY_USAGE, false, purposes),
-        (oids::SUBJECT_KEY_ID, false, write::value(&own_id)?),
-        (oids::AUTHORITY_KEY_ID, false, write::value(&ca_id)?),
+        (oids::SUBJECT_KEY_ID, false, fresh::subject_key_id(&fresh::key_id(key)?)?),
+        (
+            oids::AUTHORITY_KEY_ID,
+            false,
+            fresh::authority_key_id(ca.subject_key_id.as_deref().unwrap_or_default())?,
+        ),
     ];
     let encoded =
         extensions.map(|(id, critical, value)| Item::encode(Kind::Certificate, id, critical, &value));
@@ -93,7 +84,7 @@ impl Renewal {
             ca_signer,
             &[
                 &write::element(tag::constructed(0), &[write::value(&x509_cert::Version::V3)?]),
-                &new_serial_number()?,
+                &fresh::serial_number()?,
                 &ca_signer.algorithm.to_der(),
                 &ca.subject.der,
                 &write::sequence(&[write::time(validity.not_before)?, write::time(validity.not_after)?]),

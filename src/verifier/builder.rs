@@ -32,6 +32,8 @@ pub struct Builder {
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
     refused_anchors: Vec<x509::RefusedAnchor>,
+    /// About files of a directory that were passed over.
+    pub(super) warnings: Vec<Finding>,
 }
 
 /// Whoever can forge the conventional signature picks the copy that asks for no other.
@@ -49,7 +51,10 @@ fn plain_copy_warnings(anchors: &Pool) -> impl Iterator<Item = Finding> {
 
 impl Builder {
     pub fn add_anchors(&mut self, bytes: &[u8]) -> Result<()> {
-        let anchors = x509::load_anchors(bytes).within("anchors")?;
+        self.add_loaded_anchors(x509::load_anchors(bytes).within("anchors")?)
+    }
+
+    pub(super) fn add_loaded_anchors(&mut self, anchors: x509::Anchors) -> Result<()> {
         self.refused_anchors.extend(anchors.refused);
         limits::VERIFIER_OBJECTS.check(self.refused_anchors.len())?;
         anchors.usable.iter().try_for_each(|anchor| self.add_anchor(anchor))
@@ -119,7 +124,7 @@ impl Builder {
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
         let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
-        let mut warnings = Vec::new();
+        let mut warnings = self.warnings.clone();
         if self.rules.alt_mode != AltMode::Ignore {
             warnings.extend(plain_copy_warnings(&store.anchors));
         }

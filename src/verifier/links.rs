@@ -15,7 +15,7 @@ use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::platform::ForkSafeLock;
 use crate::platform::HashMap;
-use crate::x509::{Certificate, Crl, Signed};
+use crate::x509::{Certificate, Crl, OcspResponse, Signed};
 use crate::{delta, features};
 
 /// What a verifier asks of each link's signatures.
@@ -50,17 +50,7 @@ impl LinkRules {
         caller_checked: bool,
     ) -> Link {
         let verify = |key: &[u8], algorithm, message: &[u8], signature: &[u8]| {
-            let scheme = match keys {
-                Some(keys) => keys.verify(key, algorithm, message, signature)?,
-                None => PublicKey::parse(key)?.verify(algorithm, message, signature)?,
-            };
-            ensure!(
-                self.allowed.is_empty() || self.allowed.contains(&scheme),
-                AlgorithmNotAllowed,
-                "the algorithm {} is not among those allowed",
-                scheme.name()
-            );
-            Ok(scheme)
+            self.verify(keys, key, algorithm, message, signature)
         };
         let conventional = match self.alt_mode {
             AltMode::Only => Check::Skipped,
@@ -75,6 +65,33 @@ impl LinkRules {
                 .transpose()
                 .map_or(Check::Skipped, Check::from),
         };
+        self.conclude(conventional, alternative)
+    }
+
+    /// One signature, whose scheme has to be among those allowed.
+    pub fn verify(
+        &self,
+        keys: Option<&KeyCache>,
+        key: &[u8],
+        algorithm: Algorithm,
+        message: &[u8],
+        signature: &[u8],
+    ) -> Result<Scheme> {
+        let scheme = match keys {
+            Some(keys) => keys.verify(key, algorithm, message, signature)?,
+            None => PublicKey::parse(key)?.verify(algorithm, message, signature)?,
+        };
+        ensure!(
+            self.allowed.is_empty() || self.allowed.contains(&scheme),
+            AlgorithmNotAllowed,
+            "the algorithm {} is not among those allowed",
+            scheme.name()
+        );
+        Ok(scheme)
+    }
+
+    /// Joins two checks, and applies the demand for a post-quantum signature.
+    pub fn conclude(&self, conventional: Check, alternative: Check) -> Link {
         let mut link = Link { conventional, alternative };
         if self.require_post_quantum && link.result().is_ok() && !link.is_post_quantum() {
             link.alternative =
@@ -184,6 +201,18 @@ impl LinkCheck for Links {
             entries.insert(0, CrlLink { crl: Arc::downgrade(crl), keys, link: link.clone() });
             link
         })
+    }
+
+    fn check_response(&self, signer: &Certificate, response: &OcspResponse) -> Link {
+        // The signer is a CA of the path or its delegate, so its key may be worth remembering.
+        let verify = |algorithm| {
+            self.rules.verify(Some(&self.keys), &signer.key, algorithm, &response.tbs, &response.signature)
+        };
+        self.rules.conclude(Algorithm::parse(&response.algorithm).and_then(verify).into(), Check::Skipped)
+    }
+
+    fn signs_twice(&self, issuer: &Certificate) -> bool {
+        self.rules.alt_mode != AltMode::Ignore && hybrid::has_alt_key(issuer)
     }
 
     fn check_further_keys(&self, certificate: &Certificate) -> Result<()> {

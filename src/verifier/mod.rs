@@ -6,6 +6,7 @@
 mod augment;
 mod builder;
 pub mod control_service;
+pub mod data;
 mod fingerprint;
 mod links;
 mod paired;
@@ -18,6 +19,7 @@ pub mod signature;
 #[cfg(all(test, feature = "hybrid", feature = "delta", feature = "pq", feature = "sign"))]
 mod tests;
 pub mod transparency;
+mod trust_files;
 
 pub use builder::Builder;
 pub use paired::Paired;

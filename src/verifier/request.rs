@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::context::CrlStore;
+use crate::context::{CrlStore, Responses, Stapling};
 use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
@@ -28,7 +28,11 @@ pub struct Request {
     pub scts: Delivered,
     /// Besides the verifier's.
     pub crls: CrlStore,
-    /// Unless set, it follows from whether there are CRLs. It can only add to the verifier's.
+    pub ocsp: Responses,
+    /// Whether responses were given as such, and not only as a staple.
+    pub has_ocsp: bool,
+    pub stapling: Stapling,
+    /// Unless set, it follows from whether there are CRLs or responses. It can only add to the verifier's.
     pub revocation: Option<Revocation>,
     pub isd_as: Option<IsdAs>,
 }
@@ -45,6 +49,17 @@ impl Request {
         Ok(())
     }
 
+    pub fn add_ocsp_response(&mut self, file: &[u8]) -> Result<()> {
+        self.has_ocsp = true;
+        self.ocsp.add(file)
+    }
+
+    /// `response` is empty if the server sent none.
+    pub fn add_staple(&mut self, response: &[u8], required: bool) -> Result<()> {
+        self.stapling = self.stapling.max(if required { Stapling::Required } else { Stapling::Asked });
+        if response.is_empty() { crate::features::PATH.require() } else { self.ocsp.add(response) }
+    }
+
     pub fn add_host(&mut self, host: &str) -> Result<()> {
         self.hosts.push(Host::parse(host)?);
         limits::REQUEST_HOSTS.check(self.hosts.len())
@@ -59,7 +74,11 @@ impl Request {
     }
 
     pub fn revocation(&self) -> Revocation {
-        self.revocation.unwrap_or(if self.crls.is_empty() { Revocation::None } else { Revocation::All })
+        self.revocation.unwrap_or(match (self.crls.is_empty(), self.has_ocsp) {
+            (false, _) => Revocation::All,
+            (true, true) => Revocation::Leaf,
+            (true, false) => Revocation::None,
+        })
     }
 
     pub fn time(&self) -> Result<Time> {

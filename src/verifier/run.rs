@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::paired::{self, Paired};
 use super::{Request, Verifier, transparency};
-use crate::context::Context;
+use crate::context::{Context, Stapling};
 use crate::error::{Result, Within};
-use crate::path::{self, Goal, Path};
+use crate::path::{self, Goal, Path, Purpose};
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
 use crate::{delta, features, limits};
@@ -26,16 +26,23 @@ struct Run<'a> {
 
 impl Verifier {
     pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
-        self.run(request, false, report)
+        self.run(request, request.purpose(), false, report).map(drop)
     }
 
     /// The request's certificates are a path that the caller has validated, anchor included.
     pub fn augment(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
         limits::PATH_CERTIFICATES.check(request.certificates.len())?;
-        self.run(request, true, report)
+        self.run(request, request.purpose(), true, report).map(drop)
     }
 
-    fn run(&self, request: &Request, augmenting: bool, mut report: Option<&mut Report>) -> Result<()> {
+    /// Gives the certificate that is accepted.
+    pub(super) fn run(
+        &self,
+        request: &Request,
+        purpose: Purpose,
+        augmenting: bool,
+        mut report: Option<&mut Report>,
+    ) -> Result<Arc<Certificate>> {
         features::PATH.require()?;
         if let Some(report) = &mut report {
             report.warn_of_setup(&self.warnings);
@@ -43,7 +50,7 @@ impl Verifier {
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
             time: request.time()?,
-            purpose: request.purpose(),
+            purpose,
             hosts: &request.hosts,
             policy: &self.policy,
             revocation: self.revocation.max(request.revocation()),
@@ -54,7 +61,7 @@ impl Verifier {
 }
 
 impl Run<'_> {
-    fn decide(mut self, leaf: &Arc<Certificate>) -> Result<()> {
+    fn decide(mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
         // A peer that has proved the base's key, as in TLS, gains nothing from a valid delta alone.
         let needs_base = self.augmenting || self.request.require_base;
         let wanted = if needs_base { self.verifier.paired.with_base() } else { self.verifier.paired };
@@ -67,7 +74,7 @@ impl Run<'_> {
         if let Some(report) = self.report {
             report.accept(role, &accepted);
         }
-        Ok(())
+        Ok(accepted)
     }
 
     fn accept_base(&mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
@@ -125,7 +132,11 @@ impl Run<'_> {
 
     fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
-        let mut context = Context::new(store, certificates, links).with_crls(&self.request.crls);
+        let mut context = Context::new(store, certificates, links).with_status(
+            &self.request.crls,
+            &self.request.ocsp,
+            self.request.stapling,
+        );
         let path = match self.augmenting {
             true => self.verifier.check_callers_path(&mut context, certificates, 1, self.goal),
             false => path::find(&mut context, leaf, self.goal),
@@ -148,7 +159,12 @@ impl Run<'_> {
                 store.to_mut().anchors.add(&anchor)?;
             }
         }
-        let mut context = Context::new(&store, &offered, &self.verifier.links).with_crls(&self.request.crls);
+        // A server staples for the certificate that it sent, which is the base.
+        let mut context = Context::new(&store, &offered, &self.verifier.links).with_status(
+            &self.request.crls,
+            &self.request.ocsp,
+            Stapling::NotAsked,
+        );
         let path = path::find(&mut context, &leaf, self.goal);
         self.conclude(Role::Delta, path).within("the delta's path")
     }

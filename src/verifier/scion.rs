@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::Request;
 use super::links::{LinkRules, Links};
+use crate::context::Stapling;
 use crate::crypto::{Algorithm, PublicKey};
 use crate::error::{Result, Status, Within, status_of};
 use crate::features;
@@ -131,7 +132,11 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
         InvalidArgument,
         "a SCION chain is checked for an ISD-AS, not for a host"
     );
-    ensure!(request.revocation() == Revocation::None, InvalidArgument, "SCION has no CRLs");
+    ensure!(
+        request.revocation() == Revocation::None && request.stapling == Stapling::NotAsked,
+        InvalidArgument,
+        "SCION has no CRLs, and no OCSP"
+    );
     ensure!(
         request.most_intermediates != Some(0),
         PathTooLong,

@@ -9,6 +9,7 @@ use der::DecodeValue;
 use der::asn1::{IntRef, OctetStringRef};
 use x509_cert::Version;
 
+use super::distribution_point::{DistributionPoint, PointName};
 use super::extensions::{self, AuthorityKeyId, BasicConstraints, KeyUsage, TrustSettings};
 use super::general_name::GeneralName;
 use super::item::{Extensions, Item};
@@ -165,6 +166,27 @@ impl Certificate {
     pub fn alt_names(&self) -> Result<Vec<GeneralName<'_>>> {
         let names = self.signed.parse_item(oids::SUBJECT_ALT_NAME, GeneralName::parse_list);
         Ok(names.within("subjectAltName")?.unwrap_or_default())
+    }
+
+    /// The URIs of authorityInfoAccess for one method.
+    pub fn access_addresses(&self, method: &[u8]) -> Result<Vec<GeneralName<'_>>> {
+        let all =
+            self.signed.parse_item(oids::AUTHORITY_INFO_ACCESS, extensions::parse_authority_info_access)?;
+        let fitting = all
+            .into_iter()
+            .flatten()
+            .filter(|(own, name)| *own == method && matches!(name, GeneralName::Uri(_)));
+        Ok(fitting.map(|(_, name)| name).collect())
+    }
+
+    /// The URIs of cRLDistributionPoints.
+    pub fn crl_addresses(&self) -> Result<Vec<GeneralName<'_>>> {
+        let points = self.signed.parse_item(oids::CRL_DISTRIBUTION_POINTS, DistributionPoint::parse_list)?;
+        let names = points.into_iter().flatten().flat_map(|point| match point.name {
+            Some(PointName::Full(names)) => names,
+            _ => Vec::new(),
+        });
+        Ok(names.filter(|name| matches!(name, GeneralName::Uri(_))).collect())
     }
 
     /// The extended key usage; `None` if the certificate does not limit it.

@@ -74,6 +74,26 @@ impl<'a> AuthorityKeyId<'a> {
     }
 }
 
+/// RFC 5280 4.2.2.1.
+#[derive(DecodeValue)]
+struct AccessDescription<'a> {
+    access_method: Oid<'a>,
+    access_location: Element<'a>,
+}
+impl<'a> der::Sequence<'a> for AccessDescription<'a> {}
+
+/// Each method with its location.
+pub fn parse_authority_info_access(der: &[u8]) -> Result<Vec<(&[u8], GeneralName<'_>)>> {
+    const WHAT: &str = "authorityInfoAccess";
+    decode::<SequenceOf<AccessDescription>>(der, WHAT)?
+        .read(WHAT, |access| Ok((access.access_method.0, GeneralName::from_element(access.access_location)?)))
+}
+
+/// RFC 7633 6: the numbers of TLS extensions.
+pub fn parse_tls_features(der: &[u8]) -> Result<Vec<u64>> {
+    decode::<SequenceOf<u64>>(der, "tlsFeature")?.read("tlsFeature", Ok)
+}
+
 /// OpenSSL's X509_CERT_AUX.
 #[derive(DecodeValue)]
 struct CertAux<'a> {

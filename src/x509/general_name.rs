@@ -60,6 +60,20 @@ impl<'a> GeneralName<'a> {
         })
     }
 
+    /// The name's own bytes: text, an address of 4 or 16 bytes, or DER.
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Email(bytes) | Self::Dns(bytes) | Self::Uri(bytes) | Self::Ip(bytes) => bytes,
+            Self::Other { value, .. } | Self::Opaque { value, .. } => value,
+            Self::Directory(name) => &name.der,
+        }
+    }
+
+    /// As it prints, without the word for its kind.
+    pub fn to_text(&self) -> String {
+        self.to_string().split_once(':').map_or_else(String::new, |(_, text)| text.into())
+    }
+
     /// Reads `GeneralNames`. An empty list breaks RFC 5280, but is in use, and names nothing.
     pub fn parse_list(der: &'a [u8]) -> Result<Vec<Self>> {
         decode::<GeneralNames>(der, "the list of names")?.read("a general name", Self::from_element)

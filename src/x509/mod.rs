@@ -6,12 +6,13 @@ mod crl;
 mod csr;
 pub mod distribution_point;
 pub mod extensions;
+pub mod fresh;
 mod general_name;
 mod item;
 mod load;
 mod name;
-#[expect(dead_code)]
 pub mod ocsp;
+mod ocsp_response;
 pub mod oids;
 mod signed;
 mod splice;
@@ -23,10 +24,11 @@ pub use csr::Csr;
 pub use general_name::GeneralName;
 pub use item::{Attribute, Item};
 pub use load::{
-    Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
+    Anchors, Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
     load_objects,
 };
-pub use name::{Name, RdnSequence};
+pub use name::{Name, RdnSequence, attribute_type};
+pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse};
 pub use signed::Signed;
 pub use splice::{Field, Splice};
 pub use validity::{Validity, ValiditySyntax};

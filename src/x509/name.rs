@@ -222,6 +222,12 @@ const SHORT_NAMES: [(&[u8], &str); 11] = [
     (oid!("1.3.6.1.4.1.55324.1.2.1"), "ISD-AS"),
 ];
 
+/// An attribute's type, from its short name as a name prints it, or from dotted text.
+pub fn attribute_type(text: &str) -> Result<Vec<u8>> {
+    let known = SHORT_NAMES.iter().find(|(_, short)| short.eq_ignore_ascii_case(text));
+    known.map_or_else(|| oid::from_dotted(text), |(id, _)| Ok(id.to_vec()))
+}
+
 /// In the certificate's own order, escaped so that no value can pose as another attribute.
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -1,4 +1,4 @@
-//! The syntax of OCSP responses (RFC 6960 4.2.1). Revocation judges them, and CT takes SCTs from them.
+//! The syntax of OCSP requests and responses (RFC 6960 4). Revocation judges them, and CT takes SCTs from them.
 
 use der::DecodeValue;
 use der::asn1::{IntRef, OctetStringRef};
@@ -7,12 +7,12 @@ use sha1::{Digest, Sha1};
 use super::certificate::Certificate;
 use super::item::Extensions;
 use crate::asn1::oid::oid;
-use crate::asn1::{Element, Field, Oid, SequenceOf, WholeBytes, decode};
+use crate::asn1::{Element, Field, NULL, Oid, SequenceOf, WholeBytes, decode, tag, write};
 use crate::crypto::{AlgorithmId, Hash, KeyInfo};
 use crate::error::Result;
 
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
-const SUCCESSFUL: &[u8] = &[crate::asn1::tag::ENUMERATED, 1, 0];
+const SUCCESSFUL: &[u8] = &[tag::ENUMERATED, 1, 0];
 
 /// The outermost structure, which is not signed.
 #[derive(DecodeValue)]
@@ -61,7 +61,7 @@ pub struct ResponseData<'a> {
     #[asn1(context_specific = "0", optional = "true")]
     pub version: Option<Field<'a, u64>>,
     pub responder_id: Element<'a>,
-    pub produced_at: Element<'a>,
+    _produced_at: Element<'a>,
     pub responses: SequenceOf<'a, SingleResponse<'a>>,
     #[asn1(context_specific = "1", optional = "true")]
     pub response_extensions: Option<Field<'a, Extensions<'a>>>,
@@ -105,4 +105,24 @@ impl CertId<'_> {
             && hashes_to(&certificate.issuer.der, self.issuer_name_hash)
             && issuer_key.is_none_or(|info| hashes_to(info.key, self.issuer_key_hash)))
     }
+}
+
+/// An OCSPRequest for one certificate, as RFC 5019 2.1 has it: hashed with SHA-1, which every
+/// responder takes, and without a nonce, so that a cache can answer.
+pub fn request_for(certificate: &Certificate, issuer: &Certificate) -> Result<Vec<u8>> {
+    crate::features::PATH.require()?;
+    ensure!(
+        certificate.issuer == issuer.subject && issuer.may_be_key(certificate.authority_key_id.as_ref()),
+        NoPath,
+        "{certificate} was not issued by {issuer}"
+    );
+    let hashed = |bytes: &[u8]| write::element(tag::OCTET_STRING, &[Sha1::digest(bytes)]);
+    let cert_id = write::sequence(&[
+        write::sequence(&[&write::oid(Hash::SHA1_OID), NULL]),
+        hashed(&certificate.issuer.der),
+        hashed(KeyInfo::parse(&issuer.key)?.key),
+        write::element(tag::INTEGER, &[&certificate.serial]),
+    ]);
+    // Request, requestList, TBSRequest and OCSPRequest each have this one field.
+    Ok((0..4).fold(cert_id, |inner, _| write::sequence(&[inner])))
 }

@@ -81,7 +81,7 @@ class Installed(Consumer):
     def test_the_cpp_layer(self):
         flags = ["-std=c++17", "-fno-exceptions", *STRICT, f"-I{PROJECT}/include"]
         self.call("c++", *flags, PROJECT / "tests/install/layer.cpp", BUILD / "libcertshift.a", "-lpthread", "-ldl", "-o", "layer")
-        self.call("./layer", *((SAMPLES / name).read_text() for name in ("hybrid-root.pem", "hybrid-chain.pem")))
+        self.call("./layer", SAMPLES)
         owned = re.findall(r"void certshift_(\w+)_free\(", (PROJECT / "include/certshift.h").read_text())
         self.assertCountEqual(re.findall(r"    CERTSHIFT_FREES\((\w+)\)", (PROJECT / "include/certshift.hpp").read_text()), owned)
 

@@ -14,8 +14,8 @@ LIBRARY = ctypes.CDLL(str(BUILD / "libcertshift.so"))
 NUMBERS = {"size_t": ctypes.c_size_t, "int64_t": ctypes.c_int64, "certshift_status": ctypes.c_int32, "bool": ctypes.c_bool}
 NUMBERS |= {"uint16_t": ctypes.c_uint16, "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64}
 OK, INVALID_ARGUMENT, INTERNAL = 0, 1, 7
-MAY_BE_NULL = {"report", "release", "context", "alt_signer"}
-MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer"
+MAY_BE_NULL = {"report", "release", "context", "alt_signer", "segment"}
+MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign"
 
 KEY, ROOT, LOG, TRC = Key(), x509.ca("Root"), ct.Log(), scion.base_trc()
 LEAF = x509.leaf("a.test", ROOT)
@@ -150,7 +150,7 @@ class Arguments(Case):
         for name, has_status, index, own in self.each_parameter(r"size_t|u?int\d+_t|certshift_status"):
             for value in (-1,) if own.endswith("len") else (0, -1, 2**63 - 1, -(2**63)):
                 result = self.attempt(name, {index: value})
-                is_constant = own in ("mode", "purpose", "policy", "flags", "cert_type", "alt_mode", "algorithm", "kind")
+                is_constant = own in ("mode", "purpose", "policy", "flags", "cert_type", "alt_mode", "algorithm", "kind", "which")
                 if has_status and (value == -1 and (own.endswith("len") or is_constant) or own == "time" and abs(value) > 1):
                     self.assertNotEqual(result, OK, (name, own, value))
                 elif not has_status and own == "index" and value == -1:

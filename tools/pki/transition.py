@@ -59,3 +59,11 @@ def generations(count: int) -> list[Cert]:
     keys = [Key("p256" if number < 2 else "ml-dsa-44") for number in range(count + 1)]
     roots = [x509.ca(f"Example Root G{number + 1}", None, keys[number]) for number in range(count)]
     return [root.adding(commitment(key)) for root, key in zip(roots, keys[1:])]
+
+
+def signed_image(root: x509.Cert) -> dict[str, bytes]:
+    """An image with both signatures, by a hybrid signer under the root."""
+    extensions = {x509.KEY_USAGE: x509.key_usage(x509.DIGITAL_SIGNATURE), x509.PURPOSES: x509.purposes(x509.CODE_SIGNING)}
+    alt_key, image = Key("ml-dsa-44"), b"This stands for a firmware image.\n"
+    signer = x509.Cert(x509.name("Example Firmware"), root, Key(), alt_key, extensions)
+    return {"signer.pem": signer.pem, "image.bin": image, "image.sig": signer.key.sign(image), "image.alt-sig": alt_key.sign(image)}

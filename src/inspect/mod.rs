@@ -1,5 +1,7 @@
 //! Describes what a file holds, and judges none of it.
 
+mod extensions;
+
 use serde_json::{Value, json};
 
 use crate::asn1::oid;
@@ -67,6 +69,7 @@ fn describe_certificate(certificate: &Certificate) -> Result<Value> {
         "next_key_hash": certificate.signed.item(rollover::HASH_OF_ROOT_KEY).map(|_| or_fault(describe_commitment(certificate))),
         "extensions": identifiers(certificate.signed.items.iter()),
         "critical_extensions": identifiers(certificate.signed.items.iter().filter(|item| item.critical)),
+        "extension_details": extensions::describe(&certificate.signed.items),
     }))
 }
 
@@ -92,6 +95,7 @@ pub fn describe_delta_request(request: &delta::Request) -> Value {
         "key": KeyInfo::describe(&request.key),
         "signature_algorithm": Algorithm::describe(&request.algorithm),
         "extensions": identifiers(request.extensions.iter()),
+        "extension_details": extensions::describe(&request.extensions),
     })
 }
 
@@ -110,6 +114,7 @@ fn describe_crl(crl: &Crl) -> Value {
         "entries": crl.entry_count(),
         "extensions": identifiers(crl.signed.items.iter()),
         "critical_extensions": identifiers(crl.signed.items.iter().filter(|item| item.critical)),
+        "extension_details": extensions::describe(&crl.signed.items),
     })
 }
 
@@ -123,6 +128,7 @@ fn describe_csr(csr: &Csr) -> Result<Value> {
         "alt_key": describe_alt_key(&csr.signed),
         "names": describe_names(&names.transpose().within("subjectAltName")?.unwrap_or_default()),
         "extensions": identifiers(csr.extensions.iter()),
+        "extension_details": extensions::describe(&csr.extensions),
         "delta_request": or_fault(delta::Request::of(csr).map(|request| request.as_ref().map(describe_delta_request).into())),
         "attributes": identifiers(csr.signed.items.iter()),
     }))

@@ -1,10 +1,10 @@
-/* SCTs that come outside the certificate, on a client.
+/* A server's stapled OCSP response, and SCTs that come outside its certificate.
  *
  * In TLS 1.2 the stapled response arrives after the chain is verified. So a chain whose own path is
  * valid passes for the moment, and the status callback has the last word. */
 #include "internal.h"
 
-static int finish_with_scts(SSL *ssl, const struct attachment *attachment) {
+static int finish_verdict(SSL *ssl, const struct attachment *attachment) {
     struct connection *connection = certshift_ssl_connection(ssl);
     if (!connection || !connection->waiting)
         return connection ? 1 : -1;
@@ -13,7 +13,14 @@ static int finish_with_scts(SSL *ssl, const struct attachment *attachment) {
         return -1;
     certshift_request *request = connection->waiting;
     connection->waiting = NULL;
-    certshift_ssl_add_delivered_scts(ssl, request);
+    if (certshift_verifier_checks(judge.verifier, "ct"))
+        certshift_ssl_add_delivered_scts(ssl, request);
+    if (judge.stapling) {
+        unsigned char *response = NULL;
+        long len = SSL_get_tlsext_status_ocsp_resp(ssl, &response);
+        certshift_request_add_staple(request, response, response && len > 0 ? (size_t)len : 0,
+                                     judge.stapling & CERTSHIFT_OPENSSL_REQUIRE_STAPLE);
+    }
     judge.replaces = connection->waiting_replaces;
     certshift_status status = certshift_ssl_judge(&judge, request, connection);
     if (status == CERTSHIFT_OK)
@@ -31,21 +38,21 @@ static int on_status(SSL *ssl, void *argument) {
     int (*earlier)(SSL *, void *) = attachment ? attachment->earlier_status_callback : NULL;
     if (SSL_is_server(ssl))
         return earlier ? earlier(ssl, argument) : SSL_TLSEXT_ERR_NOACK;
-    int verdict = attachment ? finish_with_scts(ssl, attachment) : -1;
+    int verdict = attachment ? finish_verdict(ssl, attachment) : -1;
     return verdict == 1 && earlier ? earlier(ssl, argument) : verdict;
 }
 
-bool certshift_ssl_can_wait_for_scts(SSL *ssl) {
+bool certshift_ssl_can_wait_for_status(SSL *ssl) {
     int (*installed)(SSL *, void *) = NULL;
     SSL_CTX_get_tlsext_status_cb(SSL_get_SSL_CTX(ssl), &installed);
     return !SSL_is_server(ssl) && installed == on_status &&
            SSL_get_tlsext_status_type(ssl) == TLSEXT_STATUSTYPE_ocsp;
 }
 
-bool certshift_ssl_ask_for_scts(SSL_CTX *ctx, struct attachment *attachment) {
+bool certshift_ssl_ask_for_status(SSL_CTX *ctx, struct attachment *attachment, bool with_scts) {
     /* Permissive: OpenSSL only fetches them. */
-    if (!SSL_CTX_ct_is_enabled(ctx) && !SSL_CTX_enable_ct(ctx, SSL_CT_VALIDATION_PERMISSIVE))
+    if (with_scts && !SSL_CTX_ct_is_enabled(ctx) && !SSL_CTX_enable_ct(ctx, SSL_CT_VALIDATION_PERMISSIVE))
         return false;
     SSL_CTX_get_tlsext_status_cb(ctx, &attachment->earlier_status_callback);
-    return SSL_CTX_set_tlsext_status_cb(ctx, on_status);
+    return SSL_CTX_set_tlsext_status_type(ctx, TLSEXT_STATUSTYPE_ocsp) && SSL_CTX_set_tlsext_status_cb(ctx, on_status);
 }

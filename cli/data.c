@@ -1,0 +1,77 @@
+/* data sign and data verify: detached signatures on a file, such as a firmware image. */
+#include "cli.h"
+
+#include <string.h>
+
+#define SIGNATURE_OPTIONS                                                                          \
+    {"--signature", "FILE", ONCE, "The conventional signature."},                                  \
+    {"--alt-signature", "FILE", ONCE, "The alternative signature."}
+
+static const struct option_spec SIGN_OPTIONS[] = {KEY_OPTION, ALT_KEY_OPTION, SIGNATURE_OPTIONS, {NULL, NULL, ONCE, NULL}};
+
+/* NULL if the option for the key was not given. */
+static certshift_buffer *sign_with(const struct args *args, const char *key_option, struct file data) {
+    certshift_signer *signer = signer_option(args, key_option);
+    certshift_buffer *signature = NULL;
+    if (signer)
+        check(certshift_signer_sign(signer, data.data, data.len, &signature), data.path);
+    certshift_signer_free(signer);
+    return signature;
+}
+
+static int sign(const struct args *args) {
+    required_option(args, "--key");
+    const char *path = required_option(args, "--signature"), *alt_path = option(args, "--alt-signature");
+    if (!option(args, "--alt-key") != !alt_path)
+        usage_error("--alt-key and --alt-signature go together");
+    if (strcmp(path, args->operands[0]) == 0 || (alt_path && (strcmp(alt_path, path) == 0 || strcmp(alt_path, args->operands[0]) == 0)))
+        usage_error("each signature needs a file of its own");
+    refuse_to_replace(alt_path, PUBLIC);
+    struct file data = read_file(args->operands[0]);
+    certshift_buffer *signature = sign_with(args, "--key", data), *alt_signature = sign_with(args, "--alt-key", data);
+    free_file(&data);
+    write_buffer(path, signature);
+    if (alt_path)
+        write_buffer(alt_path, alt_signature);
+    return json_output ? conclude(CERTSHIFT_OK, "written", path) : EXIT_ACCEPTED;
+}
+
+const struct command data_sign_command = {
+    "data sign", "--key FILE --signature FILE [--alt-key FILE --alt-signature FILE] DATA",
+    "Write the signatures of a file.", SIGN_OPTIONS, 1, 1, sign};
+
+static const struct option_spec VERIFY_OPTIONS[] = {
+    {"--chain", "FILE", ONCE, "The signer's certificate, then its issuers."},
+    SIGNATURE_OPTIONS,
+    {"--algorithm", "NAME", ONCE, "Of --signature, such as rsa-pss-sha384. Default: as is usual for the key."},
+    {"--alt-algorithm", "NAME", ONCE, "The same for --alt-signature."},
+    {"--purpose", "PURPOSE", ONCE, "code-signing (default), any, or an OID."},
+    VERIFIER_OPTIONS,
+    {NULL, NULL, ONCE, NULL},
+};
+
+static struct file optional_file(const struct args *args, const char *name) {
+    return option(args, name) ? read_file(option(args, name)) : (struct file){NULL, NULL, 0};
+}
+
+static int verify(const struct args *args) {
+    if (alt_option(args) != CERTSHIFT_ALT_ONLY)
+        required_option(args, "--signature");
+    certshift_verifier *verifier = verifier_option(args);
+    certshift_request *request = request_option(args, required_option(args, "--chain"));
+    struct file data = read_file(args->operands[0]);
+    struct file signature = optional_file(args, "--signature"), alt = optional_file(args, "--alt-signature");
+    certshift_report *report;
+    certshift_verify_data(verifier, request, data.data, data.len, option(args, "--algorithm"), signature.data, signature.len,
+                          option(args, "--alt-algorithm"), alt.data, alt.len, &report);
+    free_file(&data);
+    free_file(&signature);
+    free_file(&alt);
+    certshift_request_free(request);
+    certshift_verifier_free(verifier);
+    return conclude_with(report);
+}
+
+const struct command data_verify_command = {
+    "data verify", "--trust PATH --chain FILE --signature FILE [--alt-signature FILE] [options] DATA",
+    "Check the signatures of a file, and their signer's path.", VERIFY_OPTIONS, 1, 1, verify};

@@ -1,0 +1,54 @@
+//! The file system and the environment, for reading roots. Paths are bytes, as on Unix.
+
+use std::ffi::OsStr;
+use std::io::Read;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::text::quote;
+
+fn as_path(path: &[u8]) -> &Path {
+    OsStr::from_bytes(path).as_ref()
+}
+
+fn cannot_read(path: &[u8]) -> impl Fn(std::io::Error) -> Error {
+    move |cause| error!(InvalidArgument, "cannot read {}: {cause}", quote(path))
+}
+
+pub fn exists(path: &[u8]) -> bool {
+    as_path(path).exists()
+}
+
+pub fn read(path: &[u8]) -> Result<Vec<u8>> {
+    let (mut content, most) = (Vec::new(), limits::INPUT_BYTES.most as u64);
+    let read =
+        std::fs::File::open(as_path(path)).and_then(|file| file.take(most + 1).read_to_end(&mut content));
+    limits::INPUT_BYTES.check(read.map_err(cannot_read(path))?).map(|()| content)
+}
+
+/// The names of a directory's regular files, and of its links to such, sorted. Hidden ones are left out.
+pub fn list(directory: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let mut names = Vec::new();
+    for entry in std::fs::read_dir(as_path(directory)).map_err(cannot_read(directory))? {
+        let entry = entry.map_err(cannot_read(directory))?;
+        if entry.path().is_file() && !entry.file_name().as_bytes().starts_with(b".") {
+            names.push(entry.file_name().into_vec());
+        }
+        limits::VERIFIER_OBJECTS.check(names.len())?;
+    }
+    names.sort_unstable();
+    Ok(names)
+}
+
+/// An environment variable that is not empty. A set-user-ID program ignores its caller's.
+pub fn setting(name: &str) -> Option<Vec<u8>> {
+    #[cfg(target_os = "linux")]
+    #[allow(unsafe_code)]
+    // SAFETY: it only reads a number that the kernel gave the process.
+    if unsafe { libc::getauxval(libc::AT_SECURE) } != 0 {
+        return None;
+    }
+    std::env::var_os(name).map(OsStringExt::into_vec).filter(|value| !value.is_empty())
+}

@@ -1,0 +1,177 @@
+//! An OCSP response, parsed once for the status that it gives.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use der::DecodeValue;
+use der::asn1::OctetStringRef;
+use sha1::{Digest, Sha1};
+use x509_cert::ext::pkix::CrlReason;
+
+use super::certificate::Certificate;
+use super::crl::Revoked;
+use super::item::{Extensions, Item};
+use super::name::Name;
+use super::ocsp::{BasicResponse, CertId, SingleResponse};
+use crate::asn1::oid::{self, oid};
+use crate::asn1::{Element, Field, decode, decode_implicit, tag};
+use crate::crypto::KeyInfo;
+use crate::error::{Result, Within};
+use crate::input::{self, Kind};
+use crate::limits;
+use crate::time::Time;
+
+const NONCE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_NONCE);
+
+/// RFC 6960 4.2.1.
+#[derive(DecodeValue)]
+struct RevokedInfo<'a> {
+    revocation_time: Element<'a>,
+    #[asn1(context_specific = "0", optional = "true")]
+    revocation_reason: Option<Field<'a, CrlReason>>,
+}
+
+/// How a response names its signer.
+enum ResponderId {
+    Name(Name),
+    /// The SHA-1 of the key's bits.
+    Key(Bytes),
+}
+
+/// What a responder knows of a certificate.
+#[derive(Clone, Copy)]
+pub enum CertStatus {
+    Good,
+    Revoked(Revoked),
+    Unknown,
+}
+
+/// A SingleResponse that can be used.
+#[derive(Clone, Copy)]
+pub struct OcspAnswer {
+    pub status: CertStatus,
+    pub this_update: Time,
+    pub next_update: Option<Time>,
+}
+
+/// A successful, basic response whose signature has not been checked.
+pub struct OcspResponse {
+    pub tbs: Bytes,
+    pub algorithm: Bytes,
+    pub signature: Bytes,
+    responder: ResponderId,
+    /// Those that parse. Only one that the responderID names means anything.
+    pub certificates: Vec<Arc<Certificate>>,
+    /// Each entry's CertID, with what it says. A faulty entry spoils no other.
+    entries: Vec<(Bytes, Result<OcspAnswer>)>,
+}
+
+/// RFC 5019 2.2.4 forbids fractions of a second, but responders send them.
+fn read_time(element: Element, what: &str) -> Result<Time> {
+    let time = match (element.tag, element.value.split_at_checked(14)) {
+        (tag::GENERALIZED_TIME, Some((digits, [b'Z']))) => Time::from_digits(digits),
+        (tag::GENERALIZED_TIME, Some((digits, [b'.', fraction @ .., b'Z']))) => Time::from_digits(digits)
+            .filter(|_| !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit)),
+        _ => None,
+    };
+    time.ok_or_else(|| error!(Malformed, "{what} is not a valid time"))
+}
+
+/// RFC 6960 4.4. None is acted on; a nonce needs no action, as we ask for none.
+fn check_extensions(owner: &Bytes, extensions: Option<Field<Extensions>>) -> Result<()> {
+    match Item::parse_optional_extensions(owner, extensions)?
+        .iter()
+        .find(|item| item.critical && item.oid != NONCE)
+    {
+        Some(item) => {
+            bail!(
+                UnknownCriticalExtension,
+                "the critical extension {} is not understood",
+                oid::to_dotted(&item.oid)
+            )
+        }
+        None => Ok(()),
+    }
+}
+
+fn read_answer(owner: &Bytes, single: &SingleResponse) -> Result<OcspAnswer> {
+    check_extensions(owner, single.single_extensions)?;
+    let status = match (single.cert_status.tag, single.cert_status.value) {
+        (0x80, []) => CertStatus::Good,
+        (0x82, []) => CertStatus::Unknown,
+        (0xa1, content) => {
+            let info: RevokedInfo = decode_implicit(content, "RevokedInfo")?;
+            // A reason that we do not know does not make it any less revoked.
+            let reason = info.revocation_reason.and_then(|reason| reason.get("the reason").ok());
+            let date = read_time(info.revocation_time, "revocationTime")?;
+            CertStatus::Revoked(Revoked { date, reason: reason.unwrap_or(CrlReason::Unspecified) })
+        }
+        _ => bail!(Malformed, "certStatus is not good, revoked or unknown"),
+    };
+    Ok(OcspAnswer {
+        status,
+        this_update: read_time(single.this_update, "thisUpdate")?,
+        next_update: single.next_update.map(|time| read_time(time, "nextUpdate")).transpose()?,
+    })
+}
+
+impl OcspResponse {
+    pub fn load(file: &[u8]) -> Result<Self> {
+        limits::SCT_INPUT_BYTES.check(file.len())?;
+        let der = input::first(file, &[Kind::Ocsp])?.der;
+        let basic = BasicResponse::parse(&der)?
+            .ok_or_else(|| error!(RevocationUnknown, "the responder reports an error, and no status"))?;
+        let data = basic.tbs_response_data.get("tbsResponseData")?;
+        let version = data.version.map_or(Ok(0), |version| version.get("the version"))?;
+        ensure!(version == 0, Malformed, "the version is not 1");
+        check_extensions(&der, data.response_extensions)?;
+        let responder = match data.responder_id {
+            Element { tag: 0xa1, value, .. } => {
+                ResponderId::Name(Name::parse(der.slice_ref(value)).within("responderID")?)
+            }
+            Element { tag: 0xa2, value, .. } => {
+                ResponderId::Key(der.slice_ref(decode::<&OctetStringRef>(value, "responderID")?.as_bytes()))
+            }
+            _ => bail!(Malformed, "responderID is neither a name nor a key's hash"),
+        };
+        let entries = data.responses.read("a SingleResponse", |single| {
+            Ok((der.slice_ref(single.cert_id.raw), read_answer(&der, &single)))
+        })?;
+        let enclosed = basic.certs.map_or(Ok(Vec::new()), |list| list.get("certs")?.read("certs", Ok))?;
+        limits::OCSP_CERTIFICATES.check(enclosed.len())?;
+        let certificates = enclosed.iter().flat_map(|element| Certificate::parse(der.slice_ref(element.raw)));
+        Ok(Self {
+            tbs: der.slice_ref(basic.tbs_response_data.raw),
+            algorithm: der.slice_ref(basic.signature_algorithm.raw),
+            signature: der.slice_ref(basic.signature.get("the signature")?.0),
+            responder,
+            certificates: certificates.map(Arc::new).collect(),
+            entries,
+        })
+    }
+
+    pub fn names_as_signer(&self, certificate: &Certificate) -> bool {
+        match &self.responder {
+            ResponderId::Name(name) => *name == certificate.subject,
+            ResponderId::Key(hash) => {
+                KeyInfo::parse(&certificate.key).is_ok_and(|info| *Sha1::digest(info.key) == **hash)
+            }
+        }
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Every entry for the certificate; there may be one for each hash algorithm.
+    pub fn answers_for<'a>(
+        &'a self,
+        certificate: &'a Certificate,
+        issuer: Option<&'a Certificate>,
+    ) -> impl Iterator<Item = &'a Result<OcspAnswer>> {
+        let is_for_it = move |id: &[u8]| {
+            decode::<CertId>(id, "certID").and_then(|id| id.names(certificate, issuer)) == Ok(true)
+        };
+        self.entries.iter().filter(move |(id, _)| is_for_it(id)).map(|(_, answer)| answer)
+    }
+}
