@@ -232,10 +232,14 @@ def control_service():
     late = replace(leaf, not_before=x509.NOW - 30, not_after=x509.NOW + 3 * x509.DAY)
     short = replace(leaf, not_after=x509.NOW + 3600)
     entries = [scion.Entry(core, names[0]), scion.Entry(leaf, names[1])]
+    future = [update.update([1], not_before=x509.NOW + x509.DAY)]
+    while len(future) < 64:
+        future.append(future[-1].update([1]))
     padding = [scion.voter(f"Padding {number}", scion.REGULAR) for number in range(400)]
     return {
         "service-1.trc": base.encoded,
         "service-2.trc": update.encoded,
+        **{f"service-{trc.serial}.trc": trc.encoded for trc in future},
         "service-2-unsigned.trc": replace(update, signers=[]).encoded,
         "service-2-padded.trc": replace(update, signers=[*update.signers, *padding]).encoded,
         "service-ca.pem": issuing.pem,
@@ -243,6 +247,7 @@ def control_service():
         "service-core.key": core.key.private_pem,
         "service-leaf.key": leaf.key.private_pem,
         "service-leaf.key-id": leaf.key.id,
+        "request-without-span": scion.encode(("uint64", scion.number(names[1])), ("bytes", leaf.key.id), *[("bytes", scion.encode(("int64", -62135596800)))] * 2),
         **{f"service-{name}.pem": x509.bundle([own, issuing]) for name, own in dict(core=core, leaf=leaf, late=late, short=short).items()},
         "segment": scion.segment(entries),
         "segment-trc-2": scion.segment([replace(entry, trc_serial=2) for entry in entries]),
@@ -344,6 +349,22 @@ def stack():
     }
 
 
+def tiled_log():
+    """300 entries, the last with a wrong leaf_index. A path's slashes are dashes."""
+    interval = {"start_inclusive": "2026-01-02T00:00:00Z", "end_exclusive": "2026-01-03T00:00:00Z"}
+    log = ct.Log(tiled=True, submission_url="https://log.test/a/", monitoring_url="https://tiles.test/", mmd=60, temporal_interval=interval)
+    root = x509.ca("Root")
+    other, ours = x509.leaf("other.test", root), replace(x509.leaf("www.a.test", root), serial=0x1234)
+    entries = [ct.precert_entry(ours) if index == 260 else ct.x509_entry(other) for index in range(300)]
+    leaves = [ct.leaf(entry, extensions=ct.leaf_index(index % 299)) for index, entry in enumerate(entries)]
+    files = {**ct.tiles(leaves[:299], [root.encoded]), **ct.tiles(leaves, [root.encoded]), "checkpoint": log.checkpoint("log.test/a", leaves[:299])}
+    files |= {"later": log.checkpoint("log.test/a", leaves, ct.START_MS + 1), "same-time": log.checkpoint("log.test/a", leaves)}
+    extra_data = ct.vector(3, b"pre") + ct.vector(3, ct.vector(3, root.encoded))
+    files["entries.json"] = json.dumps({"entries": [{"leaf_input": ct.b64(leaves[260]), "extra_data": ct.b64(extra_data)}]}).encode()
+    files |= {"list.json": ct.log_list([log]), "root.der": root.encoded, "root.sha256": ct.sha256(root.encoded)}
+    return {"tiled-" + path.replace("/", "-")[:20]: content for path, content in files.items()}
+
+
 def stored():
     return {path.name: path.read_bytes() for path in (Path(__file__).parent / "stored").iterdir()}
 
@@ -351,6 +372,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -2,6 +2,7 @@
  * at NOW and replaces the root, with an hour of grace. */
 #include "harness.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #define CORE UINT64_C(0x0001ff0000000110)
@@ -214,6 +215,31 @@ static void a_renewed_chain_is_for_the_key_and_the_as_that_asked(void) {
     certshift_scion_store_free(store);
 }
 
+static void a_missing_trc_stops_a_renewal_and_a_dropped_one_comes_back(void) {
+    certshift_scion_store *gapped = base_store(), *store = neighbour();
+    CHECK(offer(gapped, "service-3.trc", true));
+    CHECK_STATUS(certshift_scion_renewal_verify(gapped, 1, FIXTURE("renewal-request"), NOW, NULL), SCION_TRC_NEEDED);
+    /* Those from 3 on have not begun. */
+    for (int serial = 2; serial <= 66; serial++) {
+        char name[32];
+        snprintf(name, sizeof name, "service-%d.trc", serial);
+        CHECK(offer(store, name, false));
+    }
+    CHECK_STATUS(own(store, "service-core.key", "service-core.pem"), SCION_TRC_NEEDED);
+    offer(store, "service-2.trc", false);
+    CHECK_OK(verify(store, "segment-trc-2", NOW));
+    CHECK(offer(store, "service-3.trc", true));
+    certshift_scion_store_free(gapped);
+    certshift_scion_store_free(store);
+}
+
+static void a_request_with_the_zero_time_of_go_has_no_span(void) {
+    certshift_scion_store *store = neighbour();
+    CHECK_OK(certshift_scion_store_answer_chains(store, FIXTURE("request-without-span"), NOW, next_buffer()));
+    CHECK(length_of(LAST) > 0);
+    certshift_scion_store_free(store);
+}
+
 static void an_export_opens_whole_or_not_at_all(void) {
     certshift_scion_store *store = neighbour(), *restarted = base_store();
     CHECK(offer(store, "service-2.trc", false));
@@ -252,6 +278,8 @@ void run_tests(void) {
     only_a_plain_copy_with_good_signatures_is_served();
     the_signer_covers_the_beacon_and_bounds_the_hop();
     a_renewed_chain_is_for_the_key_and_the_as_that_asked();
+    a_missing_trc_stops_a_renewal_and_a_dropped_one_comes_back();
+    a_request_with_the_zero_time_of_go_has_no_span();
     an_export_opens_whole_or_not_at_all();
     certshift_report_free(report);
     while (buffer_count > 0)

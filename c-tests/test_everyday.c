@@ -105,6 +105,19 @@ static void ocsp(void) {
     certshift_cert_free(ca);
 }
 
+/* A server that staples has proved the base's key, so a valid delta does not stand in for it. */
+static void staple_of_a_pair(void) {
+    certshift_verifier_builder *builder = builder_for("delta-root.der");
+    certshift_verifier_builder_set_paired(builder, CERTSHIFT_PAIRED_EITHER);
+    certshift_verifier *either = finish_builder(builder);
+    certshift_request *request = request_for("paired-chain.pem");
+    CHECK_OK(certshift_verify(either, request, NULL));
+    CHECK_OK(certshift_request_add_staple(request, NULL, 0, true));
+    CHECK_STATUS(certshift_verify(either, request, NULL), NO_PATH);
+    certshift_request_free(request);
+    certshift_verifier_free(either);
+}
+
 static void roots_from_files(void) {
     certshift_verifier_builder *builder = certshift_verifier_builder_new();
     CHECK(setenv("SSL_CERT_FILE", "/nonexistent", 1) == 0);
@@ -124,6 +137,7 @@ void run_tests(void) {
     fields();
     signed_data();
     ocsp();
+    staple_of_a_pair();
     roots_from_files();
     certshift_verifier_free(verifier);
 }

@@ -78,6 +78,20 @@ static void monitor(void) {
     certshift_ct_monitor_free(opened);
 }
 
+/* It was started at the third entry. */
+static void monitor_from_the_middle(void) {
+    certshift_ct_monitor *opened;
+    certshift_ct_call *call;
+    CHECK_OK(certshift_ct_monitor_import(ct_log, FIXTURE("monitor-v2"), &opened));
+    CHECK_OK(certshift_ct_monitor_rewind(opened));
+    CHECK_OK(certshift_ct_call_get_entries(2, 2, &call));
+    certshift_ct_reply *reply = ask(call);
+    CHECK_OK(certshift_ct_monitor_add_entries(opened, reply, NULL));
+    CHECK(certshift_ct_head_size(certshift_ct_monitor_head(opened)) == 3);
+    certshift_ct_reply_free(reply);
+    certshift_ct_monitor_free(opened);
+}
+
 /* It has two TRCs of ISD 1, a bare root of ISD 2, and one chain. */
 static void scion_store(void) {
     certshift_scion_store *store;
@@ -101,6 +115,7 @@ void run_tests(void) {
     range(certshift_ct_reply_head(reply));
     auditor(certshift_ct_reply_head(reply));
     monitor();
+    monitor_from_the_middle();
     scion_store();
     certshift_ct_reply_free(reply);
     certshift_ct_server_free(server);

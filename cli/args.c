@@ -2,6 +2,8 @@
 #include "cli.h"
 
 #include <stdio.h>
+#include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -107,4 +109,13 @@ int64_t time_option(const struct args *args) {
     if (text && certshift_time_parse(text, &time) != CERTSHIFT_OK)
         usage_error("--time: %s", certshift_last_error());
     return time;
+}
+
+uint64_t number_option(const struct args *args, const char *name) {
+    const char *text = required_option(args, name);
+    errno = 0;
+    uintmax_t number = strtoumax(text, NULL, 10);
+    if (!*text || text[strspn(text, "0123456789")] || errno || number != (uint64_t)number)
+        usage_error("%s is an unsigned 64-bit decimal number, not \"%s\"", name, text);
+    return (uint64_t)number;
 }

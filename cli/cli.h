@@ -3,6 +3,7 @@
 #define CERTSHIFT_CLI_H
 
 #include <certshift.h>
+#include <stdio.h>
 
 #if defined(__GNUC__)
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
@@ -37,7 +38,7 @@ struct command {
 extern const struct command verify_command, signature_command, inspect_command;
 extern const struct command delta_reconstruct_command, rollover_verify_command, rollover_advance_command;
 extern const struct command merkle_inclusion_command, merkle_consistency_command;
-extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command;
+extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command, ct_entries_command, ct_logs_command;
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
 extern const struct command scion_renew_accept_command;
@@ -72,6 +73,7 @@ void free_args(struct args *args);
 const char *option_at(const struct args *args, const char *name, size_t index);
 const char *option(const struct args *args, const char *name);
 const char *required_option(const struct args *args, const char *name);
+uint64_t number_option(const struct args *args, const char *name);
 /* The value that the option's word stands for; `absent` if the option was not given. */
 uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices,
                        uint32_t absent);
@@ -113,6 +115,14 @@ certshift_request *request_option(const struct args *args, const char *chain_pat
 #define SCT_OPTION {"--sct", "FILE", REPEATS, "An SCT, an SCT list, or an add-chain reply."}
 #define CT_OPTIONS LOG_OPTIONS, SCT_OPTION, {"--ocsp", "FILE", REPEATS, "An OCSP response, for its SCTs only."}
 
+#define HEAD_OPTIONS                                                                               \
+    {"--log-key", "FILE", ONCE, "The log's public key."},                                          \
+    {"--max-age", "SECONDS", ONCE, "Reject a tree head that is older."}, TIME_OPTION
+#define ORIGIN_OPTION {"--origin", "NAME", ONCE, "The log's submission URL, without its scheme and final slash."}
+
+/* These two read HEAD_OPTIONS, or exit. */
+certshift_ct_log *log_option(const struct args *args);
+void check_age_option(const struct args *args, const certshift_ct_head *head);
 /* The logs that LOG_OPTIONS name; NULL if they name none. */
 certshift_ct_logs *logs_option(const struct args *args);
 certshift_ct_logs *required_logs_option(const struct args *args);
@@ -210,12 +220,23 @@ int conclude_with_object(const struct args *args, certshift_buffer *object);
 
 extern bool json_output;
 
+/* Text that is gathered in memory. The caller frees what close_text gives. */
+struct text {
+    FILE *stream;
+    char *data;
+    size_t len;
+};
+void open_text(struct text *text);
+char *close_text(struct text *text);
+
 /* Warns on standard error at once or, with --json, among the warnings of the verdict. */
 void warn(const char *rule, const char *subject, const char *message);
 /* The same for each warning of a report, which may be NULL. */
 void warn_of(const certshift_report *report);
 /* Prints a verdict that has no report, and gives its exit status. `subject` may be NULL. */
 int conclude(certshift_status status, const char *subject, const char *message);
+/* Prints a success. With --json it also has `members`, which are JSON such as "a":1,"b":2. */
+int conclude_with_members(const char *members, const char *message);
 /* Prints a success as JSON that holds the object. */
 void conclude_with_pem(const char *pem);
 /* Prints and frees a report, and gives its exit status. */

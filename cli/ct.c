@@ -1,20 +1,10 @@
 /* merkle inclusion and consistency; ct sct, sth and checkpoint. */
 #include "cli.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-static uint64_t number_option(const struct args *args, const char *name) {
-    const char *text = required_option(args, name);
-    errno = 0;
-    uintmax_t number = strtoumax(text, NULL, 10);
-    if (!*text || text[strspn(text, "0123456789")] || errno || number != (uint64_t)number)
-        usage_error("%s is an unsigned 64-bit decimal number, not \"%s\"", name, text);
-    return (uint64_t)number;
-}
 
 /* Both proofs take two numbers, two hashes, and the operands as the proof. */
 static int check_proof(const struct args *args,
@@ -122,28 +112,40 @@ const struct command ct_sct_command = {
     "ct sct", "(--log-key FILE | --ct-logs FILE)... [options] CERT",
     "Check that a certificate or precertificate has a valid SCT.", SCT_OPTIONS, 1, 1, sct};
 
+certshift_ct_log *log_option(const struct args *args) {
+    struct file key = read_file(required_option(args, "--log-key"));
+    certshift_ct_log *log;
+    check(certshift_ct_log_new(key.data, key.len, 0, &log), key.path);
+    free_file(&key);
+    return log;
+}
+
+void check_age_option(const struct args *args, const certshift_ct_head *head) {
+    if (option(args, "--max-age"))
+        check(certshift_ct_head_check_age(head, time_option(args), number_option(args, "--max-age")), NULL);
+    else if (option(args, "--time"))
+        usage_error("--time counts only with --max-age");
+}
+
 /* With an origin, the operand is a checkpoint. */
 static int check_head(const struct args *args, const char *origin) {
-    struct file key = read_file(required_option(args, "--log-key")), file = read_file(args->operands[0]);
-    certshift_ct_log *log;
+    certshift_ct_log *log = log_option(args);
+    struct file file = read_file(args->operands[0]);
     certshift_ct_head *head;
-    check(certshift_ct_log_new(key.data, key.len, 0, &log), key.path);
     check(origin ? certshift_ct_head_verify_checkpoint(log, origin, file.data, file.len, &head)
                  : certshift_ct_head_verify(log, file.data, file.len, &head),
           file.path);
+    check_age_option(args, head);
     char message[128];
     snprintf(message, sizeof message, "the log signed a tree of size %" PRIu64 " at %" PRIu64 " ms",
              certshift_ct_head_size(head), certshift_ct_head_timestamp_ms(head));
     certshift_ct_head_free(head);
     certshift_ct_log_free(log);
-    free_file(&key);
     free_file(&file);
     return conclude(CERTSHIFT_OK, NULL, message);
 }
 
-#define LOG_KEY_OPTION {"--log-key", "FILE", ONCE, "The log's public key."}
-
-static const struct option_spec STH_OPTIONS[] = {LOG_KEY_OPTION, {NULL, NULL, ONCE, NULL}};
+static const struct option_spec STH_OPTIONS[] = {HEAD_OPTIONS, {NULL, NULL, ONCE, NULL}};
 
 static int sth(const struct args *args) {
     return check_head(args, NULL);
@@ -153,8 +155,7 @@ const struct command ct_sth_command = {
     "ct sth", "--log-key FILE STH.json", "Check a get-sth reply.", STH_OPTIONS, 1, 1, sth};
 
 static const struct option_spec CHECKPOINT_OPTIONS[] = {
-    LOG_KEY_OPTION,
-    {"--origin", "NAME", ONCE, "The log's submission URL, without its scheme and final slash."},
+    HEAD_OPTIONS, ORIGIN_OPTION,
     {NULL, NULL, ONCE, NULL},
 };
 

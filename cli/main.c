@@ -18,7 +18,7 @@ static const struct command *const COMMANDS[] = {
     &merkle_consistency_command,
     &ct_sct_command,
     &ct_sth_command,
-    &ct_checkpoint_command,
+    &ct_checkpoint_command, &ct_entries_command, &ct_logs_command,
     &scion_cert_command,
     &scion_chain_command,
     &scion_trc_command,

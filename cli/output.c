@@ -52,19 +52,15 @@ static void print_line(FILE *out, const char *subject, const char *message) {
 }
 
 /* The warnings that wait for the JSON object, as its text. */
-static struct {
-    FILE *stream;
-    char *text;
-    size_t len;
-} waiting;
+static struct text waiting;
 
 void warn(const char *rule, const char *subject, const char *message) {
     FILE *out = stderr;
     if (json_output) {
         if (waiting.stream)
             fputc(',', waiting.stream);
-        else if (!(waiting.stream = open_memstream(&waiting.text, &waiting.len)))
-            exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+        else
+            open_text(&waiting);
         out = waiting.stream;
     }
     fprintf(out, json_output ? "{\"rule\":\"%s\",\"message\":\"" : "warning [%s]: ", rule);
@@ -82,8 +78,8 @@ static void print_waiting(const char *before, const char *after) {
     if (!waiting.stream)
         return;
     fclose(waiting.stream);
-    printf("%s%s%s", before, waiting.text, after);
-    free(waiting.text);
+    printf("%s%s%s", before, waiting.data, after);
+    free(waiting.data);
     waiting.stream = NULL;
 }
 
@@ -112,6 +108,27 @@ int conclude(certshift_status status, const char *subject, const char *message) 
     else
         fputc('\n', out);
     return exit_status(status);
+}
+
+int conclude_with_members(const char *members, const char *message) {
+    if (!json_output)
+        return conclude(CERTSHIFT_OK, NULL, message);
+    printf("{\"status\":\"OK\",%s,\"message\":\"", members);
+    print_escaped(stdout, message);
+    end_json();
+    return EXIT_ACCEPTED;
+}
+
+void open_text(struct text *text) {
+    if (!(text->stream = open_memstream(&text->data, &text->len)))
+        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+}
+
+char *close_text(struct text *text) {
+    if (ferror(text->stream) | fclose(text->stream))
+        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+    text->stream = NULL;
+    return text->data;
 }
 
 void conclude_with_pem(const char *pem) {

@@ -1,163 +1,166 @@
-/* Catches up with a CT log over libcurl, from the state that its last run left. As a monitor it
- * reads every new entry; with --audit it checks only that the new tree extends the old one. Run it
- * from a timer: it fails if the log misbehaves, and prints the signed evidence. */
+/* Watches CT logs of both kinds for certificates of your domains, from the state that its last run
+ * left. It fails if a log misbehaves, and prints the signed evidence. See docs/ct-monitor.md. */
+#include "ct_monitor.h"
 #include "example.h"
 
-#include <curl/curl.h>
 #include <errno.h>
-#include <inttypes.h>
+#include <getopt.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
+#include <time.h>
 
-enum { MOST_REPLY_BYTES = 64 << 20 };
+static const char USAGE[] =
+    "usage: ct_monitor [options] URL LOG-PUBLIC-KEY STATE-FILE\n"
+    "       ct_monitor [options] --ct-logs LIST STATE-DIRECTORY\n"
+    "  --domain NAME      Print the entries of this domain and those below it. Default: every entry.\n"
+    "  --domains FILE     The same for each line of a file.\n"
+    "  --from N|end       Where to start a log that has no state. Default: 0, or with a list end.\n"
+    "  --origin NAME      The URL is that of a Static CT log, whose checkpoints have this origin.\n"
+    "  --json             Print each entry as a line of JSON.\n"
+    "  --interval SECONDS Keep running, and look again so often.\n"
+    "  --max-age SECONDS  Fail if a log's newest head is older; 0 for never. Default: a day and an hour.\n"
+    "  --contact TEXT     Your e-mail address or URL, for the User-Agent. Some logs are faster with one.\n"
+    "  --audit            Read no entries: check only that each tree extends the last.\n";
 
-static CURL *curl;
-static const char *log_url;
-static certshift_ct_log *ct_log;
+/* An idle log may sign only once in its merge delay, which is a day at most. */
+struct settings settings = {.max_age = 25 * 60 * 60, .user_agent = "certshift-ct-monitor"};
 
-static void fail(const char *what, const char *why) {
-    fprintf(stderr, "%s: %s\n", what, why);
-    exit(1);
+static void usage_error(void) {
+    fputs(USAGE, stderr);
+    exit(2);
 }
 
-static size_t receive(char *data, size_t size, size_t count, void *stream) {
-    return ftell(stream) > MOST_REPLY_BYTES ? 0 : fwrite(data, size, count, stream);
+static uint64_t number(const char *text) {
+    if (!*text || text[strspn(text, "0123456789")] || strlen(text) > 18)
+        usage_error();
+    return strtoull(text, NULL, 10);
 }
 
-/* Makes a call, and frees it. */
-static certshift_ct_reply *ask(certshift_ct_call *call) {
-    char url[2048], *body;
-    size_t len;
-    FILE *stream = open_memstream(&body, &len);
-    const char *slash = log_url[0] && log_url[strlen(log_url) - 1] == '/' ? "" : "/";
-    if (!stream || snprintf(url, sizeof url, "%s%s%s", log_url, slash, certshift_ct_call_path(call)) >= (int)sizeof url)
-        fail(log_url, "no room for the call");
-    curl_easy_setopt(curl, CURLOPT_URL, url);
-    curl_easy_setopt(curl, CURLOPT_WRITEDATA, stream);
-    CURLcode result = curl_easy_perform(curl);
-    if (fclose(stream) != 0 || result != CURLE_OK)
-        fail(url, curl_easy_strerror(result ? result : CURLE_WRITE_ERROR));
-
-    certshift_ct_reply *reply;
-    must(certshift_ct_reply_parse(ct_log, call, (const uint8_t *)body, len, &reply));
-    free(body);
-    certshift_ct_call_free(call);
-    return reply;
-}
-
-/* The reply with the proof between two heads; NULL if they need none. */
-static certshift_ct_reply *ask_consistency(const certshift_ct_head *known, const certshift_ct_head *latest) {
-    uint64_t a = certshift_ct_head_size(known), b = certshift_ct_head_size(latest);
-    certshift_ct_call *call;
-    /* A log whose tree has shrunk has no proof to give, and its two heads are evidence enough. */
-    bool shrank = b < a && certshift_ct_head_timestamp_ms(latest) >= certshift_ct_head_timestamp_ms(known);
-    if (a == 0 || b == 0 || a == b || shrank)
-        return NULL;
-    must(certshift_ct_call_get_sth_consistency(a < b ? a : b, a < b ? b : a, &call));
-    return ask(call);
-}
-
-static void judge(certshift_status status, certshift_report **report) {
-    for (size_t index = 0; index < certshift_report_evidence_count(*report); index++)
-        fprintf(stderr, "evidence: %s\n", certshift_report_evidence(*report, index));
-    certshift_report_free(*report);
-    must(status);
-}
-
-static void print_entries(const certshift_ct_reply *reply) {
-    for (size_t index = 0; index < certshift_ct_reply_entry_count(reply); index++) {
-        const certshift_ct_entry *entry = certshift_ct_reply_entry(reply, index);
-        size_t len;
-        const uint8_t *der = certshift_ct_entry_der(entry, &len);
-        certshift_cert *cert = NULL;
-        bool is_precert = certshift_ct_entry_type(entry) == CERTSHIFT_CT_ENTRY_PRECERT;
-        bool named = !is_precert && certshift_cert_parse(der, len, &cert) == CERTSHIFT_OK;
-        printf("entry %" PRIu64 ": %s\n", certshift_ct_reply_leaf_index(reply) + index,
-               named ? certshift_cert_subject(cert) : is_precert ? "a precertificate" : "unreadable");
-        certshift_cert_free(cert);
+/* A list of domains may be too long for read_file. */
+static void add_domain_file(const char *path) {
+    struct stat about;
+    FILE *in = fopen(path, "rb");
+    uint8_t *data = in && fstat(fileno(in), &about) == 0 ? malloc((size_t)about.st_size + 1) : NULL;
+    if (!data || fread(data, 1, (size_t)about.st_size + 1, in) != (size_t)about.st_size) {
+        fprintf(stderr, "cannot read %s\n", path);
+        exit(2);
     }
+    must(certshift_ct_domains_add_list(settings.domains, data, (size_t)about.st_size));
+    free(data);
+    fclose(in);
 }
 
-static certshift_buffer *run_monitor(const struct file *saved, const certshift_ct_head *head) {
-    certshift_ct_monitor *monitor;
-    certshift_report *report;
-    must(saved ? certshift_ct_monitor_import(ct_log, saved->data, saved->len, &monitor) : certshift_ct_monitor_new(ct_log, &monitor));
-    certshift_ct_reply *reply = ask_consistency(certshift_ct_monitor_head(monitor), head);
-    size_t len;
-    const uint8_t *proof = certshift_ct_reply_proof(reply, &len);
-    judge(certshift_ct_monitor_update(monitor, head, proof, len, &report), &report);
-    certshift_ct_reply_free(reply);
+static void set_state_path(struct job *job, const char *path, const char *name) {
+    if (snprintf(job->state_path, sizeof job->state_path, "%s%s", path, name) >= (int)sizeof job->state_path)
+        usage_error();
+}
 
-    uint64_t first, last;
-    while (certshift_ct_monitor_wanted_entries(monitor, &first, &last)) {
-        certshift_ct_call *call;
-        must(certshift_ct_call_get_entries(first, last, &call));
-        reply = ask(call);
-        if (certshift_ct_reply_entry_count(reply) == 0)
-            fail(log_url, "the log gives no entries");
-        judge(certshift_ct_monitor_add_entries(monitor, reply, &report), &report);
-        print_entries(reply);
-        certshift_ct_reply_free(reply);
+/* Says whether a listed log is worth following: browsers take its SCTs, or will. */
+static bool plan_job(struct job *job, const char *directory) {
+    const char *state = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_STATE);
+    job->is_live = state && (strcmp(state, "usable") == 0 || strcmp(state, "qualified") == 0);
+    if (!job->is_live && !(state && strcmp(state, "readonly") == 0))
+        return false;
+    /* A log whose certificates have all expired may stop before the list says so. */
+    int64_t end;
+    if (certshift_ct_log_interval(job->log, NULL, &end) && end < time(NULL))
+        return false;
+    job->url = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_URL);
+    job->origin = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_ORIGIN);
+    if (!job->url)
+        job->url = "(a log without an address)";
+    char name[2 * CERTSHIFT_HASH_SIZE + 2] = "/";
+    for (size_t i = 0; i < CERTSHIFT_HASH_SIZE; i++)
+        snprintf(name + 1 + 2 * i, 3, "%02x", certshift_ct_log_id(job->log)[i]);
+    set_state_path(job, directory, name);
+    return true;
+}
+
+/* Each log has a thread, so that a slow one holds up no other. */
+static int run(struct job *jobs, size_t count) {
+    bool failed = count == 0;
+    if (count == 0)
+        fputs("the list has no log to follow\n", stderr);
+    if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK)
+        return 1;
+    for (size_t i = 0; i < count; i++)
+        if ((errno = pthread_create(&jobs[i].thread, NULL, follow_log, &jobs[i])) != 0) {
+            perror("a thread");
+            exit(1);
+        }
+    for (size_t i = 0; i < count; i++) {
+        pthread_join(jobs[i].thread, NULL);
+        failed = failed || jobs[i].failed;
+        certshift_ct_log_free(jobs[i].log);
     }
-    printf("verified %" PRIu64 " entries\n", certshift_ct_head_size(certshift_ct_monitor_head(monitor)));
-    certshift_buffer *state;
-    must(certshift_ct_monitor_export(monitor, &state));
-    certshift_ct_monitor_free(monitor);
-    return state;
+    clear_progress();
+    curl_global_cleanup();
+    return failed;
 }
 
-static certshift_buffer *run_auditor(const struct file *saved, const certshift_ct_head *head) {
-    certshift_ct_auditor *auditor;
-    certshift_report *report;
-    must(saved ? certshift_ct_auditor_import(ct_log, saved->data, saved->len, &auditor) : certshift_ct_auditor_new(ct_log, &auditor));
-    certshift_ct_reply *reply = ask_consistency(certshift_ct_auditor_head(auditor), head);
-    size_t len;
-    const uint8_t *proof = certshift_ct_reply_proof(reply, &len);
-    judge(certshift_ct_auditor_update(auditor, head, proof, len, &report), &report);
-    certshift_ct_reply_free(reply);
-
-    printf("consistent up to %" PRIu64 " entries\n", certshift_ct_head_size(certshift_ct_auditor_head(auditor)));
-    certshift_buffer *state;
-    must(certshift_ct_auditor_export(auditor, &state));
-    certshift_ct_auditor_free(auditor);
-    return state;
+static int run_listed(const certshift_ct_logs *logs, const char *directory) {
+    struct job *jobs = calloc(certshift_ct_logs_count(logs) + 1, sizeof *jobs);
+    size_t count = 0;
+    if (!jobs || (mkdir(directory, 0777) != 0 && errno != EEXIST)) {
+        perror(directory);
+        exit(2);
+    }
+    for (size_t i = 0; i < certshift_ct_logs_count(logs); i++) {
+        must(certshift_ct_logs_get(logs, i, &jobs[count].log));
+        if (plan_job(&jobs[count], directory))
+            count++;
+        else
+            certshift_ct_log_free(jobs[count].log);
+    }
+    int status = run(jobs, count);
+    free(jobs);
+    return status;
 }
 
-/* Through a rename, so that a crash leaves the old state or the new. */
-static void save(const char *path, const certshift_buffer *state) {
-    char temporary[4096];
-    size_t len;
-    const uint8_t *data = certshift_buffer_data(state, &len);
-    FILE *out = snprintf(temporary, sizeof temporary, "%s.new", path) < (int)sizeof temporary ? fopen(temporary, "wb") : NULL;
-    if (!out || fwrite(data, 1, len, out) != len || fflush(out) || fsync(fileno(out)) || fclose(out) || rename(temporary, path))
-        fail(path, strerror(errno));
+static int run_one(char **operands, const char *origin) {
+    struct job job = {.url = operands[0], .origin = origin, .is_live = true};
+    const struct file *key = read_file(operands[1]);
+    must(certshift_ct_log_new(key->data, key->len, 24 * 60 * 60, &job.log));
+    set_state_path(&job, operands[2], "");
+    return run(&job, 1);
 }
 
 int main(int argc, char **argv) {
-    bool audit = argc == 5 && strcmp(argv[4], "--audit") == 0;
-    if (argc != 4 && !audit) {
-        fprintf(stderr, "usage: %s URL LOG-PUBLIC-KEY STATE-FILE [--audit]\n", argv[0]);
-        return 2;
+    static const struct option OPTIONS[] = {
+        {"domain", 1, NULL, 'd'}, {"domains", 1, NULL, 'D'}, {"from", 1, NULL, 'f'},     {"origin", 1, NULL, 'o'},
+        {"json", 0, NULL, 'j'},   {"interval", 1, NULL, 'i'}, {"max-age", 1, NULL, 'm'}, {"contact", 1, NULL, 'c'},
+        {"audit", 0, NULL, 'a'},  {"ct-logs", 1, NULL, 'l'},  {NULL, 0, NULL, 0}};
+    certshift_ct_logs *logs = certshift_ct_logs_new();
+    const char *origin = NULL, *from = NULL;
+    const struct file *list;
+    for (int letter; (letter = getopt_long(argc, argv, "", OPTIONS, NULL)) != -1;) {
+        if ((letter == 'd' || letter == 'D') && !settings.domains)
+            settings.domains = certshift_ct_domains_new();
+        switch (letter) {
+        case 'd': must(certshift_ct_domains_add(settings.domains, optarg)); break;
+        case 'D': add_domain_file(optarg); break;
+        case 'f': from = optarg; break;
+        case 'o': origin = optarg; break;
+        case 'j': settings.json = true; break;
+        case 'i': settings.interval = number(optarg); break;
+        case 'm': settings.max_age = number(optarg); break;
+        case 'c': snprintf(settings.user_agent, sizeof settings.user_agent, "certshift-ct-monitor (%s)", optarg); break;
+        case 'a': settings.audit = true; break;
+        case 'l':
+            list = read_file(optarg);
+            must(certshift_ct_logs_add_list(logs, list->data, list->len));
+            settings.many_logs = true;
+            break;
+        default: usage_error();
+        }
     }
-    log_url = argv[1];
-    const struct file *key = read_file(argv[2]);
-    must(certshift_ct_log_new(key->data, key->len, 24 * 60 * 60, &ct_log));
-    if (!(curl = curl_easy_init()))
-        fail("libcurl", "it does not start");
-    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, receive);
-    curl_easy_setopt(curl, CURLOPT_FAILONERROR, 1L);
-    curl_easy_setopt(curl, CURLOPT_TIMEOUT, 120L);
+    if (argc - optind != (settings.many_logs ? 1 : 3) || (settings.many_logs && origin) || (settings.audit && (settings.domains || from)))
+        usage_error();
+    from = from ? from : settings.many_logs ? "end" : "0";
+    settings.from = strcmp(from, "end") == 0 ? CERTSHIFT_CT_END : number(from);
 
-    certshift_ct_call *call;
-    must(certshift_ct_call_get_sth(&call));
-    certshift_ct_reply *reply = ask(call);
-    bool first_run = access(argv[3], F_OK) != 0 && errno == ENOENT;
-    certshift_buffer *state = (audit ? run_auditor : run_monitor)(first_run ? NULL : read_file(argv[3]), certshift_ct_reply_head(reply));
-    save(argv[3], state);
-
-    certshift_buffer_free(state);
-    certshift_ct_reply_free(reply);
-    certshift_ct_log_free(ct_log);
-    curl_easy_cleanup(curl);
-    return 0;
+    int status = settings.many_logs ? run_listed(logs, argv[optind]) : run_one(argv + optind, origin);
+    certshift_ct_logs_free(logs);
+    certshift_ct_domains_free(settings.domains);
+    return status;
 }

@@ -1,11 +1,12 @@
 """Writes each fuzz target's seeds, from the C tests' fixtures. Give it their folder, and the output's."""
 
 import base64
+import gzip
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import der, scion, x509
+from pki import ct, der, scion, x509
 from pki.keys import Key
 from pki.x509 import Critical, host_name
 
@@ -76,6 +77,8 @@ def seeds() -> dict[str, list[list[bytes]]]:
     queries = [b"ct/v1/get-entries?start=0&end=1", b"/ct/v1/get-proof-by-hash?tree_size=1&hash=" + base64.b64encode(bytes(32))]
     queries += [b"ct/v1/get-sth-consistency?first=1&second=1", b"ct/v1/get-entry-and-proof?leaf_index=0&tree_size=1"]
     log = named("served-log.key ct-root.der add-chain.request")[0]
+    entries = [ct.x509_entry(other), ct.precert_entry(other)]
+    data_tile = b"".join(ct.tile_leaf(ct.leaf(entry, extensions=ct.leaf_index(index))) for index, entry in enumerate(entries))
     return {
         "input": [[file] for file in [*texts, *keys, der.seq(der.oid("1.2.840.113549.1.7.2"), der.tagged(0, bundle))]] + named("leaf.key"),
         "x509": objects + named("trc-2", "leaf.spki"),
@@ -87,8 +90,9 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "scion": named("trc-1 trc-2 scion-chain.pem message", "trc-23 trc-24"),
         "control_service": [[*named("service-1.trc service-core.pem service-core.key")[0], file] for file in from_neighbours()],
         "ct_client": named(*(f"log.spki ct-final.pem {name}" for name in sent.split())),
+        "data_tile": [[tile, b"a.test\n# note\n"] for tile in (data_tile, gzip.compress(data_tile, mtime=0), ct.leaf(entries[0]))],
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],
-        "state": [[(STORED / "log-key.der").read_bytes(), content_of(f"{name}-v1")] for name in ("range", "auditor", "monitor")],
+        "state": [[(STORED / "log-key.der").read_bytes(), content_of(name)] for name in ("range-v1", "auditor-v1", "monitor-v1", "monitor-v2")],
     }
 
 

@@ -249,6 +249,36 @@
 #define CERTSHIFT_CT_POLICY_APPLE 53
 
 /**
+ * A log's name in its list.
+ */
+#define CERTSHIFT_CT_LOG_DESCRIPTION 141
+
+/**
+ * Its operator's name.
+ */
+#define CERTSHIFT_CT_LOG_OPERATOR 142
+
+/**
+ * "pending", "qualified", "usable", "readonly", "retired" or "rejected".
+ */
+#define CERTSHIFT_CT_LOG_STATE 143
+
+/**
+ * The URL to read from.
+ */
+#define CERTSHIFT_CT_LOG_URL 144
+
+/**
+ * The URL to submit to.
+ */
+#define CERTSHIFT_CT_LOG_SUBMISSION_URL 145
+
+/**
+ * The origin of its checkpoints. Only a Static CT log has one.
+ */
+#define CERTSHIFT_CT_LOG_ORIGIN 146
+
+/**
  * The SCT was in the certificate.
  */
 #define CERTSHIFT_SCT_SOURCE_EMBEDDED 61
@@ -282,6 +312,21 @@
  * A leaf of a known type that cannot be read. It still has its place in the tree.
  */
 #define CERTSHIFT_CT_ENTRY_DAMAGED 74
+
+/**
+ * In place of an index: after the last entry that the head has.
+ */
+#define CERTSHIFT_CT_END UINT64_MAX
+
+/**
+ * A proved entry that is newer than its head, or has a wrong leaf_index, fails its batch.
+ */
+#define CERTSHIFT_CT_READ_STRICT 131
+
+/**
+ * Such an entry is given like any other: the way on once the evidence has been kept.
+ */
+#define CERTSHIFT_CT_READ_ANYWAY 132
 
 /**
  * Room for the longest ISD-AS text and its NUL.
@@ -376,7 +421,12 @@ typedef struct certshift_ct_auditor certshift_ct_auditor;
 typedef struct certshift_ct_call certshift_ct_call;
 
 /**
- * One entry of a log. Immutable, and borrowed from a reply.
+ * The domains that a monitor watches for. Once it is filled, any number of threads may match with it.
+ */
+typedef struct certshift_ct_domains certshift_ct_domains;
+
+/**
+ * One entry of a log. Immutable, and borrowed from a reply; so is all that its accessors return.
  */
 typedef struct certshift_ct_entry certshift_ct_entry;
 
@@ -400,6 +450,13 @@ typedef struct certshift_ct_logs certshift_ct_logs;
  * it was.
  */
 typedef struct certshift_ct_monitor certshift_ct_monitor;
+
+/**
+ * Fetches from one log, of either kind. Every call that takes one may return CALLBACK_FAILED,
+ * MALFORMED, LIMIT_EXCEEDED and PROOF_INVALID. Without evidence in the report that may be damage on
+ * the way, so try again.
+ */
+typedef struct certshift_ct_reader certshift_ct_reader;
 
 /**
  * A log's answer to a call. Immutable. All that its accessors return is borrowed from it, and
@@ -503,6 +560,16 @@ typedef int32_t certshift_status;
  * exactly `len` bytes, it copies them to `tile` and returns true.
  */
 typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
+
+/**
+ * Gets `path`, such as "checkpoint" or "ct/v1/get-sth", below the log's URL. If the log answers
+ * with 200 it stores the body, which has to stay valid until the next fetch, and returns true. It
+ * may wait and try again. It must not call the reader, or the monitor that is reading.
+ */
+typedef bool (*certshift_ct_fetch)(void *context,
+                                   const char *path,
+                                   const uint8_t **body,
+                                   size_t *len);
 
 /**
  * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
@@ -2063,6 +2130,23 @@ certshift_status certshift_ct_logs_find(const certshift_ct_logs *logs,
                                         certshift_ct_log **log);
 
 /**
+ * The number of logs, whatever their state; 0 after a failed call.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_ct_logs_count(const certshift_ct_logs *logs);
+
+/**
+ * One of the logs, in the order of their ids. The caller frees `*log`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_logs_get(const certshift_ct_logs *logs,
+                                       size_t index,
+                                       certshift_ct_log **log);
+
+/**
  * Frees a log.
  *
  * Threads: it needs `log` alone.
@@ -2075,6 +2159,38 @@ void certshift_ct_log_free(certshift_ct_log *log);
  * Threads: any number at once.
  */
 const uint8_t *certshift_ct_log_id(const certshift_ct_log *log);
+
+/**
+ * What its list says of a log, escaped and borrowed from the log; NULL if it does not say. `field`
+ * is one of CERTSHIFT_CT_LOG_*.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_log_text(const certshift_ct_log *log, uint32_t field);
+
+/**
+ * The maximum merge delay, in seconds.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_log_mmd(const certshift_ct_log *log);
+
+/**
+ * Whether the log takes only certificates that expire in an interval. If so, that is from `*start`
+ * to before `*end`.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_ct_log_interval(const certshift_ct_log *log, int64_t *start, int64_t *end);
+
+/**
+ * The log as a JSON object, with "log_id", "description", "operator", "kind", "state", "url",
+ * "submission_url", "origin", "mmd" and "temporal_interval". The caller frees `*json`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_log_json(const certshift_ct_log *log, certshift_buffer **json);
 
 /**
  * Adds SCTs from outside the certificate: the content of the TLS extension, one TLS-encoded SCT,
@@ -2182,6 +2298,175 @@ bool certshift_ct_sct_leaf_index(const certshift_ct_sct *sct, uint64_t *index);
 const uint8_t *certshift_ct_sct_encoded(const certshift_ct_sct *sct, size_t *len);
 
 /**
+ * One of CERTSHIFT_CT_ENTRY_*.
+ *
+ * Threads: any number at once.
+ */
+uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
+
+/**
+ * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
+
+/**
+ * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
+ * opaque or damaged.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The hash of the MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
+
+/**
+ * The chain, as RFC 6962 section 4.6 encodes it; NULL from a data tile. The tree does not cover it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The entry's index in the log.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_entry_index(const certshift_ct_entry *entry);
+
+/**
+ * Whether all of the entry's names could be read. One that is not readable may hide a name, so a
+ * person should see it. The accessors below still give what was found. They are lenient, and read
+ * only the hashed part.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_ct_entry_is_readable(const certshift_ct_entry *entry);
+
+/**
+ * A common name or dNSName, escaped; NULL past the last.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_entry_name(const certshift_ct_entry *entry, size_t index);
+
+/**
+ * The issuer's name, escaped; NULL if it cannot be read.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_entry_issuer(const certshift_ct_entry *entry);
+
+/**
+ * The content of the serial number's INTEGER; NULL if it cannot be read.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_serial(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * Stores the certificate's dates, and says whether both could be read.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_ct_entry_validity(const certshift_ct_entry *entry,
+                                 int64_t *not_before,
+                                 int64_t *not_after);
+
+/**
+ * The entry as a JSON object, with "index", "type", "timestamp_ms", "leaf_hash", "readable",
+ * "names", "issuer", "serial", "not_before" and "not_after". What cannot be read is null. The
+ * caller frees `*json`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_entry_json(const certshift_ct_entry *entry, certshift_buffer **json);
+
+/**
+ * The whole precertificate, as the log sent it; NULL if there is none. The tree does not cover it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_precertificate(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The DER of an issuer in the extra_data, counted from the nearest; NULL past the last, and from a
+ * data tile. The tree does not cover it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_chain_cert(const certshift_ct_entry *entry,
+                                             size_t index,
+                                             size_t *len);
+
+/**
+ * Stores the SHA-256 of an issuer, from either kind of log; INVALID_ARGUMENT past the last. The
+ * tree does not cover it.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_entry_chain_fingerprint(const certshift_ct_entry *entry,
+                                                      size_t index,
+                                                      uint8_t *fingerprint);
+
+/**
+ * An empty set of domains. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
+ */
+certshift_ct_domains *certshift_ct_domains_new(void);
+
+/**
+ * Frees a set of domains.
+ *
+ * Threads: it needs `domains` alone.
+ */
+void certshift_ct_domains_free(certshift_ct_domains *domains);
+
+/**
+ * Adds a domain such as "example.com", and with it all names below. "." is every name.
+ *
+ * Statuses: LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `domains` alone.
+ */
+certshift_status certshift_ct_domains_add(certshift_ct_domains *domains, const char *domain);
+
+/**
+ * Adds the domains of a file, one on each line. `#` starts a comment. After a failure the lines
+ * before it have been added.
+ *
+ * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `domains` alone.
+ */
+certshift_status certshift_ct_domains_add_list(certshift_ct_domains *domains,
+                                               const uint8_t *data,
+                                               size_t len);
+
+/**
+ * A domain that one of the entry's names equals, is below, or covers as a wildcard; NULL if there
+ * is none. Case and a final dot do not count. Borrowed from the domains.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_domains_match(const certshift_ct_domains *domains,
+                                       const certshift_ct_entry *entry);
+
+/**
  * Verifies a get-sth reply. Its age is not judged. The caller frees `*head`.
  *
  * Statuses: MALFORMED, BAD_SIGNATURE.
@@ -2232,6 +2517,17 @@ uint64_t certshift_ct_head_timestamp_ms(const certshift_ct_head *head);
  * Threads: any number at once.
  */
 const uint8_t *certshift_ct_head_root_hash(const certshift_ct_head *head);
+
+/**
+ * Checks that a head is at most `max_age_seconds` old, and not over five minutes ahead. Judge the
+ * newest head that you know: a cache may serve an older one.
+ *
+ * Statuses: EXPIRED, NOT_YET_VALID.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_head_check_age(const certshift_ct_head *head,
+                                             int64_t time,
+                                             uint64_t max_age_seconds);
 
 /**
  * The head as a get-sth reply, for gossip. The caller frees `*json`.
@@ -2386,6 +2682,20 @@ certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
                                           certshift_ct_reply **reply);
 
 /**
+ * Reads a Static CT log's data tile, plain or gzip, as a reply with entries. `number` is the
+ * tile's, and `width` how many entries it holds: 256, or what its path ends in. They remain to be
+ * checked. The caller frees `*reply`.
+ *
+ * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_reply_parse_data_tile(uint64_t number,
+                                                    size_t width,
+                                                    const uint8_t *data,
+                                                    size_t len,
+                                                    certshift_ct_reply **reply);
+
+/**
  * Frees a reply, and all that was borrowed from it.
  *
  * Threads: it needs `reply` alone.
@@ -2422,7 +2732,7 @@ const uint8_t *certshift_ct_reply_proof(const certshift_ct_reply *reply, size_t 
 uint64_t certshift_ct_reply_leaf_index(const certshift_ct_reply *reply);
 
 /**
- * The number of entries of get-entries or get-entry-and-proof.
+ * The number of entries of get-entries, get-entry-and-proof or a data tile.
  *
  * Threads: any number at once.
  */
@@ -2450,49 +2760,6 @@ size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
 const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
 
 /**
- * One of CERTSHIFT_CT_ENTRY_*.
- *
- * Threads: any number at once.
- */
-uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
-
-/**
- * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
- *
- * Threads: any number at once.
- */
-uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
-
-/**
- * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
- * opaque or damaged.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The MerkleTreeLeaf.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The hash of the MerkleTreeLeaf.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
-
-/**
- * The chain, as RFC 6962 section 4.6 encodes it. The tree does not cover it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
-
-/**
  * The number of the log's signed statements that bear on a failed step of an auditor or monitor.
  *
  * Threads: any number at once.
@@ -2502,7 +2769,8 @@ size_t certshift_report_evidence_count(const certshift_report *report);
 /**
  * One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
  * with its "leaf_input" and "leaf_hash". Two heads are followed by the get-sth-consistency reply
- * between them, if there was one. Borrowed from the report.
+ * between them, if there was one. An entry is its "leaf_index", "leaf_input" and, if it is proved,
+ * "audit_path". Borrowed from the report.
  *
  * Threads: any number at once.
  */
@@ -2548,8 +2816,9 @@ certshift_status certshift_ct_auditor_update(certshift_ct_auditor *auditor,
 /**
  * Checks that an SCT's entry is number `index` under the auditor's head.
  *
- * Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
- * yet, or if it is too early to reach `index`; MALFORMED.
+ * Statuses: PROOF_INVALID, with the head and the SCT as evidence, also if the SCT has another
+ * leaf_index or is newer than the head; CT_PENDING if there is no head yet, or if it is too early
+ * to reach `index`; MALFORMED.
  * Threads: any number at once.
  */
 certshift_status certshift_ct_auditor_verify_inclusion(const certshift_ct_auditor *auditor,
@@ -2639,10 +2908,11 @@ certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
                                              certshift_report **report);
 
 /**
- * Takes the entries of a get-entries reply, however few. With the last one wanted it compares
- * the roots, and only then are they confirmed.
+ * Takes the entries of a get-entries reply or a data tile, however few. With the last one wanted
+ * it compares the roots, and only then are they confirmed.
  *
- * Statuses: PROOF_INVALID, with the heads as evidence; CT_PENDING if none is wanted.
+ * Statuses: PROOF_INVALID, with the heads as evidence, or with the head and an entry that is
+ * newer than it or has another leaf_index; CT_PENDING if none is wanted.
  * Threads: it needs `monitor` alone.
  */
 certshift_status certshift_ct_monitor_add_entries(certshift_ct_monitor *monitor,
@@ -2663,8 +2933,8 @@ certshift_status certshift_ct_monitor_add_leaf_hashes(certshift_ct_monitor *moni
                                                       certshift_report **report);
 
 /**
- * Goes back to the monitor's head, dropping unconfirmed entries: the way on after PROOF_INVALID,
- * since any of them may be the damaged one.
+ * Drops the entries that are not proved: the way on after PROOF_INVALID, since any of them may be
+ * the damaged one. Unless others are proved under it, the head that they were for goes too.
  *
  * Statuses: only the general ones.
  * Threads: it needs `monitor` alone.
@@ -2718,6 +2988,97 @@ certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
                                              const uint8_t *data,
                                              size_t len,
                                              certshift_ct_monitor **monitor);
+
+/**
+ * A reader of a Static CT log with this `origin`; or, if that is NULL, of an RFC 6962 log.
+ * `context` has to outlive it. The caller frees `*reader`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_reader_new(const certshift_ct_log *log,
+                                         const char *origin,
+                                         certshift_ct_fetch fetch,
+                                         void *context,
+                                         certshift_ct_reader **reader);
+
+/**
+ * Frees a reader.
+ *
+ * Threads: it needs `reader` alone.
+ */
+void certshift_ct_reader_free(certshift_ct_reader *reader);
+
+/**
+ * Fetches the log's head, and verifies its signature. The caller frees `*head`.
+ *
+ * Statuses: BAD_SIGNATURE.
+ * Threads: it needs `reader` alone.
+ */
+certshift_status certshift_ct_reader_head(certshift_ct_reader *reader, certshift_ct_head **head);
+
+/**
+ * The DER of an entry's issuer, counted from the nearest; INVALID_ARGUMENT past the last. From a
+ * Static CT log it is fetched, and its fingerprint checked. The tree does not cover the chain. The
+ * caller frees `*cert`.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `reader` alone.
+ */
+certshift_status certshift_ct_reader_chain_cert(certshift_ct_reader *reader,
+                                                const certshift_ct_entry *entry,
+                                                size_t index,
+                                                certshift_buffer **cert);
+
+/**
+ * As certshift_ct_auditor_update, with the proof fetched.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `auditor` alone.
+ */
+certshift_status certshift_ct_auditor_follow(certshift_ct_auditor *auditor,
+                                             certshift_ct_reader *reader,
+                                             const certshift_ct_head *head,
+                                             certshift_report **report);
+
+/**
+ * Gives a new monitor its first head, and has it skip the entries before `index`, which is at most
+ * the head's size, or CERTSHIFT_CT_END. It takes a few fetches, however large the log.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `monitor` alone.
+ */
+certshift_status certshift_ct_monitor_start_at(certshift_ct_monitor *monitor,
+                                               certshift_ct_reader *reader,
+                                               const certshift_ct_head *head,
+                                               uint64_t index,
+                                               certshift_report **report);
+
+/**
+ * As certshift_ct_monitor_update, with the proof fetched. A newer head is taken also while entries
+ * are wanted. An older one, as a cache may give, is checked and not kept.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `monitor` alone.
+ */
+certshift_status certshift_ct_monitor_follow(certshift_ct_monitor *monitor,
+                                             certshift_ct_reader *reader,
+                                             const certshift_ct_head *head,
+                                             certshift_report **report);
+
+/**
+ * Fetches the next entries that are wanted, proves them against the head, and moves past them. The
+ * reply has none if none is wanted. Deal with them before you save the monitor's state, and none
+ * is lost. `mode` is one of CERTSHIFT_CT_READ_*. The caller frees `*entries`.
+ *
+ * Statuses: PROOF_INVALID, with the head and an entry as evidence.
+ * Threads: it needs `monitor` alone.
+ */
+certshift_status certshift_ct_monitor_read(certshift_ct_monitor *monitor,
+                                           certshift_ct_reader *reader,
+                                           uint32_t mode,
+                                           certshift_ct_reply **entries,
+                                           certshift_report **report);
 
 /**
  * Starts a log, or starts it again by reading and checking every record. `signer` has a P-256 or

@@ -39,6 +39,8 @@ struct Free {
     CERTSHIFT_FREES(ct_reply)
     CERTSHIFT_FREES(ct_auditor)
     CERTSHIFT_FREES(ct_monitor)
+    CERTSHIFT_FREES(ct_reader)
+    CERTSHIFT_FREES(ct_domains)
     CERTSHIFT_FREES(ct_server)
     CERTSHIFT_FREES(scion_trc)
     CERTSHIFT_FREES(scion_message)

@@ -11,16 +11,25 @@ pub struct Format {
     pub what: &'static str,
 }
 
-const VERSION: u8 = 1;
-
 impl Format {
+    /// In version 1.
     pub fn seal(&self, content: &[u8]) -> Vec<u8> {
-        let mut blob = [self.tag, &[VERSION][..], content].concat();
+        self.seal_version(1, content)
+    }
+
+    pub fn seal_version(&self, version: u8, content: &[u8]) -> Vec<u8> {
+        let mut blob = [self.tag, &[version][..], content].concat();
         blob.extend_from_slice(&Hash::Sha256.digest(&blob));
         blob
     }
 
+    /// In version 1.
     pub fn open<'a>(&self, blob: &'a [u8]) -> Result<Reader<'a>> {
+        self.open_up_to(1, blob).map(|(_, reader)| reader)
+    }
+
+    /// The version, and the content.
+    pub fn open_up_to<'a>(&self, newest: u8, blob: &'a [u8]) -> Result<(u8, Reader<'a>)> {
         let Some(([version, content @ ..], checksum)) =
             blob.strip_prefix(self.tag).and_then(<[u8]>::split_last_chunk::<32>)
         else {
@@ -33,11 +42,11 @@ impl Format {
             self.what
         );
         ensure!(
-            *version == VERSION,
+            (1..=newest).contains(version),
             Malformed,
             "{} has version {version}, which needs a later release",
             self.what
         );
-        Ok(Reader::new(content, self.what))
+        Ok((*version, Reader::new(content, self.what)))
     }
 }

@@ -45,6 +45,7 @@ features! {
     ROLLOVER = "rollover",
     CT = "ct",
     CT_LOG = "ct-log",
+    GZIP = "gzip",
     SCION = "scion",
     SCION_SIGN = "scion-sign",
     SIGN = "sign",

@@ -110,6 +110,12 @@ pub const SCT_INPUT_BYTES: Limit = Limit::new(MIB, "bytes of SCTs or of an OCSP 
 pub const CHECKPOINT_BYTES: Limit = Limit::new(MIB, "bytes in a checkpoint");
 pub const CHECKPOINT_SIGNATURES: Limit = Limit::new(100, "signatures on a checkpoint");
 pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watches");
+/// Real tiles have a megabyte or so. Cert Spotter stops here too.
+pub const DATA_TILE_BYTES: Limit = Limit::new(64 * MIB, "bytes in a data tile, once inflated");
+/// Real chains have under ten. A longer one reads as absent.
+pub const LOG_ENTRY_ISSUERS: Limit = Limit::new(256, "issuers in a log entry's extra_data");
+/// Each takes about 200 bytes.
+pub const DOMAINS: Limit = Limit::new(10_000_000, "domains to watch for");
 
 /// A request's path with its query. The longest real one has about 200.
 pub const LOG_TARGET_BYTES: Limit = Limit::new(8192, "bytes in a path with its query");

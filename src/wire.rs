@@ -21,6 +21,10 @@ impl<'a> Reader<'a> {
         self.rest.split_off(..count).ok_or_else(|| error!(Malformed, "{} is cut off", self.what))
     }
 
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
     pub fn take_rest(&mut self) -> &'a [u8] {
         std::mem::take(&mut self.rest)
     }

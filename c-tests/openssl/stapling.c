@@ -35,6 +35,13 @@ static void tests(void) {
     CHECK(SSL_CTX_set_tlsext_status_cb(displaced, NULL));
     CHECK(refuses(CLIENT, displaced, server("chain.pem", "revoked.ocsp"), "status callback"));
 
+    /* A pinned leaf needs its staple too. */
+    certshift_verifier *pinned = finish_builder(builder_for("chain.pem"));
+    CHECK(connects(client(pinned, require), server("chain.pem", "good.ocsp")));
+    CHECK(refuses(CLIENT, client(pinned, require), server("chain.pem", NULL), "stapled"));
+    CHECK(refuses(CLIENT, client(pinned, check), server("chain.pem", "revoked.ocsp"), "revoked"));
+    certshift_verifier_free(pinned);
+
     /* A staple stands in for the CRL that the verifier lacks. */
     certshift_verifier_builder *builder = builder_for("root.der");
     certshift_verifier_builder_add_crls(builder, FIXTURE("root.crl"));

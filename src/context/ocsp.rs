@@ -11,6 +11,8 @@ use crate::x509::OcspResponse;
 pub enum Stapling {
     #[default]
     NotAsked,
+    /// The staple is for the other certificate of a pair. It need not vouch, and may revoke.
+    ForAnother,
     /// Only a certificate that promises a staple (RFC 7633) needs one.
     Asked,
     Required,

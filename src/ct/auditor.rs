@@ -5,7 +5,8 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::json::hashes;
-use super::{Head, Log, SignedSct};
+use super::reader::LogReader;
+use super::{Head, Log, SignedSct, log_entry};
 use crate::blob::Format;
 use crate::error::{Error, Result};
 use crate::merkle::{self, Hash, verify};
@@ -25,8 +26,8 @@ impl From<Error> for Complaint {
     }
 }
 
-/// How a new tree head relates to the auditor's latest.
-pub type Step = std::result::Result<(), Complaint>;
+/// The outcome of one step of an auditor or monitor.
+pub type Step<T = ()> = std::result::Result<T, Complaint>;
 
 pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Result<()>) -> Step {
     outcome.map_err(|error| Complaint { error, evidence: heads.into_iter().map(Head::to_json).collect() })
@@ -44,6 +45,12 @@ impl Known {
     pub fn check(&self, log: &Log, head: &Head, proof: Option<&[Hash]>) -> Step {
         compare(log, self.earliest.as_ref(), head, None)?;
         compare(log, self.newest.as_ref(), head, proof)
+    }
+
+    /// As `check`, with the proof fetched. What the heads show alone comes first: such a log has no proof to give.
+    pub fn follow(&self, log: &Log, reader: &mut LogReader, head: &Head) -> Step {
+        compare(log, self.earliest.as_ref(), head, None)?;
+        compare_by_fetching(log, reader, self.newest.as_ref(), head)
     }
 
     pub fn take(&mut self, head: &Head) {
@@ -87,8 +94,16 @@ pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Optio
             ensure!(small.root == large.root, CtFork, "the log signed two roots for the size {}", small.size);
             return Ok(());
         }
+        // RFC 6962 3.5: each head is later than the one before.
         ensure!(
-            small.timestamp <= large.timestamp,
+            small.timestamp != large.timestamp,
+            CtFork,
+            "the log signed the sizes {} and {} under one timestamp",
+            small.size,
+            large.size
+        );
+        ensure!(
+            small.timestamp < large.timestamp,
             CtTreeShrank,
             "the log signed the size {} and, later, the size {}",
             large.size,
@@ -119,6 +134,17 @@ pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Optio
     })
 }
 
+pub(super) fn compare_by_fetching(
+    log: &Log,
+    reader: &mut LogReader,
+    known: Option<&Head>,
+    head: &Head,
+) -> Step {
+    require_same_log(log, &reader.log.id)?;
+    compare(log, known, head, None)?;
+    known.map_or(Ok(()), |known| compare(log, Some(known), head, Some(&reader.consistency(known, head)?)))
+}
+
 pub(super) fn require_same_log(log: &Log, id: &Hash) -> Result<()> {
     ensure!(log.id == *id, InvalidArgument, "it belongs to another log");
     Ok(())
@@ -143,10 +169,9 @@ pub(super) fn not_merged(log: &Log, promise: &SignedSct, head: &Head) -> Complai
     Complaint { error, evidence: vec![head.to_json(), promise.to_evidence()] }
 }
 
-/// Opens exported state, which starts with its log's id.
-pub(super) fn open_state<'a>(format: &Format, log: &Log, blob: &'a [u8]) -> Result<Reader<'a>> {
-    let mut reader = format.open(blob)?;
-    require_same_log(log, &reader.array()?).map(|()| reader)
+pub(super) fn check_promised_place(promise: &SignedSct, index: u64, head: &Head) -> Step {
+    log_entry::check_place(promise.sct.timestamp, &promise.sct.extensions, index, head)
+        .map_err(|error| Complaint { error, evidence: vec![head.to_json(), promise.to_evidence()] })
 }
 
 /// Holds one log to a single, growing tree.
@@ -169,6 +194,11 @@ impl Auditor {
         self.known.check(&self.log, head, Some(proof)).map(|()| self.known.take(head))
     }
 
+    /// As `update`, with the proof fetched.
+    pub fn follow(&mut self, reader: &mut LogReader, head: &Head) -> Step {
+        self.known.follow(&self.log, reader, head).map(|()| self.known.take(head))
+    }
+
     fn head_for(&self, promise: &SignedSct) -> Result<&Head> {
         require_same_log(&self.log, &promise.sct.log_id)?;
         self.head().ok_or_else(|| error!(CtPending, "the auditor has no tree head yet"))
@@ -180,7 +210,11 @@ impl Auditor {
             return self.judge_missing(promise);
         }
         let outcome = verify::inclusion(index, head.size, &promise.leaf_hash(), &head.root, proof);
-        outcome.map_err(|error| Complaint { error, ..not_merged(&self.log, promise, head) })
+        outcome.map_err(|error| Complaint { error, ..not_merged(&self.log, promise, head) })?;
+        check_promised_place(promise, index, head).map_err(|mut complaint| {
+            complaint.evidence.push(json!({ "leaf_index": index, "audit_path": hashes(proof) }));
+            complaint
+        })
     }
 
     /// What it means that the log has no proof for an SCT under the present head.
@@ -200,7 +234,8 @@ impl Auditor {
     }
 
     pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
-        let mut reader = open_state(&FORMAT, &log, blob)?;
+        let mut reader = FORMAT.open(blob)?;
+        require_same_log(&log, &reader.array()?)?;
         let known = Known::read(&log, &mut reader)?;
         reader.finish().map(|()| Self { log, known })
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use base64ct::{Base64, Encoding};
 use serde_json::{Value, json};
 
 use super::entry::{self, Entry};
@@ -10,6 +9,7 @@ use super::json::base64;
 use crate::error::Result;
 use crate::features;
 use crate::merkle::Hash;
+use crate::text;
 use crate::x509::Certificate;
 
 /// What is needed to read a call's reply.
@@ -71,7 +71,7 @@ impl Call {
 
     pub fn get_proof_by_hash(leaf: &Hash, size: u64) -> Result<Self> {
         ensure!(size > 0, InvalidArgument, "an empty tree includes nothing");
-        let hash = Base64::encode_string(leaf).replace('+', "%2B").replace('/', "%2F").replace('=', "%3D");
+        let hash = text::base64(leaf).replace('+', "%2B").replace('/', "%2F").replace('=', "%3D");
         Self::get(&format!("get-proof-by-hash?hash={hash}&tree_size={size}"), Awaited::ProofByHash)
     }
 

@@ -99,6 +99,8 @@ pub struct Leaf<'a> {
     pub is_precertificate: bool,
     /// The certificate, or a precertificate's TBSCertificate.
     pub der: &'a [u8],
+    /// Those of the entry's SCT.
+    pub extensions: &'a [u8],
 }
 
 impl<'a> Leaf<'a> {
@@ -108,14 +110,17 @@ impl<'a> Leaf<'a> {
         if reader.array()? != [0, 0] {
             return Ok(None);
         }
+        Self::read_timestamped(&mut reader)?.map(|leaf| reader.finish().map(|()| leaf)).transpose()
+    }
+
+    /// From a TimestampedEntry.
+    pub fn read_timestamped(reader: &mut Reader<'a>) -> Result<Option<Self>> {
         let timestamp = reader.number(8)?;
         let is_precertificate = match reader.number(2)? {
             X509_ENTRY => false,
             PRECERT_ENTRY => reader.take(32).map(|_| true)?,
             _ => return Ok(None),
         };
-        let der = reader.vector(3)?;
-        reader.vector(2)?;
-        reader.finish().map(|()| Some(Self { timestamp, is_precertificate, der }))
+        Ok(Some(Self { timestamp, is_precertificate, der: reader.vector(3)?, extensions: reader.vector(2)? }))
     }
 }

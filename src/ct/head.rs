@@ -6,6 +6,7 @@ use super::Log;
 use super::json::{self, base64, field};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
+use crate::time::Time;
 use crate::wire::{self, Reader};
 
 /// One exists only if its signature has verified.
@@ -43,6 +44,25 @@ impl Head {
             )
         };
         json::parse(bytes).and_then(read).within("the tree head")
+    }
+
+    /// A log signs a fresh head even when it is idle (RFC 6962 3.5), so an old one may hide entries.
+    pub fn check_age(&self, time: Time, most_seconds: u64) -> Result<()> {
+        /// A head from further ahead would pass for fresh for too long.
+        const CLOCK_SKEW_MS: i128 = 5 * 60 * 1000;
+        let age_ms = i128::from(time.millis()) - i128::from(self.timestamp);
+        let signed = Time::nearest(self.timestamp.try_into().unwrap_or(i64::MAX));
+        ensure!(
+            age_ms >= -CLOCK_SKEW_MS,
+            NotYetValid,
+            "the tree head is dated {signed}, which is in the future"
+        );
+        ensure!(
+            age_ms <= i128::from(most_seconds) * 1000,
+            Expired,
+            "the tree head is from {signed}, over {most_seconds} seconds ago"
+        );
+        Ok(())
     }
 
     pub fn json_of(timestamp: u64, size: u64, root: &Hash, signature: &[u8]) -> Value {

@@ -1,12 +1,12 @@
 //! Typed access to JSON. Unknown fields are ignored; a known one of the wrong type is an error.
 
-use base64ct::{Base64, Encoding};
 use serde_json::Value;
 
 use crate::error::Result;
 use crate::input;
 use crate::limits;
 use crate::merkle::Hash;
+use crate::text;
 use crate::time::Time;
 
 pub fn parse(bytes: &[u8]) -> Result<Value> {
@@ -21,7 +21,7 @@ pub fn parse(bytes: &[u8]) -> Result<Value> {
 }
 
 pub fn base64(bytes: &[u8]) -> Value {
-    Base64::encode_string(bytes).into()
+    text::base64(bytes).into()
 }
 
 pub fn hashes(proof: &[Hash]) -> Value {
@@ -66,7 +66,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn bytes(self) -> Result<Vec<u8>> {
-        self.read("base64", |value| Base64::decode_vec(value.as_str()?).ok())
+        self.read("base64", |value| text::from_base64(value.as_str()?))
     }
 
     pub fn hash(self) -> Result<Hash> {

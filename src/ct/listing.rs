@@ -28,9 +28,32 @@ pub struct Listing {
     pub(super) operator: String,
     /// Each with the end of its time, earliest first.
     pub(super) previous_operators: Vec<(Time, String)>,
+    pub directions: Directions,
+}
+
+/// What a monitor needs of a list. No verdict rests on it, so a part that cannot be read is left out.
+#[derive(Clone, Default)]
+pub struct Directions {
+    /// As the list spells it.
+    pub state: Option<&'static str>,
+    /// Where to read.
+    pub url: Option<String>,
+    pub submission_url: Option<String>,
+    /// The log takes certificates that expire from the first time to before the second.
+    pub interval: Option<(Time, Time)>,
 }
 
 impl Listing {
+    pub fn operator(&self) -> &str {
+        &self.operator
+    }
+
+    /// What a Static CT log's checkpoints are signed under.
+    pub fn origin(&self) -> Option<&str> {
+        let url = self.directions.submission_url.as_ref().filter(|_| self.tiled)?;
+        Some(url.split_once("://").map_or(url.as_str(), |(_, rest)| rest).trim_end_matches('/'))
+    }
+
     pub fn is_current(&self, time: Time) -> bool {
         match self.state {
             State::Pending | State::Rejected => false,

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use base64ct::{Base64, Encoding};
 use bytes::Bytes;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::listing::Listing;
@@ -11,8 +11,10 @@ use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer,
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
+use crate::text;
 
 use crate::features;
+use crate::time::Time;
 use crate::wire::Reader;
 
 /// RFC 5246 7.4.1.4.1
@@ -87,8 +89,26 @@ impl Log {
             "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEdO/+dnH/NZSBSLmmN9u2h4HNTnCOLeU+oMBiRynIvQ8zt2ft0IMyO90e5nwSaCdYvA4JVGzCMarfs9DcNxFY1g==",
             "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEB/VtcL7BSbGP4QY7UjaaXOd4gQ80R1PxLZtfYifk+ZER+mCVJVVjl66uVWUzu5lMbWMb1MWKxjkvtd2MyQSKsA==",
         ];
-        let mut published = KEYS.iter().filter_map(|key| Base64::decode_vec(key).ok());
+        let mut published = KEYS.iter().filter_map(|key| text::from_base64(key));
         self.key.as_ref().is_ok_and(|(own, _)| published.any(|key| same_key(own, &key)))
+    }
+
+    pub fn to_json(&self) -> Value {
+        let listing = self.listing.as_ref();
+        let directions = listing.map(|listing| listing.directions.clone()).unwrap_or_default();
+        let interval = |(start, end): (Time, Time)| json!({ "start_inclusive": start.to_string(), "end_exclusive": end.to_string() });
+        json!({
+            "log_id": text::base64(&self.id),
+            "description": listing.map(|listing| &listing.description),
+            "operator": listing.map(Listing::operator),
+            "kind": listing.map(|listing| if listing.tiled { "static" } else { "rfc6962" }),
+            "state": directions.state,
+            "url": directions.url,
+            "submission_url": directions.submission_url,
+            "origin": listing.and_then(Listing::origin),
+            "mmd": self.mmd,
+            "temporal_interval": directions.interval.map(interval),
+        })
     }
 
     /// How this log's DigitallySigned begins.

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::Log;
 use super::json::{self, Field, field};
-use super::listing::{Listing, State};
+use super::listing::{Directions, Listing, State};
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::platform::HashSet;
@@ -37,15 +37,25 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
         Ok((field(previous, "end_time").time()?, escape(field(previous, "name").text()?)))
     })?;
     previous_operators.sort();
-    let (state, since) = field(entry, "state").optional(parse_state)?.unwrap_or((State::Pending, None));
+    let state = field(entry, "state").optional(parse_state)?.flatten();
+    let address = |name| field(entry, if tiled { name } else { "url" }).text().ok().map(escape);
+    let interval = |name| field(field(entry, "temporal_interval").object().ok()?, name).time().ok();
+    let directions = Directions {
+        state: state.map(|(name, ..)| name),
+        url: address("monitoring_url"),
+        submission_url: address("submission_url"),
+        interval: interval("start_inclusive").zip(interval("end_exclusive")),
+    };
+    let (state, since) = state.map_or((State::Pending, Time::FIRST), |(_, state, since)| (state, since));
     let listing = Listing {
         published,
         description: escape(field(entry, "description").optional(Field::text)?.unwrap_or_default()),
         tiled,
         state,
-        since: since.unwrap_or(Time::FIRST),
+        since,
         operator: escape(operator),
         previous_operators,
+        directions,
     };
     let mmd = field(entry, "mmd").optional(Field::number)?.unwrap_or(Log::USUAL_MMD);
     let log = Log::new(&field(entry, "key").bytes()?.into(), mmd, Some(listing));
@@ -53,8 +63,9 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
     Ok(log)
 }
 
-/// The state, and since when the log is in it. One that we do not know counts as little as pending.
-fn parse_state(state: Field) -> Result<(State, Option<Time>)> {
+/// The state's name, its meaning, and since when the log is in it.
+/// One that we do not know counts as little as pending.
+fn parse_state(state: Field) -> Result<Option<(&'static str, State, Time)>> {
     const STATES: [(&str, State); 6] = [
         ("pending", State::Pending),
         ("qualified", State::Qualified),
@@ -66,8 +77,8 @@ fn parse_state(state: Field) -> Result<(State, Option<Time>)> {
     let state = state.object()?;
     let mut named = STATES.into_iter().filter(|(name, _)| state.get(name).is_some());
     let Some((name, known)) = named.next() else {
-        return Ok((State::Pending, None));
+        return Ok(None);
     };
     ensure!(named.next().is_none(), Malformed, "it has two states");
-    Ok((known, Some(field(field(state, name).object()?, "timestamp").time()?)))
+    Ok(Some((name, known, field(field(state, name).object()?, "timestamp").time()?)))
 }

@@ -145,6 +145,10 @@ impl Logs {
             .ok_or_else(|| error!(SctUnknownLog, "the SCT is from the {kind} log {}", base64(&sct.log_id)))
     }
 
+    pub fn all(&self) -> impl ExactSizeIterator<Item = &Arc<Log>> {
+        self.logs.values().map(|known| &known.log)
+    }
+
     pub fn find(&self, id: &Hash) -> Option<&Arc<Log>> {
         self.logs.get(id).map(|known| &known.log)
     }

@@ -4,25 +4,10 @@ use serde_json::Value;
 
 use super::call::Awaited;
 use super::json::{self, Field, field};
+use super::log_entry::LogEntry;
 use super::{Head, Log, Sct, SignedSct};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
-
-/// One entry as a log serves it.
-pub struct LogEntry {
-    pub leaf_input: Vec<u8>,
-    /// The tree does not cover this.
-    pub extra_data: Vec<u8>,
-}
-
-impl LogEntry {
-    fn parse(entry: &Value) -> Result<Self> {
-        Ok(Self {
-            leaf_input: field(entry, "leaf_input").bytes()?,
-            extra_data: field(entry, "extra_data").optional(Field::bytes)?.unwrap_or_default(),
-        })
-    }
-}
 
 /// Each call fills only its own parts.
 #[derive(Default)]
@@ -65,18 +50,20 @@ impl Reply {
                 (reply.index, reply.proof) = (field(body, "leaf_index").number()?, proof("audit_path")?)
             }
             Awaited::Entries { first, last } => {
-                (reply.index, reply.entries) =
-                    (*first, present("entries")?.list_or_empty(|entry| LogEntry::parse(entry.object()?))?);
+                let entries = present("entries")?.list_or_empty(Field::object)?;
                 ensure!(
-                    (reply.entries.len() as u64).saturating_sub(1) <= last - first,
+                    (entries.len() as u64).saturating_sub(1) <= last - first,
                     Malformed,
                     "it has more entries than were asked for"
                 );
+                let entries =
+                    (*first..=*last).zip(entries).map(|(index, entry)| LogEntry::from_json(index, entry));
+                (reply.index, reply.entries) = (*first, entries.collect::<Result<_>>()?);
             }
             Awaited::Roots => reply.roots = present("certificates")?.list_or_empty(Field::bytes)?,
             Awaited::EntryAndProof { index } => {
                 (reply.index, reply.entries, reply.proof) =
-                    (*index, vec![LogEntry::parse(body)?], proof("audit_path")?)
+                    (*index, vec![LogEntry::from_json(*index, body)?], proof("audit_path")?)
             }
         }
         Ok(reply)

@@ -106,19 +106,8 @@ impl Sct {
         wire::put_vector(&mut list, 2, &items).map(|()| list)
     }
 
-    /// Static CT's `leaf_index`, if the extensions are well formed and hold exactly one.
     pub fn leaf_index(&self) -> Option<u64> {
-        let (mut reader, mut found) = (Reader::new(&self.extensions, "the extensions"), None);
-        while !reader.is_empty() {
-            let (kind, data) = (reader.number(1).ok()?, reader.vector(2).ok()?);
-            if kind == LEAF_INDEX
-                && (data.len() != 5
-                    || found.replace(Reader::new(data, "leaf_index").number(5).ok()?).is_some())
-            {
-                return None;
-            }
-        }
-        found
+        leaf_index(&self.extensions)
     }
 
     pub fn verify(&self, log: &Log, entry: &Entry) -> Result<SignedSct> {
@@ -132,6 +121,20 @@ impl Sct {
             .within("the SCT")?;
         Ok(SignedSct { sct: self.clone(), leaf })
     }
+}
+
+/// Static CT's `leaf_index`, if the extensions are well formed and hold exactly one.
+pub(super) fn leaf_index(extensions: &[u8]) -> Option<u64> {
+    let (mut reader, mut found) = (Reader::new(extensions, "the extensions"), None);
+    while !reader.is_empty() {
+        let (kind, data) = (reader.number(1).ok()?, reader.vector(2).ok()?);
+        if kind == LEAF_INDEX
+            && (data.len() != 5 || found.replace(Reader::new(data, "leaf_index").number(5).ok()?).is_some())
+        {
+            return None;
+        }
+    }
+    found
 }
 
 /// A log's promise, with a signature that verified, to include a leaf.

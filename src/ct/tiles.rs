@@ -1,5 +1,7 @@
 //! Proofs from the tiles of a Static CT log (C2SP tlog-tiles).
 
+use std::fmt::Display;
+
 use super::Head;
 use crate::error::{Result, Within};
 use crate::features;
@@ -8,19 +10,22 @@ use crate::merkle::{Hash, Range, verify};
 use crate::platform::HashMap;
 
 const HEIGHT: u32 = 8;
-const FULL_WIDTH: usize = 1 << HEIGHT;
+pub const FULL_WIDTH: usize = 1 << HEIGHT;
 
-/// Fills the buffer with the tile at a path, and says whether it could.
-pub type Fetch<'a> = &'a mut dyn FnMut(&str, &mut [u8]) -> bool;
+/// Fills the buffer with the tile at a path, and says whether it could be fetched.
+pub type Fetch<'a> = &'a mut dyn FnMut(&str, &mut [u8]) -> Result<bool>;
+
+/// Tiles by their level and index.
+pub type Fetched = HashMap<(u32, u64), Vec<Hash>>;
 
 /// The tiles of one tree. Nothing from them is handed on until it has led to the head's root.
 pub struct Tiles<'a> {
     head: &'a Head,
     fetch: Fetch<'a>,
-    fetched: HashMap<(u32, u64), Vec<Hash>>,
+    fetched: Fetched,
 }
 
-fn path(level: u32, index: u64, width: usize) -> String {
+fn path(level: impl Display, index: u64, width: usize) -> String {
     let mut groups = format!("{:03}", index % 1000);
     let mut rest = index / 1000;
     while rest > 0 {
@@ -33,29 +38,45 @@ fn path(level: u32, index: u64, width: usize) -> String {
     }
 }
 
+/// Fetches tile `index` of a level that has `count` items. `fetch` gets a path, and that tile's width.
+pub(super) fn fetch_tile<T>(
+    level: impl Display,
+    index: u64,
+    count: u64,
+    mut fetch: impl FnMut(&str, usize) -> Result<Option<T>>,
+) -> Result<T> {
+    let width = (count - (index << HEIGHT)).min(FULL_WIDTH as u64) as usize;
+    // A log may delete a partial tile once the full one exists.
+    for width in [Some(width), (width < FULL_WIDTH).then_some(FULL_WIDTH)].into_iter().flatten() {
+        let path = path(&level, index, width);
+        if let Some(tile) = fetch(&path, width).within(&path)? {
+            return Ok(tile);
+        }
+    }
+    bail!(CallbackFailed, "{} could not be fetched", path(level, index, width))
+}
+
 impl<'a> Tiles<'a> {
-    pub fn new(head: &'a Head, fetch: Fetch<'a>) -> Self {
-        Self { head, fetch, fetched: HashMap::default() }
+    /// `fetched` were fetched for the same head.
+    pub fn new(head: &'a Head, fetch: Fetch<'a>, fetched: Fetched) -> Self {
+        Self { head, fetch, fetched }
+    }
+
+    /// The tiles that proofs for the entries from `index` on will need again.
+    pub(super) fn needed_from(mut self, index: u64) -> Fetched {
+        self.fetched.retain(|(level, tile), _| *tile >= index >> (level * HEIGHT) >> HEIGHT);
+        self.fetched
     }
 
     fn tile(&mut self, level: u32, index: u64) -> Result<&[Hash]> {
         if !self.fetched.contains_key(&(level, index)) {
-            let tile = self.fetch_tile(level, index)?;
+            let tile = fetch_tile(level, index, self.head.size >> (level * HEIGHT), |path, width| {
+                let mut tile = vec![[0; 32]; width];
+                Ok((self.fetch)(path, tile.as_flattened_mut())?.then_some(tile))
+            })?;
             self.fetched.insert((level, index), tile);
         }
         Ok(&self.fetched[&(level, index)])
-    }
-
-    fn fetch_tile(&mut self, level: u32, index: u64) -> Result<Vec<Hash>> {
-        let width =
-            ((self.head.size >> (level * HEIGHT)) - (index << HEIGHT)).min(FULL_WIDTH as u64) as usize;
-        let mut fetch = |width| {
-            let mut tile = vec![[0; 32]; width];
-            (self.fetch)(&path(level, index, width), tile.as_flattened_mut()).then_some(tile)
-        };
-        // A log may delete a partial tile once the full one exists.
-        let tile = fetch(width).or_else(|| (width < FULL_WIDTH).then(|| fetch(FULL_WIDTH))?);
-        tile.ok_or_else(|| error!(CallbackFailed, "{} could not be fetched", path(level, index, width)))
     }
 
     pub fn inclusion(&mut self, index: u64) -> Result<Vec<Hash>> {

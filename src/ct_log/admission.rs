@@ -1,7 +1,8 @@
 //! Which chains a log takes (RFC 6962 3.1).
 //!
-//! A log records what a CA signed, rightly or not. So it asks only that the chain can be pinned on
-//! an accepted root: dates, revocation, constraints and alternative signatures are not looked at.
+//! A log is there to show misissuance too. So of certificates that parse it asks only that the chain
+//! can be pinned on an accepted root: dates, revocation, constraints and alternative signatures are
+//! not looked at.
 
 use std::sync::Arc;
 

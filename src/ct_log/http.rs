@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use base64ct::{Base64, Encoding};
 use serde_json::{Value, json};
 
 use super::record::StoredEntry;
@@ -68,7 +67,7 @@ impl Query<'_> {
 
     fn hash(&self) -> Reply<Hash> {
         // A client that forgot to escape a plus has sent a space.
-        let bytes = Base64::decode_vec(&self.text("hash")?.replace(' ', "+")).ok();
+        let bytes = crate::text::from_base64(&self.text("hash")?.replace(' ', "+"));
         bytes
             .and_then(|bytes| bytes.try_into().ok())
             .ok_or_else(|| bad_request(error!(Malformed, "\"hash\" is not 32 bytes in base64")))

@@ -8,7 +8,7 @@ mod transparency;
 
 pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion};
-pub use transparency::{ct_client, ct_server, state};
+pub use transparency::{ct_client, ct_server, data_tile, state};
 
 use crate::error::Result;
 use crate::report::Report;

@@ -8,10 +8,12 @@ use crate::crypto::private_key;
 use crate::ct::auditor::Auditor;
 use crate::ct::call::Awaited;
 use crate::ct::check::Source;
+use crate::ct::domains::Domains;
 use crate::ct::entry::Leaf;
+use crate::ct::log_entry::{LogEntry, Unhashed};
 use crate::ct::monitor::Monitor;
 use crate::ct::reply::Reply;
-use crate::ct::{Head, Log, Logs};
+use crate::ct::{Head, Log, Logs, data_tile};
 use crate::ct_log::{Server, Storage};
 use crate::error::Result;
 use crate::merkle::{self, Range};
@@ -59,9 +61,23 @@ pub fn state(data: &[u8]) -> Option<()> {
     if let Some(auditor) = judged(Auditor::import(Arc::clone(&log), &sealed(b"CSCA", content))) {
         assert!(Auditor::import(Arc::clone(&log), &auditor.export().unwrap()).is_ok());
     }
-    let mut monitor = judged(Monitor::import(Arc::clone(&log), &sealed(b"CSCM", content)))?;
-    let _ = (monitor.add_entries(monitor.next_index(), &leaves), monitor.check_watched());
-    assert!(Monitor::import(log, &monitor.export().unwrap()).is_ok());
+    let second = Format { tag: b"CSCM", what: "state" }.seal_version(2, content);
+    let import = |blob: &[u8]| judged(Monitor::import(Arc::clone(&log), blob));
+    let mut monitor = import(&sealed(b"CSCM", content)).or_else(|| import(&second))?;
+    let _ = (monitor.add_leaves(monitor.next_index(), &leaves), monitor.check_watched());
+    assert!(import(&monitor.export().unwrap()).is_some());
+    Some(())
+}
+
+/// A file that is tried as a data tile, a list of domains, and the two parts of an RFC 6962 entry.
+pub fn data_tile(data: &[u8]) -> Option<()> {
+    let ([file, list], mut domains) = (files(data), Domains::default());
+    judged(domains.add_list(list));
+    let tiles = (1..=4).filter_map(|width| judged(data_tile::parse(file, 0, width, width)));
+    for entry in tiles.flatten().chain([LogEntry::new(0, file.into(), Unhashed::ExtraData(list.into()))]) {
+        let _ = (domains.first_match(&entry.summary()), entry.precertificate(), entry.issuer_fingerprint(1));
+        assert!(!entry.to_json().to_string().contains(char::is_control));
+    }
     Some(())
 }
 

@@ -23,6 +23,11 @@ fn load_subject_key(file: &[u8]) -> Result<Bytes> {
     }
     signature::verify(&given.der, None, AltMode::Enforce, None)?;
     let csr = x509::first_csr(&given.der)?;
+    ensure!(
+        hybrid::alt_key(&csr.signed)?.is_none(),
+        InvalidArgument,
+        "the request's alternative key would be lost; certify it with a hybrid signature"
+    );
     Ok(delta::Request::of(&csr)?.map_or(csr.key, |request| request.key))
 }
 

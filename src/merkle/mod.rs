@@ -5,7 +5,6 @@ mod range;
 mod tree;
 pub mod verify;
 
-use base64ct::{Base64, Encoding};
 use sha2::{Digest, Sha256};
 
 pub use range::Range;
@@ -34,7 +33,7 @@ pub fn node_hash(left: &Hash, right: &Hash) -> Hash {
 
 /// From hex or base64.
 pub fn parse_hash(text: &str) -> Result<Hash> {
-    let bytes = text::from_hex(text).or_else(|| Base64::decode_vec(text).ok());
+    let bytes = text::from_hex(text).or_else(|| text::from_base64(text));
     bytes
         .and_then(|bytes| bytes.try_into().ok())
         .ok_or_else(|| error!(Malformed, "{} is not 32 bytes in hex or base64", quote(text)))

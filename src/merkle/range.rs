@@ -21,6 +21,18 @@ impl Range {
         Self { start, end: start, nodes: Vec::new() }
     }
 
+    /// The leaves from 0 to `index`, both included, out of a verified inclusion proof for that leaf: its
+    /// siblings on the left are the subtrees before it.
+    pub fn through(index: u64, size: u64, leaf: &Hash, proof: &[Hash]) -> Self {
+        let levels = (0..u64::BITS).filter(|level| (index >> level ^ 1) << level < size);
+        let mut nodes: Vec<_> = levels.zip(proof.iter().copied()).collect();
+        nodes.retain(|(level, _)| index >> level & 1 == 1);
+        nodes.reverse();
+        let mut range = Self { start: 0, end: index, nodes };
+        range.push(0, *leaf);
+        range
+    }
+
     pub fn start(&self) -> u64 {
         self.start
     }

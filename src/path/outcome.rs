@@ -46,6 +46,8 @@ pub struct Path {
     /// Whether the last step is a trust anchor.
     pub anchored: bool,
     pub failure: Option<Failure>,
+    /// Whether the leaf signed data with no post-quantum key. That counts as one more link.
+    pub has_conventional_data: bool,
 }
 
 impl Path {
@@ -55,7 +57,12 @@ impl Path {
             link: None,
             not_revoked: false,
         };
-        Self { steps: certificates.iter().map(step).collect(), anchored, failure: None }
+        Self {
+            steps: certificates.iter().map(step).collect(),
+            anchored,
+            failure: None,
+            has_conventional_data: false,
+        }
     }
 
     /// Records a failure, under the name of the certificate.
@@ -76,6 +83,7 @@ impl Path {
     pub fn is_post_quantum(&self) -> bool {
         let linked = &self.steps[..self.steps.len() - 1];
         self.failure.is_none()
+            && !self.has_conventional_data
             && !linked.is_empty()
             && linked.iter().all(|step| step.link.as_ref().is_some_and(Link::is_post_quantum))
     }

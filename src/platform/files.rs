@@ -7,33 +7,35 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::quote;
 
 fn as_path(path: &[u8]) -> &Path {
     OsStr::from_bytes(path).as_ref()
 }
 
-fn cannot_read(path: &[u8]) -> impl Fn(std::io::Error) -> Error {
-    move |cause| error!(InvalidArgument, "cannot read {}: {cause}", quote(path))
+fn cannot_read(cause: std::io::Error) -> Error {
+    error!(InvalidArgument, "cannot read it: {cause}")
 }
 
-pub fn exists(path: &[u8]) -> bool {
-    as_path(path).exists()
+pub fn exists(path: &[u8]) -> Result<bool> {
+    as_path(path).try_exists().map_err(cannot_read)
 }
 
 pub fn read(path: &[u8]) -> Result<Vec<u8>> {
     let (mut content, most) = (Vec::new(), limits::INPUT_BYTES.most as u64);
     let read =
         std::fs::File::open(as_path(path)).and_then(|file| file.take(most + 1).read_to_end(&mut content));
-    limits::INPUT_BYTES.check(read.map_err(cannot_read(path))?).map(|()| content)
+    limits::INPUT_BYTES.check(read.map_err(cannot_read)?).map(|()| content)
 }
 
-/// The names of a directory's regular files, and of its links to such, sorted. Hidden ones are left out.
+/// The names of a directory's regular files, and of its links to such or to nothing, sorted.
+/// Hidden ones are left out.
 pub fn list(directory: &[u8]) -> Result<Vec<Vec<u8>>> {
     let mut names = Vec::new();
-    for entry in std::fs::read_dir(as_path(directory)).map_err(cannot_read(directory))? {
-        let entry = entry.map_err(cannot_read(directory))?;
-        if entry.path().is_file() && !entry.file_name().as_bytes().starts_with(b".") {
+    for entry in std::fs::read_dir(as_path(directory)).map_err(cannot_read)? {
+        let entry = entry.map_err(cannot_read)?;
+        if (entry.path().is_file() || !entry.path().exists())
+            && !entry.file_name().as_bytes().starts_with(b".")
+        {
             names.push(entry.file_name().into_vec());
         }
         limits::VERIFIER_OBJECTS.check(names.len())?;

@@ -1,6 +1,5 @@
 //! The report as JSON. A released key never changes its meaning.
 
-use base64ct::{Base64, Encoding};
 use serde_json::{Map, Value, json};
 
 use super::{Report, Role};
@@ -26,7 +25,7 @@ impl Report {
             );
         }
         if let Some((_, certificate)) = self.accepted() {
-            object.insert("accepted_certificate".into(), Base64::encode_string(certificate.der()).into());
+            object.insert("accepted_certificate".into(), crate::text::base64(certificate.der()).into());
             object.insert("names".into(), describe_names(certificate));
         }
         object.extend(self.details.clone());

@@ -39,8 +39,27 @@ pub fn check_chain<'a>(
             Err(error) => return Err((index, error)),
         }
     }
-    if anchor < covered {
+    if anchor < asked {
         check_trusted(context, &mut vec![chain[anchor]], inquiry).map_err(|error| (anchor, error))?;
+    }
+    if anchor == 0 && needs_staple {
+        check_staple_of_trusted(context, chain[0], inquiry).map_err(|error| (0, error))?;
+    }
+    outcome
+}
+
+/// A pinned leaf's path has no issuer, but the staple that it needs is signed by one.
+fn check_staple_of_trusted<'a>(
+    context: &mut Context<'a>,
+    leaf: &'a Arc<Certificate>,
+    inquiry: Inquiry,
+) -> Result<()> {
+    let mut outcome =
+        Err(error!(RevocationUnknown, "it needs a stapled OCSP response, and its issuer is not known"));
+    for issuer in issuers_of_trusted(context, leaf)? {
+        if outcome.is_err() && context.certificate_link(issuer, leaf, Origin::Unknown)?.proves_issuer() {
+            outcome = check_one(context, &[leaf, issuer], inquiry, true, false).map(drop);
+        }
     }
     outcome
 }

@@ -10,6 +10,7 @@ use super::inquiry::Inquiry;
 use crate::context::{Chain, Context, Origin};
 use crate::crypto::same_key;
 use crate::error::{Error, Result, Within};
+use crate::hybrid;
 use crate::input::Kind;
 use crate::time::Time;
 use crate::x509::{CertStatus, Certificate, OcspAnswer, OcspResponse, extensions, oids};
@@ -121,8 +122,12 @@ fn authority_of<'a>(
     let may_vouch = || {
         appointment.within(format_args!("its signer, {signer}"))?;
         signature.result()?;
+        let mut own_keys =
+            [Some(&certificate.key[..]), hybrid::alt_key(&certificate.signed).unwrap_or_default()]
+                .into_iter()
+                .flatten();
         ensure!(
-            !is_delegate || !same_key(&signer.key, &certificate.key),
+            !is_delegate || !own_keys.any(|key| same_key(&signer.key, key)),
             RevocationUnknown,
             "no certificate vouches for itself"
         );

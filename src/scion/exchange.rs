@@ -63,7 +63,9 @@ impl WantedChain {
             "the ChainsRequest does not name one ISD-AS and one key"
         );
         let [since, until] = [request.at_least_valid_since, request.at_least_valid_until].map(|timestamp| {
-            let proto::Timestamp { seconds, nanos } = timestamp?;
+            // The reference sends Go's zero time, the start of year 1, for an end that it does not have.
+            let proto::Timestamp { seconds, nanos } =
+                timestamp.filter(|time| time.seconds != -62_135_596_800)?;
             Some(Time::nearest(seconds.saturating_mul(1000).saturating_add((nanos / 1_000_000).into())))
         });
         let span = Validity {

@@ -134,6 +134,12 @@ impl Store {
         let current = self.anchor(&certificates, time, findings)?;
         current.check(Goal { time, purpose: Purpose::Any, isd_as: None }, findings)?;
         let isd_as = current.chain.isd_as;
+        // A new chain would outlive the withdrawal of the old one's root, so a warning is not enough.
+        if let Some((gap, _)) =
+            self.trust(isd_as.isd()).and_then(|trust| trust.gap(time, &current.chain.leaf))
+        {
+            return Err(findings.stop("chain-trc-gap", gap));
+        }
         ensure!(isd_as.isd() == isd, ScionChain, "{isd_as} is not in the CA's own ISD, {isd}");
         ensure!(
             envelope.signer_info_count == 1,

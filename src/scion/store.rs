@@ -160,8 +160,12 @@ impl Store {
             let has_good_copy = trust.records[&id].signed.as_ref().is_some_and(|copy| copy.is_checked);
             let better =
                 (!has_good_copy).then(|| self.signed_copy(trc)).flatten().filter(|copy| copy.is_checked);
-            let add = |trust: &mut Trust, _: &()| trust.add_record(id, Record::of(trc, better.clone()));
-            let is_new = better.is_some() && self.change_trust(&[(id.isd, ())], add)?;
+            // Its hash is on record, so a payload that was dropped can come back without its predecessor.
+            let add = |trust: &mut Trust, kept: &Arc<Trc>| trust.add_trc(kept, better.clone(), false);
+            let is_wanted = better.is_some() || trust.get(id).is_none();
+            let is_new = is_wanted
+                && self.change_trust(&[(id.isd, Arc::new(trc.without_envelope()?))], add)?
+                && better.is_some();
             return Ok(if is_new { Taken::Signatures } else { Taken::Nothing });
         }
         let Some(wanted) = id.predecessor() else {
@@ -193,13 +197,10 @@ impl Store {
             .ok_or_else(|| error!(NoPath, "{}: no TRC or root of ISD {isd} is trusted", chain.leaf));
         let trust = findings.step("chain-trc", trust)?;
         let roots = findings.step("chain-trc", trust.roots(time))?;
-        // An operator may give any TRCs, so a gap among them rejects a chain only under strict.
-        if let Some(missing) = roots.trc.and_then(|in_force| trust.missing(in_force, time).first().copied()) {
-            let gap = error!(
-                ScionTrcNeeded,
-                "{missing} is missing, and may have withdrawn the root of {}", chain.leaf
-            );
-            if self.strict {
+        // An operator may give any TRCs, so a gap among them rejects a chain only under strict. A TRC
+        // that the store has dropped is another matter.
+        if let Some((gap, was_dropped)) = trust.gap(time, &chain.leaf) {
+            if self.strict || was_dropped {
                 return Err(findings.stop("chain-trc-gap", gap));
             }
             findings.warnings.push(Finding::new("chain-trc-gap", gap.message.into()));

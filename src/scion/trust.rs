@@ -10,7 +10,7 @@ use once_cell::race::OnceBox;
 use super::profile::Type;
 use super::{Trc, TrcId};
 use crate::crypto::Hash;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::limits;
 use crate::time::Time;
@@ -164,7 +164,9 @@ impl Trust {
     ) -> Result<bool> {
         let id = trc.payload.id;
         let record = Record::of(trc, signed);
-        if !self.knows(id, &record)? || from_operator {
+        self.knows(id, &record)?;
+        let is_new = if from_operator { !self.is_from_operator(id) } else { !self.trcs.contains_key(&id) };
+        if is_new {
             self.fingerprint = OnceBox::new();
             self.trcs.insert(id, Arc::clone(trc));
             if from_operator {
@@ -173,13 +175,15 @@ impl Trust {
                 self.updates.insert(id);
             }
         }
-        // The oldest go first, so a base that was reset can crowd out nothing but itself.
-        if self.updates.len() > WHOLE_UPDATES
+        // The oldest go first, so a base that was reset can crowd out nothing but itself. Those that
+        // come back get room of their own, since a verdict has asked for them.
+        let room = if self.records.contains_key(&id) { 2 * WHOLE_UPDATES } else { WHOLE_UPDATES };
+        if self.updates.len() > room
             && let Some(oldest) = self.updates.pop_first()
         {
             self.trcs.remove(&oldest);
         }
-        self.add_record(id, record)
+        Ok(self.add_record(id, record)? || is_new)
     }
 
     /// A TRC that forbids trust resets and one of a later base, if this one is either of the two.
@@ -204,6 +208,15 @@ impl Trust {
     /// The newest TRC that has begun.
     pub fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
         self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time)
+    }
+
+    /// The first TRC that is missing after the one in force, as an error; and whether the store once had it.
+    pub fn gap(&self, time: Time, leaf: &Certificate) -> Option<(Error, bool)> {
+        let in_force = self.in_force(time)?.payload.id;
+        let missing = *self.missing(in_force, time).first()?;
+        let next = TrcId { serial: in_force.serial.saturating_add(1), ..in_force };
+        let error = error!(ScionTrcNeeded, "{missing} is missing, and may have withdrawn the root of {leaf}");
+        Some((error, self.records.contains_key(&next)))
     }
 
     /// The TRCs that are known to exist, are newer than the one in force, and are not here. Any of

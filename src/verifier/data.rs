@@ -1,5 +1,7 @@
 //! Signatures over data of the caller's, such as a firmware image.
 
+use super::links::LinkRules;
+use super::paired::Paired;
 use super::{Request, Verifier};
 use crate::context::{Check, Link};
 use crate::crypto::{Algorithm, KeyInfo};
@@ -8,9 +10,7 @@ use crate::hybrid::{self, AltMode};
 use crate::path::Purpose;
 use crate::report::Report;
 use crate::x509::{Certificate, oids};
-use crate::{features, limits};
-
-use super::links::LinkRules;
+use crate::{delta, features, limits};
 
 /// A signature, with its algorithm if that is not the usual one for the key.
 #[derive(Clone, Copy)]
@@ -98,10 +98,31 @@ impl Verifier {
     ) -> Result<()> {
         let purpose = request.purpose.map_or_else(|| Purpose::from_oid(oids::CODE_SIGNING), Ok)?;
         let signer = self.run(request, purpose, false, report.as_deref_mut())?;
-        check_may_sign(&signer, data)?;
-        let link = check_link(&self.links.rules, &signer, data, signatures).within(&signer)?;
-        link.result().within(format_args!("the data under {signer}"))?;
+        let check = |signer: &Certificate, signatures| {
+            check_may_sign(signer, data)?;
+            let link = check_link(&self.links.rules, signer, data, signatures).within(signer)?;
+            link.result().within(format_args!("the data under {signer}")).map(|()| link)
+        };
+        let link = if self.paired == Paired::Both {
+            let (delta, none) =
+                (delta::reconstruct_parsed(&signer)?, Detached { algorithm: None, bytes: &[] });
+            ensure!(
+                !signatures[1].bytes.is_empty(),
+                AltSignatureMissing,
+                "the data has no signature by the delta of {signer}"
+            );
+            let by_base = check(&signer, [signatures[0], none])?;
+            let by_delta = check(&delta, [signatures[1], none])
+                .map_err(|error| error.recast(Status::BadSignature, Status::AltSignatureBad))?;
+            self.links.rules.conclude(by_base.conventional, by_delta.conventional)
+        } else {
+            check(&signer, signatures)?
+        };
         if let Some(report) = report {
+            report
+                .paths
+                .iter_mut()
+                .for_each(|(_, path)| path.has_conventional_data = !link.is_post_quantum());
             report.summary = format!("the data is signed by {signer}, which is trusted");
             for (key, check) in
                 [("data_signature", &link.conventional), ("data_alt_signature", &link.alternative)]

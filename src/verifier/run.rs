@@ -63,7 +63,8 @@ impl Verifier {
 impl Run<'_> {
     fn decide(mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
         // A peer that has proved the base's key, as in TLS, gains nothing from a valid delta alone.
-        let needs_base = self.augmenting || self.request.require_base;
+        let needs_base =
+            self.augmenting || self.request.require_base || self.request.stapling != Stapling::NotAsked;
         let wanted = if needs_base { self.verifier.paired.with_base() } else { self.verifier.paired };
         let (role, accepted) = match wanted {
             Paired::Base => (Role::Base, self.accept_base(leaf)?),
@@ -160,10 +161,15 @@ impl Run<'_> {
             }
         }
         // A server staples for the certificate that it sent, which is the base.
+        let stapling = if self.request.stapling == Stapling::NotAsked {
+            Stapling::NotAsked
+        } else {
+            Stapling::ForAnother
+        };
         let mut context = Context::new(&store, &offered, &self.verifier.links).with_status(
             &self.request.crls,
             &self.request.ocsp,
-            Stapling::NotAsked,
+            stapling,
         );
         let path = path::find(&mut context, &leaf, self.goal);
         self.conclude(Role::Delta, path).within("the delta's path")

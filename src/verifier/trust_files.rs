@@ -1,6 +1,7 @@
 //! Roots from directories, and the system's own. These are the only files that the library reads.
 
 use super::Builder;
+use crate::asn1::{elements, tag};
 use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::input::{self, Kind};
@@ -25,28 +26,58 @@ fn is_hashed(name: &[u8]) -> bool {
         if hash.iter().all(u8::is_ascii_hexdigit) && !number.is_empty() && number.iter().all(u8::is_ascii_digit))
 }
 
+/// In DER, OpenSSL writes them as a second SEQUENCE after the certificate.
+fn may_have_trust_settings(content: &[u8]) -> bool {
+    let sequences =
+        elements(content).map_while(|element| element.ok().filter(|element| element.tag == tag::SEQUENCE));
+    input::mentions(content, b"TRUSTED CERTIFICATE") || sequences.count() > 1
+}
+
 impl Builder {
+    fn pass_over(&mut self, path: &[u8], why: &str) {
+        self.warnings
+            .push(Finding::new("anchor-passed-over", format!("not trusted: {}: {why}", quote(path))));
+    }
+
+    /// Says whether the file had a root.
+    fn add_anchor_file(&mut self, path: &[u8]) -> Result<bool> {
+        if !files::exists(path)? {
+            self.pass_over(path, "it is a link to nothing");
+            return Ok(false);
+        }
+        // A file that cannot be read may be one that distrusts a root.
+        let content = files::read(path)?;
+        ensure!(
+            !input::mentions(&content, b"x-distrusted:"),
+            Malformed,
+            "p11-kit's trust settings are not read"
+        );
+        match x509::read_anchors(&content) {
+            Ok(mut anchors) => {
+                anchors
+                    .refused
+                    .iter_mut()
+                    .for_each(|refused| refused.error = refused.error.clone().within(quote(path)));
+                let has_root = !anchors.usable.is_empty();
+                self.add_loaded_anchors(anchors).map(|()| has_root)
+            }
+            Err(_) if input::read(&content, &Kind::BESIDE_CERTIFICATES).is_ok() => Ok(false),
+            Err(error) if may_have_trust_settings(&content) => Err(error),
+            Err(error) => {
+                if content.starts_with(b"0") || input::mentions(&content, b"CERTIFICATE--") {
+                    self.pass_over(path, &error.message);
+                }
+                Ok(false)
+            }
+        }
+    }
+
     /// Says whether any file had a root.
     fn add_anchor_files(&mut self, directory: &[u8], wanted: impl Fn(&[u8]) -> bool) -> Result<bool> {
         let mut has_root = false;
-        for name in files::list(directory)?.iter().filter(|name| wanted(name)) {
+        for name in files::list(directory).within(quote(directory))?.iter().filter(|name| wanted(name)) {
             let path = [directory, b"/", name].concat();
-            // A file that cannot be read may be one that distrusts a root.
-            let content = files::read(&path)?;
-            match x509::load_anchors(&content) {
-                Ok(anchors) => has_root = self.add_loaded_anchors(anchors).map(|()| true)?,
-                Err(error) if input::mentions(&content, b"TRUSTED CERTIFICATE") => {
-                    return Err(error.within(quote(&path)));
-                }
-                Err(error) => {
-                    let is_something_else = input::read(&content, &Kind::BESIDE_CERTIFICATES).is_ok()
-                        || !(content.starts_with(b"0") || input::mentions(&content, b"CERTIFICATE--"));
-                    if !is_something_else {
-                        let message = format!("not trusted: {}: {}", quote(&path), error.message);
-                        self.warnings.push(Finding::new("anchor-passed-over", message));
-                    }
-                }
-            }
+            has_root |= self.add_anchor_file(&path).within(quote(&path))?;
         }
         Ok(has_root)
     }
@@ -65,30 +96,30 @@ impl Builder {
     /// Whoever sets either variable has chosen the roots, so the system's own are then left out.
     pub fn add_system_anchors(&mut self) -> Result<()> {
         features::FILES.require()?;
-        match [files::setting("SSL_CERT_FILE"), files::setting("SSL_CERT_DIR")] {
+        let (bundle, directories) = match [files::setting("SSL_CERT_FILE"), files::setting("SSL_CERT_DIR")] {
             [None, None] => {
-                let bundle = SYSTEM_BUNDLES.into_iter().find(|path| files::exists(path));
-                self.add_bundle_and(bundle, [SYSTEM_DIRECTORY].into_iter(), is_hashed)
+                let first_there = |paths: &[&[u8]]| {
+                    paths.iter().find(|path| files::exists(path) != Ok(false)).map(|path| path.to_vec())
+                };
+                (first_there(&SYSTEM_BUNDLES), first_there(&[SYSTEM_DIRECTORY]))
             }
-            [bundle, directories] => {
-                let directories = directories.iter().flat_map(|list| list.split(|byte| *byte == b':'));
-                self.add_bundle_and(bundle.as_deref(), directories, |_| true)
-            }
-        }
-    }
-
-    fn add_bundle_and<'a>(
-        &mut self,
-        bundle: Option<&[u8]>,
-        directories: impl Iterator<Item = &'a [u8]>,
-        wanted: fn(&[u8]) -> bool,
-    ) -> Result<()> {
+            [bundle, directories] => (bundle, directories),
+        };
         let mut has_root = bundle.is_some();
         if let Some(path) = bundle {
-            self.add_anchors(&files::read(path)?).within(quote(path))?;
+            files::read(&path).and_then(|content| self.add_anchors(&content)).within(quote(&path))?;
         }
-        for directory in directories.filter(|path| files::exists(path)) {
-            has_root |= self.add_anchor_files(directory, wanted)?;
+        for directory in directories
+            .iter()
+            .flat_map(|list| list.split(|byte| *byte == b':'))
+            .filter(|path| !path.is_empty())
+        {
+            if files::exists(directory).within(quote(directory))? {
+                let is_systems = directory.strip_suffix(b"/").unwrap_or(directory) == SYSTEM_DIRECTORY;
+                has_root |= self.add_anchor_files(directory, |name| !is_systems || is_hashed(name))?;
+            } else {
+                self.pass_over(directory, "there is no such directory");
+            }
         }
         ensure!(
             has_root,

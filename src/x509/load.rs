@@ -114,7 +114,7 @@ pub struct RefusedAnchor {
 
 /// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
 /// trust away, unless its settings were there to distrust its key.
-pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
+pub fn read_anchors(bytes: &[u8]) -> Result<Anchors> {
     let mut anchors = Anchors { usable: Vec::new(), refused: Vec::new() };
     for object in input::read(bytes, &[Kind::Certificate])? {
         let trust = object.place.locate(TrustSettings::parse(&object.trust))?;
@@ -130,6 +130,12 @@ pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
             }),
         }
     }
+    Ok(anchors)
+}
+
+/// As `read_anchors`, for a file that has to have a usable one.
+pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
+    let anchors = read_anchors(bytes)?;
     match anchors.refused.first() {
         Some(first) if anchors.usable.is_empty() => Err(first.error.clone()),
         _ => Ok(anchors),

@@ -25,9 +25,9 @@ pub use general_name::GeneralName;
 pub use item::{Attribute, Item};
 pub use load::{
     Anchors, Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
-    load_objects,
+    load_objects, read_anchors,
 };
-pub use name::{Name, RdnSequence, attribute_type};
+pub use name::{Attribute as NameAttribute, Name, RdnSequence, attribute_type};
 pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse};
 pub use signed::Signed;
 pub use splice::{Field, Splice};

@@ -24,8 +24,8 @@ class Following(LogCase):
             size = 0
             for count in 0, 1, 2, 0, 10:
                 old, size = size, self.grow(size, count)
-                lines = [f"entry {number}: CN=host{number}.test" for number in range(old, size)]
-                self.assertEqual(self.follow().stdout.splitlines(), [*lines, f"verified {size} entries"])
+                lines = [f"entry {number}: host{number}.test" for number in range(old, size)]
+                self.assertEqual([line.partition(" (")[0] for line in self.follow().stdout.splitlines()], [*lines, f"verified {size} entries"])
                 self.assertEqual(self.follow("--audit").stdout, f"consistent up to {size} entries\n")
 
     def test_they_catch_a_log_that_was_restored_from_a_backup(self):

@@ -79,6 +79,8 @@ HANDLES = {
     "ct_sct": lambda: call("ct_reply_sct", reply(handle("ct_call"), LOG.sct_reply(ct.x509_entry(LEAF)))),
     "ct_auditor": lambda: make("ct_auditor_new", handle("ct_log")),
     "ct_monitor": lambda: make("ct_monitor_new", handle("ct_log")),
+    "ct_reader": lambda: make("ct_reader_new", handle("ct_log"), None, FAIL, None),
+    "ct_domains": lambda: filled("ct_domains", "add_list", b"a.test"),
     "ct_server": lambda: make("ct_server_new", handle("signer"), ROOT.encoded, SUCCEED, FAIL, SUCCEED, None, None),
     "scion_trc": lambda: make("scion_trc_parse", TRC.encoded),
     "scion_message": lambda: make("scion_message_parse", scion.message(LEAF, "1-1", b"body")),
@@ -125,7 +127,7 @@ class Arguments(Case):
     def test_null(self):
         for name, has_status, index, own in self.each_parameter(r".*\*|certshift_(?!status).*"):
             result = self.attempt(name, {index: None})
-            if has_status and (own not in MAY_BE_NULL or index == 0):
+            if has_status and (own not in MAY_BE_NULL and (name, own) != ("ct_reader_new", "origin") or index == 0):
                 self.assertNotEqual(result, OK, (name, own))
             elif not has_status and index == 0 and FUNCTIONS[name].result != "void":
                 self.assertFalse(result, name)

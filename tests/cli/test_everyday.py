@@ -14,7 +14,7 @@ SIGNER = LEAF.adding({x509.PURPOSES: x509.purposes(x509.CODE_SIGNING, "1.2.3")})
 
 class Data(Case):
     def check(self, status, signer, data, signature, *words):
-        self.expect(status, "data", "verify", "--time", "2026-01-02", "--trust", ROOT, "--chain", signer, "--signature", signature, *words, data)
+        return self.expect(status, "data", "verify", "--time", "2026-01-02", "--trust", ROOT, "--chain", signer, "--signature", signature, *words, data)
 
     def test_every_kind_of_key(self):
         for kind in "p256", "p384", "p521", "rsa2048", "ed25519", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87":
@@ -36,6 +36,15 @@ class Data(Case):
         root = x509.ca("Root", None, Key("ml-dsa-44"))
         words = ["--trust", root, "--require-post-quantum"]
         self.check("NOT_POST_QUANTUM", replace(SIGNER, issuer=root), b"image", SIGNER.key.sign(b"image"), *words)
+        (path,) = self.check("OK", replace(SIGNER, issuer=root), b"image", SIGNER.key.sign(b"image"), "--trust", root)["paths"]
+        self.assertFalse(path["post_quantum"])
+
+    def test_both_of_a_pair_have_to_sign(self):
+        (base_root, delta_root), (base_ca, _), (base, delta) = transition.paired_chain("a.test")
+        words = [base.key.sign(b"image"), "--trust", base_root, "--trust", delta_root, "--paired", "both", "--purpose", "any"]
+        self.check("ALT_SIGNATURE_MISSING", [base, base_ca], b"image", *words)
+        self.check("ALT_SIGNATURE_BAD", [base, base_ca], b"image", *words, "--alt-signature", delta.key.sign(b"other"))
+        self.check("OK", [base, base_ca], b"image", *words, "--alt-signature", delta.key.sign(b"image"))
 
     def test_a_purpose_outside_tls_has_to_be_named(self):
         for leaf in LEAF, LEAF.adding({x509.PURPOSES: None}), LEAF.adding({x509.PURPOSES: x509.purposes("2.5.29.37.0")}):
@@ -54,13 +63,16 @@ class Roots(Case):
 
     def test_a_directory_may_hold_other_things(self):
         roots = self.directory("roots", a=OTHER.pem, b=ROOT.encoded, readme=b"Our roots.", key=ROOT.key.private_pem, crl=x509.crl(ROOT))
-        (roots / "dangling").symlink_to("nowhere")
         (roots / "below").mkdir()
         self.assertEqual(warnings(self.verify("OK", roots, LEAF)), [])
         (roots / "cut").write_bytes(OTHER.pem[:200])
         self.assertEqual(warnings(self.verify("OK", roots, LEAF)), ["anchor-passed-over"])
-        (roots / "cut").write_bytes(der.pem("TRUSTED CERTIFICATE", ROOT.encoded)[:200])
-        self.verify("MALFORMED", roots, LEAF, saying="cut")
+        (roots / "dangling").symlink_to("nowhere")
+        (roots / "odd").write_bytes(OTHER.adding({"2.5.29.15": der.NULL}).pem)
+        self.assertEqual(warnings(self.verify("OK", roots, LEAF)), ["anchor-passed-over"] * 3)
+        for may_distrust in der.pem("TRUSTED CERTIFICATE", ROOT.encoded)[:200], ROOT.encoded + der.seq(), b"x-distrusted: true\n" + ROOT.pem:
+            (roots / "cut").write_bytes(may_distrust)
+            self.verify("MALFORMED", roots, LEAF, saying="cut")
         self.verify("MALFORMED", self.directory("empty"), LEAF, saying="no certificate")
 
     def test_the_variables_choose_the_systems_roots(self):

@@ -72,6 +72,37 @@ def leaf_index(index: int) -> bytes:
     return b"\0" + vector(2, index.to_bytes(5, "big"))
 
 
+def tile_leaf(merkle_leaf: bytes, precertificate: bytes = b"pre", issuers: Sequence[bytes] = ()) -> bytes:
+    extra = vector(3, precertificate) if merkle_leaf[11] == 1 else b""
+    return merkle_leaf[2:] + extra + vector(2, b"".join(map(sha256, issuers)))
+
+
+def tile_path(level: int | str, index: int, width: int) -> str:
+    groups = f"{index:,}".split(",")
+    name = "/".join([*(f"x{group:0>3}" for group in groups[:-1]), f"{groups[-1]:0>3}"])
+    return f"tile/{level}/{name}" + ("" if width == 256 else f".p/{width}")
+
+
+def _full_tile_hash(hashes: Sequence[bytes]) -> bytes:
+    return hashes[0] if len(hashes) == 1 else sha256(b"\1", *map(_full_tile_hash, _halves(hashes)))
+
+
+def tiles(leaves: Sequence[bytes], issuers: Sequence[bytes] = ()) -> dict[str, bytes]:
+    """A Static CT log's files by their paths, all but the checkpoint."""
+    files = {f"issuer/{sha256(issuer).hex()}": issuer for issuer in issuers}
+
+    def cut(level: int | str, items: Sequence[bytes]) -> list[Sequence[bytes]]:
+        runs = [items[start : start + 256] for start in range(0, len(items), 256)]
+        files.update({tile_path(level, index, len(run)): b"".join(run) for index, run in enumerate(runs)})
+        return runs
+
+    cut("data", [tile_leaf(one, issuers=issuers) for one in leaves])
+    level, hashes = 0, [sha256(b"\0", one) for one in leaves]
+    while hashes:
+        level, hashes = level + 1, [_full_tile_hash(run) for run in cut(level, hashes) if len(run) == 256]
+    return files
+
+
 def sct_list(scts: Sequence[bytes]) -> bytes:
     return vector(2, b"".join(vector(2, sct) for sct in scts))
 
@@ -117,9 +148,9 @@ class Log:
         fields = {"tree_size": len(leaves), "timestamp": timestamp, "sha256_root_hash": b64(root(leaves))}
         return json.dumps({**fields, "tree_head_signature": b64(self._sign_head(leaves, timestamp))}, indent=1).encode()
 
-    def checkpoint(self, origin: str, leaves: Sequence[bytes]) -> bytes:
+    def checkpoint(self, origin: str, leaves: Sequence[bytes], timestamp: int = START_MS) -> bytes:
         key_id = sha256(origin.encode(), b"\n\5", self.id)[:4]
-        signature = key_id + START_MS.to_bytes(8, "big") + self._sign_head(leaves, START_MS)
+        signature = key_id + timestamp.to_bytes(8, "big") + self._sign_head(leaves, timestamp)
         return f"{origin}\n{len(leaves)}\n{b64(root(leaves))}\n\n\u2014 {origin} {b64(signature)}\n".encode()
 
 

@@ -17,7 +17,10 @@ use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_ct_sct, certshift_report};
 use crate::status::certshift_status;
 
-fn step(report: Option<&mut *mut certshift_report>, run: impl FnOnce() -> Step) -> certshift_status {
+pub(super) fn step(
+    report: Option<&mut *mut certshift_report>,
+    run: impl FnOnce() -> Step,
+) -> certshift_status {
     reporting(report, |report| {
         features::CT.require()?;
         let (outcome, evidence) = run()
@@ -31,8 +34,8 @@ fn step(report: Option<&mut *mut certshift_report>, run: impl FnOnce() -> Step) 
 }
 
 /// An auditor or monitor, with the copy of its head that C borrows.
-struct Follower<T> {
-    state: T,
+pub(super) struct Follower<T> {
+    pub state: T,
     head: Option<certshift_ct_head>,
 }
 
@@ -41,8 +44,12 @@ impl<T> Follower<T> {
         Self { head: head(&state).cloned().map(certshift_ct_head), state }
     }
 
-    fn advance(&mut self, head: fn(&T) -> Option<&Head>, step: impl FnOnce(&mut T) -> Step) -> Step {
-        step(&mut self.state).map(|()| self.head = head(&self.state).cloned().map(certshift_ct_head))
+    pub fn advance<R>(
+        &mut self,
+        head: fn(&T) -> Option<&Head>,
+        step: impl FnOnce(&mut T) -> Step<R>,
+    ) -> Step<R> {
+        step(&mut self.state).inspect(|_| self.head = head(&self.state).cloned().map(certshift_ct_head))
     }
 }
 
@@ -54,7 +61,8 @@ pub extern "C" fn certshift_report_evidence_count(report: Option<&certshift_repo
 
 /// One such statement, as JSON that others can verify: a get-sth reply, or an add-chain reply
 /// with its "leaf_input" and "leaf_hash". Two heads are followed by the get-sth-consistency reply
-/// between them, if there was one. Borrowed from the report.
+/// between them, if there was one. An entry is its "leaf_index", "leaf_input" and, if it is proved,
+/// "audit_path". Borrowed from the report.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_report_evidence(
     report: Option<&certshift_report>,
@@ -64,7 +72,7 @@ pub extern "C" fn certshift_report_evidence(
 }
 
 /// Follows one log by consistency proofs (RFC 6962 section 5.4). A failed call leaves it as it was.
-pub struct certshift_ct_auditor(Follower<Auditor>);
+pub struct certshift_ct_auditor(pub(super) Follower<Auditor>);
 
 /// An auditor that will take the first head that it is given on trust. The caller frees `*auditor`.
 #[unsafe(no_mangle)]
@@ -116,8 +124,9 @@ pub unsafe extern "C" fn certshift_ct_auditor_update(
 
 /// Checks that an SCT's entry is number `index` under the auditor's head.
 ///
-/// Statuses: PROOF_INVALID, with the head and the SCT as evidence; CT_PENDING if there is no head
-/// yet, or if it is too early to reach `index`; MALFORMED.
+/// Statuses: PROOF_INVALID, with the head and the SCT as evidence, also if the SCT has another
+/// leaf_index or is newer than the head; CT_PENDING if there is no head yet, or if it is too early
+/// to reach `index`; MALFORMED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_ct_auditor_verify_inclusion(
     auditor: Option<&certshift_ct_auditor>,
@@ -178,7 +187,7 @@ pub unsafe extern "C" fn certshift_ct_auditor_import(
 
 /// Follows one log by hashing all its entries (RFC 6962 section 5.3). A failed call leaves it as
 /// it was.
-pub struct certshift_ct_monitor(Follower<Monitor>);
+pub struct certshift_ct_monitor(pub(super) Follower<Monitor>);
 
 /// A monitor at the start of the log. The caller frees `*monitor`.
 #[unsafe(no_mangle)]
@@ -242,10 +251,11 @@ pub unsafe extern "C" fn certshift_ct_monitor_update(
     })
 }
 
-/// Takes the entries of a get-entries reply, however few. With the last one wanted it compares
-/// the roots, and only then are they confirmed.
+/// Takes the entries of a get-entries reply or a data tile, however few. With the last one wanted
+/// it compares the roots, and only then are they confirmed.
 ///
-/// Statuses: PROOF_INVALID, with the heads as evidence; CT_PENDING if none is wanted.
+/// Statuses: PROOF_INVALID, with the heads as evidence, or with the head and an entry that is
+/// newer than it or has another leaf_index; CT_PENDING if none is wanted.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_monitor_add_entries(
     monitor: Option<&mut certshift_ct_monitor>,
@@ -254,10 +264,10 @@ pub extern "C" fn certshift_ct_monitor_add_entries(
 ) -> certshift_status {
     step(report, || {
         let reply = given(reply, "reply")?;
-        let leaves: Vec<_> = reply.entries.iter().map(|entry| entry.leaf_hash).collect();
+        let entries: Vec<_> = reply.entries.iter().map(|entry| &entry.entry).collect();
         given_for_ct(monitor, "monitor")?
             .0
-            .advance(Monitor::head, |monitor| monitor.add_entries(reply.index, &leaves))
+            .advance(Monitor::head, |monitor| monitor.add_entries(reply.index, &entries))
     })
 }
 
@@ -276,13 +286,13 @@ pub unsafe extern "C" fn certshift_ct_monitor_add_leaf_hashes(
     step(report, || {
         given_for_ct(monitor, "monitor")?.0.advance(Monitor::head, |monitor| {
             // SAFETY: the header's contract for bytes.
-            monitor.add_entries(first, unsafe { hashes(leaf_hashes, len) }?)
+            monitor.add_leaves(first, unsafe { hashes(leaf_hashes, len) }?)
         })
     })
 }
 
-/// Goes back to the monitor's head, dropping unconfirmed entries: the way on after PROOF_INVALID,
-/// since any of them may be the damaged one.
+/// Drops the entries that are not proved: the way on after PROOF_INVALID, since any of them may be
+/// the damaged one. Unless others are proved under it, the head that they were for goes too.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_monitor_rewind(
     monitor: Option<&mut certshift_ct_monitor>,

@@ -6,8 +6,9 @@ use super::logs::{self, certshift_ct_log};
 use crate::ct::Head;
 use crate::ct::tiles::Tiles;
 use crate::error::Result;
-use crate::ffi::boundary::{bytes, c_string, create, given, given_for_ct, lend, string};
+use crate::ffi::boundary::{bytes, c_string, create, given, given_for_ct, guard, lend, string};
 use crate::ffi::buffer::certshift_buffer;
+use crate::ffi::general::time_or_now;
 use crate::ffi::merkle::proof_buffer;
 use crate::merkle::Hash;
 use crate::status::certshift_status;
@@ -74,6 +75,19 @@ pub extern "C" fn certshift_ct_head_root_hash(head: Option<&certshift_ct_head>) 
     lend(head.map(|head| &head.0.root[..]), None)
 }
 
+/// Checks that a head is at most `max_age_seconds` old, and not over five minutes ahead. Judge the
+/// newest head that you know: a cache may serve an older one.
+///
+/// Statuses: EXPIRED, NOT_YET_VALID.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_ct_head_check_age(
+    head: Option<&certshift_ct_head>,
+    time: i64,
+    max_age_seconds: u64,
+) -> certshift_status {
+    guard(|| given_for_ct(head, "head")?.0.check_age(time_or_now(time)?, max_age_seconds))
+}
+
 /// The head as a get-sth reply, for gossip. The caller frees `*json`.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_head_json(
@@ -100,9 +114,9 @@ unsafe fn from_tiles(
     let (head, fetch) = (given_for_ct(head, "head")?, given(fetch, "fetch")?);
     // SAFETY: the path and the tile outlive the call, and the caller vouches for the callback.
     let mut fetch = |path: &str, tile: &mut [u8]| unsafe {
-        fetch(context, c_string(path).as_ptr(), tile.as_mut_ptr(), tile.len())
+        Ok(fetch(context, c_string(path).as_ptr(), tile.as_mut_ptr(), tile.len()))
     };
-    prove(&mut Tiles::new(&head.0, &mut fetch)).map(proof_buffer)
+    prove(&mut Tiles::new(&head.0, &mut fetch, Default::default())).map(proof_buffer)
 }
 
 /// Computes the inclusion proof for entry `index` from a Static CT log's tiles, and checks the

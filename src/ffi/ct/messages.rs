@@ -4,28 +4,22 @@ use std::ffi::CString;
 
 use libc::{c_char, size_t};
 
+use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use crate::ct::call::Call;
 use crate::ct::check::{Judged, Source};
-use crate::ct::entry::Leaf;
-use crate::ct::reply::{LogEntry, Reply};
+
+use crate::ct::data_tile;
+use crate::ct::log_entry::LogEntry;
+use crate::ct::reply::Reply;
 use crate::error::Result;
 use crate::ffi::boundary::{bytes, c_string, create, given, lend, lend_text};
 use crate::ffi::merkle::hash;
 use crate::ffi::results::certshift_ct_sct;
-use crate::merkle::{self, Hash};
+use crate::merkle::Hash;
 use crate::status::certshift_status;
 use crate::x509;
-
-/// A certificate.
-pub const CERTSHIFT_CT_ENTRY_X509: u32 = 71;
-/// A precertificate.
-pub const CERTSHIFT_CT_ENTRY_PRECERT: u32 = 72;
-/// A leaf of a later version or type. It still has its place in the tree.
-pub const CERTSHIFT_CT_ENTRY_OPAQUE: u32 = 73;
-/// A leaf of a known type that cannot be read. It still has its place in the tree.
-pub const CERTSHIFT_CT_ENTRY_DAMAGED: u32 = 74;
 
 /// An HTTP request to a log (RFC 6962 section 4), for the caller to send. Immutable. The
 /// functions that make one may return NOT_BUILT, and the caller frees `*call`.
@@ -151,12 +145,6 @@ pub extern "C" fn certshift_ct_call_body(
     lend(call.and_then(|call| call.call.body.as_ref()).map(String::as_bytes), len)
 }
 
-/// One entry of a log. Immutable, and borrowed from a reply.
-pub struct certshift_ct_entry {
-    entry: LogEntry,
-    pub(super) leaf_hash: Hash,
-}
-
 /// A log's answer to a call. Immutable. All that its accessors return is borrowed from it, and
 /// is NULL or 0 if the call has no such part.
 pub struct certshift_ct_reply {
@@ -166,6 +154,13 @@ pub struct certshift_ct_reply {
     pub(super) index: u64,
     pub(super) entries: Vec<certshift_ct_entry>,
     roots: Vec<Vec<u8>>,
+}
+
+impl certshift_ct_reply {
+    pub(super) fn of_entries(index: u64, entries: Vec<LogEntry>) -> Self {
+        let entries = entries.into_iter().map(certshift_ct_entry::new).collect();
+        Self { sct: None, head: None, proof: None, index, entries, roots: Vec::new() }
+    }
 }
 
 /// Reads the body of a successful reply. An SCT or a tree head in it is verified with the log's
@@ -192,18 +187,34 @@ pub unsafe extern "C" fn certshift_ct_reply_parse(
             signed: Some(signed),
             outcome: Ok(()),
         });
-        let entries = entries
-            .into_iter()
-            .map(|entry| certshift_ct_entry { leaf_hash: merkle::leaf_hash(&entry.leaf_input), entry })
-            .collect();
         Ok(certshift_ct_reply {
             sct: judged.map(certshift_ct_sct::new),
             head: head.map(certshift_ct_head),
             proof,
-            index,
-            entries,
             roots,
+            ..certshift_ct_reply::of_entries(index, entries)
         })
+    })
+}
+
+/// Reads a Static CT log's data tile, plain or gzip, as a reply with entries. `number` is the
+/// tile's, and `width` how many entries it holds: 256, or what its path ends in. They remain to be
+/// checked. The caller frees `*reply`.
+///
+/// Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_ct_reply_parse_data_tile(
+    number: u64,
+    width: size_t,
+    data: *const u8,
+    len: size_t,
+    reply: Option<&mut *mut certshift_ct_reply>,
+) -> certshift_status {
+    create(reply, || {
+        // SAFETY: the header's contract for bytes.
+        let data = unsafe { bytes(data, len, "data") }?;
+        data_tile::parse(data, number, width, width)
+            .map(|entries| certshift_ct_reply::of_entries(entries[0].index, entries))
     })
 }
 
@@ -241,7 +252,7 @@ pub extern "C" fn certshift_ct_reply_leaf_index(reply: Option<&certshift_ct_repl
     reply.map_or(0, |reply| reply.index)
 }
 
-/// The number of entries of get-entries or get-entry-and-proof.
+/// The number of entries of get-entries, get-entry-and-proof or a data tile.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_reply_entry_count(reply: Option<&certshift_ct_reply>) -> size_t {
     reply.map_or(0, |reply| reply.entries.len())
@@ -270,59 +281,4 @@ pub extern "C" fn certshift_ct_reply_root(
     len: Option<&mut size_t>,
 ) -> *const u8 {
     lend(reply.and_then(|reply| reply.roots.get(index)).map(Vec::as_slice), len)
-}
-
-fn leaf(entry: Option<&certshift_ct_entry>) -> Option<Leaf<'_>> {
-    Leaf::parse(&entry?.entry.leaf_input).ok()?
-}
-
-/// One of CERTSHIFT_CT_ENTRY_*.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_type(entry: Option<&certshift_ct_entry>) -> u32 {
-    entry.map_or(0, |entry| match Leaf::parse(&entry.entry.leaf_input) {
-        Ok(Some(leaf)) if leaf.is_precertificate => CERTSHIFT_CT_ENTRY_PRECERT,
-        Ok(Some(_)) => CERTSHIFT_CT_ENTRY_X509,
-        Ok(None) => CERTSHIFT_CT_ENTRY_OPAQUE,
-        Err(_) => CERTSHIFT_CT_ENTRY_DAMAGED,
-    })
-}
-
-/// The timestamp of the entry's SCT; 0 if it is opaque or damaged.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_timestamp_ms(entry: Option<&certshift_ct_entry>) -> u64 {
-    leaf(entry).map_or(0, |leaf| leaf.timestamp)
-}
-
-/// The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
-/// opaque or damaged.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_der(
-    entry: Option<&certshift_ct_entry>,
-    len: Option<&mut size_t>,
-) -> *const u8 {
-    lend(leaf(entry).map(|leaf| leaf.der), len)
-}
-
-/// The MerkleTreeLeaf.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_leaf_input(
-    entry: Option<&certshift_ct_entry>,
-    len: Option<&mut size_t>,
-) -> *const u8 {
-    lend(entry.map(|entry| &entry.entry.leaf_input[..]), len)
-}
-
-/// The hash of the MerkleTreeLeaf.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_leaf_hash(entry: Option<&certshift_ct_entry>) -> *const u8 {
-    lend(entry.map(|entry| &entry.leaf_hash[..]), None)
-}
-
-/// The chain, as RFC 6962 section 4.6 encodes it. The tree does not cover it.
-#[unsafe(no_mangle)]
-pub extern "C" fn certshift_ct_entry_extra_data(
-    entry: Option<&certshift_ct_entry>,
-    len: Option<&mut size_t>,
-) -> *const u8 {
-    lend(entry.map(|entry| &entry.entry.extra_data[..]), len)
 }

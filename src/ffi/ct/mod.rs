@@ -3,10 +3,12 @@
 mod logs;
 mod sct;
 
+mod entry;
 mod head;
 mod messages;
 
 mod audit;
+mod reader;
 
 mod server;
 

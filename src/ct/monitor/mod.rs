@@ -1,22 +1,22 @@
 //! A monitor (RFC 6962 5.3): it hashes every entry of one log, and keeps none.
 
+mod fetching;
+mod state;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::auditor::{self, Known, Step, citing};
-use super::{Head, Log, Sct, SignedSct};
-use crate::blob::Format;
+use super::auditor::{self, Complaint, Known, Step, citing};
+use super::log_entry::LogEntry;
+use super::{Head, Log, SignedSct};
 use crate::error::Result;
 use crate::limits;
 use crate::merkle::{Hash, Range};
-use crate::wire::{self, Reader};
-
-const FORMAT: Format = Format { tag: b"CSCM", what: "the state of a monitor" };
 
 /// An SCT whose entry the log has promised to include.
 struct Watched {
     promise: SignedSct,
-    /// Whether its leaf is among the entries that are not yet confirmed.
+    /// Whether its leaf is among the entries that are not yet proved.
     seen: bool,
     /// The first confirmed head that was due to include it and did not.
     missed: Option<Head>,
@@ -30,7 +30,9 @@ pub struct Monitor {
     confirmed: Range,
     /// The head whose entries are being read.
     target: Option<Head>,
-    /// `confirmed`, and the entries read since.
+    /// `confirmed`, and the entries that a proof has since put under the target.
+    proved: Range,
+    /// `proved`, and the entries read since.
     reached: Range,
     /// By leaf hash.
     watched: BTreeMap<Hash, Watched>,
@@ -43,6 +45,7 @@ impl Monitor {
             known: Known::default(),
             confirmed: Range::default(),
             target: None,
+            proved: Range::default(),
             reached: Range::default(),
             watched: BTreeMap::new(),
         }
@@ -78,8 +81,8 @@ impl Monitor {
         Ok(())
     }
 
-    /// `leaves` start at `first`. Those already read, and those past the target, are left out.
-    pub fn add_entries(&mut self, first: u64, leaves: &[Hash]) -> Step {
+    /// The target, and those of the items from entry `first` on that are neither read nor past it.
+    fn wanted<'a, T>(&self, first: u64, items: &'a [T]) -> Result<(&Head, &'a [T])> {
         let next = self.next_index();
         let target = self
             .target()
@@ -87,10 +90,26 @@ impl Monitor {
         let known = next.checked_sub(first).ok_or_else(|| {
             error!(InvalidArgument, "the entries start at {first}, and the next one is {next}")
         })?;
-        let at_most = |count: u64, leaves: &[Hash]| count.min(leaves.len() as u64) as usize;
-        let leaves = &leaves[at_most(known, leaves)..];
-        let leaves = &leaves[..at_most(target.size - next, leaves)];
+        let at_most = |count: u64, items: &[T]| count.min(items.len() as u64) as usize;
+        let items = &items[at_most(known, items)..];
+        Ok((target, &items[..at_most(target.size - next, items)]))
+    }
 
+    /// As `add_leaves`, and checks what each entry says of its place.
+    pub fn add_entries(&mut self, first: u64, entries: &[&LogEntry]) -> Step {
+        let (target, entries) = self.wanted(first, entries)?;
+        for entry in entries {
+            entry.check_place(target).map_err(|error| Complaint {
+                error,
+                evidence: vec![target.to_json(), entry.to_evidence()],
+            })?;
+        }
+        self.add_leaves(self.next_index(), &entries.iter().map(|entry| entry.leaf_hash).collect::<Vec<_>>())
+    }
+
+    /// `leaves` start at `first`. Those already read, and those past the target, are left out.
+    pub fn add_leaves(&mut self, first: u64, leaves: &[Hash]) -> Step {
+        let (target, leaves) = self.wanted(first, leaves)?;
         let mut reached = self.reached.clone();
         reached.append(leaves)?;
         if reached.end() == target.size && reached.root()? != target.root {
@@ -101,14 +120,29 @@ impl Monitor {
             );
             return citing(self.head().into_iter().chain([target]), Err(error));
         }
+        for (index, leaf) in (self.next_index()..reached.end()).zip(leaves) {
+            if let Some(watched) = self.watched.get(leaf) {
+                auditor::check_promised_place(&watched.promise, index, target)?;
+            }
+        }
+        self.reach(reached, leaves);
+        self.confirm_if_complete();
+        Ok(())
+    }
+
+    fn reach(&mut self, reached: Range, leaves: &[Hash]) {
         self.reached = reached;
         for leaf in leaves {
             if let Some(watched) = self.watched.get_mut(leaf) {
                 watched.seen = true;
             }
         }
-        self.confirm_if_complete();
-        Ok(())
+    }
+
+    /// All that was read is under the target.
+    fn mark_proved(&mut self) {
+        self.watched.retain(|_, watched| !std::mem::take(&mut watched.seen) || watched.missed.is_some());
+        self.proved = self.reached.clone();
     }
 
     /// The roots have been compared by now.
@@ -116,7 +150,7 @@ impl Monitor {
         let Some(head) = self.target.take_if(|target| target.size == self.reached.end()) else {
             return;
         };
-        self.watched.retain(|_, watched| !std::mem::take(&mut watched.seen) || watched.missed.is_some());
+        self.mark_proved();
         for watched in
             self.watched.values_mut().filter(|watched| auditor::is_due(&self.log, &watched.promise, &head))
         {
@@ -126,10 +160,17 @@ impl Monitor {
         self.confirmed = self.reached.clone();
     }
 
-    /// Drops the target, and the entries read towards it.
-    pub fn rewind(&mut self) {
-        (self.target, self.reached) = (None, self.confirmed.clone());
+    fn drop_unproved(&mut self) {
+        self.reached = self.proved.clone();
         self.watched.values_mut().for_each(|watched| watched.seen = false);
+    }
+
+    /// Drops the entries that are not proved; and the target, unless some are proved under it.
+    pub fn rewind(&mut self) {
+        self.drop_unproved();
+        if self.proved == self.confirmed {
+            self.target = None;
+        }
     }
 
     pub fn watch(&mut self, promise: &SignedSct) -> Result<()> {
@@ -167,44 +208,4 @@ impl Monitor {
             waiting => Err(error!(CtPending, "{waiting} SCTs are neither merged nor overdue").into()),
         }
     }
-
-    pub fn export(&self) -> Result<Vec<u8>> {
-        let mut out = self.log.id.to_vec();
-        self.known.write(&mut out)?;
-        self.confirmed.write(&mut out);
-        Head::write(self.target(), &mut out)?;
-        self.reached.write(&mut out);
-        for watched in self.watched.values() {
-            wire::put_vector(&mut out, 3, &watched.promise.sct.encode()?)?;
-            wire::put_vector(&mut out, 3, &watched.promise.leaf)?;
-            out.push(watched.seen.into());
-            Head::write(watched.missed.as_ref(), &mut out)?;
-        }
-        Ok(FORMAT.seal(&out))
-    }
-
-    pub fn import(log: Arc<Log>, blob: &[u8]) -> Result<Self> {
-        let mut reader = auditor::open_state(&FORMAT, &log, blob)?;
-        let (known, confirmed) = (Known::read(&log, &mut reader)?, Range::read(&mut reader)?);
-        let (target, reached) = (Head::read(&log, &mut reader)?, Range::read(&mut reader)?);
-        let fits_head = known.newest.as_ref().map_or(confirmed == Range::default(), |head| {
-            confirmed.end() == head.size && confirmed.root() == Ok(head.root)
-        });
-        let fits_target = target.as_ref().map_or(reached == confirmed, |target| {
-            reached.start() == 0 && (confirmed.end()..target.size).contains(&reached.end())
-        });
-        ensure!(fits_head && fits_target, Malformed, "the monitor's hashes do not fit its tree heads");
-        let mut watched = BTreeMap::new();
-        while !reader.is_empty() {
-            let entry = read_watched(&log, &mut reader)?;
-            watched.insert(entry.promise.leaf_hash(), entry);
-            limits::WATCHED_SCTS.check(watched.len())?;
-        }
-        Ok(Self { log, known, confirmed, target, reached, watched })
-    }
-}
-
-fn read_watched(log: &Log, reader: &mut Reader) -> Result<Watched> {
-    let promise = Sct::parse(reader.vector(3)?)?.verify_leaf(log, reader.vector(3)?.into())?;
-    Ok(Watched { promise, seen: reader.number(1)? != 0, missed: Head::read(log, reader)? })
 }
