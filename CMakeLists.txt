@@ -36,6 +36,15 @@ set(CMAKE_C_EXTENSIONS OFF)
 add_compile_definitions(_POSIX_C_SOURCE=200809L)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${CERTSHIFT_WERROR}>:-Werror>)
 
+# Firmware takes the archive and the headers from the build folder, or through FetchContent.
+if(NOT CERTSHIFT_STD)
+  if(CERTSHIFT_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(c-tests/firmware)
+  endif()
+  return()
+endif()
+
 if(CERTSHIFT_OPENSSL)
   find_package(OpenSSL 3.0 QUIET)
   if(OpenSSL_FOUND)

@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test bench bench-ct-log aws-lc size lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: all demo test cross-test bench bench-ct-log aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -52,9 +52,11 @@ fuzz:
 	@tools/ensure cryptography protobuf
 	fuzz/run
 
-# 32-bit ARM under qemu-user, with the first rustc that has the target. See docs/building.md.
+# Under qemu-user. The hosted build uses the first rustc that has its target. See docs/building.md.
 cross-test:
-	@tools/ensure cryptography protobuf
+	$(call firmware,musl,$(SMALL_LINUX)x86_64-unknown-linux-musl)
+	$(call firmware,aarch64,$(SMALL_LINUX)aarch64-unknown-linux-gnu)
+	$(call firmware,s390x,$(SMALL_LINUX)s390x-unknown-linux-gnu)
 	$(MAKE) all BUILD=build-arm CMAKE_FLAGS="--toolchain cmake/armv7-linux-gnueabihf.cmake -DCERTSHIFT_WERROR=ON \
 		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"
 	env ctest --test-dir build-arm --parallel $(JOBS) --output-on-failure
@@ -71,11 +73,31 @@ bench-ct-log: all
 aws-lc:
 	$(MAKE) all BUILD=$(AWS_LC_BUILD) CMAKE_FLAGS="-DCERTSHIFT_AWS_LC=ON $(CMAKE_FLAGS)"
 
-# What a SCION-only library, tuned for size, adds to a stripped C program.
+# Builds without Rust's standard library, and tests. The arguments are a name, and CMake's flags.
+# See docs/firmware.md.
+define firmware
+	@tools/ensure cryptography protobuf
+	$(MAKE) all BUILD=build-firmware/$(1) CMAKE_FLAGS="-DCERTSHIFT_WERROR=ON -DCERTSHIFT_STD=OFF \
+		-DCERTSHIFT_CARGO_TARGET_DIR=$(CURDIR)/build-firmware/cargo $(2)"
+	env ctest --test-dir build-firmware/$(1) --output-on-failure
+	@grep ' heap ' build-firmware/$(1)/Testing/Temporary/LastTest.log
+endef
+SCION_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_SCION=ON
+BOOT_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF $(foreach name,HYBRID ROLLOVER PQ,-DCERTSHIFT_$(name)=ON) \
+	$(foreach name,P384 P521 ML_DSA_87 SLH_DSA,-DCERTSHIFT_$(name)=OFF)
+CORTEX_M4 := --toolchain cmake/thumbv7em-none-eabi.cmake
+SMALL_LINUX := --toolchain cmake/small-linux.cmake -DCERTSHIFT_RUST_TARGET=
+
 size:
-	$(MAKE) all BUILD=build-small CMAKE_FLAGS="-DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_SCION=ON \
-		-DCERTSHIFT_CARGO_PROFILE=small -DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_BUILD_TESTS=OFF -DCERTSHIFT_BUILD_EXAMPLES=OFF"
-	tools/check-small-build build-small
+	$(call firmware,scion,$(SCION_ONLY))
+	tools/firmware-size build-firmware/scion scion 480000
+
+bare-metal-test:
+	$(call firmware,m4-scion,$(CORTEX_M4) $(SCION_ONLY))
+	$(call firmware,m4-boot,$(CORTEX_M4) $(BOOT_ONLY))
+	$(call firmware,m4-all,$(CORTEX_M4))
+	tools/firmware-size build-firmware/m4-scion scion 355000
+	tools/firmware-size build-firmware/m4-boot boot 335000
 
 lint:
 	@tools/ensure cryptography protobuf mypy

@@ -4,7 +4,6 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 static struct inputs inputs;
 static certshift_verifier *verifier;
@@ -17,16 +16,6 @@ static void row(const char *name, const char *size, double value, const char *un
 
 static void run_chain(size_t index) {
     verify_host(verifier, inputs.items[1 + 2 * index], &inputs.items[2 + 2 * index]);
-}
-
-static double peak_kib(void) {
-    char line[256];
-    double kib = 0;
-    FILE *status = fopen("/proc/self/status", "r");
-    while (status && fgets(line, sizeof line, status))
-        kib = strncmp(line, "VmHWM:", 6) == 0 ? atof(line + 6) : kib;
-    EXPECT(status && fclose(status) == 0);
-    return kib;
 }
 
 /* First in the process, and with its inputs loaded, so that the peak's growth is the library's. */
@@ -69,6 +58,36 @@ static void scion_messages(void) {
     EXPECT_OK(certshift_scion_store_add_chain(store, request_of(inputs.items[1], &inputs.items[2]), NULL));
     inputs = load("scion-messages");
     row("scion-message", "", measure_one(run_message, CALLS, ROUNDS), "us");
+}
+
+static certshift_scion_message *parsed_messages[CALLS][5];
+
+static void run_segment(size_t index) {
+    struct input segment = inputs.items[index % CALLS];
+    EXPECT_OK(certshift_scion_store_verify_segment(store, segment.data, segment.len, CERTSHIFT_SCION_KIND_SEGMENT, NOW, NULL, NULL));
+}
+
+static void run_five_signatures(size_t index) {
+    for (size_t i = 0; i < 5; i++)
+        EXPECT_OK(certshift_scion_store_verify_message(store, parsed_messages[index % CALLS][i], NULL, 0, 0, NOW, NULL));
+}
+
+/* Beside five messages by the same keys that are parsed already, which is the nearest to five bare signatures. */
+static void scion_segments(void) {
+    struct inputs chains = load("segment-chains"), messages = load("segment-messages");
+    EXPECT_OK(certshift_scion_store_new(1 << 20, 8 << 20, 0, &store));
+    certshift_scion_trc *trc;
+    EXPECT_OK(certshift_scion_trc_parse(chains.items[0].data, chains.items[0].len, &trc));
+    EXPECT_OK(certshift_scion_store_trust_trc(store, trc, NULL));
+    for (size_t i = 0; i < 5; i++)
+        EXPECT_OK(certshift_scion_store_add_chain(store, request_of(chains.items[1 + i], NULL), NULL));
+    for (size_t i = 0; i < 5 * CALLS; i++)
+        EXPECT_OK(certshift_scion_message_parse(messages.items[i].data, messages.items[i].len, &parsed_messages[i / 5][i % 5]));
+    inputs = load("segments");
+    double times[2];
+    measure(2, (job *const[]){run_segment, run_five_signatures}, CALLS, ROUNDS, times);
+    row("scion-segment", "", times[0], "us");
+    row("scion-segment", "", times[0] / times[1], "times five signatures");
 }
 
 static void *run_many(void *unused) {
@@ -144,6 +163,7 @@ int main(int argc, char **argv) {
     row("delta-reconstruct", "", measure_one(run_reconstruction, 10 * CALLS, ROUNDS), "us");
     three_scts();
     scion_messages();
+    scion_segments();
     threads();
     scaling("scaling-1000", "100000", "1000", "100");
     scaling("scaling-10000", "1000000", "10000", "1000");

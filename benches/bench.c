@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 const char *input_folder;
@@ -98,4 +99,14 @@ certshift_scion_store *scion_store_of(struct input root) {
     EXPECT_OK(certshift_scion_store_new(1 << 20, 8 << 20, 0, &store));
     EXPECT_OK(certshift_scion_store_trust_roots(store, root.data, root.len, NULL));
     return store;
+}
+
+double peak_kib(void) {
+    char line[256];
+    double kib = 0;
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status))
+        kib = strncmp(line, "VmHWM:", 6) == 0 ? atof(line + 6) : kib;
+    EXPECT(status && fclose(status) == 0);
+    return kib;
 }

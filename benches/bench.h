@@ -26,6 +26,8 @@ struct inputs load(const char *name);
 typedef void job(size_t index);
 
 double seconds_now(void);
+/* The process's peak of resident memory. */
+double peak_kib(void);
 /* Runs the jobs in turn, `calls` at a time, for a warm-up and `rounds` rounds. Gives each one's
  * median over the rounds of its mean time for a call, in microseconds. */
 void measure(size_t jobs, job *const *runs, size_t calls, size_t rounds, double *microseconds);

@@ -48,6 +48,30 @@ def scaling(count: int) -> dict[str, list[bytes]]:
     return {f"scaling-{count}": [root.encoded, leaf.encoded, leaf.adding({x509.ALT_NAME: names}).encoded, x509.crl(root, entries), roots]}
 
 
+def segments() -> dict[str, list[bytes]]:
+    """A TRC and five chains; segments by those five; and messages by them in turn."""
+    trc, names = scion.base_trc(), [f"1-ff00:0:{110 + number}" for number in range(5)]
+    issuing = scion.ca(trc.certificates[2])
+    signers = [(scion.as_certificate(issuing, name), name) for name in names]
+    return {
+        "segment-chains": [trc.encoded, *(signer.encoded + issuing.encoded for signer, _ in signers)],
+        "segments": [scion.segment([scion.Entry(*signer) for signer in signers]) for _ in range(100)],
+        "segment-messages": [scion.message(*signer, b"%d" % number) for number in range(100) for signer in signers],
+    }
+
+
+def log_entries() -> list[bytes]:
+    """A log's key; a certificate and a precertificate of a real size, each with the rest of its tile's entry."""
+    issuing = x509.ca("CA", None, Key("rsa2048"))
+    names = der.seq(*(x509.host_name(name) for name in (HOST, "example.com", "*.shop.example.com")))
+    leaf = x509.leaf(HOST, issuing, Key("rsa2048")).adding({x509.ALT_NAME: names, "1.2.3": der.octets(bytes(500))})
+    items = [Key().private_pem]
+    for entry in ct.x509_entry(leaf), ct.precert_entry(leaf):
+        hashed = ct.leaf(entry, extensions=ct.leaf_index(0))
+        items += [hashed[2:], ct.tile_leaf(hashed, leaf.encoded, [issuing.encoded] * 2)[len(hashed) - 2 :]]
+    return items
+
+
 def inputs() -> dict[str, list[bytes]]:
     logs, scion_root = [ct.Log(name) for name in "ABC"], scion.root()
     scion_ca = scion.ca(scion_root)
@@ -63,6 +87,8 @@ def inputs() -> dict[str, list[bytes]]:
         "scion-p256-known": chains(scion_root, ((signer, scion_ca) for signer in signers)),
         "scion-messages": [scion.message(signers[0], "1-ff00:0:111", b"%200d" % number) for number in range(COUNT)],
         "delta": [transition.paired_chain(HOST)[2][0].encoded],
+        "log-entries": log_entries(),
+        **segments(),
         **scaling(1000),
         **scaling(10000),
     }

@@ -13,7 +13,7 @@ set(test_environment
 add_test(NAME fixtures COMMAND ${CERTSHIFT_PYTHON} "${CMAKE_CURRENT_SOURCE_DIR}/make_fixtures.py" "${fixtures}")
 set_tests_properties(fixtures PROPERTIES FIXTURES_SETUP files ENVIRONMENT "${test_environment}")
 
-add_library(harness OBJECT harness.c)
+add_library(harness OBJECT harness.c threads.c)
 target_include_directories(harness PUBLIC "${PROJECT_SOURCE_DIR}/include" "${CMAKE_CURRENT_SOURCE_DIR}")
 
 file(GLOB c_tests CONFIGURE_DEPENDS test_*.c)

@@ -1,10 +1,7 @@
 #include "harness.h"
 
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { STACK_BYTES = 128 * 1024, MOST_THREADS = 16 };
 
 struct loaded {
     struct loaded *next;
@@ -16,7 +13,6 @@ struct loaded {
 const char *fixture_folder = "";
 
 static struct loaded *loaded;
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 void check_that(bool holds, const char *what, const char *file, int line) {
     if (holds)
@@ -32,7 +28,7 @@ void check_status(certshift_status got, certshift_status wanted, const char *fil
 }
 
 static struct loaded *load(const char *name) {
-    pthread_mutex_lock(&lock);
+    lock_fixtures(true);
     struct loaded *file = loaded;
     while (file && strcmp(file->name, name) != 0)
         file = file->next;
@@ -52,7 +48,7 @@ static struct loaded *load(const char *name) {
         file->next = loaded;
         loaded = file;
     }
-    pthread_mutex_unlock(&lock);
+    lock_fixtures(false);
     return file;
 }
 
@@ -105,30 +101,6 @@ certshift_request *request_of(const uint8_t *chain, size_t len, int64_t time) {
     certshift_request_add_certs(request, chain, len);
     certshift_request_set_time(request, time);
     return request;
-}
-
-struct job {
-    void (*body)(void *);
-    void *argument;
-};
-
-static void *run_job(void *pointer) {
-    const struct job *job = pointer;
-    job->body(job->argument);
-    return NULL;
-}
-
-void run_threads(size_t count, void (*body)(void *), void *argument) {
-    struct job job = {body, argument};
-    pthread_t threads[MOST_THREADS];
-    pthread_attr_t small;
-    CHECK(count <= MOST_THREADS && pthread_attr_init(&small) == 0);
-    CHECK(pthread_attr_setstacksize(&small, STACK_BYTES) == 0);
-    for (size_t i = 0; i < count; i++)
-        CHECK(pthread_create(&threads[i], &small, run_job, &job) == 0);
-    for (size_t i = 0; i < count; i++)
-        CHECK(pthread_join(threads[i], NULL) == 0);
-    pthread_attr_destroy(&small);
 }
 
 void free_fixtures(void) {

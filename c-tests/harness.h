@@ -21,6 +21,7 @@ struct blob {
 struct blob fixture(const char *name);
 extern const char *fixture_folder;
 void free_fixtures(void);
+void lock_fixtures(bool locking);
 /* A fixture as the two arguments that the library takes. */
 #define FIXTURE(name) fixture(name).data, fixture(name).len
 #define TEXT(literal) (const uint8_t *)(literal), strlen(literal)

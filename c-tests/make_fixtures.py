@@ -365,6 +365,13 @@ def tiled_log():
     return {"tiled-" + path.replace("/", "-")[:20]: content for path, content in files.items()}
 
 
+def boot():
+    first, second = (replace(root, alt_key=Key("ml-dsa-44")) for root in transition.generations(2))
+    files = {"root-1.der": first.encoded, "root-2.der": second.encoded, **transition.signed_image(second)}
+    files["stripped.der"] = replace(x509.leaf("a.test", second), alt_signed=False).encoded
+    return {f"boot-{name}": content for name, content in files.items()}
+
+
 def stored():
     return {path.name: path.read_bytes() for path in (Path(__file__).parent / "stored").iterdir()}
 
@@ -372,6 +379,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, boot, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

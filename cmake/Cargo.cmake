@@ -1,7 +1,11 @@
 # Drives cargo, and defines certshift::shared (also certshift::certshift) and certshift::static.
 
 include("${CMAKE_CURRENT_LIST_DIR}/FindCargo.cmake")
-set(CERTSHIFT_CARGO_PROFILE release CACHE STRING "Cargo profile: release, small or dev")
+set(usual_profile release)
+if(NOT CERTSHIFT_STD)
+  set(usual_profile firmware)
+endif()
+set(CERTSHIFT_CARGO_PROFILE ${usual_profile} CACHE STRING "Cargo profile: release, small, dev or firmware")
 set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
 set(CERTSHIFT_RUSTC "" CACHE FILEPATH "A rustc other than cargo's own, such as one that has the target")
@@ -13,11 +17,35 @@ set(certshift_static_file "${PROJECT_BINARY_DIR}/libcertshift.a")
 set(certshift_static_flags -lpthread -ldl -lm -Wl,--gc-sections)
 
 string(REPLACE ";" "," feature_list "${certshift_features}")
-set(cargo_arguments --locked --lib --crate-type cdylib,staticlib
+set(cargo_arguments --locked --lib
     --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${CERTSHIFT_CARGO_TARGET_DIR}"
     --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
-set(rustc_arguments -Clink-arg=-Wl,-soname,${certshift_soname})
+set(rustc_arguments ${certshift_left_out})
 set(cargo_environment "")
+set(cargo "${CERTSHIFT_CARGO}")
+if(CERTSHIFT_STD)
+  list(APPEND cargo_arguments --crate-type cdylib,staticlib)
+  list(APPEND rustc_arguments -Clink-arg=-Wl,-soname,${certshift_soname})
+else()
+  set(certshift_shared_file "")
+  set(certshift_static_flags -Wl,--gc-sections)
+  list(APPEND cargo_arguments --crate-type staticlib)
+  # SHA-2 with its rounds in a loop is a tenth of the size.
+  list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} --cfg=bare_metal --cfg=sha2_backend=\"soft\" --cfg=sha2_backend_soft=\"compact\"")
+  if(NOT CERTSHIFT_RUST_TARGET OR CERTSHIFT_RUST_TARGET MATCHES "^x86_64")
+    # LLVM shares repeated code by default only on ARM and RISC-V.
+    list(APPEND rustc_arguments -Cllvm-args=-enable-machine-outliner=always)
+  endif()
+  if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)
+    include("${CMAKE_CURRENT_LIST_DIR}/FindRustTarget.cmake")
+    set(cargo "${certshift_toolchain}/cargo")
+    list(APPEND cargo_environment "RUSTC=${certshift_toolchain}/rustc")
+    if(certshift_from_source)
+      list(APPEND cargo_environment RUSTC_BOOTSTRAP=1)
+      list(APPEND cargo_arguments -Zbuild-std=core,alloc)
+    endif()
+  endif()
+endif()
 if(CERTSHIFT_RUSTC)
   list(APPEND cargo_environment "RUSTC=${CERTSHIFT_RUSTC}")
 endif()
@@ -36,24 +64,29 @@ string(REGEX REPLACE "^dev$" debug profile_folder ${CERTSHIFT_CARGO_PROFILE})
 # Cargo knows best what is stale, so it always runs; the files change only when its output does.
 add_custom_target(certshift-cargo ALL
   COMMAND ${CMAKE_COMMAND} -E env ${cargo_environment}
-          ${CERTSHIFT_CARGO} rustc ${cargo_arguments} -- ${rustc_arguments}
+          ${cargo} rustc ${cargo_arguments} -- ${rustc_arguments}
   COMMAND ${CMAKE_COMMAND}
           "-DFROM=${CERTSHIFT_CARGO_TARGET_DIR}/${CERTSHIFT_RUST_TARGET}/${profile_folder}"
           "-DSHARED=${certshift_shared_file}" "-DSTATIC=${certshift_static_file}"
           "-DHEADER=${PROJECT_SOURCE_DIR}/include/certshift.h"
           "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}"
           -P "${CMAKE_CURRENT_LIST_DIR}/CollectLibraries.cmake"
-  BYPRODUCTS "${certshift_shared_file}" "${certshift_static_file}"
+  BYPRODUCTS ${certshift_shared_file} "${certshift_static_file}"
   USES_TERMINAL VERBATIM)
 
-add_library(certshift::shared SHARED IMPORTED GLOBAL)
-set_target_properties(certshift::shared PROPERTIES
-  IMPORTED_LOCATION "${certshift_shared_file}" IMPORTED_SONAME ${certshift_soname})
 add_library(certshift::static STATIC IMPORTED GLOBAL)
 set_target_properties(certshift::static PROPERTIES
   IMPORTED_LOCATION "${certshift_static_file}" INTERFACE_LINK_LIBRARIES "${certshift_static_flags}")
-foreach(library certshift::shared certshift::static)
+set(libraries certshift::static)
+if(CERTSHIFT_STD)
+  add_library(certshift::shared SHARED IMPORTED GLOBAL)
+  set_target_properties(certshift::shared PROPERTIES
+    IMPORTED_LOCATION "${certshift_shared_file}" IMPORTED_SONAME ${certshift_soname})
+  list(PREPEND libraries certshift::shared)
+endif()
+foreach(library ${libraries})
   target_include_directories(${library} INTERFACE "${PROJECT_SOURCE_DIR}/include")
   add_dependencies(${library} certshift-cargo)
 endforeach()
-add_library(certshift::certshift ALIAS certshift::shared)
+list(GET libraries 0 usual_library)
+add_library(certshift::certshift ALIAS ${usual_library})

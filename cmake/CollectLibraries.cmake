@@ -5,18 +5,22 @@
 
 file(SHA256 "${FROM}/libcertshift.a" archive_hash)
 file(SHA256 "${HEADER}" header_hash)
-if(EXISTS "${STATIC}.inputs" AND EXISTS "${STATIC}" AND EXISTS "${SHARED}")
+if(EXISTS "${STATIC}.inputs" AND EXISTS "${STATIC}" AND (NOT SHARED OR EXISTS "${SHARED}"))
   file(READ "${STATIC}.inputs" previous)
   if(previous STREQUAL "${archive_hash}${header_hash}")
     return()
   endif()
 endif()
 
-file(REMOVE "${SHARED}" "${STATIC}")
-configure_file("${FROM}/libcertshift.so" "${SHARED}" COPYONLY)
-string(REGEX REPLACE "\\.[0-9]+$" "" link "${SHARED}")
-get_filename_component(soname "${SHARED}" NAME)
-file(CREATE_LINK "${soname}" "${link}" SYMBOLIC)
+file(REMOVE "${STATIC}")
+# There is none without the standard library.
+if(SHARED)
+  file(REMOVE "${SHARED}")
+  configure_file("${FROM}/libcertshift.so" "${SHARED}" COPYONLY)
+  string(REGEX REPLACE "\\.[0-9]+$" "" link "${SHARED}")
+  get_filename_component(soname "${SHARED}" NAME)
+  file(CREATE_LINK "${soname}" "${link}" SYMBOLIC)
+endif()
 
 file(READ "${HEADER}" header)
 string(REGEX MATCHALL "certshift_[a-z0-9_]+\\(" functions "${header}")
@@ -29,6 +33,10 @@ set(object "${folder}/certshift.o")
 # Section groups are resolved now: the final link would merge them with another library's.
 execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
   "${LINKER}" -r --force-group-allocation ${roots} "${FROM}/libcertshift.a" -o "${object}")
+if(NOT SHARED)
+  # Nothing unwinds, and the tables for it are a sixth of the size.
+  list(APPEND keep --remove-section=.eh_frame)
+endif()
 execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
   "${OBJCOPY}" ${keep} --remove-section=.llvmbc --remove-section=.llvmcmd "${object}")
 execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND "${AR}" rcs "${STATIC}" "${object}")

@@ -14,7 +14,7 @@ function(certshift_install_pkgconfig name description requires)
   install(FILES "${PROJECT_BINARY_DIR}/${name}.pc" DESTINATION "${pkgconfig_folder}")
 endfunction()
 
-install(FILES include/certshift.h include/certshift.hpp TYPE INCLUDE)
+install(FILES include/certshift.h include/certshift.hpp include/certshift_host.h TYPE INCLUDE)
 # As code, since install(FILES) wants each file to be the only output of its rule.
 install(CODE "
   set(folder \"${CMAKE_INSTALL_LIBDIR}\")

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 static const char USAGE[] =
     "usage: ct_monitor [options] URL LOG-PUBLIC-KEY STATE-FILE\n"
@@ -55,25 +56,24 @@ static void set_state_path(struct job *job, const char *path, const char *name) 
         usage_error();
 }
 
-/* Says whether a listed log is worth following: browsers take its SCTs, or will. */
+/* Says whether a listed log is worth following: browsers take its SCTs, or it has been followed so far. */
 static bool plan_job(struct job *job, const char *directory) {
-    const char *state = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_STATE);
-    job->is_live = state && (strcmp(state, "usable") == 0 || strcmp(state, "qualified") == 0);
-    if (!job->is_live && !(state && strcmp(state, "readonly") == 0))
-        return false;
-    /* A log whose certificates have all expired may stop before the list says so. */
-    int64_t end;
-    if (certshift_ct_log_interval(job->log, NULL, &end) && end < time(NULL))
-        return false;
-    job->url = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_URL);
-    job->origin = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_ORIGIN);
-    if (!job->url)
-        job->url = "(a log without an address)";
     char name[2 * CERTSHIFT_HASH_SIZE + 2] = "/";
     for (size_t i = 0; i < CERTSHIFT_HASH_SIZE; i++)
         snprintf(name + 1 + 2 * i, 3, "%02x", certshift_ct_log_id(job->log)[i]);
     set_state_path(job, directory, name);
-    return true;
+    job->url = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_URL);
+    job->origin = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_ORIGIN);
+    if (!job->url)
+        job->url = "(a log without an address)";
+
+    /* A log whose certificates have all expired may stop before the list says so. */
+    int64_t end;
+    const char *state = certshift_ct_log_text(job->log, CERTSHIFT_CT_LOG_STATE);
+    if (!state || (certshift_ct_log_interval(job->log, NULL, &end) && end < time(NULL)))
+        state = "";
+    job->is_live = strcmp(state, "usable") == 0 || strcmp(state, "qualified") == 0;
+    return job->is_live || strcmp(state, "readonly") == 0 || access(job->state_path, F_OK) == 0;
 }
 
 /* Each log has a thread, so that a slow one holds up no other. */
@@ -129,7 +129,7 @@ int main(int argc, char **argv) {
     static const struct option OPTIONS[] = {
         {"domain", 1, NULL, 'd'}, {"domains", 1, NULL, 'D'}, {"from", 1, NULL, 'f'},     {"origin", 1, NULL, 'o'},
         {"json", 0, NULL, 'j'},   {"interval", 1, NULL, 'i'}, {"max-age", 1, NULL, 'm'}, {"contact", 1, NULL, 'c'},
-        {"audit", 0, NULL, 'a'},  {"ct-logs", 1, NULL, 'l'},  {NULL, 0, NULL, 0}};
+        {"audit", 0, NULL, 'a'},  {"ct-logs", 1, NULL, 'l'},  {"help", 0, NULL, 'h'},   {NULL, 0, NULL, 0}};
     certshift_ct_logs *logs = certshift_ct_logs_new();
     const char *origin = NULL, *from = NULL;
     const struct file *list;
@@ -151,11 +151,14 @@ int main(int argc, char **argv) {
             must(certshift_ct_logs_add_list(logs, list->data, list->len));
             settings.many_logs = true;
             break;
+        case 'h': fputs(USAGE, stdout); exit(0);
         default: usage_error();
         }
     }
     if (argc - optind != (settings.many_logs ? 1 : 3) || (settings.many_logs && origin) || (settings.audit && (settings.domains || from)))
         usage_error();
+    /* If it were closed, the matches would go to whichever file took its place. */
+    sync_output();
     from = from ? from : settings.many_logs ? "end" : "0";
     settings.from = strcmp(from, "end") == 0 ? CERTSHIFT_CT_END : number(from);
 

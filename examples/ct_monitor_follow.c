@@ -4,6 +4,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -19,6 +21,8 @@ struct follower {
     certshift_ct_monitor *monitor; /* Only one of these two is there. */
     certshift_ct_auditor *auditor;
     bool is_new;
+    int lock; /* Until there is state, it holds "-" after a first try, and then where to start. */
+    bool was_tried;
     double saved_at;
 };
 
@@ -32,6 +36,13 @@ static bool succeeds(struct job *job, certshift_status status) {
     return status == CERTSHIFT_OK || fail(job, certshift_status_name(status), certshift_last_error());
 }
 
+static bool sync_directory_of(char *path) {
+    int directory = open(dirname(path), O_RDONLY);
+    bool synced = directory >= 0 && fsync(directory) == 0;
+    close(directory);
+    return synced;
+}
+
 /* Through a rename, so that a crash leaves the old state or the new. */
 static bool save(struct follower *self) {
     certshift_buffer *state;
@@ -43,9 +54,10 @@ static bool save(struct follower *self) {
     const uint8_t *data = certshift_buffer_data(state, &len);
     snprintf(temporary, sizeof temporary, "%s.new", self->job->state_path);
     int file = open(temporary, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-    bool saved = file >= 0 && write(file, data, len) == (ssize_t)len && fsync(file) == 0 && rename(temporary, self->job->state_path) == 0;
+    bool saved = file >= 0 && write(file, data, len) == (ssize_t)len && fsync(file) == 0 && rename(temporary, self->job->state_path) == 0 &&
+                 sync_directory_of(temporary) && ftruncate(self->lock, 0) == 0;
     if (!saved)
-        fail(self->job, temporary, strerror(errno));
+        fail(self->job, self->job->state_path, strerror(errno));
     close(file);
     certshift_buffer_free(state);
     self->saved_at = seconds_now();
@@ -68,8 +80,8 @@ static bool load(struct follower *self) {
     return loaded;
 }
 
-/* Says whether to try a step again, and frees its report. Only signed evidence is sure to be the log's
- * fault. Anything else may be a reply that was cut off, or a server that lags. */
+/* Says whether to try a step again, and frees its report. Heads that contradict each other are the
+ * log's fault. Anything else may be a reply that was cut off, or a server that lags. */
 static bool try_again(struct follower *self, certshift_status status, certshift_report *report, unsigned *tries) {
     size_t evidence = certshift_report_evidence_count(report);
     bool is_final = (evidence > 0 && status != CERTSHIFT_PROOF_INVALID) || status == CERTSHIFT_INVALID_ARGUMENT || self->client.gave_up;
@@ -86,13 +98,34 @@ static bool try_again(struct follower *self, certshift_status status, certshift_
     return again;
 }
 
+static void note_start(struct follower *self, const char *text) {
+    if (pwrite(self->lock, text, strlen(text), 0) < 0 || fsync(self->lock) != 0)
+        fail(self->job, "the lock file", strerror(errno));
+}
+
+/* The log's end is where it was first seen, even if that run got no further. */
+static uint64_t start_index(struct follower *self, uint64_t size) {
+    char text[24] = "";
+    if (settings.from != CERTSHIFT_CT_END)
+        return settings.from;
+    if (pread(self->lock, text, sizeof text - 1, 0) > 0 && text[0] != '-' && strtoull(text, NULL, 10) < size)
+        return strtoull(text, NULL, 10);
+    snprintf(text + 1, sizeof text - 1, "%" PRIu64, size);
+    if (text[0] == '-') {
+        note_start(self, text + 1);
+        if (self->was_tried)
+            fail(self->job, "it was down when first tried, so what it took since is not searched; watching starts at", text + 1);
+    }
+    return size;
+}
+
 static certshift_status take_head(struct follower *self, certshift_report **report) {
     certshift_ct_head *head;
     *report = NULL;
     certshift_status status = certshift_ct_reader_head(self->reader, &head);
     if (status == CERTSHIFT_OK)
         status = self->auditor  ? certshift_ct_auditor_follow(self->auditor, self->reader, head, report)
-                 : self->is_new ? certshift_ct_monitor_start_at(self->monitor, self->reader, head, settings.from, report)
+                 : self->is_new ? certshift_ct_monitor_start_at(self->monitor, self->reader, head, start_index(self, certshift_ct_head_size(head)), report)
                                 : certshift_ct_monitor_follow(self->monitor, self->reader, head, report);
     certshift_ct_head_free(head);
     self->is_new = self->is_new && status != CERTSHIFT_OK;
@@ -145,12 +178,16 @@ static void catch_up(struct follower *self) {
     certshift_status status;
     certshift_report *report;
     unsigned tries = 0;
-    self->client.gave_up = false;
+    if (seconds_now() < self->client.not_before)
+        return;
+    self->client.gave_up = self->job->failed = false;
+    if (self->is_new && !(self->was_tried = lseek(self->lock, 0, SEEK_END) > 0))
+        note_start(self, "-");
     do
         status = take_head(self, &report);
     while (try_again(self, status, report, &tries));
     int64_t fetched_at = time(NULL);
-    if (status != CERTSHIFT_OK || !save(self) || (self->monitor && !read_entries(self)))
+    if (status != CERTSHIFT_OK || !save(self) || (self->monitor && !read_entries(self)) || self->job->failed)
         return;
     /* The newest head that is known, since a cache may have served an older one. */
     const certshift_ct_head *head = self->auditor ? certshift_ct_auditor_head(self->auditor) : certshift_ct_monitor_head(self->monitor);
@@ -160,10 +197,10 @@ static void catch_up(struct follower *self) {
 }
 
 /* Keeps a second monitor, such as the timer's next run, from the same state. */
-static bool lock_state(struct job *job) {
+static bool lock_state(struct job *job, int *lock) {
     char path[sizeof job->state_path + 5];
     snprintf(path, sizeof path, "%s.lock", job->state_path);
-    int file = open(path, O_WRONLY | O_CREAT, 0666);
+    int file = *lock = open(path, O_RDWR | O_CREAT, 0666);
     if (file < 0)
         return fail(job, path, strerror(errno));
     return fcntl(file, F_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0 || fail(job, job->state_path, "another monitor is using it");
@@ -174,7 +211,7 @@ void *follow_log(void *context) {
     struct follower self = {.job = job};
     if (!client_open(&self.client, job->url))
         fail(job, job->url, "libcurl does not start, or this is no http or https URL");
-    else if (lock_state(job) && load(&self) && succeeds(job, certshift_ct_reader_new(job->log, job->origin, client_fetch, &self.client, &self.reader)))
+    else if (lock_state(job, &self.lock) && load(&self) && succeeds(job, certshift_ct_reader_new(job->log, job->origin, client_fetch, &self.client, &self.reader)))
         for (catch_up(&self); settings.interval > 0; catch_up(&self))
             sleep((unsigned)settings.interval);
     certshift_ct_reader_free(self.reader);

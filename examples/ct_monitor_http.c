@@ -85,8 +85,10 @@ bool client_fetch(void *context, const char *path, const uint8_t **body, size_t 
 
         /* libcurl reads both forms of Retry-After: seconds, and a date. */
         curl_easy_getinfo(client->curl, CURLINFO_RETRY_AFTER, &wait);
-        if (wait > LONGEST_WAIT_SECONDS)
+        if (wait > LONGEST_WAIT_SECONDS) {
+            client->not_before = seconds_now() + (double)wait;
             break;
+        }
         if (wait > 0) {
             waits++;
             pause_for((double)wait);

@@ -100,7 +100,7 @@ void print_entry(const struct job *job, const certshift_ct_entry *entry, const c
 }
 
 void print_summary(const struct job *job, uint64_t size) {
-    FILE *out = settings.json ? stderr : stdout;
+    FILE *out = settings.json || settings.domains ? stderr : stdout;
     start_line(out, job);
     fprintf(out, "%s %" PRIu64 " entries", settings.audit ? "consistent up to" : "verified", size);
     end_line(out);

@@ -2909,7 +2909,8 @@ certshift_status certshift_ct_monitor_update(certshift_ct_monitor *monitor,
 
 /**
  * Takes the entries of a get-entries reply or a data tile, however few. With the last one wanted
- * it compares the roots, and only then are they confirmed.
+ * it compares the roots, and only then are they confirmed. Entries that were not wanted are
+ * ignored, and never proved.
  *
  * Statuses: PROOF_INVALID, with the heads as evidence, or with the head and an entry that is
  * newer than it or has another leaf_index; CT_PENDING if none is wanted.

@@ -3,6 +3,7 @@
 
 use crate::crypto::Hash;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::wire::Reader;
 
 /// One kind of stored state: its tag, and its name in messages.

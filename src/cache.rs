@@ -1,11 +1,12 @@
 //! A map that threads share, within a memory budget. What was used least recently goes first.
 
-use std::borrow::Borrow;
-use std::hash::Hash;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use core::borrow::Borrow;
+use core::hash::Hash;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::platform::ForkSafeLock;
 use crate::platform::HashMap;
+use crate::prelude::*;
 
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;
@@ -14,7 +15,7 @@ const SLOT_BYTES: usize = 384;
 struct Slot<V> {
     value: V,
     bytes: usize,
-    used: AtomicU64,
+    used: AtomicUsize,
 }
 
 /// What the lock guards.
@@ -22,7 +23,7 @@ struct State<K, V> {
     slots: HashMap<K, Slot<V>>,
     bytes: usize,
     /// Counts insertions, so that readers have nothing to contend for.
-    clock: u64,
+    clock: usize,
 }
 
 impl<K, V> Default for State<K, V> {
@@ -74,8 +75,8 @@ impl<K: Hash + Eq, V> Cache<K, V> {
             // An eighth more than is needed, so that sorting is rare.
             state.shrink_to((self.budget - bytes) / 8 * 7);
         }
-        let used = AtomicU64::new(state.clock);
-        state.clock += 1;
+        let used = AtomicUsize::new(state.clock);
+        state.clock = state.clock.wrapping_add(1);
         state.bytes += bytes;
         state.slots.insert(key, Slot { value, bytes, used });
     }

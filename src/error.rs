@@ -1,46 +1,75 @@
 //! A status with the sentence that explains it.
 
-use std::borrow::Cow;
-use std::fmt::Display;
+use alloc::borrow::Cow;
+use core::fmt::Display;
+use core::ops::Deref;
 
+use crate::prelude::*;
 pub(crate) use crate::status::Status;
 
 /// The result of nearly every function here.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T> = core::result::Result<T, Error>;
 
 /// Why a call failed or a check rejected: a status for programs, and a message for people.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error {
+pub struct Fault {
     pub status: Status,
-    /// A constant message is not copied, so that some calls can fail without allocating.
     pub message: Cow<'static, str>,
+}
+
+/// A `Fault` behind a pointer. Every `?` copies one, so its size shows in the size of the code.
+#[derive(Clone, Debug)]
+pub enum Error {
+    /// From `constant_error!`, so that some calls can fail without allocating.
+    Constant(&'static Fault),
+    Made(Box<Fault>),
+}
+
+impl Deref for Error {
+    type Target = Fault;
+
+    fn deref(&self) -> &Fault {
+        match self {
+            Self::Constant(fault) => fault,
+            Self::Made(fault) => fault,
+        }
+    }
+}
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
 }
 
 impl Error {
     #[cold]
-    pub fn new(status: Status, message: std::fmt::Arguments) -> Self {
+    #[inline(never)]
+    pub fn new(status: Status, message: core::fmt::Arguments) -> Self {
         let message = message.as_str().map_or_else(|| message.to_string().into(), Cow::Borrowed);
-        Self { status, message }
+        Self::Made(Box::new(Fault { status, message }))
     }
 
     /// Names the object that the error is about.
-    #[cold]
     pub fn within(self, object: impl Display) -> Self {
+        self.within_any(&object)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn within_any(self, object: &dyn Display) -> Self {
         Self::new(self.status, format_args!("{object}: {}", self.message))
     }
 
     /// For a search that goes on after a failed attempt. Running into a limit is no such failure:
     /// what was left unread might have changed the verdict, so it ends the whole verification.
-    pub fn unless_fatal(self) -> std::result::Result<Self, Fatal> {
+    pub fn unless_fatal(self) -> core::result::Result<Self, Fatal> {
         if self.status == Status::LimitExceeded { Err(Fatal(self)) } else { Ok(self) }
     }
 
     /// Gives the error another status, if it now has `from`.
-    pub fn recast(mut self, from: Status, to: Status) -> Self {
-        if self.status == from {
-            self.status = to;
-        }
-        self
+    pub fn recast(self, from: Status, to: Status) -> Self {
+        if self.status == from { Self::new(to, format_args!("{}", self.message)) } else { self }
     }
 }
 
@@ -67,6 +96,19 @@ impl<T> Within<T> for Result<T> {
     fn within(self, object: impl Display) -> Result<T> {
         self.map_err(|error| error.within(object))
     }
+}
+
+macro_rules! constant_error {
+    ($status:ident, $message:expr) => {
+        $crate::error::Error::Constant(
+            &const {
+                $crate::error::Fault {
+                    status: $crate::error::Status::$status,
+                    message: alloc::borrow::Cow::Borrowed($message),
+                }
+            },
+        )
+    };
 }
 
 macro_rules! error {

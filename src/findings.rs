@@ -1,8 +1,9 @@
 //! Broken rules and warnings, each under a stable name.
 
-use std::fmt::Arguments;
+use core::fmt::Arguments;
 
 use crate::error::{Error, Result, Status};
+use crate::prelude::*;
 
 /// A stable name for programs, and a sentence for people.
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! A hash of trust and options, by which two processes can tell that they judge alike.
 
+use crate::prelude::*;
 use sha2::{Digest, Sha256};
 
 /// Takes its parts with their lengths, so that no two sequences of them give the same input.

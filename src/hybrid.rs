@@ -11,6 +11,7 @@ use crate::crypto::{Algorithm, AlgorithmId, KeyInfo, PublicKey, Scheme};
 use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::input::Kind;
+use crate::prelude::*;
 use crate::x509::{Certificate, Field, Signed, Splice};
 
 pub const ALT_KEY: &[u8] = oid!("2.5.29.72");

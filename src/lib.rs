@@ -1,6 +1,13 @@
 //! certshift: checks for hybrid and paired certificates, root rollover, Certificate Transparency
 //! and the SCION PKI. Only the C ABI is public; docs/architecture.md describes the layers.
 
+#![no_std]
+
+#[macro_use]
+extern crate alloc;
+#[cfg(not(bare_metal))]
+extern crate std;
+
 #[macro_use]
 mod error;
 
@@ -27,6 +34,7 @@ mod limits;
 mod merkle;
 mod path;
 mod platform;
+mod prelude;
 mod report;
 mod revocation;
 mod rollover;

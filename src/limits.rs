@@ -31,7 +31,7 @@ impl Budget {
         Self { limit, spent: 0 }
     }
 
-    pub fn spend(&mut self, amount: usize) -> std::result::Result<(), Fatal> {
+    pub fn spend(&mut self, amount: usize) -> core::result::Result<(), Fatal> {
         self.spent = self.spent.saturating_add(amount);
         self.limit.check(self.spent).map_err(Fatal)
     }

@@ -3,7 +3,7 @@
 //! A root carries the hash of the key that will follow it. A self-signed certificate for that key
 //! is then trusted in its place, wherever it came from. Section numbers here are that RFC's.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use der::DecodeValue;
 use der::asn1::OctetStringRef;
@@ -14,6 +14,7 @@ use crate::crypto::{AlgorithmId, Hash};
 use crate::error::{Result, Status, Within};
 use crate::features;
 use crate::limits;
+use crate::prelude::*;
 use crate::text::hex;
 use crate::x509::Certificate;
 

@@ -1,7 +1,7 @@
 //! A small CA for unit tests. Keys are P-256, and all dates are years.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::asn1::oid::from_dotted;
 use crate::asn1::tag::{self, constructed};
@@ -9,6 +9,7 @@ use crate::asn1::write::{bit_string, element, oid, sequence, unsigned};
 use crate::crypto::{Scheme, Signer, private_key};
 use crate::error::{Status, status_of};
 use crate::input::Kind;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::verifier::{Builder, Request};
 use crate::x509::{Certificate, Item, oids};

@@ -1,6 +1,7 @@
 //! Bytes from outside, made safe to print.
 
-use std::fmt::Write;
+use crate::prelude::*;
+use core::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 

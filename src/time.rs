@@ -1,11 +1,12 @@
 //! Instants, as certificates, logs and callers give them.
 
-use std::fmt;
-use std::time::Duration;
+use core::fmt;
+use core::time::Duration;
 
 use der::DateTime;
 
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::quote;
 
 pub const DAY: i64 = 86_400;
@@ -27,7 +28,7 @@ impl Time {
         crate::platform::clock_millis()
             .filter(|millis| (0..=Self::NEVER.0).contains(millis))
             .map(Self)
-            .ok_or_else(|| error!(InvalidArgument, "the system clock is not set; give the time"))
+            .ok_or_else(|| error!(InvalidArgument, "there is no clock, or it is not set; give the time"))
     }
 
     pub fn from_seconds(seconds: i64) -> Result<Self> {

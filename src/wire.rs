@@ -1,6 +1,7 @@
 //! Big-endian numbers and length-prefixed bytes, as TLS writes them (RFC 5246 4).
 
 use crate::error::Result;
+use crate::prelude::*;
 
 /// A cursor over such bytes. `what` names them in messages.
 pub struct Reader<'a> {
@@ -26,7 +27,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn take_rest(&mut self) -> &'a [u8] {
-        std::mem::take(&mut self.rest)
+        core::mem::take(&mut self.rest)
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {

@@ -139,7 +139,7 @@ mod tests {
             (b"\x30\x03\x02\x01\x01", "second is missing"),
             (b"\x30\x08\x02\x01\x01\x01\x01\xff\x05\0", "the pair has 2 unexpected bytes"),
         ] {
-            let message = read(bytes).unwrap_err().message;
+            let message = read(bytes).unwrap_err().message.clone();
             assert!(message.starts_with(start), "{message}");
         }
     }

@@ -8,6 +8,7 @@ use super::element::Element;
 use super::field::Named;
 use crate::error::Result;
 use crate::limits;
+use crate::prelude::*;
 
 /// An iterator over the items of a list, which ends after its first error. `der`'s own lists copy
 /// every item, which a CRL of millions cannot afford, and refuse a SET that is out of order.

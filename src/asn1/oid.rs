@@ -3,6 +3,7 @@
 use der::{DecodeValue, ErrorKind, FixedTag, Header, Reader, Tag};
 
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::{hex, quote};
 
 /// The content bytes of an identifier, as a constant that patterns can match. It is named as in

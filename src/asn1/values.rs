@@ -89,6 +89,7 @@ impl Tagged for Time {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::prelude::*;
 
     #[test]
     fn two_digit_years_turn_at_1950() {

@@ -6,6 +6,7 @@ use der::{DateTime, Encode, Length};
 
 use super::tag;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::time::Time;
 
 /// The element with this tag whose content is `parts`, one after another.

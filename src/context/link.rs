@@ -1,6 +1,6 @@
 //! A link is an issuer and a certificate or CRL that it signed.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::crypto::Scheme;
 use crate::error::{Error, Result, Status};

@@ -7,7 +7,7 @@ mod link;
 mod ocsp;
 mod pool;
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 pub use link::{Check, Link, LinkCheck, Origin};
 pub use ocsp::{Responses, Stapling};
@@ -16,6 +16,7 @@ pub use pool::{CrlStore, Crls, Pool, Store};
 use crate::error::Fatal;
 use crate::limits::{self, Budget};
 use crate::platform::HashMap;
+use crate::prelude::*;
 use crate::x509::{Certificate, Crl, Name, OcspResponse};
 
 /// A certificate and its issuers, in that order.
@@ -41,7 +42,7 @@ pub struct Context<'a> {
 
 /// Tells objects apart within one verification, which borrows them all.
 pub fn address<T>(object: &T) -> usize {
-    std::ptr::from_ref(object).addr()
+    core::ptr::from_ref(object).addr()
 }
 
 impl<'a> Context<'a> {

@@ -1,9 +1,10 @@
 //! The OCSP responses that came with a request.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::prelude::*;
 use crate::x509::OcspResponse;
 
 /// Whether a TLS server was asked to staple a response, and what follows if it did not.

@@ -1,10 +1,11 @@
 //! Certificates and CRLs, indexed by name.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 
 use crate::error::Result;
 use crate::limits;
+use crate::prelude::*;
 use crate::x509::{Certificate, Crl, Name};
 
 /// Objects by the normal form of a name.

@@ -1,6 +1,6 @@
 //! Signature algorithms, from their identifiers.
 
-use std::fmt;
+use core::fmt;
 
 use der::DecodeValue;
 
@@ -8,6 +8,7 @@ use super::{AlgorithmId, Hash, Scheme};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{NULL, decode, tag, write};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::quote;
 
 /// RSASSA-PSS-params (RFC 4055 3.1). The hash and the mask default to SHA-1.

@@ -10,6 +10,7 @@ use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Scheme, rust_crypto};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::{features, limits};
 
 /// Room for the key's bits and for what AWS-LC parses from them.

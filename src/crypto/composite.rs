@@ -7,6 +7,7 @@ use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Hash, Scheme, traditional};
 use crate::error::Result;
+use crate::prelude::*;
 
 const PREFIX: &[u8] = b"CompositeAlgorithmSignatures2025";
 

@@ -7,9 +7,13 @@ use super::Algorithm;
 use super::family::Curve;
 use super::tables::Table;
 use super::verify::{Preparation, Verify};
+use crate::features;
+use crate::prelude::*;
 
 /// Building a table costs about as much as it saves over this many signatures.
-const TABLE_REPAID_AFTER: u32 = 16;
+const TABLE_REPAID_AFTER: u32 = 24;
+/// Firmware has no room for them, and the generator's would never be freed.
+const HAS_TABLES: bool = features::STD.built;
 
 macro_rules! verify_on {
     ($($module:ident::$curve:ident),*) => {$(
@@ -22,11 +26,11 @@ macro_rules! verify_on {
             }
 
             fn preparation(&self) -> Option<Preparation> {
-                Some(Preparation { bytes: Table::<$module::$curve>::BYTES, repaid_after: TABLE_REPAID_AFTER })
+                HAS_TABLES.then_some(Preparation { bytes: Table::<$module::$curve>::BYTES, repaid_after: TABLE_REPAID_AFTER })
             }
 
             fn prepare(&self) -> Option<Box<dyn Verify>> {
-                Some(Box::new(Table::<$module::$curve>::of(*self.as_affine())))
+                HAS_TABLES.then(|| Box::new(Table::<$module::$curve>::of(*self.as_affine())) as _)
             }
         }
 
@@ -51,8 +55,15 @@ pub fn decode(curve: Curve, point: &[u8]) -> Option<Box<dyn Verify>> {
     // RFC 5480 2.2 has only the compressed and the uncompressed form.
     let [2..=4, ..] = point else { return None };
     Some(match curve {
-        Curve::P256 => Box::new(p256::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?),
-        Curve::P384 => Box::new(p384::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?),
-        Curve::P521 => Box::new(p521::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?),
+        Curve::P256 if features::P256.built => {
+            Box::new(p256::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?)
+        }
+        Curve::P384 if features::P384.built => {
+            Box::new(p384::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?)
+        }
+        Curve::P521 if features::P521.built => {
+            Box::new(p521::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?)
+        }
+        _ => return None,
     })
 }

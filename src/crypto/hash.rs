@@ -20,7 +20,7 @@ pub struct Digest {
     length: usize,
 }
 
-impl std::ops::Deref for Digest {
+impl core::ops::Deref for Digest {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
@@ -52,7 +52,7 @@ impl Hash {
         }
     }
 
-    pub fn c_name(self) -> &'static std::ffi::CStr {
+    pub fn c_name(self) -> &'static core::ffi::CStr {
         match self {
             Self::Sha256 => c"sha256",
             Self::Sha384 => c"sha384",

@@ -4,6 +4,7 @@ use super::rust_crypto::decode;
 use super::verify::{Preparation, Verify, invalid};
 use super::{Algorithm, KeyInfo, Scheme};
 use crate::error::{Result, Status};
+use crate::prelude::*;
 
 /// A key that is decoded, checked, and ready to verify.
 pub struct PublicKey {
@@ -22,7 +23,9 @@ impl PublicKey {
         let restriction =
             restricted.then(|| Algorithm::from_pss_parameters(info.algorithm.parameters)).transpose()?;
         #[cfg(feature = "aws-lc")]
-        if let Some(verifier) = super::aws_lc::decode(scheme, info.key)? {
+        if scheme.require_built().is_ok()
+            && let Some(verifier) = super::aws_lc::decode(scheme, info.key)?
+        {
             return Ok(Self { scheme, restriction, verifier });
         }
         Ok(Self { scheme, restriction, verifier: decode(scheme, info.key)? })

@@ -1,11 +1,12 @@
 //! Trusted keys that repeat, kept in the form that verifies fastest.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{Algorithm, PublicKey, Scheme};
 use crate::cache::Cache;
 use crate::error::Result;
+use crate::prelude::*;
 
 /// A key is counted until preparing it would pay, and then prepared.
 enum Entry {

@@ -9,6 +9,7 @@ use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Field, Remainder, WholeBytes, decode, tag};
 use crate::error::Result;
 use crate::limits;
+use crate::prelude::*;
 
 const RSA: &[u8] = oid!(rfc5912::RSA_ENCRYPTION);
 const DSA: &[u8] = oid!(rfc5912::ID_DSA);

@@ -8,6 +8,8 @@ use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, MlDsaParams, Signature, VerifyingKey};
 use super::Algorithm;
 use super::family::MlDsa;
 use super::verify::{Preparation, Verify};
+use crate::features;
+use crate::prelude::*;
 
 /// A decoded key, with the context string that its signatures have.
 struct Key<P: MlDsaParams> {
@@ -41,8 +43,9 @@ where
 
 pub fn decode(level: MlDsa, key: &[u8], context: Vec<u8>) -> Option<Box<dyn Verify>> {
     match level {
-        MlDsa::L44 => decode_as::<MlDsa44>(key, context),
-        MlDsa::L65 => decode_as::<MlDsa65>(key, context),
-        MlDsa::L87 => decode_as::<MlDsa87>(key, context),
+        MlDsa::L44 if features::ML_DSA_44.built => decode_as::<MlDsa44>(key, context),
+        MlDsa::L65 if features::ML_DSA_65.built => decode_as::<MlDsa65>(key, context),
+        MlDsa::L87 if features::ML_DSA_87.built => decode_as::<MlDsa87>(key, context),
+        _ => None,
     }
 }

@@ -11,6 +11,7 @@ use super::{Algorithm, AlgorithmId, KeyInfo, Scheme, same_key};
 use crate::asn1::{Element, Remainder, SetOf, WholeBytes, decode, elements, tag, write};
 use crate::error::Result;
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::{features, platform};
 
 const SEED_SIZE: usize = 32;

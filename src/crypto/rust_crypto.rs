@@ -3,14 +3,19 @@
 use super::verify::Verify;
 use super::{Scheme, traditional};
 use crate::error::Result;
+use crate::prelude::*;
 
 pub fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
+    scheme.require_built()?;
     #[cfg(feature = "pq")]
     if scheme.is_post_quantum() {
         let verifier = match scheme {
             Scheme::MlDsa(level) => super::ml_dsa::decode(level, key, Vec::new()),
-            Scheme::SlhDsa(index) => super::slh_dsa::decode(index, key),
-            Scheme::Composite(index) => super::composite::decode(index, key)?,
+            // The guards are constant, so the optimiser drops what is left out.
+            Scheme::SlhDsa(index) if crate::features::SLH_DSA.built => super::slh_dsa::decode(index, key),
+            Scheme::Composite(index) if crate::features::COMPOSITE.built => {
+                super::composite::decode(index, key)?
+            }
             _ => None,
         };
         return verifier.ok_or_else(|| super::verify::invalid(scheme));

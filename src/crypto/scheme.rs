@@ -105,7 +105,24 @@ impl Scheme {
     pub fn is_checkable_post_quantum(self) -> bool {
         let has_all_halves =
             !matches!(self, Self::Composite(_)) || (features::RSA.built && features::ED25519.built);
-        self.is_post_quantum() && features::PQ.built && has_all_halves
+        self.is_post_quantum() && self.require_built().is_ok() && has_all_halves
+    }
+
+    /// For the schemes that a build can leave out one by one.
+    pub(super) fn require_built(self) -> Result<()> {
+        let feature = match self {
+            Self::Ecdsa(Curve::P256) => features::P256,
+            Self::Ecdsa(Curve::P384) => features::P384,
+            Self::Ecdsa(Curve::P521) => features::P521,
+            Self::MlDsa(MlDsa::L44) => features::ML_DSA_44,
+            Self::MlDsa(MlDsa::L65) => features::ML_DSA_65,
+            Self::MlDsa(MlDsa::L87) => features::ML_DSA_87,
+            Self::SlhDsa(_) => features::SLH_DSA,
+            Self::Composite(_) => features::COMPOSITE,
+            Self::Rsa | Self::RsaPss | Self::Ed25519 => return Ok(()),
+        };
+        ensure!(feature.built, UnsupportedAlgorithm, "this build leaves out {}", self.name());
+        Ok(())
     }
 
     pub fn is_post_quantum(self) -> bool {

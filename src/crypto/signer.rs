@@ -2,6 +2,7 @@
 
 use super::{Algorithm, KeyCache, PublicKey};
 use crate::error::{Result, Within};
+use crate::prelude::*;
 
 /// Turns a message into its signature.
 pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;

@@ -5,6 +5,7 @@ use slh_dsa::{ParameterSet, Signature, VerifyingKey};
 use super::Algorithm;
 use super::verify::Verify;
 use crate::platform::on_large_stack;
+use crate::prelude::*;
 
 impl<P: ParameterSet> Verify for VerifyingKey<P>
 where
@@ -40,6 +41,7 @@ mod tests {
 
     use crate::asn1::{oid, tag, write};
     use crate::crypto::{Algorithm, PublicKey};
+    use crate::prelude::*;
 
     /// Through the identifier, so that a wrong row of either table shows.
     fn check<P: slh_dsa::ParameterSet + slh_dsa::VerifyingKeyLen>(seed_size: usize) {

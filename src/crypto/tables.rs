@@ -4,6 +4,7 @@
 //! The addition here is only for two points with different x. Any other sum is handed to the
 //! `ecdsa` crate, so no special case is decided here.
 
+use crate::prelude::*;
 use ecdsa::elliptic_curve::group::{Curve as _, Group};
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
 use ecdsa::elliptic_curve::ops::{Invert, Reduce};
@@ -11,8 +12,8 @@ use ecdsa::elliptic_curve::point::AffineCoordinates;
 use ecdsa::elliptic_curve::{Field, FieldBytes, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
-const WINDOW_BITS: usize = 6;
-/// Digits run from -31 to 32, and a negative one subtracts.
+const WINDOW_BITS: usize = 7;
+/// Digits run from -63 to 64, and a negative one subtracts.
 const ROW: usize = 1 << (WINDOW_BITS - 1);
 
 /// The x and y of a point.
@@ -21,7 +22,7 @@ type Affine<C> = [<C as FieldArithmetic>::FieldElement; 2];
 /// Multiples of one point, from which any other multiple is a short sum.
 pub struct Table<C: FieldArithmetic> {
     point: C::ProjectivePoint,
-    /// Row `i` holds 1 to 32 times 2^(6i) times the point. The order is prime, so none is infinity.
+    /// Row `i` holds 1 to 64 times 2^(7i) times the point. The order is prime, so none is infinity.
     rows: Vec<Affine<C>>,
 }
 
@@ -36,7 +37,7 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
         let element = |bytes| C::FieldElement::from_repr(bytes).expect("a coordinate is in the field");
         for _ in 0..Self::ROWS {
             let multiples: Vec<_> =
-                std::iter::successors(Some(base), |multiple| Some(*multiple + base)).take(ROW).collect();
+                core::iter::successors(Some(base), |multiple| Some(*multiple + base)).take(ROW).collect();
             C::ProjectivePoint::batch_normalize(&multiples, &mut row);
             rows.extend(row.iter().map(|multiple| [multiple.x(), multiple.y()].map(element)));
             base = multiples[ROW - 1].double();

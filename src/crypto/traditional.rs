@@ -3,6 +3,7 @@
 use super::verify::{Verify, invalid};
 use super::{Scheme, ecdsa};
 use crate::error::Result;
+use crate::prelude::*;
 
 pub fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
     let verifier = match scheme {

@@ -2,6 +2,7 @@
 
 use super::{Algorithm, Scheme};
 use crate::error::Error;
+use crate::prelude::*;
 
 /// What it costs to keep a key ready, and when that pays.
 #[derive(Clone, Copy)]

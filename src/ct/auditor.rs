@@ -1,6 +1,6 @@
 //! An auditor (RFC 6962 5.4): one log's newest tree head, and the proofs that lead on from it.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -10,6 +10,7 @@ use super::{Head, Log, SignedSct, log_entry};
 use crate::blob::Format;
 use crate::error::{Error, Result};
 use crate::merkle::{self, Hash, verify};
+use crate::prelude::*;
 use crate::wire::Reader;
 
 const FORMAT: Format = Format { tag: b"CSCA", what: "the state of an auditor" };
@@ -27,7 +28,7 @@ impl From<Error> for Complaint {
 }
 
 /// The outcome of one step of an auditor or monitor.
-pub type Step<T = ()> = std::result::Result<T, Complaint>;
+pub type Step<T = ()> = core::result::Result<T, Complaint>;
 
 pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Result<()>) -> Step {
     outcome.map_err(|error| Complaint { error, evidence: heads.into_iter().map(Head::to_json).collect() })

@@ -1,6 +1,6 @@
 //! The eight requests of RFC 6962 4. The caller carries them.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -9,6 +9,7 @@ use super::json::base64;
 use crate::error::Result;
 use crate::features;
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::text;
 use crate::x509::Certificate;
 

@@ -1,7 +1,7 @@
 //! Gathers a certificate's SCTs from all three routes, and judges each alone.
 
-use std::cell::LazyCell;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::cell::LazyCell;
 
 use der::asn1::OctetStringRef;
 use serde_json::{Value, json};
@@ -11,6 +11,7 @@ use super::json::base64;
 use super::{Log, Logs, Sct, SignedSct, ocsp};
 use crate::asn1::decode;
 use crate::error::{Result, Status, status_of};
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::{Certificate, Item};
 use crate::{features, limits};

@@ -4,6 +4,7 @@ use super::{Head, Log};
 use crate::crypto::Hash;
 use crate::error::{Result, Within};
 use crate::limits;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::wire::Reader;
 

@@ -4,13 +4,14 @@ use super::entry::Leaf;
 use super::log_entry::{LogEntry, Unhashed};
 use super::tiles::FULL_WIDTH;
 use crate::error::{Result, Within};
+use crate::prelude::*;
 use crate::wire::Reader;
 use crate::{features, limits, merkle};
 
 /// A plain tile starts with the top byte of a timestamp, which is zero.
 const GZIP_START: &[u8] = &[0x1f, 0x8b];
 
-#[cfg(feature = "gzip")]
+#[cfg(all(feature = "gzip", not(bare_metal)))]
 fn inflate(compressed: &[u8]) -> Result<Vec<u8>> {
     use std::io::Read;
     let mut plain = Vec::with_capacity(2 * compressed.len());
@@ -21,7 +22,7 @@ fn inflate(compressed: &[u8]) -> Result<Vec<u8>> {
     limits::DATA_TILE_BYTES.check(plain.len()).map(|()| plain)
 }
 
-#[cfg(not(feature = "gzip"))]
+#[cfg(any(not(feature = "gzip"), bare_metal))]
 fn inflate(_: &[u8]) -> Result<Vec<u8>> {
     features::GZIP.require().map(|()| Vec::new())
 }

@@ -3,6 +3,7 @@
 use super::summary::Summary;
 use crate::error::{Result, Status, Within};
 use crate::platform::HashMap;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::{features, input, limits};
 
@@ -17,7 +18,7 @@ pub struct Domains {
     /// Each leads to a place in `names`. The root is the empty name.
     by_name: HashMap<Box<[u8]>, usize>,
     /// By all but the first label, which is what a wildcard shares with the names that it covers.
-    by_parent: HashMap<Box<[u8]>, usize>,
+    by_parent: HashMap<Box<[u8]>, Vec<usize>>,
 }
 
 impl Domains {
@@ -38,7 +39,7 @@ impl Domains {
         if !self.by_name.contains_key(name.as_bytes()) {
             limits::DOMAINS.check(self.names.len() + 1)?;
             let parent = name.split_once('.').map_or("", |(_, parent)| parent);
-            self.by_parent.entry(parent.as_bytes().into()).or_insert(self.names.len());
+            self.by_parent.entry(parent.as_bytes().into()).or_default().push(self.names.len());
             self.by_name.insert(name.as_bytes().into(), self.names.len());
             self.names.push(if name.is_empty() { ".\0".into() } else { name + "\0" });
         }
@@ -67,7 +68,7 @@ impl Domains {
 
     fn find(&self, name: &[u8]) -> Option<usize> {
         let name = name.strip_suffix(b".").unwrap_or(name);
-        // Only its end can be a domain, with the two bytes of a wildcard before it.
+        // Only its end can be a domain, with a dot before it.
         let mut room = [0; LONGEST_NAME + 3];
         let end = &name[name.len().saturating_sub(room.len())..];
         let lower = &mut room[..end.len()];
@@ -77,8 +78,18 @@ impl Domains {
         let after_dots = (1..=lower.len()).filter(|start| lower[start - 1] == b'.');
         let mut suffixes =
             [0].into_iter().chain(after_dots).chain([lower.len()]).map(|start| &lower[start..]);
-        let covered = || self.by_parent.get(lower.strip_prefix(b"*.")?);
-        suffixes.find_map(|suffix| self.by_name.get(suffix)).or_else(covered).copied()
+        suffixes.find_map(|suffix| self.by_name.get(suffix).copied()).or_else(|| self.covered_by(lower))
+    }
+
+    /// No CA may issue a wildcard such as `w*.a.test`, but OpenSSL takes it.
+    fn covered_by(&self, name: &[u8]) -> Option<usize> {
+        let (label, parent) = name.split_at(name.iter().position(|c| *c == b'.')?);
+        let (before, after) = label.split_at(label.iter().position(|c| *c == b'*')?);
+        let covers = |index: &usize| {
+            let own = self.names[*index].as_bytes().split(|c| *c == b'.').next();
+            own.and_then(|own| own.strip_prefix(before)).is_some_and(|rest| rest.ends_with(&after[1..]))
+        };
+        self.by_parent.get(&parent[1..])?.iter().copied().find(covers)
     }
 
     /// A domain that one of the names equals, is below, or covers as a wildcard. It ends with a NUL.
@@ -98,8 +109,9 @@ mod tests {
             (0..random.usize(1..5)).map(|_| choices[random.usize(..choices.len())]).collect()
         };
         for _ in 0..20_000 {
-            let (domain, name) = (labels(&["a", "b", "ab"]), labels(&["a", "b", "ab", "*"]));
-            let covers = name.len() > 1 && name[0] == "*" && name[1..] == domain[1..];
+            let (domain, name) = (labels(&["a", "b", "ab"]), labels(&["a", "b", "ab", "*", "a*"]));
+            let fits = name[0] == "*" || name[0] == "a*" && domain[0].starts_with('a');
+            let covers = name.len() > 1 && fits && name[1..] == domain[1..];
             let mut domains = Domains::default();
             domains.add(&domain.join(".")).unwrap();
             for text in [name.join("."), name.join(".").to_uppercase() + "."] {

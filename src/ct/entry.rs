@@ -1,11 +1,12 @@
 //! What a log signs and stores for a certificate (RFC 6962 3.1, 3.2 and 3.4).
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::asn1::NULL;
 use crate::asn1::oid::oid;
 use crate::crypto::Hash;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::wire::{self, Reader};
 use crate::x509::{Certificate, Field, Splice, oids};
 

@@ -6,6 +6,7 @@ use super::Log;
 use super::json::{self, base64, field};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::wire::{self, Reader};
 

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::input;
 use crate::limits;
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::text;
 use crate::time::Time;
 

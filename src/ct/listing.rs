@@ -1,6 +1,7 @@
 //! What one list says of a log, and which list to believe where several name it.
 
 use crate::fingerprint::Fingerprint;
+use crate::prelude::*;
 use crate::time::Time;
 
 /// In the order of how little a log's SCTs count.

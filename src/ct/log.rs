@@ -1,6 +1,6 @@
 //! Logs: their keys, and what a list says of them.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 use serde_json::{Value, json};
@@ -11,6 +11,7 @@ use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer,
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
+use crate::prelude::*;
 use crate::text;
 
 use crate::features;

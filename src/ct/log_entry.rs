@@ -9,6 +9,7 @@ use super::sct::leaf_index;
 use super::summary::Summary;
 use crate::error::Result;
 use crate::merkle::{self, Hash};
+use crate::prelude::*;
 use crate::wire::Reader;
 use crate::{crypto, limits, text};
 

@@ -8,6 +8,7 @@ use super::listing::{Directions, Listing, State};
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::platform::HashSet;
+use crate::prelude::*;
 use crate::text::{escape, quote};
 use crate::time::Time;
 

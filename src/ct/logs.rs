@@ -1,7 +1,7 @@
 //! The logs that a caller trusts, gathered from keys and lists in any order.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 
 use super::json::base64;
 use super::operators::Operators;
@@ -11,6 +11,7 @@ use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::fingerprint::Fingerprint;
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::{features, limits};
 

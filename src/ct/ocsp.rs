@@ -4,6 +4,7 @@
 use crate::asn1::oid::oid;
 use crate::error::Result;
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::x509::ocsp::BasicResponse;
 use crate::x509::{Certificate, Item};
 

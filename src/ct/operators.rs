@@ -1,8 +1,9 @@
 //! Which names stand for one operator. Policies count operators, and lists spell them differently.
 
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
 
 use super::listing::Listing;
+use crate::prelude::*;
 
 /// Sets of names, each known by the least of them.
 #[derive(Clone, Default)]

@@ -1,12 +1,13 @@
 //! How many SCTs, from which logs, a certificate needs.
 
-use std::collections::{BTreeMap, BTreeSet};
+use alloc::collections::{BTreeMap, BTreeSet};
 
 use super::check::{Judged, Source};
 use super::listing::Listing;
 use super::{Logs, Sct};
 use crate::error::Result;
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::time::{DAY, Time};
 use crate::x509::Validity;
 

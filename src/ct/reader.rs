@@ -1,6 +1,6 @@
 //! Fetching from one log, of either kind, through the caller's HTTP client.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::call::Call;
 use super::log_entry::LogEntry;
@@ -10,6 +10,7 @@ use super::{Head, Log, data_tile};
 use crate::error::{Result, Within};
 use crate::merkle::prove::Nodes;
 use crate::merkle::{Hash, Range, verify};
+use crate::prelude::*;
 use crate::{crypto, text};
 
 /// An RFC 6962 log may give few entries in a reply, and each batch costs a further call for its proof.

@@ -8,6 +8,7 @@ use super::log_entry::LogEntry;
 use super::{Head, Log, Sct, SignedSct};
 use crate::error::{Result, Within};
 use crate::merkle::Hash;
+use crate::prelude::*;
 
 /// Each call fills only its own parts.
 #[derive(Default)]

@@ -8,6 +8,7 @@ use super::{Log, log};
 use crate::error::{Result, Status, Within};
 use crate::limits;
 use crate::merkle::{self, Hash};
+use crate::prelude::*;
 use crate::wire::{self, Reader};
 
 const LEAF_INDEX: u64 = 0;

@@ -4,12 +4,13 @@
 //! malformed. So this reads only as far as it has to, judges nothing, and keeps what it found before
 //! a fault.
 
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 use bytes::Bytes;
 
 use super::entry::Leaf;
 use crate::asn1::{Element, tag};
+use crate::prelude::*;
 use crate::text::escape;
 use crate::time::Time;
 use crate::x509::{Name, NameAttribute, oids};
@@ -22,6 +23,8 @@ struct Elements<'a>(&'a [u8]);
 impl<'a> Elements<'a> {
     fn take(&mut self) -> Option<Element<'a>> {
         let (&[tag, first], mut rest) = self.0.split_first_chunk()?;
+        // A tag number over 30 takes more bytes, which would be misread as the length.
+        (tag & 0x1f != 0x1f).then_some(())?;
         let length = match first {
             ..0x80 => first.into(),
             0x80 => return None,
@@ -95,7 +98,10 @@ impl<'a> Summary<'a> {
                     return Some(());
                 }
                 let value = parts.take()?;
-                self.names.push(match (NameAttribute { oid: oids::COMMON_NAME, value }).text() {
+                let text = NameAttribute { oid: oids::COMMON_NAME, value }.text();
+                (text.is_some() || !matches!(value.tag, tag::BMP_STRING | tag::UNIVERSAL_STRING))
+                    .then_some(())?;
+                self.names.push(match text {
                     Some(Cow::Owned(decoded)) => decoded.into_bytes().into(),
                     _ => value.value.into(),
                 });
@@ -126,7 +132,7 @@ impl<'a> Summary<'a> {
 
     /// Escaped, and each once.
     pub fn printable_names(&self) -> Vec<String> {
-        let mut seen = std::collections::BTreeSet::new();
+        let mut seen = alloc::collections::BTreeSet::new();
         self.names.iter().filter(|name| seen.insert(*name)).map(escape).collect()
     }
 
@@ -192,7 +198,7 @@ mod tests {
 
     #[test]
     fn a_name_that_may_be_hidden_makes_it_unreadable_and_the_others_stay() {
-        for hidden in [&b"\xa2\x03\x16\x01x"[..], b"\x82\x05x", b"\x82\x80x\0\0"] {
+        for hidden in [&b"\xa2\x03\x16\x01x"[..], b"\x82\x05x", b"\x82\x80x\0\0", b"\x9f\x02\x01x"] {
             let der = tbs(b"\x0c\x01a", &[b"\x82\x01b", hidden]);
             let found = summary(&der);
             assert!(!found.readable && found.printable_names() == ["a", "b"]);

@@ -1,6 +1,6 @@
 //! Proofs from the tiles of a Static CT log (C2SP tlog-tiles).
 
-use std::fmt::Display;
+use core::fmt::Display;
 
 use super::Head;
 use crate::error::{Result, Within};
@@ -8,6 +8,7 @@ use crate::features;
 use crate::merkle::prove::{self, Nodes};
 use crate::merkle::{Hash, Range, verify};
 use crate::platform::HashMap;
+use crate::prelude::*;
 
 const HEIGHT: u32 = 8;
 pub const FULL_WIDTH: usize = 1 << HEIGHT;

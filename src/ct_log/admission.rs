@@ -4,11 +4,12 @@
 //! can be pinned on an accepted root: dates, revocation, constraints and alternative signatures are
 //! not looked at.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::crypto::{Algorithm, KeyCache};
 use crate::ct::entry::{self, Entry};
 use crate::error::{Result, Within};
+use crate::prelude::*;
 use crate::x509::{self, Certificate};
 use crate::{path, wire};
 

@@ -1,7 +1,7 @@
 //! The eight calls of RFC 6962 4, from a request to an HTTP status and JSON.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use alloc::borrow::Cow;
+use alloc::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -11,6 +11,7 @@ use crate::ct::Head;
 use crate::ct::json::{self, base64, field, hashes};
 use crate::error::{Error, Result, Status, Within};
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::time::Time;
 use crate::x509::Certificate;
@@ -30,7 +31,7 @@ fn bad_request(error: Error) -> Refusal {
 }
 
 /// The outcome of one request, before it is put in HTTP terms.
-type Reply<T = Value> = std::result::Result<T, Refusal>;
+type Reply<T = Value> = core::result::Result<T, Refusal>;
 
 /// The parameters after a path's question mark.
 struct Query<'a>(&'a [u8]);

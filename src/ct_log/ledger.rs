@@ -6,6 +6,8 @@ use sha2::{Digest, Sha256};
 use super::record::{Content, StoredEntry, StoredHead};
 use crate::error::Result;
 use crate::merkle::{self, Hash, Tree};
+use crate::platform::RandomState;
+use crate::prelude::*;
 
 /// What the log keeps in memory, all of which follows from its records.
 #[derive(Default)]
@@ -13,8 +15,8 @@ pub struct Ledger {
     records: u64,
     /// Of every entry, pending ones too. The next three are in the same order.
     tree: Tree,
-    leaf_hashes: IndexSet<Hash>,
-    submissions: IndexSet<Hash>,
+    leaf_hashes: IndexSet<Hash, RandomState>,
+    submissions: IndexSet<Hash, RandomState>,
     record_numbers: Vec<u64>,
     head: Option<StoredHead>,
     latest_timestamp: u64,

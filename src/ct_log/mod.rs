@@ -5,7 +5,7 @@ pub mod http;
 mod ledger;
 mod record;
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use admission::Roots;
 use ledger::Ledger;
@@ -15,6 +15,7 @@ use crate::crypto::Signer;
 use crate::ct::{self, Head, Log, Sct};
 use crate::error::{Error, Result, Within};
 use crate::platform::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
+use crate::prelude::*;
 use crate::time::Time;
 use crate::{features, merkle, wire};
 

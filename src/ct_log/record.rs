@@ -5,6 +5,7 @@ use crate::ct::entry::Leaf;
 use crate::ct::{Head, Log};
 use crate::error::Result;
 use crate::merkle::Hash;
+use crate::prelude::*;
 use crate::wire;
 
 const FORMAT: Format = Format { tag: b"CSLR", what: "a CT log's record" };

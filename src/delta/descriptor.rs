@@ -1,6 +1,6 @@
 //! The extension of a Base Certificate, and the Delta Certificate that it describes.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use der::DecodeValue;
 use der::asn1::IntRef;
@@ -10,6 +10,7 @@ use crate::asn1::oid::{self, oid};
 use crate::asn1::{self, Remainder, WholeBytes, decode, elements, write};
 use crate::error::{Result, Within};
 use crate::features;
+use crate::prelude::*;
 use crate::x509::{Certificate, Field, Splice};
 
 pub const DESCRIPTOR: &[u8] = oid!("2.16.840.1.114027.80.6.1");

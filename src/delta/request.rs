@@ -8,6 +8,7 @@ use crate::asn1::{Element, SequenceOf, WholeBytes, decode};
 use crate::crypto::{Algorithm, PublicKey, Scheme};
 use crate::error::{Result, Status};
 use crate::features;
+use crate::prelude::*;
 use crate::x509::{Csr, Item, Name, Splice};
 
 pub const REQUEST: &[u8] = oid!("2.16.840.1.114027.80.6.2");

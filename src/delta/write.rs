@@ -7,6 +7,7 @@ use super::request;
 use crate::asn1::{oid, tag, write};
 use crate::crypto::KeyInfo;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::x509::{Certificate, Csr, Field, Item, Splice};
 
 fn encode<'a>(layout: Layout, part: impl Fn(Part) -> Option<&'a [u8]>) -> Vec<u8> {

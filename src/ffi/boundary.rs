@@ -1,15 +1,14 @@
 //! The panic guard, the last error, and the pointer helpers that every export uses.
 
-use std::borrow::Cow;
+use alloc::ffi::CString;
+use core::ffi::CStr;
 
-use std::ffi::{CStr, CString};
+use core::ptr;
 
-use std::ptr;
-
-use libc::{c_char, size_t};
-
-use crate::error::{self, Error, Result, Status};
+use crate::error::{self, Error, Result};
+use crate::platform::c::{c_char, size_t};
 use crate::platform::{LAST_ERROR_BYTES, catch_panic, with_last_error};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// A message starts with its object and ends with the cause, so a long one loses its middle.
@@ -39,7 +38,7 @@ pub(super) fn c_string(text: impl Into<String>) -> CString {
 
 /// Lets a closure that may run only once pass as a `dyn FnMut`.
 pub(super) fn once<T>(slot: &mut Option<T>) -> Result<T> {
-    slot.take().ok_or(Error { status: Status::Internal, message: Cow::Borrowed("a call ran twice") })
+    slot.take().ok_or(constant_error!(Internal, "a call ran twice"))
 }
 
 /// Runs `body`, and turns a panic into INTERNAL.
@@ -128,7 +127,7 @@ pub(super) unsafe fn bytes<'a>(data: *const u8, length: size_t, name: &str) -> R
     ensure!(!data.is_null(), InvalidArgument, "{name} is NULL, but its length is {length}");
     ensure!(isize::try_from(length).is_ok(), InvalidArgument, "the length of {name} is negative");
     // SAFETY: the pointer is not NULL, the length fits, and the caller vouches for the rest.
-    Ok(unsafe { std::slice::from_raw_parts(data, length) })
+    Ok(unsafe { core::slice::from_raw_parts(data, length) })
 }
 
 /// # Safety

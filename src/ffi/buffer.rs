@@ -1,6 +1,7 @@
 //! Bytes that the library hands over, and conversions between forms of files.
 
-use libc::size_t;
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};

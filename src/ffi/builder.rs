@@ -1,9 +1,9 @@
 //! A verifier's trust and options.
 
-use libc::{c_char, size_t};
-
 use super::boundary::{Poisonable, bytes, choose, string, terminated};
 use super::cert::certificate;
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 
 use super::results::certshift_cert;
 use crate::asn1::oid;

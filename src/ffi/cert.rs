@@ -1,9 +1,7 @@
 //! One certificate and its fields.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering;
-
-use libc::{c_char, size_t};
+use alloc::sync::Arc;
+use core::sync::atomic::Ordering;
 
 use super::boundary::{bytes, create, given, guard, lend, lend_text, string};
 use super::buffer::certshift_buffer;
@@ -11,6 +9,8 @@ use super::results::{certshift_cert, certshift_report};
 use crate::error::Within;
 use crate::hybrid;
 use crate::path::Host;
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 use crate::x509::{self, Certificate};
 

@@ -1,6 +1,7 @@
 //! The fields of a certificate that a program acts on once it is verified.
 
-use libc::{c_char, size_t};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use x509_cert::ext::pkix::KeyUsages;
 
 use super::boundary::{c_string, catch, lend, lend_number, lend_text, string};

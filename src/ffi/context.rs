@@ -1,6 +1,6 @@
 //! The context of callbacks that a handle keeps.
 
-use libc::c_void;
+use crate::platform::c::c_void;
 
 /// Frees a callback's context.
 pub type certshift_release = Option<unsafe extern "C" fn(context: *mut c_void)>;

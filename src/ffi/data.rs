@@ -1,7 +1,5 @@
 //! Signatures over any data.
 
-use libc::{c_char, size_t};
-
 use super::boundary::{bytes, choose, create, given, guard, string};
 use super::buffer::certshift_buffer;
 use super::cert::certificate;
@@ -14,6 +12,7 @@ use super::verify::certshift_verifier;
 use crate::crypto::Algorithm;
 use crate::error::Result;
 use crate::limits;
+use crate::platform::c::{c_char, size_t};
 use crate::status::certshift_status;
 use crate::verifier::data::{self, Detached};
 

@@ -1,7 +1,5 @@
 //! Paired certificates and CSRs.
 
-use libc::size_t;
-
 use super::boundary::{bytes, choose, create, lend};
 use super::buffer::certshift_buffer;
 use super::builder::{self, certshift_verifier_builder};
@@ -11,6 +9,8 @@ use super::results::{
 };
 use crate::asn1::write;
 use crate::delta;
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::status::certshift_status;
 use crate::verifier::{Paired, signature};
 use crate::x509;

@@ -1,10 +1,9 @@
 //! The version, features, statuses and times.
 
-use libc::c_char;
-
 use super::boundary::{self, output, string};
 use crate::error::{Result, Status};
 use crate::features;
+use crate::platform::c::c_char;
 use crate::status::certshift_status;
 use crate::time::Time;
 

@@ -1,7 +1,5 @@
 //! Signing new objects from templates.
 
-use libc::size_t;
-
 use super::boundary::{bytes, create};
 use super::buffer::certshift_buffer;
 use super::ct::{certshift_ct_logs, read_logs};
@@ -10,6 +8,7 @@ use super::results::certshift_cert;
 use super::signer::{self, certshift_signer};
 use crate::error::Result;
 use crate::issue::{self, Signers, paired, rekeyed, transparency};
+use crate::platform::c::size_t;
 use crate::status::certshift_status;
 
 fn signers<'a>(main: Option<&'a certshift_signer>, alt: Option<&'a certshift_signer>) -> Result<Signers<'a>> {

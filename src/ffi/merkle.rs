@@ -1,12 +1,12 @@
 //! Merkle trees and proofs.
 
-use libc::{c_char, size_t};
-
 use super::boundary::{bytes, create, given, given_for_ct, guard, string};
 use super::buffer::certshift_buffer;
 use crate::error::Result;
 use crate::features;
 use crate::merkle::{self, Hash, Range, Tree, verify};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
@@ -178,7 +178,7 @@ pub unsafe extern "C" fn certshift_merkle_range_merge(
     next: *const certshift_merkle_range,
 ) -> certshift_status {
     guard(|| {
-        ensure!(!std::ptr::eq(range, next), InvalidArgument, "two different ranges are needed");
+        ensure!(!core::ptr::eq(range, next), InvalidArgument, "two different ranges are needed");
         // SAFETY: the header's contract for handles, and the two do not alias.
         let (range, next) = unsafe { (range.as_mut(), next.as_ref()) };
         given_for_ct(range, "range")?.0.merge(&given(next, "next")?.0)

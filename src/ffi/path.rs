@@ -1,10 +1,9 @@
 //! A path in a report.
 
-use libc::{c_char, size_t};
-
 use super::boundary::lend_text;
 use super::results::{certshift_cert, certshift_path};
 use crate::error::status_of;
+use crate::platform::c::{c_char, size_t};
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 
 /// The signature in a certificate's standard fields.

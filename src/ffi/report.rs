@@ -1,10 +1,10 @@
 //! Making a report, and reading it.
 
-use std::ptr;
-
-use libc::{c_char, size_t};
+use core::ptr;
 
 use super::boundary::{c_string, catch, cleared, given, guard, lend_text, once};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 
 use super::results::{certshift_cert, certshift_path, certshift_report};
 use crate::error::Result;

@@ -1,9 +1,9 @@
 //! The handles that make up a result. They are together because each can hold the others: a report
 //! lends certificates, paths and SCTs, and a certificate can carry a report of warnings.
 
-use std::ffi::CString;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use alloc::ffi::CString;
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicUsize, Ordering};
 
 use once_cell::race::OnceBox;
 
@@ -14,6 +14,7 @@ use crate::ct::check::Judged;
 use crate::findings::{Finding, Warned};
 use crate::merkle::Hash;
 use crate::path::Path;
+use crate::prelude::*;
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
 

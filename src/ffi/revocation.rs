@@ -1,8 +1,6 @@
 //! Revocation data that comes with a request, not with the verifier.
 
-use std::sync::Arc;
-
-use libc::size_t;
+use alloc::sync::Arc;
 
 use super::boundary::{bytes, create, given};
 use super::buffer::certshift_buffer;
@@ -11,6 +9,8 @@ use super::cert::certificate;
 use super::request::{self, certshift_request};
 use super::results::certshift_cert;
 use crate::features;
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::status::certshift_status;
 use crate::x509::ocsp;
 use crate::x509::{self, Crl};

@@ -1,16 +1,15 @@
 //! Root rollover.
 
-use std::mem::MaybeUninit;
-use std::ptr;
-use std::sync::Arc;
-
-use libc::{c_char, size_t};
+use alloc::sync::Arc;
+use core::mem::MaybeUninit;
+use core::ptr;
 
 use super::boundary::{bytes, cleared, create, given, guard, lend};
 use super::cert::certificate;
 use super::results::certshift_cert;
 use crate::error::{Result, Within};
 use crate::findings::Warned;
+use crate::platform::c::{c_char, size_t};
 use crate::rollover::Commitment;
 use crate::status::certshift_status;
 use crate::verifier::rollover;

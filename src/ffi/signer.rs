@@ -1,8 +1,6 @@
 //! Private keys, in software or behind a callback.
 
-use std::sync::Arc;
-
-use libc::{c_char, c_void, size_t};
+use alloc::sync::Arc;
 
 use super::boundary::{bytes, create, given, lend, string};
 use super::buffer::certshift_buffer;
@@ -11,6 +9,8 @@ use crate::crypto::{Algorithm, Scheme, Signer, private_key};
 use crate::error::Result;
 use crate::features;
 use crate::input::{self, Kind};
+use crate::platform::c::{c_char, c_void, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// The largest signature, of SLH-DSA, has 49,856 bytes.

@@ -1,8 +1,6 @@
 //! Verifiers, and the checks of a chain or of one object.
 
-use std::sync::Arc;
-
-use libc::{c_char, size_t};
+use alloc::sync::Arc;
 
 use super::boundary::{bytes, create, given, string};
 use super::builder::{self, certshift_verifier_builder};
@@ -13,6 +11,8 @@ use super::request::{self, certshift_request};
 use super::results::{certshift_cert, certshift_report};
 use crate::asn1::oid;
 use crate::inspect;
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 use crate::verifier::{Verifier, signature};
 

@@ -1,6 +1,6 @@
 //! Targets for files, X.509, paths and issuing.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::{files, judged, now, reported};
 use crate::context::{Check, Context, Link, LinkCheck, Origin, Responses, Stapling, Store};

@@ -1,6 +1,6 @@
 //! Targets for SCION.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::{files, judged, now, reported};
 use crate::blob::Format;

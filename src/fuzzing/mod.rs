@@ -11,13 +11,14 @@ pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, data_tile, state};
 
 use crate::error::Result;
+use crate::prelude::*;
 use crate::report::Report;
 use crate::time::Time;
 
 const SEPARATOR: &[u8] = b"\n#next#\n";
 
 fn files<const N: usize>(mut data: &[u8]) -> [&[u8]; N] {
-    std::array::from_fn(|_| {
+    core::array::from_fn(|_| {
         let end = data.windows(SEPARATOR.len()).position(|window| window == SEPARATOR).unwrap_or(data.len());
         let file = &data[..end];
         data = data.get(end + SEPARATOR.len()..).unwrap_or_default();

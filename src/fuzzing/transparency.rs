@@ -17,6 +17,7 @@ use crate::ct::{Head, Log, Logs, data_tile};
 use crate::ct_log::{Server, Storage};
 use crate::error::Result;
 use crate::merkle::{self, Range};
+use crate::prelude::*;
 use crate::verifier::{Request, transparency};
 
 fn log_of(key: &[u8]) -> Option<Arc<Log>> {

@@ -5,6 +5,7 @@ use zeroize::Zeroizing;
 
 use super::kind::Kind;
 use crate::error::Result;
+use crate::prelude::*;
 
 pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
@@ -14,7 +15,7 @@ pub enum Text<'a> {
     Converted(Zeroizing<Vec<u8>>),
 }
 
-impl std::ops::Deref for Text<'_> {
+impl core::ops::Deref for Text<'_> {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {

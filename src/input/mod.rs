@@ -16,6 +16,7 @@ pub use place::Place;
 use crate::asn1::{Element, Named, elements};
 use crate::error::{Result, Within};
 use crate::limits;
+use crate::prelude::*;
 
 /// One DER object out of an input.
 pub struct Object {

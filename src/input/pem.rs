@@ -7,8 +7,9 @@ use super::encoding::UTF8_MARK;
 use super::kind::{Kind, is_pkcs8, leading_kinds};
 use super::place::Place;
 use crate::error::Result;
-use crate::limits;
-use crate::text::quote;
+use crate::prelude::*;
+use crate::text::{self, quote};
+use crate::{features, limits};
 
 const BEGIN: &[u8] = b"-----BEGIN ";
 const END: &[u8] = b"-----END ";
@@ -74,8 +75,19 @@ impl Block<'_> {
     }
 
     pub fn decode(&self) -> Result<Zeroizing<Vec<u8>>> {
-        decode_base64(self.body).ok_or_else(|| error!(Malformed, "its base64 is damaged"))
+        let is_public = matches!(self.label, b"CERTIFICATE" | b"TRUSTED CERTIFICATE" | b"X509 CRL");
+        let quickly = is_public.then(|| decode_public(self.body)).flatten();
+        quickly.or_else(|| decode_base64(self.body)).ok_or_else(|| error!(Malformed, "its base64 is damaged"))
     }
+}
+
+/// Plain lines of padded base64. Only private keys need constant time, which is several times slower.
+fn decode_public(text: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+    // Firmware would rather have one decoder.
+    features::STD.require().ok()?;
+    let mut joined = String::with_capacity(text.len());
+    joined.extend(str::from_utf8(text).ok()?.lines());
+    text::from_base64(&joined).map(Zeroizing::new)
 }
 
 /// Base64 with any white space, and with or without padding.

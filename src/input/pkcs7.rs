@@ -5,6 +5,7 @@ use crate::asn1::cms::SignedData;
 use crate::asn1::{Named, elements};
 use crate::error::Result;
 use crate::limits;
+use crate::prelude::*;
 
 fn split<'a>(content: &'a [u8], what: &str) -> Result<Vec<&'a [u8]>> {
     let spans = elements(content).zip(1..).map(|(element, count)| {

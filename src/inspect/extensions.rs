@@ -9,6 +9,7 @@ use crate::crypto::{Algorithm, KeyInfo};
 use crate::ct::Sct;
 use crate::ct::entry::{POISON, SCT_LIST};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::hex;
 use crate::x509::constraints::{self, NameConstraints, PolicyConstraints};
 use crate::x509::distribution_point::{DistributionPoint, IssuingDistributionPoint, PointName};
@@ -182,7 +183,7 @@ pub fn describe(items: &[Item]) -> Value {
             "oid": oid::to_dotted(&item.oid),
             "name": name,
             "critical": item.critical,
-            "values": values.unwrap_or_else(|error| vec![error.message.into()]),
+            "values": values.unwrap_or_else(|error| vec![error.message.to_string()]),
         })
     };
     items.iter().map(describe_one).collect()

@@ -8,6 +8,7 @@ use crate::asn1::oid;
 use crate::crypto::{Algorithm, Hash, KeyInfo};
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::report::Report;
 use crate::scion::Trc;
 use crate::text::hex;

@@ -1,6 +1,6 @@
 //! A template with changes, and what has to hold before and after it is signed.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::asn1::{tag, write};
 use crate::crypto::{PublicKey, Signer, same_key};
@@ -8,6 +8,7 @@ use crate::ct::entry::SCT_LIST;
 use crate::error::{Result, Within};
 use crate::findings::{Finding, Findings, Warned};
 use crate::hybrid::{self, ALT_ALGORITHM, ALT_KEY, ALT_SIGNATURE, AltMode};
+use crate::prelude::*;
 use crate::scion::IsdAs;
 use crate::scion::profile::Profile;
 use crate::verifier::signature;

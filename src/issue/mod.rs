@@ -15,6 +15,7 @@ use crate::error::{Result, Within};
 use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::rollover::Commitment;
 use crate::verifier::{self, signature};
 use crate::x509::{self, Certificate, Object};

@@ -10,6 +10,7 @@ use crate::crypto::{PublicKey, same_key};
 use crate::error::{Result, Within};
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::verifier::signature;
 use crate::x509::{self, Certificate, Field, Item, Object, Splice, fresh, oids};
 use crate::{delta, features};

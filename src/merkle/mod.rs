@@ -43,7 +43,7 @@ pub fn parse_hash(text: &str) -> Result<Hash> {
 pub fn as_hashes(bytes: &[u8]) -> Result<&[Hash]> {
     match bytes.as_chunks() {
         (hashes, []) => Ok(hashes),
-        _ => bail!(Malformed, "the hashes are not a multiple of 32 bytes"),
+        _ => Err(constant_error!(Malformed, "the hashes are not a multiple of 32 bytes")),
     }
 }
 

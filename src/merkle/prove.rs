@@ -2,6 +2,7 @@
 
 use super::{Hash, empty_root, node_hash};
 use crate::error::Result;
+use crate::prelude::*;
 
 /// Where a proof gets the hashes of perfect subtrees.
 pub trait Nodes {

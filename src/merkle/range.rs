@@ -3,6 +3,7 @@
 use super::{Hash, empty_root, node_hash};
 use crate::blob::Format;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::wire::{self, Reader};
 
 const FORMAT: Format = Format { tag: b"CSMR", what: "the state of a Merkle range" };

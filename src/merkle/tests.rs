@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::prove::Nodes;
 use super::*;
+use crate::prelude::*;
 
 const LARGEST: usize = 130;
 

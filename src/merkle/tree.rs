@@ -3,6 +3,7 @@
 use super::prove::{self, Nodes};
 use super::{Hash, node_hash};
 use crate::error::Result;
+use crate::prelude::*;
 
 /// Every perfect subtree of a growing tree: 64 bytes a leaf.
 #[derive(Default)]

@@ -3,6 +3,13 @@
 use super::{Hash, node_hash};
 use crate::error::Result;
 
+/// As `ensure!`, without allocating.
+macro_rules! require {
+    ($condition:expr, $status:ident, $message:literal) => {
+        $condition.then_some(()).ok_or(constant_error!($status, $message))?
+    };
+}
+
 /// Hashes `node`, number `index` of a level whose last is `last`, up to the root, and tells
 /// `on_left` of each sibling to its left.
 fn climb(
@@ -16,7 +23,7 @@ fn climb(
     // the tree's right edge, only right children do.
     let inner = u64::BITS - (index ^ last).leading_zeros();
     let edge = index.checked_shr(inner).unwrap_or(0).count_ones();
-    ensure!(
+    require!(
         path.len() == (inner + edge) as usize,
         ProofInvalid,
         "the proof has the wrong number of hashes for these sizes"
@@ -33,8 +40,8 @@ fn climb(
 }
 
 pub fn inclusion(index: u64, size: u64, leaf: &Hash, root: &Hash, path: &[Hash]) -> Result<()> {
-    ensure!(index < size, ProofInvalid, "the index is not below the tree's size");
-    ensure!(
+    require!(index < size, ProofInvalid, "the index is not below the tree's size");
+    require!(
         climb(*leaf, index, size - 1, path, |_| {})? == *root,
         ProofInvalid,
         "the proof does not lead from the leaf to the root"
@@ -51,21 +58,21 @@ pub fn proven_old_root(
     new_root: &Hash,
     proof: &[Hash],
 ) -> Result<Hash> {
-    ensure!(old_size > 0, ProofInvalid, "no proof starts from an empty tree");
-    ensure!(old_size <= new_size, ProofInvalid, "the old tree is larger than the new");
+    require!(old_size > 0, ProofInvalid, "no proof starts from an empty tree");
+    require!(old_size <= new_size, ProofInvalid, "the old tree is larger than the new");
     if old_size == new_size {
-        ensure!(proof.is_empty(), ProofInvalid, "a proof between equal sizes is empty");
+        require!(proof.is_empty(), ProofInvalid, "a proof between equal sizes is empty");
         return Ok(*new_root);
     }
     // The start is the last perfect subtree of the old tree.
     let level = old_size.trailing_zeros();
     let start = if old_size.is_power_of_two() { Some((old_root, proof)) } else { proof.split_first() };
-    let (start, path) = start.ok_or_else(|| error!(ProofInvalid, "the proof is empty"))?;
+    let (start, path) = start.ok_or(constant_error!(ProofInvalid, "the proof is empty"))?;
     let mut old = *start;
     let new = climb(*start, (old_size - 1) >> level, (new_size - 1) >> level, path, |left| {
         old = node_hash(left, &old)
     })?;
-    ensure!(new == *new_root, ProofInvalid, "the proof does not lead to the new root");
+    require!(new == *new_root, ProofInvalid, "the proof does not lead to the new root");
     Ok(old)
 }
 
@@ -76,7 +83,7 @@ pub fn consistency(
     new_root: &Hash,
     proof: &[Hash],
 ) -> Result<()> {
-    ensure!(
+    require!(
         proven_old_root(old_size, new_size, old_root, new_root, proof)? == *old_root,
         ProofInvalid,
         "the new tree does not extend the old one"

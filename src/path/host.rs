@@ -1,10 +1,11 @@
 //! Matching a host against subjectAltName (RFC 9525). The common name is never used.
 
-use std::fmt;
-use std::net::IpAddr;
+use core::fmt;
+use core::net::IpAddr;
 
 use super::domain;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::x509::{Certificate, GeneralName};
 

@@ -3,7 +3,7 @@
 //! Each name is compared with the constraints of every CA above it, one CA at a time, so no
 //! intersection of subtrees is ever computed. A name that cannot be compared is a rejection.
 
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 use super::domain;
 use super::outcome::{Checked, each};
@@ -12,6 +12,7 @@ use crate::asn1::{Element, decode, tag};
 use crate::context::Chain;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, weight};
+use crate::prelude::*;
 use crate::x509::constraints::NameConstraints;
 use crate::x509::{Certificate, GeneralName, oids};
 

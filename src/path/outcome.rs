@@ -1,13 +1,14 @@
 //! A path as it was found, valid or not.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::context::{Chain, Link};
 use crate::error::{Error, Result};
+use crate::prelude::*;
 use crate::x509::Certificate;
 
 /// A failure, with the index in the chain of the certificate that it is about.
-pub(super) type Checked = std::result::Result<(), (usize, Error)>;
+pub(super) type Checked = core::result::Result<(), (usize, Error)>;
 
 /// Checks each certificate, from the anchor down.
 pub(super) fn each<'a>(

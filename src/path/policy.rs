@@ -3,12 +3,13 @@
 //! Only the verdict is needed, so only the graph's newest level is kept. Each node carries
 //! whether it descends from a policy that the user accepts, which makes pruning needless.
 
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
 
 use super::outcome::{Checked, each};
 use crate::context::Chain;
 use crate::error::Result;
 use crate::limits::{Budget, weight};
+use crate::prelude::*;
 use crate::x509::constraints::{self, PolicyConstraints, PolicyMapping};
 use crate::x509::{Certificate, oids};
 

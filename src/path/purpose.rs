@@ -2,6 +2,7 @@
 
 use crate::crypto::PublicKey;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::x509::Certificate;
 use crate::x509::extensions::{self, TrustSettings};
 use crate::x509::oids::{self, PurposeName};

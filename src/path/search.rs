@@ -3,8 +3,8 @@
 //! Signatures are checked only once a candidate reaches an anchor, and from the top, so that a
 //! stranger's keys cost next to nothing.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
+use alloc::collections::VecDeque;
+use alloc::sync::Arc;
 
 use super::validate::{Stage, validate};
 use super::{Goal, Path, PolicyInputs, Purpose};
@@ -12,6 +12,7 @@ use crate::context::{Chain, Context, Origin, address};
 use crate::error::{Error, Fatal};
 use crate::limits::{self, weight};
 use crate::platform::{HashMap, HashSet};
+use crate::prelude::*;
 use crate::revocation::{Inquiry, SignerPath, SignerPaths};
 use crate::x509::Certificate;
 

@@ -5,6 +5,7 @@ use crate::asn1::oid::{from_dotted, oid};
 use crate::asn1::tag::{BIT_STRING, BOOLEAN, constructed, primitive};
 use crate::asn1::write::{element, sequence, unsigned};
 use crate::error::Status::{self, *};
+use crate::prelude::*;
 use crate::testing::{Party, Plan, ca, dotted, leaf, request, trusting, verdict};
 use crate::verifier::Request;
 use crate::x509::oids;

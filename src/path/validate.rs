@@ -65,7 +65,7 @@ pub(super) fn validate<'a>(
     chain: &Chain<'a>,
     goal: Goal,
     signer_paths: &dyn SignerPaths,
-) -> std::result::Result<(Stage, Path), Fatal> {
+) -> core::result::Result<(Stage, Path), Fatal> {
     let mut path = Path::new(chain, true);
     let mut stage = Stage::Signatures;
     if let Err((index, error)) = run_stages(context, chain, goal, signer_paths, &mut path, &mut stage) {

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::prelude::*;
 
 fn as_path(path: &[u8]) -> &Path {
     OsStr::from_bytes(path).as_ref()

@@ -3,16 +3,21 @@
 use std::cell::RefCell;
 /// Their hashes are seeded at random, so that a peer cannot choose names that collide.
 pub use std::collections::{HashMap, HashSet};
+pub use std::hash::RandomState;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::PoisonError;
 pub use std::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use super::LAST_ERROR_BYTES;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::escape;
 
-/// With its NUL. Only a message that quotes very long names needs more.
-pub const LAST_ERROR_BYTES: usize = 2048;
+/// The types of the C ABI.
+pub mod c {
+    pub use libc::{c_char, c_void, size_t};
+}
 
 /// A value that threads share, whose every change is complete before anything can panic.
 #[derive(Default)]
@@ -50,7 +55,7 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
 
 /// The calling thread's room for its last error, which stays at one address.
 pub fn with_last_error<R>(access: impl FnOnce(&mut [u8; LAST_ERROR_BYTES]) -> R) -> R {
-    thread_local! {
+    std::thread_local! {
         /// It has no destructor, so it still works in atexit handlers and while the thread ends.
         static LAST_ERROR: RefCell<[u8; LAST_ERROR_BYTES]> = const { RefCell::new([0; LAST_ERROR_BYTES]) };
     }

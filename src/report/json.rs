@@ -9,6 +9,7 @@ use crate::error::status_of;
 use crate::findings::Finding;
 use crate::hybrid;
 use crate::path::{Path, Step};
+use crate::prelude::*;
 use crate::text::hex;
 use crate::x509::{Certificate, Signed};
 

@@ -3,8 +3,8 @@
 mod json;
 mod text;
 
-use std::fmt::Display;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::fmt::Display;
 
 use serde_json::{Map, Value};
 
@@ -16,6 +16,7 @@ use crate::error::{self, Result, Status};
 use crate::findings::{Finding, Findings};
 use crate::hybrid;
 use crate::path::Path;
+use crate::prelude::*;
 use crate::scion::Missing;
 use crate::x509::{Certificate, Signed};
 

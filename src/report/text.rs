@@ -1,11 +1,12 @@
 //! The report for a person: the verdict, each path as a tree, then the details.
 
-use std::fmt::{self, Write};
+use core::fmt::{self, Write};
 
 use serde_json::Value;
 
 use super::{Report, Role, describe_link};
 use crate::path::Path;
+use crate::prelude::*;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

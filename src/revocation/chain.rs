@@ -1,6 +1,6 @@
 //! The status of a whole path, and of the trusted certificate at its end.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::crl_status::{self, Cover};
 use super::inquiry::{Inquiry, Revocation};
@@ -8,6 +8,7 @@ use super::ocsp_status::{self, Word};
 use crate::context::{Chain, Context, Origin, Stapling};
 use crate::error::{Error, Result, Status, Within};
 use crate::limits;
+use crate::prelude::*;
 use crate::x509::Certificate;
 
 /// `chain` runs from the leaf to the anchor, and is valid in all else. `vouched` is told the index
@@ -18,7 +19,7 @@ pub fn check_chain<'a>(
     chain: &Chain<'a>,
     inquiry: Inquiry,
     mut vouched: impl FnMut(usize),
-) -> std::result::Result<(), (usize, Error)> {
+) -> core::result::Result<(), (usize, Error)> {
     let covered = match inquiry.mode {
         Revocation::None => 0,
         Revocation::Leaf => 1,
@@ -82,7 +83,7 @@ fn check_one<'a>(
     };
     let why = match word {
         Word::Good => return Ok(true),
-        Word::None(why) => why.map_or_else(|| "none is about it".into(), |why| why.message),
+        Word::None(why) => why.map_or_else(|| "none is about it".into(), |why| why.message.clone()),
     };
     ensure!(!needs_staple, RevocationUnknown, "it needs a stapled OCSP response that vouches for it: {why}");
     match by_crls {

@@ -1,10 +1,11 @@
 //! Which CRLs are about a certificate (RFC 5280 6.3.3 (b) and (c)).
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::context::{Context, Crls};
 use crate::error::{Error, Result, Within};
 use crate::limits::{Budget, weight};
+use crate::prelude::*;
 use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
 use crate::x509::{Certificate, Crl, GeneralName, oids};
 

@@ -3,7 +3,7 @@
 //! Most CRLs are signed by a certificate of the path in question, which is valid already. Any
 //! other signer is called separate here, and needs a path of its own.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::crl_scope::Coverage;
 use super::inquiry::{Inquiry, Revocation};
@@ -11,6 +11,7 @@ use crate::context::{Chain, Context};
 use crate::error::{Result, Status};
 use crate::input::Kind;
 use crate::limits;
+use crate::prelude::*;
 use crate::x509::{Certificate, Crl, oids};
 
 const UNDERSTOOD: [&[u8]; 4] =

@@ -1,12 +1,13 @@
 //! What CRLs say about one certificate (RFC 5280 6.3).
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::crl_scope::{self, Coverage};
 use super::crl_signer::{Question, authenticate, has_signer_elsewhere};
 use super::inquiry::Inquiry;
 use crate::context::{Chain, Context};
 use crate::error::{Error, Result, Within};
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};

@@ -1,9 +1,10 @@
 //! What a check of revocation is given.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::context::Context;
 use crate::error::{Fatal, Result};
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::Certificate;
 
@@ -32,7 +33,7 @@ pub trait SignerPaths {
         signer: &'a Arc<Certificate>,
         anchor: Option<&Certificate>,
         inquiry: Inquiry,
-    ) -> std::result::Result<SignerPath, Fatal>;
+    ) -> core::result::Result<SignerPath, Fatal>;
 }
 
 /// What is the same for every certificate of a path.

@@ -3,7 +3,7 @@
 //! Less is asked of a response that revokes than of one that vouches. A forged `revoked` can only
 //! lock someone out, so a conventional signature is enough for it even under a hybrid issuer.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::crl_status;
 use super::inquiry::Inquiry;

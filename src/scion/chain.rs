@@ -1,6 +1,6 @@
 //! An AS certificate and its CA, against the roots of their ISD.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::profile::{Profile, Type, check_critical_extensions};
 use super::trust::Roots;

@@ -1,13 +1,14 @@
 //! The chains that a store has learnt, within a memory limit.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 
 use super::IsdAs;
 use super::chain::{Anchored, Chain};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::time::Time;
 
 /// Parsed forms and indexes, beside the bytes of a chain.

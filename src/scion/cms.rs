@@ -13,6 +13,7 @@ use crate::error::{Result, Within};
 use crate::input::Kind;
 use crate::limits;
 use crate::platform::HashMap;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::{Attribute, Certificate, Item, Name, RdnSequence};
 

@@ -1,6 +1,6 @@
 //! Asking a neighbour for TRCs and chains, answering it, and checking what it answers.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use prost::Message as _;
 
@@ -10,6 +10,7 @@ use super::{IsdAs, Store, Trc, TrcId, proto};
 use crate::error::{Result, Within};
 use crate::findings::{Finding, Findings};
 use crate::path::Purpose;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::{Certificate, Validity};
 use crate::{features, limits};

@@ -1,10 +1,11 @@
 //! ISD-AS numbers, and their attribute in names.
 
-use std::fmt;
+use core::fmt;
 
 use crate::asn1::oid::oid;
 use crate::asn1::tag;
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::x509::Name;
 

@@ -5,6 +5,7 @@ use bytes::Bytes;
 use super::{IsdAs, TrcId, proto};
 use crate::crypto::{Algorithm, Hash};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::{features, limits};
 
 /// By its number in a message's header.

@@ -1,6 +1,6 @@
 //! The profiles of the five certificate types. Every broken rule is reported, not only the first.
 
-use std::fmt::Arguments;
+use core::fmt::Arguments;
 
 use super::{IsdAs, isd_as};
 use crate::asn1::oid::oid;
@@ -9,6 +9,7 @@ use crate::crypto::{Algorithm, AlgorithmId, Curve, KeyInfo, PublicKey, Scheme};
 use crate::error::Result;
 use crate::features;
 use crate::findings::{Finding, Findings};
+use crate::prelude::*;
 use crate::time::{DAY, Time};
 use crate::x509::extensions::AuthorityKeyId;
 use crate::x509::{Certificate, Validity, oids};

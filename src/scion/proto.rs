@@ -6,6 +6,7 @@ use prost::encoding;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::prelude::*;
 
 fn malformed(what: &str, cause: prost::DecodeError) -> Error {
     error!(Malformed, "{what} is not well-formed protobuf: {cause}")

@@ -3,7 +3,7 @@
 //! The request is a CSR by the new key, inside an envelope that a current key signs. Names and keys
 //! go into the new certificate as the bytes that they came in.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 use prost::Message as _;
@@ -21,6 +21,7 @@ use crate::error::{Result, Within};
 use crate::findings::Findings;
 use crate::input::Kind;
 use crate::path::Purpose;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::{Certificate, Csr, Item, Validity, fresh, oids};
 use crate::{features, limits};

@@ -8,6 +8,7 @@ use super::message::Message;
 use super::{IsdAs, proto};
 use crate::crypto::Hash;
 use crate::error::{Error, Result};
+use crate::prelude::*;
 use crate::time::Time;
 use crate::{features, limits};
 

@@ -1,6 +1,6 @@
 //! Signing messages and beacon entries, with the best of an AS's keys.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 use prost::Message as _;
@@ -15,6 +15,7 @@ use crate::crypto::{Algorithm, Hash, Signer, same_key};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::path::Purpose;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::Certificate;
 use crate::{features, limits};

@@ -2,13 +2,14 @@
 //!
 //! No lock is held while a signature is checked: readers take a snapshot of one ISD's trust.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 
 use super::chain::{Anchored, Chain, Goal};
 use super::chain_cache::ChainCache;
+use crate::prelude::*;
 
 use super::profile::{Profile, Type};
 use super::trust::{Record, Roots, SignedCopy, Trust};
@@ -118,7 +119,7 @@ impl Store {
         if self.strict {
             return Err(findings.stop("trc-trust-reset", breach));
         }
-        findings.warnings.push(Finding::new("trc-trust-reset", breach.message.into()));
+        findings.warnings.push(Finding::new("trc-trust-reset", breach.message.to_string()));
         Ok(())
     }
 
@@ -203,7 +204,7 @@ impl Store {
             if self.strict || was_dropped {
                 return Err(findings.stop("chain-trc-gap", gap));
             }
-            findings.warnings.push(Finding::new("chain-trc-gap", gap.message.into()));
+            findings.warnings.push(Finding::new("chain-trc-gap", gap.message.to_string()));
         }
         chain.anchor(&roots, &*self.links, time, self.strict, findings)
     }

@@ -1,7 +1,7 @@
 //! A store's export, so that a restart does not bring back roots that an update withdrew.
 //! docs/formats.md has the layout.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 
@@ -15,6 +15,7 @@ use crate::error::{Result, Within};
 use crate::findings::Findings;
 use crate::limits;
 use crate::path::Purpose;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::wire::{Reader, put_number, put_vector};
 use crate::x509::Certificate;

@@ -1,7 +1,7 @@
 //! A Trust Root Configuration, and the rules that it keeps by itself.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicBool, Ordering};
 
 use bytes::Bytes;
 use serde_json::{Value, json};
@@ -15,6 +15,7 @@ use crate::error::{Error, Result, Within};
 use crate::findings::Findings;
 use crate::input::{self, Kind};
 use crate::platform::HashSet;
+use crate::prelude::*;
 use crate::text::escape;
 use crate::time::Time;
 use crate::x509::Certificate;
@@ -34,10 +35,16 @@ pub struct Trc {
 
 /// Whatever makes a step fail, save a limit, the TRC is what is wrong.
 pub(super) fn blame(status: Status) -> impl Fn(Error) -> Error {
-    move |error| if error.status == Status::LimitExceeded { error } else { Error { status, ..error } }
+    move |error| {
+        if error.status == Status::LimitExceeded {
+            error
+        } else {
+            Error::new(status, format_args!("{}", error.message))
+        }
+    }
 }
 
-fn all_differ<T: Eq + std::hash::Hash>(items: impl ExactSizeIterator<Item = T>) -> bool {
+fn all_differ<T: Eq + core::hash::Hash>(items: impl ExactSizeIterator<Item = T>) -> bool {
     items.len() == items.collect::<HashSet<_>>().len()
 }
 
@@ -120,7 +127,7 @@ impl Trc {
     pub(super) fn check_fields(&self, findings: &mut Findings) -> Result<()> {
         let Payload { id, validity, votes, quorum, core, authoritative, certificates, .. } = &self.payload;
         let mut require =
-            |holds, rule, message: std::fmt::Arguments| findings.require(holds, rule, TrcInvalid, message);
+            |holds, rule, message: core::fmt::Arguments| findings.require(holds, rule, TrcInvalid, message);
         require(
             validity.not_before < validity.not_after && validity.not_after != Time::NEVER,
             "trc-validity",

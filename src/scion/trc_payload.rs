@@ -1,7 +1,7 @@
 //! The syntax of a TRC's payload.
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::fmt;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -10,6 +10,7 @@ use der::asn1::{PrintableStringRef, Utf8StringRef};
 use super::isd_as;
 use crate::asn1::{Element, Field, SequenceOf, decode, tag};
 use crate::error::{Result, Within};
+use crate::prelude::*;
 use crate::text::quote;
 use crate::x509::{Certificate, Validity, ValiditySyntax};
 

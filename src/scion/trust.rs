@@ -1,8 +1,8 @@
 //! What is trusted for one ISD, and which of its roots count at a given time.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
-use std::sync::Arc;
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::sync::Arc;
+use core::fmt;
 
 use bytes::Bytes;
 use once_cell::race::OnceBox;
@@ -13,6 +13,7 @@ use crate::crypto::Hash;
 use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::limits;
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::Certificate;
 

@@ -1,8 +1,8 @@
 //! Whether a TRC is a valid update of a trusted predecessor.
 
-use std::collections::BTreeMap;
-use std::fmt::Arguments;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use core::fmt::Arguments;
 
 use super::Trc;
 use super::profile::Type;
@@ -11,6 +11,7 @@ use crate::error::Status::TrcUpdateInvalid;
 use crate::error::{Result, Within};
 use crate::findings::Findings;
 use crate::platform::HashSet;
+use crate::prelude::*;
 use crate::x509::Certificate;
 
 /// Which voters approved an update, and so how much it may change.

@@ -1,6 +1,6 @@
 //! Signed messages and whole segments, against a store.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 
@@ -10,6 +10,7 @@ use super::segment::{Entry, Segment, SegmentError};
 use super::{IsdAs, MissingTrcs, Store};
 use crate::error::{Result, Status};
 use crate::findings::Findings;
+use crate::prelude::*;
 use crate::text::hex;
 use crate::time::Time;
 use crate::x509::Validity;

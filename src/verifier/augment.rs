@@ -5,12 +5,13 @@
 //! ends at the first issuer that the verifier has an anchor for, and the verifier's copy stands in.
 //! Only where it has none is the caller's anchor taken on trust.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::{Verifier, paired};
 use crate::context::Context;
 use crate::hybrid::has_alt_key;
 use crate::path::{self, Goal, Path};
+use crate::prelude::*;
 use crate::x509::Certificate;
 
 impl Verifier {

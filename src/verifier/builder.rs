@@ -1,6 +1,6 @@
 //! Collects trust and options, and warns of what is amiss in them.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::Verifier;
 use super::links::{LinkRules, Links};
@@ -11,6 +11,7 @@ use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::hybrid::{AltMode, has_alt_key};
 use crate::path::PolicyInputs;
+use crate::prelude::*;
 use crate::revocation::Revocation;
 use crate::x509;
 use crate::{features, limits};

@@ -1,6 +1,6 @@
 //! Segments, an AS's own keys and renewals, with their reports.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -8,6 +8,7 @@ use super::scion::{describe_chain, finding};
 use crate::crypto::Signer;
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::report::Report;
 use crate::scion::chain::Anchored;
 use crate::scion::segment::{Entry, Segment, SegmentError, SegmentKind};

@@ -5,6 +5,7 @@ use super::links::LinkRules;
 use crate::context::Store;
 use crate::fingerprint::Fingerprint;
 use crate::path::PolicyInputs;
+use crate::prelude::*;
 
 impl Verifier {
     /// Covers all that a verdict depends on, in whichever order it was added.

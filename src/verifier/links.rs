@@ -2,8 +2,8 @@
 //!
 //! Only the results of signature checks are remembered. Time, revocation and policy never are.
 
-use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Weak};
+use alloc::sync::{Arc, Weak};
+use core::hash::{Hash, Hasher};
 
 use bytes::Bytes;
 
@@ -15,6 +15,7 @@ use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::platform::ForkSafeLock;
 use crate::platform::HashMap;
+use crate::prelude::*;
 use crate::x509::{Certificate, Crl, OcspResponse, Signed};
 use crate::{delta, features};
 

@@ -1,6 +1,6 @@
 //! Which of a leaf's paired certificates has to be valid.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::context::Pool;
 use crate::delta;

@@ -1,12 +1,13 @@
 //! One peer's certificates, and what they are wanted for.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use crate::context::{CrlStore, Responses, Stapling};
 use crate::ct::check::Delivered;
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::path::{Host, Purpose};
+use crate::prelude::*;
 use crate::revocation::Revocation;
 use crate::scion::IsdAs;
 use crate::time::Time;

@@ -1,7 +1,7 @@
 //! Root rollover, joined with what the other modules know about a root: whether its signatures
 //! hold, and whether a path could end at it.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::links::{LinkRules, Links};
 use crate::context::{Context, Store};
@@ -11,6 +11,7 @@ use crate::features;
 use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode, has_alt_key};
 use crate::path;
+use crate::prelude::*;
 use crate::rollover::{self, Commitment};
 use crate::x509::{self, Certificate};
 
@@ -61,7 +62,7 @@ fn conclude(current: &Arc<Certificate>, successors: Vec<&Arc<Certificate>>) -> W
     }
     let dead_end = match Commitment::of(newest) {
         Ok(commitment) => commitment.is_to_key(&newest.key).then(|| "it commits to its own key".into()),
-        Err(error) => (error.status != Status::RolloverAbsent).then_some(error.message),
+        Err(error) => (error.status != Status::RolloverAbsent).then(|| error.message.clone()),
     };
     if let Some(cause) = dead_end {
         warnings.push(Finding::new(

@@ -1,13 +1,14 @@
 //! One verification: which paths it needs, and which certificate it accepts.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use alloc::borrow::Cow;
+use alloc::sync::Arc;
 
 use super::paired::{self, Paired};
 use super::{Request, Verifier, transparency};
 use crate::context::{Context, Stapling};
 use crate::error::{Result, Within};
 use crate::path::{self, Goal, Path, Purpose};
+use crate::prelude::*;
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
 use crate::{delta, features, limits};

@@ -11,6 +11,7 @@ use crate::features;
 use crate::findings::Findings;
 use crate::hybrid::AltMode;
 use crate::path::Failure;
+use crate::prelude::*;
 use crate::report::{Report, Role};
 use crate::revocation::Revocation;
 use crate::scion::chain::{Anchored, Goal};

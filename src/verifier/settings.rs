@@ -10,6 +10,7 @@ use crate::findings::Finding;
 use crate::hybrid::AltMode;
 use crate::input::Kind;
 use crate::path::PolicyInputs;
+use crate::prelude::*;
 use crate::revocation::Revocation;
 use crate::x509::Name;
 

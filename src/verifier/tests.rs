@@ -1,6 +1,6 @@
 //! Verdicts that join paths with hybrid and paired certificates.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use super::{Paired, Request};
 use crate::crypto::Signer;

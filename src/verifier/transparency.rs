@@ -1,12 +1,13 @@
 //! Certificate Transparency as part of a verdict.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use serde_json::Value;
 
 use super::Request;
 use crate::ct::{Logs, Policy, check};
 use crate::error::{Result, Within};
+use crate::prelude::*;
 use crate::report::Report;
 use crate::time::{DAY, Time};
 use crate::x509::Certificate;

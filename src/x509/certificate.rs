@@ -1,8 +1,8 @@
 //! Certificates (RFC 5280 4). The extensions that every path needs are decoded at once, and the
 //! others when a check asks for them.
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::fmt;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -22,6 +22,7 @@ use crate::crypto::{AlgorithmId, KeyInfo, same_key};
 use crate::error::{Result, Within};
 use crate::input::{Kind, pem};
 use crate::limits;
+use crate::prelude::*;
 use crate::text::hex;
 
 /// RFC 5280 4.1. The unique identifiers are BIT STRINGs that nothing reads.

@@ -8,6 +8,7 @@ use der::DecodeValue;
 use super::general_name::GeneralName;
 use crate::asn1::{Element, Oid, SequenceOf, decode};
 use crate::error::Result;
+use crate::prelude::*;
 
 /// RFC 5280 4.2.1.10.
 #[derive(DecodeValue)]

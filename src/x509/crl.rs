@@ -1,6 +1,6 @@
 //! CRLs (RFC 5280 5), indexed by serial number when they are parsed.
 
-use std::fmt;
+use core::fmt;
 
 use bytes::Bytes;
 use der::asn1::IntRef;
@@ -20,6 +20,7 @@ use crate::crypto::AlgorithmId;
 use crate::error::{Error, Result, Within};
 use crate::input::Kind;
 use crate::limits;
+use crate::prelude::*;
 use crate::time::Time;
 
 /// RFC 5280 5.1.
@@ -80,7 +81,7 @@ impl Revoked {
 /// An entry of the index. It points into the CRL, so a large one is not copied.
 struct Entry {
     /// Where the serial number lies in the CRL.
-    serial: std::ops::Range<u32>,
+    serial: core::ops::Range<u32>,
     /// An index into `Entries::issuers`.
     issuer: u32,
     revoked: Revoked,

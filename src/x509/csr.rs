@@ -1,6 +1,6 @@
 //! Certificate requests (RFC 2986).
 
-use std::fmt;
+use core::fmt;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -15,6 +15,7 @@ use crate::crypto::KeyInfo;
 use crate::error::{Result, Within};
 use crate::input::Kind;
 use crate::limits;
+use crate::prelude::*;
 
 /// RFC 2986 4.1. `attributes` is mandatory, but older tools leave it out when it is empty.
 #[derive(DecodeValue)]

@@ -6,6 +6,7 @@ use super::general_name::{GeneralName, GeneralNames};
 use super::name::Name;
 use crate::asn1::{Element, NamedBits, SequenceOf, decode, elements, tag, write};
 use crate::error::Result;
+use crate::prelude::*;
 
 /// Bits 1 to 8 of ReasonFlags; bit 0 is unused.
 pub const ALL_REASONS: u16 = 0x1fe;

@@ -1,7 +1,7 @@
 //! The names of subjectAltName, name constraints and distribution points.
 
-use std::fmt;
-use std::net::IpAddr;
+use core::fmt;
+use core::net::IpAddr;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -9,6 +9,7 @@ use der::DecodeValue;
 use super::name::Name;
 use crate::asn1::{Element, Oid, SequenceOf, decode, decode_implicit, oid};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::{escape, hex};
 
 /// A list of names, each of which `GeneralName::from_element` reads.

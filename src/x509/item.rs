@@ -8,6 +8,7 @@ use crate::asn1::{Element, Field, Named, Oid, SequenceOf, SetOf, decode, element
 use crate::error::Result;
 use crate::input::Kind;
 use crate::limits;
+use crate::prelude::*;
 
 /// RFC 5280 4.1. DER omits a `critical` that is false, but deployed CAs write it.
 #[derive(DecodeValue)]

@@ -1,7 +1,7 @@
 //! From a user's file to parsed objects.
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::fmt;
 
 use bytes::Bytes;
 
@@ -11,6 +11,7 @@ use crate::asn1::{Element, decode, elements, tag};
 use crate::crypto::Hash;
 use crate::error::{Error, Result, Within};
 use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::text::hex;
 
 /// A signed object of any of the three kinds.
@@ -87,9 +88,9 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
         let issued = certificates.iter().filter(|certificate| !certificate.is_self_issued());
         let issuers: crate::platform::HashSet<_> =
             issued.map(|certificate| certificate.issuer.key()).collect();
-        if let Some(leaf) =
-            certificates.iter().position(|certificate| !issuers.contains(certificate.subject.key()))
-        {
+        let leaf = certificates.iter().position(|certificate| !issuers.contains(certificate.subject.key()));
+        drop(issuers);
+        if let Some(leaf) = leaf {
             certificates[..=leaf].rotate_right(1);
         }
     }

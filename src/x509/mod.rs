@@ -16,6 +16,7 @@ mod ocsp_response;
 pub mod oids;
 mod signed;
 mod splice;
+mod unicode;
 mod validity;
 
 pub use certificate::Certificate;

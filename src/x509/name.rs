@@ -1,17 +1,16 @@
 //! Distinguished names, and how RFC 5280 7.1 compares them.
 
-use std::borrow::Cow;
-use std::fmt;
+use alloc::borrow::Cow;
+use core::fmt;
 
 use bytes::Bytes;
 use der::DecodeValue;
-use stringprep::tables;
-use unicode_normalization::UnicodeNormalization;
 
-use super::oids;
+use super::{oids, unicode};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Named, Oid, SequenceOf, SetOf, decode, tag};
 use crate::error::Result;
+use crate::prelude::*;
 use crate::text::{escape_with, hex};
 use crate::{features, limits};
 
@@ -112,24 +111,7 @@ fn prepare(text: Cow<str>) -> Option<Cow<str>> {
     if !features::PATH.built || text.bytes().all(|c| matches!(c, b' '..=b'~')) {
         return Some(text);
     }
-    let invisible = |c: char| {
-        tables::x520_mapped_to_nothing(c)
-            || matches!(c, '\u{6dd}' | '\u{70f}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2063}' | '\u{206a}'..='\u{206f}' | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0001}' | '\u{e0020}'..='\u{e007f}')
-    };
-    let prohibited = |c: char| {
-        tables::unassigned_code_point(c)
-            || tables::private_use(c)
-            || tables::non_character_code_point(c)
-            || c == '\u{fffd}'
-    };
-    if text.chars().any(prohibited) {
-        return None;
-    }
-    let spaced = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c });
-    let mut normal = spaced.filter(|c| !invisible(*c)).flat_map(tables::case_fold_for_nfkc).nfkc();
-    // One character can expand to 18, which only a name built to waste time does throughout.
-    let prepared = normal.by_ref().take(2 * text.len()).collect();
-    normal.next().is_none().then_some(prepared)
+    unicode::prepare(&text).map(Cow::Owned)
 }
 
 impl Name {

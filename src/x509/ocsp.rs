@@ -10,6 +10,7 @@ use crate::asn1::oid::oid;
 use crate::asn1::{Element, Field, NULL, Oid, SequenceOf, WholeBytes, decode, tag, write};
 use crate::crypto::{AlgorithmId, Hash, KeyInfo};
 use crate::error::Result;
+use crate::prelude::*;
 
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
 const SUCCESSFUL: &[u8] = &[tag::ENUMERATED, 1, 0];

@@ -1,6 +1,6 @@
 //! An OCSP response, parsed once for the status that it gives.
 
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -19,6 +19,7 @@ use crate::crypto::KeyInfo;
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::limits;
+use crate::prelude::*;
 use crate::time::Time;
 
 const NONCE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_NONCE);

@@ -5,6 +5,7 @@ use super::signed::Signed;
 use crate::asn1::{Element, Named, decode, elements, tag, write};
 use crate::error::Result;
 use crate::input::Kind;
+use crate::prelude::*;
 
 /// A field of a signed part, other than its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -117,6 +117,18 @@ class Watching(Case):
                 # One get-sth-consistency reply cannot always show on which side of a fork the fault is.
                 self.assertRegex(self.done.stderr, f"{status}|PROOF_INVALID" if leaves is forked else status)
 
+    def test_neither_a_failed_first_run_nor_a_retirement_loses_entries_silently(self):
+        for down, found in ("/tile", [194, 291]), ("/", []):
+            mock = MockLog(self, True, LEAVES[:100])
+            mock.trouble = lambda path, *reply: (429, {"Retry-After": 7200}, b"") if path.startswith(down) else reply
+            self.watch([mock], status=1)
+            mock.trouble = lambda path, *reply: reply
+            mock.publish(LEAVES[:300], STARTED + 1)
+            self.assertEqual(self.indexes([mock], status=0 if found else 1), found)
+            mock.publish(LEAVES[:400], STARTED + 2)
+            mock.log.listing["state"] = {"retired": {"timestamp": "2025-01-01T00:00:00Z"}}
+            self.assertEqual(self.indexes([mock]), [388])
+
     def test_an_old_head_is_not_called_verified(self):
         mock = MockLog(self, True, [])
         mock.sign(0, STARTED - 365 * 86_400_000)

@@ -80,7 +80,7 @@ fn multiplies_like_the_crate<C: Tested>() {
             .fold(C::Scalar::ZERO, |scalar, _| scalar * C::Scalar::from(64) + C::Scalar::from(digit))
     };
     let powers =
-        std::iter::successors(Some(one), |power| Some(power.double())).take(C::Scalar::NUM_BITS as usize);
+        core::iter::successors(Some(one), |power| Some(power.double())).take(C::Scalar::NUM_BITS as usize);
     let top_powers = powers.skip(C::Scalar::NUM_BITS as usize - 8).flat_map(|power| [power, power - one]);
     for scalar in
         (0..64).map(repeated).chain(top_powers).flat_map(|scalar| [scalar, -scalar]).chain([one, -one])

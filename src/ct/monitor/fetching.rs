@@ -7,6 +7,7 @@ use crate::ct::json::hashes;
 use crate::ct::log_entry::LogEntry;
 use crate::ct::reader::LogReader;
 use crate::merkle::Range;
+use crate::prelude::*;
 
 impl Monitor {
     /// Skips the entries before `index`, or all that the head has.

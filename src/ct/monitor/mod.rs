@@ -3,8 +3,8 @@
 mod fetching;
 mod state;
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 
 use super::auditor::{self, Complaint, Known, Step, citing};
 use super::log_entry::LogEntry;
@@ -12,6 +12,7 @@ use super::{Head, Log, SignedSct};
 use crate::error::Result;
 use crate::limits;
 use crate::merkle::{Hash, Range};
+use crate::prelude::*;
 
 /// An SCT whose entry the log has promised to include.
 struct Watched {
@@ -141,7 +142,7 @@ impl Monitor {
 
     /// All that was read is under the target.
     fn mark_proved(&mut self) {
-        self.watched.retain(|_, watched| !std::mem::take(&mut watched.seen) || watched.missed.is_some());
+        self.watched.retain(|_, watched| !core::mem::take(&mut watched.seen) || watched.missed.is_some());
         self.proved = self.reached.clone();
     }
 

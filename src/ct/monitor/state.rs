@@ -1,7 +1,7 @@
 //! A monitor's exported state.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 
 use super::{Monitor, Watched};
 use crate::blob::Format;
@@ -10,6 +10,7 @@ use crate::ct::{Head, Log, Sct};
 use crate::error::Result;
 use crate::limits;
 use crate::merkle::Range;
+use crate::prelude::*;
 use crate::wire::{self, Reader};
 
 const FORMAT: Format = Format { tag: b"CSCM", what: "the state of a monitor" };

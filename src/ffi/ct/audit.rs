@@ -1,7 +1,5 @@
 //! Auditors and monitors of CT logs.
 
-use libc::{c_char, size_t};
-
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use super::messages::certshift_ct_reply;
@@ -15,6 +13,8 @@ use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::{hash, hashes};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_ct_sct, certshift_report};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 pub(super) fn step(
@@ -252,7 +252,8 @@ pub unsafe extern "C" fn certshift_ct_monitor_update(
 }
 
 /// Takes the entries of a get-entries reply or a data tile, however few. With the last one wanted
-/// it compares the roots, and only then are they confirmed.
+/// it compares the roots, and only then are they confirmed. Entries that were not wanted are
+/// ignored, and never proved.
 ///
 /// Statuses: PROOF_INVALID, with the heads as evidence, or with the head and an entry that is
 /// newer than it or has another leaf_index; CT_PENDING if none is wanted.

@@ -1,8 +1,9 @@
 //! The entries of a log, and the domains to look for in them.
 
-use std::ffi::CString;
+use alloc::ffi::CString;
 
-use libc::{c_char, size_t};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use once_cell::race::OnceBox;
 
 use crate::ct::domains::Domains;

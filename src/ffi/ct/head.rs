@@ -1,7 +1,5 @@
 //! Signed tree heads, and proofs from tiles.
 
-use libc::{c_char, c_void, size_t};
-
 use super::logs::{self, certshift_ct_log};
 use crate::ct::Head;
 use crate::ct::tiles::Tiles;
@@ -11,6 +9,8 @@ use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::merkle::proof_buffer;
 use crate::merkle::Hash;
+use crate::platform::c::{c_char, c_void, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// A tree head whose signature has verified. Immutable.

@@ -1,9 +1,7 @@
 //! CT logs, from keys and from log lists.
 
-use std::ffi::CString;
-use std::sync::Arc;
-
-use libc::{c_char, size_t};
+use alloc::ffi::CString;
+use alloc::sync::Arc;
 
 use crate::ct::{Log, Logs, Policy};
 use crate::error::Result;
@@ -12,6 +10,8 @@ use crate::ffi::boundary::{Poisonable, bytes, c_string, choose, create, given, l
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::builder::{self, certshift_verifier_builder};
 use crate::ffi::merkle::hash;
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// The default: one valid SCT.
@@ -197,7 +197,7 @@ pub extern "C" fn certshift_ct_log_free(log: Option<Box<certshift_ct_log>>) {
 /// The log's id, the hash of its key, borrowed from the log.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_log_id(log: Option<&certshift_ct_log>) -> *const u8 {
-    log.map_or(std::ptr::null(), |log| log.log.id.as_ptr())
+    log.map_or(core::ptr::null(), |log| log.log.id.as_ptr())
 }
 
 /// What its list says of a log, escaped and borrowed from the log; NULL if it does not say. `field`

@@ -1,14 +1,14 @@
 //! Requests to a CT log, and its replies.
 
-use std::ffi::CString;
-
-use libc::{c_char, size_t};
+use alloc::ffi::CString;
 
 use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use crate::ct::call::Call;
 use crate::ct::check::{Judged, Source};
+use crate::platform::c::{c_char, size_t};
+use crate::prelude::*;
 
 use crate::ct::data_tile;
 use crate::ct::log_entry::LogEntry;
@@ -126,7 +126,7 @@ pub extern "C" fn certshift_ct_call_free(call: Option<Box<certshift_ct_call>>) {
 /// "GET" or "POST". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_call_method(call: Option<&certshift_ct_call>) -> *const c_char {
-    call.map_or(std::ptr::null(), |call| if call.call.body.is_some() { c"POST" } else { c"GET" }.as_ptr())
+    call.map_or(core::ptr::null(), |call| if call.call.body.is_some() { c"POST" } else { c"GET" }.as_ptr())
 }
 
 /// The path and query that follow the final slash of the log's URL, such as "ct/v1/get-sth",

@@ -1,7 +1,5 @@
 //! Following a log through the caller's HTTP client.
 
-use libc::{c_char, c_void, size_t};
-
 use super::audit::{certshift_ct_auditor, certshift_ct_monitor, step};
 use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
@@ -13,6 +11,8 @@ use crate::ct::reader::{LogReader, Transport};
 use crate::ffi::boundary::{bytes, c_string, choose, cleared, create, given, given_for_ct, string};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::results::certshift_report;
+use crate::platform::c::{c_char, c_void, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// In place of an index: after the last entry that the head has.
@@ -40,7 +40,7 @@ struct Callback(certshift_ct_fetch, *mut c_void);
 
 impl Transport for Callback {
     fn get(&mut self, path: &str) -> Option<&[u8]> {
-        let (mut body, mut len) = (std::ptr::null(), 0);
+        let (mut body, mut len) = (core::ptr::null(), 0);
         // SAFETY: the path outlives the call. The caller vouches for the callback, and for the body
         // until the next fetch, which cannot come while `self` is borrowed.
         unsafe {

@@ -1,7 +1,5 @@
 //! SCTs in a request, and each one's result in a report.
 
-use libc::size_t;
-
 use super::logs::{self, certshift_ct_logs};
 use crate::ct::SignedSct;
 use crate::ct::check::Source;
@@ -10,6 +8,7 @@ use crate::ffi::boundary::{bytes, given, lend, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::{certshift_ct_sct, certshift_report};
+use crate::platform::c::size_t;
 use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::verifier::transparency;
 

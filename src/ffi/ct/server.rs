@@ -1,8 +1,6 @@
 //! A CT log over the caller's storage.
 
-use std::sync::Arc;
-
-use libc::{c_char, c_void, size_t};
+use alloc::sync::Arc;
 
 use crate::ct_log::{Server, Storage};
 use crate::error::Result;
@@ -12,6 +10,8 @@ use crate::ffi::context::{Context, certshift_release};
 use crate::ffi::general::time_or_now;
 use crate::ffi::signer::{self, certshift_signer};
 use crate::limits;
+use crate::platform::c::{c_char, c_void, size_t};
+use crate::prelude::*;
 use crate::status::certshift_status;
 
 /// Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.

@@ -1,10 +1,10 @@
+use core::cell::Cell;
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 
 use super::*;
 use crate::status::{CERTSHIFT_OK, CERTSHIFT_PROOF_INVALID};
 
-thread_local! {
+std::thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -45,6 +45,6 @@ fn hashes_and_proofs_allocate_neither_when_they_pass_nor_when_they_fail() {
     };
     assert_eq!(ALLOCATIONS.get(), before);
     assert_eq!(statuses.split_at(4), (&[CERTSHIFT_OK; 4][..], &[CERTSHIFT_PROOF_INVALID; 2][..]));
-    drop(std::hint::black_box(Box::new(1)));
+    drop(core::hint::black_box(Box::new(1)));
     assert_eq!(ALLOCATIONS.get(), before + 1, "the counter counts");
 }

@@ -1,7 +1,5 @@
 //! ISD-AS numbers and SCION certificates.
 
-use libc::{c_char, size_t};
-
 use crate::error::{Result, Within};
 use crate::features;
 use crate::ffi::boundary::{bytes, choose, guard, output, string};
@@ -9,6 +7,7 @@ use crate::ffi::cert::certificate;
 use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::{certshift_cert, certshift_report};
+use crate::platform::c::{c_char, size_t};
 use crate::scion::profile::Type;
 use crate::scion::{IsdAs, message};
 use crate::status::certshift_status;

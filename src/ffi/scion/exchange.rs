@@ -1,13 +1,12 @@
 //! Fetching TRCs and chains, and serving them. The caller carries the messages.
 
-use libc::size_t;
-
 use super::store::{self, certshift_scion_store};
 use crate::ffi::boundary::{bytes, create, given, lend, lend_number};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
+use crate::platform::c::size_t;
 use crate::scion::{Store, TrcId, exchange};
 use crate::status::certshift_status;
 use crate::verifier::scion;

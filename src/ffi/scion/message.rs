@@ -1,9 +1,9 @@
 //! What a signed SCION message claims.
 
-use libc::size_t;
-
 use super::trc::lend_id;
 use crate::ffi::boundary::{bytes, create, lend, lend_number};
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::scion::message::Message;
 use crate::status::certshift_status;
 

@@ -1,7 +1,5 @@
 //! The three steps of renewing an AS's chain.
 
-use libc::size_t;
-
 use super::store::{self, certshift_scion_store};
 use crate::ffi::boundary::{bytes, create};
 use crate::ffi::buffer::certshift_buffer;
@@ -10,6 +8,7 @@ use crate::ffi::general::time_or_now;
 use crate::ffi::report::{making, reporting};
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::ffi::signer::{self, certshift_signer};
+use crate::platform::c::size_t;
 use crate::scion::IsdAs;
 use crate::status::certshift_status;
 use crate::time::{DAY, Time};

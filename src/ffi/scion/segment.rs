@@ -1,12 +1,12 @@
 //! Path segments and beacons.
 
-use libc::size_t;
-
 use super::store::{self, certshift_scion_store};
 use crate::ffi::boundary::{bytes, choose, cleared, lend, lend_number};
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::scion::segment::{Entry, Segment, SegmentKind};
 use crate::status::certshift_status;
 use crate::verifier::control_service;

@@ -1,7 +1,5 @@
 //! An AS's own keys, and what it signs with them.
 
-use libc::size_t;
-
 use super::store::{self, certshift_scion_store};
 use crate::ffi::boundary::{bytes, create, output};
 use crate::ffi::buffer::certshift_buffer;
@@ -9,6 +7,7 @@ use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
 use crate::ffi::signer::{self, certshift_signer};
+use crate::platform::c::size_t;
 use crate::scion::segment::Hop;
 use crate::scion::{IsdAs, signing};
 use crate::status::certshift_status;

@@ -1,8 +1,6 @@
 //! A store of TRCs and chains, and the checks against it.
 
-use std::sync::Arc;
-
-use libc::size_t;
+use alloc::sync::Arc;
 
 use super::cert::is_strict;
 use super::message::certshift_scion_message;
@@ -15,6 +13,8 @@ use crate::ffi::merkle::output_any_hash;
 use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::certshift_report;
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::scion::{IsdAs, Store};
 use crate::status::certshift_status;
 use crate::verifier::scion;

@@ -1,12 +1,12 @@
 //! One TRC and its fields.
 
-use libc::size_t;
-
 use super::cert::is_strict;
 use crate::error::Result;
 use crate::ffi::boundary::{bytes, create, given, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_cert, certshift_report};
+use crate::platform::c::size_t;
+use crate::prelude::*;
 use crate::scion::{Trc, TrcId};
 use crate::status::certshift_status;
 use crate::verifier::scion;

@@ -1,0 +1,14 @@
+//! Two settings are cfgs, since a cargo feature can only add, and these take away:
+//!
+//! - `bare_metal` leaves out the standard library. A target without an operating system implies it.
+//!   It changes the dependencies too, so on any other target it has to be in RUSTFLAGS.
+//! - `without = "p521"` leaves out one algorithm. src/features.rs has the names.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-check-cfg=cfg(bare_metal)");
+    println!("cargo::rustc-check-cfg=cfg(without, values(any()))");
+    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "none") {
+        println!("cargo::rustc-cfg=bare_metal");
+    }
+}
