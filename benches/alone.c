@@ -68,8 +68,8 @@ static void run_segment(size_t index) {
 }
 
 static void run_five_signatures(size_t index) {
-    for (size_t i = 0; i < 5; i++)
-        EXPECT_OK(certshift_scion_store_verify_message(store, parsed_messages[index % CALLS][i], NULL, 0, 0, NOW, NULL));
+    for (uint64_t i = 0; i < 5; i++)
+        EXPECT_OK(certshift_scion_store_verify_message(store, parsed_messages[index % CALLS][i], NULL, 0, UINT64_C(0x0001ff0000000110) + i, NOW, NULL));
 }
 
 /* Beside five messages by the same keys that are parsed already, which is the nearest to five bare signatures. */
