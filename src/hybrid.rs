@@ -14,7 +14,7 @@ use crate::input::Kind;
 use crate::prelude::*;
 use crate::x509::{Certificate, Field, Signed, Splice};
 
-pub const ALT_KEY: &[u8] = oid!("2.5.29.72");
+pub const ALT_KEY: &[u8] = crate::x509::oids::ALT_KEY;
 pub const ALT_ALGORITHM: &[u8] = oid!("2.5.29.73");
 pub const ALT_SIGNATURE: &[u8] = oid!("2.5.29.74");
 pub const EXTENSIONS: [&[u8]; 3] = [ALT_KEY, ALT_ALGORITHM, ALT_SIGNATURE];

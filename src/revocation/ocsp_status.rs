@@ -10,7 +10,7 @@ use super::inquiry::Inquiry;
 use crate::context::{Chain, Context, Origin};
 use crate::crypto::same_key;
 use crate::error::{Error, Result, Within};
-use crate::hybrid;
+
 use crate::input::Kind;
 use crate::time::Time;
 use crate::x509::{CertStatus, Certificate, OcspAnswer, OcspResponse, extensions, oids};
@@ -123,7 +123,7 @@ fn authority_of<'a>(
         appointment.within(format_args!("its signer, {signer}"))?;
         signature.result()?;
         let mut own_keys =
-            [Some(&certificate.key[..]), hybrid::alt_key(&certificate.signed).unwrap_or_default()]
+            [Some(&certificate.key[..]), certificate.signed.item(oids::ALT_KEY).map(|item| &item.value[..])]
                 .into_iter()
                 .flatten();
         ensure!(

@@ -7,6 +7,7 @@ use crate::asn1::oid::{self, oid};
 pub const SUBJECT_KEY_ID: &[u8] = oid!(rfc5280::ID_CE_SUBJECT_KEY_IDENTIFIER);
 pub const KEY_USAGE: &[u8] = oid!(rfc5280::ID_CE_KEY_USAGE);
 pub const SUBJECT_ALT_NAME: &[u8] = oid!(rfc5280::ID_CE_SUBJECT_ALT_NAME);
+pub const ALT_KEY: &[u8] = oid!("2.5.29.72");
 pub const ISSUER_ALT_NAME: &[u8] = oid!(rfc5280::ID_CE_ISSUER_ALT_NAME);
 pub const BASIC_CONSTRAINTS: &[u8] = oid!(rfc5280::ID_CE_BASIC_CONSTRAINTS);
 pub const CRL_NUMBER: &[u8] = oid!(rfc5280::ID_CE_CRL_NUMBER);

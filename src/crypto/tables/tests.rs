@@ -76,14 +76,18 @@ fn agrees_on_seeded_signatures<C: Tested>() {
 fn multiplies_like_the_crate<C: Tested>() {
     let (table, one) = (generator::<C>(), C::Scalar::ONE);
     let repeated = |digit: u64| {
-        (1..Table::<C>::ROWS)
-            .fold(C::Scalar::ZERO, |scalar, _| scalar * C::Scalar::from(64) + C::Scalar::from(digit))
+        (1..Table::<C>::ROWS).fold(C::Scalar::ZERO, |scalar, _| {
+            scalar * C::Scalar::from(1 << WINDOW_BITS) + C::Scalar::from(digit)
+        })
     };
     let powers =
         core::iter::successors(Some(one), |power| Some(power.double())).take(C::Scalar::NUM_BITS as usize);
     let top_powers = powers.skip(C::Scalar::NUM_BITS as usize - 8).flat_map(|power| [power, power - one]);
-    for scalar in
-        (0..64).map(repeated).chain(top_powers).flat_map(|scalar| [scalar, -scalar]).chain([one, -one])
+    for scalar in (0..1 << WINDOW_BITS)
+        .map(repeated)
+        .chain(top_powers)
+        .flat_map(|scalar| [scalar, -scalar])
+        .chain([one, -one])
     {
         let wanted = C::ProjectivePoint::generator() * scalar;
         let point = |[x, y]: Affine<C>| C::AffinePoint::from_coordinates(&x.to_repr(), &y.to_repr()).unwrap();
@@ -114,11 +118,13 @@ fn handles_built_sums<C: Tested>() {
         assert!(check(secret, &digest, r, (z + r * secret) * over(nonce)));
         let (own, other) = (generator::<C>(), Table::<C>::of((g * secret).to_affine()));
         assert!(
-            Table::<C>::x_of_sum(own.terms(C::Scalar::from(5)).chain(other.terms(C::Scalar::from(5 + 64))))
-                .is_none()
+            Table::<C>::x_of_sum(
+                own.terms(C::Scalar::from(5)).chain(other.terms(C::Scalar::from(5 + (1 << WINDOW_BITS))))
+            )
+            .is_none()
         );
-        // A whole signature that runs into it: its two scalars are 5 and 5 + 64.
-        let (one, two) = (C::Scalar::from(5), C::Scalar::from(5 + 64));
+        // A whole signature that runs into it: its two scalars are 5, and 5 with a 1 in the next window.
+        let (one, two) = (C::Scalar::from(5), C::Scalar::from(5 + (1 << WINDOW_BITS)));
         let r = reduce::<C>(&(g * (one + secret * two)).to_affine().x());
         let s = r * over(two);
         if let Some(digest) = Some((one * s).to_repr()).filter(|digest| digest.len() <= 64) {
