@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The build with AWS-LC waits longest before it makes a table. */
-enum { ENOUGH_TO_PREPARE = 260, STRANGERS = 40, TABLE_BYTES = 88000 };
+enum { ENOUGH_TO_PREPARE = 390, STRANGERS = 40, TABLE_BYTES = 151000 };
 
 static certshift_verifier *with_cache(const char *root, size_t bytes, bool crls) {
     certshift_verifier_builder *builder = builder_for(root);
