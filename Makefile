@@ -55,6 +55,7 @@ fuzz:
 # Under qemu-user. The hosted build uses the first rustc that has its target. See docs/building.md.
 cross-test:
 	$(call firmware,musl,$(SMALL_LINUX)x86_64-unknown-linux-musl)
+	$(call firmware,s390x,$(SMALL_LINUX)s390x-unknown-linux-gnu)
 	$(MAKE) all BUILD=build-arm CMAKE_FLAGS="--toolchain cmake/armv7-linux-gnueabihf.cmake -DCERTSHIFT_WERROR=ON \
 		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"
 	env ctest --test-dir build-arm --parallel $(JOBS) --output-on-failure
