@@ -89,14 +89,14 @@ SMALL_LINUX := --toolchain cmake/small-linux.cmake -DCERTSHIFT_RUST_TARGET=
 
 size:
 	$(call firmware,scion,$(SCION_ONLY))
-	tools/firmware-size build-firmware/scion scion 480000
+	tools/firmware-size build-firmware/scion scion 400000
 
 bare-metal-test:
 	$(call firmware,m4-scion,$(CORTEX_M4) $(SCION_ONLY))
 	$(call firmware,m4-boot,$(CORTEX_M4) $(BOOT_ONLY))
 	$(call firmware,m4-all,$(CORTEX_M4))
-	tools/firmware-size build-firmware/m4-scion scion 355000
-	tools/firmware-size build-firmware/m4-boot boot 335000
+	tools/firmware-size build-firmware/m4-scion scion 300000
+	tools/firmware-size build-firmware/m4-boot boot 300000
 
 lint:
 	@tools/ensure cryptography protobuf mypy
@@ -118,7 +118,7 @@ record-abi:
 	python3 tools/abi.py --record
 
 header:
-	CERTSHIFT_WRITE_HEADER=1 cargo test --locked --test header
+	CERTSHIFT_WRITE_HEADER=1 cargo test --locked --lib header
 
 samples:
 	@tools/ensure cryptography protobuf

@@ -1,20 +1,14 @@
-/* Each job beside its peers. It prints rows of build, job, peer, ours_us and peer_us. */
-#include "bench.h"
+/* Each job of one algorithm beside its peers. */
+#include "peers.h"
 
+/* For SHA256_Init, which is quicker than OpenSSL 3's newer calls. */
+#define OPENSSL_SUPPRESS_DEPRECATED
+#include <openssl/sha.h>
 #include <openssl/x509_vfy.h>
 #include <openssl/x509v3.h>
-#include <stdio.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* From peers/src/lib.rs. */
-struct object {
-    size_t len;
-    uint8_t data[8192];
-};
-void *webpki_anchor(const struct object *root);
-bool webpki_verify(const void *anchor, const struct object *leaf, const struct object *ca, uint64_t time);
-void bare_sha256(uint64_t leaves, uint64_t nodes);
 
 enum { HASH = CERTSHIFT_HASH_SIZE, DEPTH = 30, LEAVES = 10000000, BATCH = 1000 };
 
@@ -23,13 +17,12 @@ static struct inputs ours, theirs;
 static struct object *objects;
 static certshift_verifier *verifier;
 static certshift_scion_store *scion_store;
-static void *anchor;
+static struct anchors *anchor;
 static X509_STORE *openssl_store;
 static const char *host;
 
 static void row(const char *name, const char *peer, double ours_us, double peer_us) {
-    printf("%s\t%s\t%s\t%.2f\t%.2f\n", certshift_has_feature("aws-lc") ? "aws-lc" : "default", name, peer, ours_us, peer_us);
-    fflush(stdout);
+    print_beside_peer(name, peer, ours_us, peer_us, ours_us / peer_us);
 }
 
 static void run_ours(size_t index) {
@@ -44,7 +37,7 @@ static void run_ours_scion(size_t index) {
 }
 
 static void run_webpki(size_t index) {
-    EXPECT(webpki_verify(anchor, &objects[1 + 2 * index], &objects[2 + 2 * index], NOW));
+    EXPECT(webpki_verify(anchor, &objects[1 + 2 * index], &objects[2 + 2 * index], NULL, NOW));
 }
 
 static X509 *parse(struct input input) {
@@ -76,9 +69,8 @@ static void load_chains(const char *name, const char *peers_name) {
 
 static void chains(const char *name, const char *peers_name) {
     load_chains(name, peers_name);
-    objects = calloc(theirs.count, sizeof *objects);
-    for (size_t i = 0; i < theirs.count; i++)
-        memcpy(objects[i].data, theirs.items[i].data, objects[i].len = theirs.items[i].len);
+    free(objects);
+    objects = objects_of(theirs);
     anchor = webpki_anchor(objects);
     verifier = build(trusting(ours.items[0]));
     host = HOST;
@@ -86,7 +78,34 @@ static void chains(const char *name, const char *peers_name) {
     measure(3, (job *const[]){run_ours, run_webpki, run_openssl}, CALLS, ROUNDS, times);
     row(name, "webpki", times[0], times[1]);
     row(name, "openssl", times[0], times[2]);
-    free(objects);
+}
+
+static job *threaded;
+
+static void *run_many(void *unused) {
+    for (size_t index = 0; index < 10 * CALLS; index++)
+        threaded(index);
+    return unused;
+}
+
+static void run_one_thread(size_t index) {
+    (void)index;
+    run_many(NULL);
+}
+
+static void run_two_threads(size_t index) {
+    pthread_t other;
+    EXPECT(pthread_create(&other, NULL, run_many, NULL) == 0);
+    run_one_thread(index);
+    pthread_join(other, NULL);
+}
+
+/* What two threads get done, as a multiple of one, on the chains that were loaded last. */
+static double gain_of_two_threads(job *run) {
+    double times[2];
+    threaded = run;
+    measure(2, (job *const[]){run_one_thread, run_two_threads}, 1, 11, times);
+    return 2 * times[0] / times[1];
 }
 
 static void scion_chains(const char *name) {
@@ -110,9 +129,20 @@ static void run_inclusion(size_t index) {
                                                 proof_roots[index], (const uint8_t *)proof, sizeof proof));
 }
 
+/* Each input starts with the hash before it. */
+static void openssl_hashes(size_t count, size_t len) {
+    static uint8_t input[1 + 2 * HASH];
+    for (size_t i = 0; i < count; i++) {
+        SHA256_CTX context;
+        SHA256_Init(&context);
+        SHA256_Update(&context, input, len);
+        SHA256_Final(input + 1, &context);
+    }
+}
+
 static void run_inclusion_hashes(size_t index) {
     (void)index;
-    bare_sha256(0, DEPTH);
+    openssl_hashes(DEPTH, 1 + 2 * HASH);
 }
 
 static void run_root(size_t index) {
@@ -131,7 +161,8 @@ static void run_root(size_t index) {
 
 static void run_root_hashes(size_t index) {
     (void)index;
-    bare_sha256(LEAVES, LEAVES - 1);
+    openssl_hashes(LEAVES, 1 + HASH);
+    openssl_hashes(LEAVES - 1, 1 + 2 * HASH);
 }
 
 static void merkle(void) {
@@ -147,15 +178,16 @@ static void merkle(void) {
     }
     double times[2];
     measure(2, (job *const[]){run_inclusion, run_inclusion_hashes}, 20 * CALLS, ROUNDS, times);
-    row("merkle-inclusion", "sha256", times[0], times[1]);
+    row("merkle-inclusion", "openssl", times[0], times[1]);
     measure(2, (job *const[]){run_root, run_root_hashes}, 1, 3, times);
-    row("merkle-root", "sha256", times[0], times[1]);
+    row("merkle-root", "openssl", times[0], times[1]);
 }
 
 int main(int argc, char **argv) {
     EXPECT(argc == 2);
     input_folder = argv[1];
     chains("p256-known", "p256-known");
+    row("two-threads-gain", "webpki", gain_of_two_threads(run_ours), gain_of_two_threads(run_webpki));
     chains("p384-known", "p384-known");
     chains("rsa2048-known", "rsa2048-known");
     chains("p256-new", "p256-new");

@@ -1,7 +1,6 @@
 /* The measurements that have no peer. It prints rows of build, job, value and unit. */
 #include "bench.h"
 
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -90,31 +89,8 @@ static void scion_segments(void) {
     row("scion-segment", "", times[0] / times[1], "times five signatures");
 }
 
-static void *run_many(void *unused) {
-    for (size_t index = 0; index < 10 * CALLS; index++)
-        run_chain(index);
-    return unused;
-}
-
-static void run_one_thread(size_t index) {
-    (void)index;
-    run_many(NULL);
-}
-
-static void run_two_threads(size_t index) {
-    pthread_t other;
-    EXPECT(pthread_create(&other, NULL, run_many, NULL) == 0);
-    run_one_thread(index);
-    pthread_join(other, NULL);
-}
-
-static void threads(void) {
+static void without_cache(void) {
     inputs = load("p256-known");
-    verifier = build(trusting(inputs.items[0]));
-    double times[2];
-    measure(2, (job *const[]){run_one_thread, run_two_threads}, 1, 11, times);
-    row("two-threads", "", 2 * times[0] / times[1], "times one");
-
     certshift_verifier_builder *builder = trusting(inputs.items[0]);
     certshift_verifier_builder_set_cache_size(builder, 0);
     verifier = build(builder);
@@ -164,7 +140,7 @@ int main(int argc, char **argv) {
     three_scts();
     scion_messages();
     scion_segments();
-    threads();
+    without_cache();
     scaling("scaling-1000", "100000", "1000", "100");
     scaling("scaling-10000", "1000000", "10000", "1000");
     return 0;

@@ -1,4 +1,5 @@
 #include "bench.h"
+#include "peers.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -109,4 +110,19 @@ double peak_kib(void) {
         kib = strncmp(line, "VmHWM:", 6) == 0 ? atof(line + 6) : kib;
     EXPECT(status && fclose(status) == 0);
     return kib;
+}
+
+struct object *objects_of(struct inputs inputs) {
+    struct object *objects = calloc(inputs.count, sizeof *objects);
+    for (size_t i = 0; i < inputs.count; i++) {
+        EXPECT(objects && inputs.items[i].len <= sizeof objects->data);
+        memcpy(objects[i].data, inputs.items[i].data, objects[i].len = inputs.items[i].len);
+    }
+    return objects;
+}
+
+void print_beside_peer(const char *name, const char *peer, double ours_us, double peer_us, double ratio) {
+    const char *build = certshift_has_feature("aws-lc") ? "aws-lc" : "default";
+    printf("%s\t%s\t%s\t%.2f\t%.2f\t%.2f\n", build, name, peer, ours_us, peer_us, ratio);
+    fflush(stdout);
 }

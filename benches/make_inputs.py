@@ -94,6 +94,10 @@ def inputs() -> dict[str, list[bytes]]:
     }
 
 
+def write(folder: str, files: dict[str, list[bytes]]) -> None:
+    for name, objects in files.items():
+        (Path(folder) / name).write_bytes(b"".join(ct.vector(4, data) for data in objects))
+
+
 if __name__ == "__main__":
-    for name, objects in inputs().items():
-        (Path(sys.argv[1]) / name).write_bytes(b"".join(ct.vector(4, data) for data in objects))
+    write(sys.argv[1], inputs())

@@ -21,7 +21,8 @@ set(cargo_arguments --locked --lib
     --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${CERTSHIFT_CARGO_TARGET_DIR}"
     --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
 set(rustc_arguments ${certshift_left_out})
-set(cargo_environment "")
+# Cargo cannot reach the job server of CMake's make, and would warn of that.
+set(cargo_environment --unset=MAKEFLAGS --unset=MFLAGS)
 set(cargo "${CERTSHIFT_CARGO}")
 if(CERTSHIFT_STD)
   list(APPEND cargo_arguments --crate-type cdylib,staticlib)
@@ -32,6 +33,7 @@ else()
   list(APPEND cargo_arguments --crate-type staticlib)
   # SHA-2 with its rounds in a loop is a tenth of the size.
   list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} --cfg=bare_metal --cfg=sha2_backend=\"soft\" --cfg=sha2_backend_soft=\"compact\"")
+  list(APPEND rustc_arguments -Cllvm-args=-machine-outliner-reruns=2)
   if(NOT CERTSHIFT_RUST_TARGET OR CERTSHIFT_RUST_TARGET MATCHES "^x86_64")
     # LLVM shares repeated code by default only on ARM and RISC-V.
     list(APPEND rustc_arguments -Cllvm-args=-enable-machine-outliner=always)

@@ -30,9 +30,10 @@ list(TRANSFORM functions PREPEND "--keep-global-symbol=" OUTPUT_VARIABLE keep)
 
 get_filename_component(folder "${STATIC}" DIRECTORY)
 set(object "${folder}/certshift.o")
-# Section groups are resolved now: the final link would merge them with another library's.
+# Section groups are resolved now: the final link would merge them with another library's. Sections
+# of one name stay apart, so that it can drop each alone.
 execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
-  "${LINKER}" -r --force-group-allocation ${roots} "${FROM}/libcertshift.a" -o "${object}")
+  "${LINKER}" -r --force-group-allocation --unique ${roots} "${FROM}/libcertshift.a" -o "${object}")
 if(NOT SHARED)
   # Nothing unwinds, and the tables for it are a sixth of the size.
   list(APPEND keep --remove-section=.eh_frame)

@@ -7,6 +7,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::platform::ForkSafeLock;
 use crate::platform::HashMap;
 use crate::prelude::*;
+use crate::sorting::sort;
 
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;
@@ -86,7 +87,7 @@ impl<K: Hash + Eq, V> State<K, V> {
     fn shrink_to(&mut self, most: usize) {
         let mut ages: Vec<_> =
             self.slots.values().map(|slot| (slot.used.load(Relaxed), slot.bytes)).collect();
-        ages.sort_unstable();
+        sort(&mut ages);
         let mut newest_to_go = (0, 0);
         let mut left = self.bytes;
         for age in ages {

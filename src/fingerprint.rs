@@ -1,6 +1,7 @@
 //! A hash of trust and options, by which two processes can tell that they judge alike.
 
 use crate::prelude::*;
+use crate::sorting::sort;
 use sha2::{Digest, Sha256};
 
 /// Takes its parts with their lengths, so that no two sequences of them give the same input.
@@ -20,7 +21,7 @@ impl Fingerprint {
     /// Adds members whose order and repeats do not count.
     pub fn with_set(self, members: impl Iterator<Item = Self>) -> Self {
         let mut hashes: Vec<_> = members.map(Self::finish).collect();
-        hashes.sort_unstable();
+        sort(&mut hashes);
         hashes.dedup();
         self.with(hashes.as_flattened())
     }

@@ -39,6 +39,7 @@ mod report;
 mod revocation;
 mod rollover;
 mod scion;
+mod sorting;
 mod status;
 #[cfg(all(test, feature = "path", feature = "sign"))]
 mod testing;

@@ -23,7 +23,7 @@ pub fn base64(bytes: &[u8]) -> String {
 }
 
 /// Not in constant time, so not for private keys.
-pub fn from_base64(text: &str) -> Option<Vec<u8>> {
+pub fn from_base64(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(text).ok()
 }
 

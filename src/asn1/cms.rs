@@ -5,6 +5,7 @@
 
 use der::{Choice, Decode, DecodeValue, ErrorKind, Length, Reader, Tag, Tagged};
 
+use super::cursor::read_whole;
 use super::element::Element;
 use super::field::{Field, decode, decode_implicit};
 use super::oid::{Oid, oid};
@@ -88,7 +89,7 @@ impl<'a, const TAG: u8> Decode<'a> for Layer<'a, TAG> {
     type Error = der::Error;
 
     fn decode<R: Reader<'a>>(reader: &mut R) -> der::Result<Self> {
-        Tag::peek(reader)?.assert_eq(Tag::from_der(&[TAG])?)?;
+        Tag::peek(reader)?.assert_eq(read_whole(&[TAG])?)?;
         Ok(match next_two(reader)? {
             [_, 0x80] => {
                 Self { content: read_indefinite(reader, MOST_INDEFINITE_LAYERS)?, is_definite: false }
@@ -100,12 +101,12 @@ impl<'a, const TAG: u8> Decode<'a> for Layer<'a, TAG> {
 
 impl<'a, const TAG: u8> Choice<'a> for Layer<'a, TAG> {
     fn can_decode(tag: Tag) -> bool {
-        Tag::from_der(&[TAG]) == Ok(tag)
+        read_whole(&[TAG]) == Ok(tag)
     }
 }
 
 impl<const TAG: u8> Tagged for Layer<'_, TAG> {
     fn tag(&self) -> Tag {
-        Tag::from_der(&[TAG]).unwrap_or(Tag::Null)
+        read_whole(&[TAG]).unwrap_or(Tag::Null)
     }
 }

@@ -19,7 +19,7 @@ impl<'a> Decode<'a> for Element<'a> {
     #[inline]
     fn decode<R: Reader<'a>>(reader: &mut R) -> der::Result<Self> {
         let mut header = reader.clone();
-        let tag = header.read_slice(Length::ONE)?[0];
+        let tag = header.read_byte()?;
         // Zero ends a BER value, and no structure here has a tag number over 30.
         if tag == 0 || tag & 0x1f == 0x1f {
             return Err(ErrorKind::TagUnknown { byte: tag }.into());

@@ -2,8 +2,9 @@
 
 use core::marker::PhantomData;
 
-use der::{Choice, Decode, DecodeValue, ErrorKind, Header, Reader, SliceReader, Tag, Tagged};
+use der::{Choice, Decode, DecodeValue, ErrorKind, Header, Reader, Tag, Tagged};
 
+use super::cursor::{Cursor, read_first, read_whole};
 use super::element::Element;
 use crate::error::{Error, Result};
 
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 #[inline]
 pub fn decode<'a, T: Decode<'a, Error = der::Error>>(bytes: &'a [u8], what: &str) -> Result<T> {
     ensure!(!bytes.is_empty(), Malformed, "{what} is missing");
-    T::from_der(bytes).named(what)
+    read_whole(bytes).named(what)
 }
 
 /// Decodes a structure from its content alone, where the caller has dealt with its tag and length.
@@ -20,7 +21,7 @@ pub fn decode_implicit<'a, T: DecodeValue<'a, Error = der::Error>>(
     what: &str,
 ) -> Result<T> {
     let read = || {
-        let mut reader = SliceReader::new(content)?;
+        let mut reader = Cursor::new(content)?;
         let fields = T::decode_value(&mut reader, Header::new(Tag::Sequence, content.len().try_into()?))?;
         reader.finish().map(|()| fields)
     };
@@ -108,7 +109,7 @@ impl<'a, T: Choice<'a>> Choice<'a> for Field<'a, T> {
 
 impl<T> Tagged for Field<'_, T> {
     fn tag(&self) -> Tag {
-        Tag::from_der_partial(self.raw).map_or(Tag::Null, |(tag, _)| tag)
+        read_first(self.raw).map_or(Tag::Null, |(tag, _)| tag)
     }
 }
 

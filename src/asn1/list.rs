@@ -4,6 +4,7 @@ use core::marker::PhantomData;
 
 use der::{Decode, DecodeValue, FixedTag, Header, Reader, Tag};
 
+use super::cursor::read_first;
 use super::element::Element;
 use super::field::Named;
 use crate::error::Result;
@@ -68,7 +69,7 @@ impl<'a, T: Decode<'a, Error = der::Error>, const IS_SET: bool> Iterator for Lis
     fn next(&mut self) -> Option<Self::Item> {
         let bytes = core::mem::take(&mut self.rest);
         (!bytes.is_empty()).then(|| {
-            let (item, rest) = T::from_der_partial(bytes)?;
+            let (item, rest) = read_first(bytes)?;
             self.rest = rest;
             Ok(item)
         })

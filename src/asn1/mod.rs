@@ -8,6 +8,7 @@
 //!   from a UUID, a date before 1970. Each such type has that input as its test.
 
 pub mod cms;
+mod cursor;
 mod element;
 mod field;
 mod list;
@@ -15,6 +16,7 @@ pub mod oid;
 mod values;
 pub mod write;
 
+pub use cursor::{read_first, read_whole};
 pub use element::Element;
 pub use field::{Field, Named, decode, decode_implicit};
 pub use list::{SequenceOf, SetOf, elements};

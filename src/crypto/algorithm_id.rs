@@ -1,8 +1,8 @@
 //! The identifier of any algorithm: of a key, a signature or a hash.
 
-use der::{Decode, DecodeValue, Header, Reader};
+use der::{DecodeValue, Header, Reader};
 
-use crate::asn1::{Element, NULL, Oid, Remainder, decode, oid};
+use crate::asn1::{Element, NULL, Oid, Remainder, decode, oid, read_whole};
 use crate::error::Result;
 
 /// RFC 5280 4.1.1.2. spki's type would refuse a certificate whose algorithm is merely unknown, if
@@ -27,7 +27,7 @@ impl<'a> DecodeValue<'a> for AlgorithmId<'a> {
     fn decode_value<R: Reader<'a>>(reader: &mut R, header: Header) -> der::Result<Self> {
         let AlgorithmIdentifier { algorithm, parameters } = DecodeValue::decode_value(reader, header)?;
         if !parameters.0.is_empty() {
-            Element::from_der(parameters.0)?;
+            read_whole::<Element>(parameters.0)?;
         }
         Ok(Self { oid: algorithm.0, parameters: parameters.0 })
     }

@@ -20,6 +20,8 @@ const KEPT_BYTES: usize = 16 * 1024;
 struct Key {
     scheme: Scheme,
     bits: Vec<u8>,
+    /// An ECDSA key as the crates decoded it when they checked it. If it repeats, their tables are faster still.
+    point: Option<Box<dyn Verify>>,
     /// For the first algorithm that was asked for, as a key nearly always has just one.
     parsed: OnceBox<(Algorithm, Option<ParsedPublicKey>)>,
 }
@@ -46,23 +48,13 @@ fn counterpart(scheme: Scheme, algorithm: Algorithm) -> Option<&'static dyn Veri
     })
 }
 
-impl Key {
-    fn in_rust(&self) -> Option<Box<dyn Verify>> {
-        rust_crypto::decode(self.scheme, &self.bits).ok()
-    }
-
-    /// For a key that repeats, tables are faster still.
-    fn prefers_tables(&self) -> bool {
-        matches!(self.scheme, Scheme::Ecdsa(_))
-    }
-}
-
 impl Verify for Key {
     fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
         let parse = || ParsedPublicKey::new(counterpart(self.scheme, algorithm)?, &self.bits).ok();
         let check = |parsed: Option<&ParsedPublicKey>| match parsed {
             Some(parsed) => parsed.verify_sig(message, signature).is_ok(),
-            None => self.in_rust().is_some_and(|key| key.verify(algorithm, message, signature)),
+            None => rust_crypto::decode(self.scheme, &self.bits)
+                .is_ok_and(|key| key.verify(algorithm, message, signature)),
         };
         match self.parsed.get_or_init(|| Box::new((algorithm, parse()))) {
             (first, parsed) if *first == algorithm => check(parsed.as_ref()),
@@ -71,31 +63,31 @@ impl Verify for Key {
     }
 
     fn preparation(&self) -> Option<Preparation> {
-        match self.prefers_tables() {
+        match &self.point {
             // The saving is smaller here than over Rust.
-            true => self
-                .in_rust()?
-                .preparation()
-                .map(|plan| Preparation { repaid_after: 16 * plan.repaid_after, ..plan }),
-            false => Preparation::keep(KEPT_BYTES),
+            Some(point) => {
+                point.preparation().map(|plan| Preparation { repaid_after: 8 * plan.repaid_after, ..plan })
+            }
+            None => Preparation::keep(KEPT_BYTES),
         }
     }
 
     fn prepare(&self) -> Option<Box<dyn Verify>> {
-        self.prefers_tables().then(|| self.in_rust()?.prepare())?
+        self.point.as_ref()?.prepare()
     }
 }
 
 /// `None` leaves the key, and any complaint about it, to the Rust code.
 pub fn decode(scheme: Scheme, bits: &[u8]) -> Result<Option<Box<dyn Verify>>> {
+    let point = if let Scheme::Ecdsa(curve) = scheme { super::ecdsa::decode(curve, bits) } else { None };
     // AWS-LC would also take a whole SubjectPublicKeyInfo in place of the bits.
     let fits = match scheme {
-        Scheme::Ecdsa(curve) => super::ecdsa::decode(curve, bits).is_some(),
+        Scheme::Ecdsa(_) => point.is_some(),
         Scheme::Rsa | Scheme::RsaPss => {
             features::RSA.built && limits::RSA_BITS.check(RsaNumbers::parse(bits)?.bits()).is_ok()
         }
         Scheme::MlDsa(level) => features::PQ.built && bits.len() == level.sizes().0,
         _ => false,
     };
-    Ok(fits.then(|| Box::new(Key { scheme, bits: bits.into(), parsed: OnceBox::new() }) as _))
+    Ok(fits.then(|| Box::new(Key { scheme, bits: bits.into(), point, parsed: OnceBox::new() }) as _))
 }

@@ -1,10 +1,9 @@
 //! The SHA-2 hashes that signatures and commitments may use.
 
-use sha2::{Digest as _, Sha256, Sha384, Sha512};
-
 use super::AlgorithmId;
 use crate::asn1::oid::{self, oid};
 use crate::error::Result;
+use crate::features;
 
 /// A hash algorithm that is strong enough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,18 +71,53 @@ impl Hash {
         }
     }
 
+    #[inline]
     pub fn sha256(message: &[u8]) -> [u8; 32] {
-        Sha256::digest(message).into()
+        let mut hash = [0; 32];
+        Self::Sha256.digest_into(message, &mut hash);
+        hash
+    }
+
+    /// Of one byte and then the message. It does not allocate.
+    pub fn sha256_after(first: u8, message: &[u8]) -> [u8; 32] {
+        use sha2::Digest as _;
+        // AWS-LC allocates for a hash in parts, so it gets a copy, of what is no larger than a usual certificate.
+        const MOST_COPIED: usize = 4096;
+        if features::AWS_LC.built && message.len() < MOST_COPIED {
+            let mut joined = [first; MOST_COPIED];
+            joined[1..=message.len()].copy_from_slice(message);
+            return Self::sha256(&joined[..=message.len()]);
+        }
+        sha2::Sha256::new().chain_update([first]).chain_update(message).finalize().into()
     }
 
     pub fn digest(self, message: &[u8]) -> Digest {
         let mut digest = Digest { bytes: [0; 64], length: self.size() };
-        let out = &mut digest.bytes[..self.size()];
+        self.digest_into(message, &mut digest.bytes[..self.size()]);
+        digest
+    }
+
+    #[cfg(not(feature = "aws-lc"))]
+    #[inline]
+    fn digest_into(self, message: &[u8], out: &mut [u8]) {
+        use sha2::{Digest as _, Sha256, Sha384, Sha512};
         match self {
             Self::Sha256 => out.copy_from_slice(&Sha256::digest(message)),
             Self::Sha384 => out.copy_from_slice(&Sha384::digest(message)),
             Self::Sha512 => out.copy_from_slice(&Sha512::digest(message)),
         }
-        digest
+    }
+
+    /// On a processor without SHA instructions, AWS-LC's assembly is the faster.
+    #[cfg(feature = "aws-lc")]
+    #[inline]
+    fn digest_into(self, message: &[u8], out: &mut [u8]) {
+        use aws_lc_rs::digest::{SHA256, SHA384, SHA512, digest};
+        let algorithm = match self {
+            Self::Sha256 => &SHA256,
+            Self::Sha384 => &SHA384,
+            Self::Sha512 => &SHA512,
+        };
+        out.copy_from_slice(digest(algorithm, message).as_ref());
     }
 }

@@ -30,7 +30,6 @@ mod scheme;
 mod signer;
 #[cfg(feature = "pq")]
 mod slh_dsa;
-mod tables;
 mod traditional;
 mod verify;
 

@@ -90,7 +90,7 @@ impl Log {
             "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEdO/+dnH/NZSBSLmmN9u2h4HNTnCOLeU+oMBiRynIvQ8zt2ft0IMyO90e5nwSaCdYvA4JVGzCMarfs9DcNxFY1g==",
             "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAEB/VtcL7BSbGP4QY7UjaaXOd4gQ80R1PxLZtfYifk+ZER+mCVJVVjl66uVWUzu5lMbWMb1MWKxjkvtd2MyQSKsA==",
         ];
-        let mut published = KEYS.iter().filter_map(|key| text::from_base64(key));
+        let mut published = KEYS.iter().filter_map(text::from_base64);
         self.key.as_ref().is_ok_and(|(own, _)| published.any(|key| same_key(own, &key)))
     }
 

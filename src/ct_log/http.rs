@@ -68,7 +68,7 @@ impl Query<'_> {
 
     fn hash(&self) -> Reply<Hash> {
         // A client that forgot to escape a plus has sent a space.
-        let bytes = crate::text::from_base64(&self.text("hash")?.replace(' ', "+"));
+        let bytes = crate::text::from_base64(self.text("hash")?.replace(' ', "+"));
         bytes
             .and_then(|bytes| bytes.try_into().ok())
             .ok_or_else(|| bad_request(error!(Malformed, "\"hash\" is not 32 bytes in base64")))

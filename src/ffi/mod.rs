@@ -7,6 +7,8 @@
 
 mod boundary;
 mod context;
+#[cfg(test)]
+mod header;
 
 mod general;
 

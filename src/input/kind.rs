@@ -1,12 +1,10 @@
 //! What an object is, from the tags of its first few fields. Nothing is decoded, so a damaged
 //! object still reaches its own decoder, which says what is wrong with it.
 
-use der::Decode;
-
 use crate::asn1::tag::{
     BIT_STRING, ENUMERATED, GENERALIZED_TIME, INTEGER, OCTET_STRING, OID, SEQUENCE, UTC_TIME, constructed,
 };
-use crate::asn1::{Element, elements};
+use crate::asn1::{Element, elements, read_whole};
 
 /// The kinds of object that users' files hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +62,7 @@ impl Kind {
     }
 
     pub(super) fn of(der: &[u8]) -> Option<Self> {
-        let outer = Element::from_der(der).ok().filter(|outer| outer.tag == SEQUENCE)?;
+        let outer = read_whole::<Element>(der).ok().filter(|outer| outer.tag == SEQUENCE)?;
         Some(match first_tags(outer) {
             [SEQUENCE, SEQUENCE, BIT_STRING, ..] => match first_tags(child(outer, 0, SEQUENCE)?) {
                 [0xa0, ..] | [INTEGER, SEQUENCE, SEQUENCE, SEQUENCE] => Self::Certificate,
@@ -120,5 +118,5 @@ pub(super) fn leading_kinds(bytes: &[u8]) -> impl Iterator<Item = Kind> {
 
 /// Whether a private key is PKCS#8, with an algorithm after its version.
 pub(super) fn is_pkcs8(key: &[u8]) -> bool {
-    Element::from_der(key).is_ok_and(|key| first_tags(key)[1] == SEQUENCE)
+    read_whole::<Element>(key).is_ok_and(|key| first_tags(key)[1] == SEQUENCE)
 }

@@ -7,13 +7,12 @@ mod pkcs7;
 mod place;
 
 use bytes::Bytes;
-use der::Decode;
 
 pub use encoding::decode as decode_text;
 pub use kind::Kind;
 pub use place::Place;
 
-use crate::asn1::{Element, Named, elements};
+use crate::asn1::{Element, Named, elements, read_first};
 use crate::error::{Result, Within};
 use crate::limits;
 use crate::prelude::*;
@@ -175,8 +174,7 @@ impl Found<'_> {
         if labelled == Kind::Bundle {
             return self.add(Kind::of_container(&bytes).unwrap_or(labelled), &bytes, place);
         }
-        let (Element { raw: der, .. }, trust) =
-            place.locate(Element::from_der_partial(&bytes).named("the DER object"))?;
+        let (Element { raw: der, .. }, trust) = place.locate(read_first(&bytes).named("the DER object"))?;
         if !block.has_trust_settings() && !trust.is_empty() {
             return place.locate(Err(error!(
                 Malformed,

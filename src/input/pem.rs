@@ -1,6 +1,7 @@
 //! RFC 7468, read laxly and written strictly.
 
 use base64ct::{Base64, Base64Unpadded, Encoding};
+use bytes::Bytes;
 use zeroize::Zeroizing;
 
 use super::encoding::UTF8_MARK;
@@ -74,20 +75,25 @@ impl Block<'_> {
         self.label == b"TRUSTED CERTIFICATE"
     }
 
-    pub fn decode(&self) -> Result<Zeroizing<Vec<u8>>> {
+    /// What may be a private key wipes itself.
+    pub fn decode(&self) -> Result<Bytes> {
         let is_public = matches!(self.label, b"CERTIFICATE" | b"TRUSTED CERTIFICATE" | b"X509 CRL");
-        let quickly = is_public.then(|| decode_public(self.body)).flatten();
-        quickly.or_else(|| decode_base64(self.body)).ok_or_else(|| error!(Malformed, "its base64 is damaged"))
+        let quickly = is_public.then(|| decode_public(self.body)).flatten().map(Bytes::from);
+        let decoded = quickly.or_else(|| decode_base64(self.body).map(Bytes::from_owner));
+        decoded.ok_or_else(|| error!(Malformed, "its base64 is damaged"))
     }
 }
 
 /// Plain lines of padded base64. Only private keys need constant time, which is several times slower.
-fn decode_public(text: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+fn decode_public(text: &[u8]) -> Option<Vec<u8>> {
     // Firmware would rather have one decoder.
     features::STD.require().ok()?;
-    let mut joined = String::with_capacity(text.len());
-    joined.extend(str::from_utf8(text).ok()?.lines());
-    text::from_base64(&joined).map(Zeroizing::new)
+    let (mut joined, mut start) = (Vec::with_capacity(text.len()), 0);
+    for end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
+        joined.extend_from_slice(text[start..end].trim_ascii_end());
+        start = end + 1;
+    }
+    text::from_base64(&joined)
 }
 
 /// Base64 with any white space, and with or without padding.
@@ -117,13 +123,28 @@ fn skip_blanks(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// Firmware would rather be small than fast.
+fn positions(byte: u8, text: &[u8]) -> impl Iterator<Item = usize> {
+    let mut start = 0;
+    core::iter::from_fn(move || {
+        start += 1 + match features::STD.built {
+            true => memchr::memchr(byte, &text[start..])?,
+            false => text[start..].iter().position(|found| *found == byte)?,
+        };
+        Some(start - 1)
+    })
+}
+
 pub(super) fn find(text: &[u8], pattern: &[u8]) -> Option<usize> {
-    text.windows(pattern.len()).position(|window| window[0] == pattern[0] && window == pattern)
+    positions(pattern[0], text).find(|start| text[*start..].starts_with(pattern))
 }
 
 fn count_lines(text: &[u8]) -> usize {
-    let breaks = |(i, c): &(usize, &u8)| **c == b'\n' || (**c == b'\r' && text.get(i + 1) != Some(&b'\n'));
-    text.iter().enumerate().filter(breaks).count()
+    let feeds = match features::STD.built {
+        true => memchr::memchr_iter(b'\n', text).count(),
+        false => positions(b'\n', text).count(),
+    };
+    feeds + positions(b'\r', text).filter(|place| text.get(place + 1) != Some(&b'\n')).count()
 }
 
 /// Every block of the text. What looks like part of a block and is not one is an error.

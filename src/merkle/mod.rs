@@ -5,11 +5,10 @@ mod range;
 mod tree;
 pub mod verify;
 
-use sha2::{Digest, Sha256};
-
 pub use range::Range;
 pub use tree::Tree;
 
+use crate::crypto;
 use crate::error::Result;
 use crate::text::{self, quote};
 
@@ -17,18 +16,18 @@ use crate::text::{self, quote};
 pub type Hash = [u8; 32];
 
 pub fn empty_root() -> Hash {
-    Sha256::digest([]).into()
+    crypto::Hash::sha256(&[])
 }
 
 pub fn leaf_hash(leaf: &[u8]) -> Hash {
-    Sha256::new().chain_update([0]).chain_update(leaf).finalize().into()
+    crypto::Hash::sha256_after(0, leaf)
 }
 
 pub fn node_hash(left: &Hash, right: &Hash) -> Hash {
     let mut node = [1; 65];
     node[1..33].copy_from_slice(left);
     node[33..].copy_from_slice(right);
-    Sha256::digest(node).into()
+    crypto::Hash::sha256(&node)
 }
 
 /// From hex or base64.

@@ -3,6 +3,8 @@
 use fastrand::Rng;
 
 use super::prove::Nodes;
+use sha2::{Digest, Sha256};
+
 use super::*;
 use crate::prelude::*;
 

@@ -50,14 +50,14 @@ impl<'a> Level<'a> {
     /// 6.1.3 (d) and (e).
     fn assert(&mut self, policies: &[&'a [u8]], any_policy_allowed: bool) {
         let specific = policies.iter().filter(|policy| **policy != oids::ANY_POLICY);
-        let mut nodes: BTreeMap<_, _> =
-            specific.filter_map(|policy| Some((*policy, self.inherit(policy)?))).collect();
+        // Not `collect`, which would bring another sort into a firmware image.
+        let mut nodes = BTreeMap::new();
+        nodes.extend(specific.filter_map(|policy| Some((*policy, self.inherit(policy)?))));
         if any_policy_allowed && policies.contains(&oids::ANY_POLICY) {
-            nodes.append(&mut self.expected);
+            self.expected.extend(nodes);
         } else {
-            self.has_any_policy = false;
+            (self.expected, self.has_any_policy) = (nodes, false);
         }
-        self.expected = nodes;
     }
 
     /// 6.1.4 (a) and (b).

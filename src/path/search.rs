@@ -14,6 +14,7 @@ use crate::limits::{self, weight};
 use crate::platform::{HashMap, HashSet};
 use crate::prelude::*;
 use crate::revocation::{Inquiry, SignerPath, SignerPaths};
+use crate::sorting::sort_by_key;
 use crate::x509::Certificate;
 
 /// The search for one path.
@@ -152,7 +153,7 @@ where
     if candidates.len() > 1 && attempt.distances.is_none() {
         attempt.distances = Some(distances(context, chain[0])?);
     }
-    candidates.sort_by_key(|(candidate, is_anchor)| {
+    sort_by_key(&mut candidates, |(candidate, is_anchor)| {
         let other_key = !candidate.may_be_key(child.authority_key_id.as_ref());
         let distance = if *is_anchor {
             0

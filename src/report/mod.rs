@@ -13,6 +13,7 @@ pub use json::describe_link;
 use crate::context::{Check, Link};
 use crate::ct::check::Judged;
 use crate::error::{self, Result, Status};
+use crate::features;
 use crate::findings::{Finding, Findings};
 use crate::hybrid;
 use crate::path::Path;
@@ -37,6 +38,13 @@ impl Role {
             Self::Both => "both",
         }
     }
+}
+
+/// As `json!`, which would bring serde's serializer into a firmware image.
+pub fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
+    let mut object = Map::new();
+    fields.into_iter().for_each(|(key, value)| _ = object.insert(key.into(), value));
+    object.into()
 }
 
 /// The outcome of one check, with its details.
@@ -119,7 +127,9 @@ impl Report {
     }
 
     pub fn evidence(&self) -> &[Value] {
-        self.details.get("evidence").and_then(Value::as_array).map_or(&[], Vec::as_slice)
+        // Only CT has any, and without it a build needs no JSON writer.
+        let evidence = self.details.get("evidence").filter(|_| features::CT.built);
+        evidence.and_then(Value::as_array).map_or(&[], Vec::as_slice)
     }
 
     pub fn warn(&mut self, rule: &'static str, message: String) {

@@ -12,6 +12,7 @@ use crate::error::{Result, Status};
 use crate::input::Kind;
 use crate::limits;
 use crate::prelude::*;
+use crate::sorting::sort_by_key;
 use crate::x509::{Certificate, Crl, oids};
 
 const UNDERSTOOD: [&[u8]; 4] =
@@ -76,7 +77,7 @@ pub(super) fn authenticate<'a>(
             candidates.push((other, true));
         }
     }
-    candidates.sort_by_key(|(signer, _)| !signer.may_be_key(crl.authority_key_id.as_ref()));
+    sort_by_key(&mut candidates, |(signer, _)| !signer.may_be_key(crl.authority_key_id.as_ref()));
 
     let mut first_failure = None;
     for (signer, separate) in candidates {

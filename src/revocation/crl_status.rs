@@ -8,6 +8,7 @@ use super::inquiry::Inquiry;
 use crate::context::{Chain, Context};
 use crate::error::{Error, Result, Within};
 use crate::prelude::*;
+use crate::sorting::sort_by;
 use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};
@@ -158,7 +159,7 @@ fn read_crl<'a>(
     let mut deltas: Vec<_> = deltas
         .filter(|delta| crl_scope::updates(delta, complete) && check_current(delta, time).is_ok())
         .collect();
-    deltas.sort_by(|a, b| b.number.cmp(&a.number));
+    sort_by(&mut deltas, |a, b| b.number.cmp(&a.number));
 
     // 6.3.3 (a)(1): a delta keeps an old CRL in use, where the CA has announced deltas.
     let announced = [&certificate.signed, &complete.signed]

@@ -1,9 +1,8 @@
 //! The chains that a store has learnt, within a memory limit.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::sync::Arc;
 
-use bytes::Bytes;
+use litemap::LiteMap;
 
 use super::IsdAs;
 use super::chain::{Anchored, Chain};
@@ -17,103 +16,118 @@ const OVERHEAD_BYTES: usize = 8192;
 const CHAINS_PER_KEY: usize = 8;
 
 /// The AS, its key's identifier, the end of the chain's validity, and its two certificates.
-type Key = (IsdAs, Bytes, Time, [Bytes; 2]);
+type Key<'a> = (IsdAs, &'a [u8], Time, [&'a [u8]; 2]);
 
-fn key_of(chain: &Chain) -> Key {
-    let Chain { leaf, ca, isd_as } = chain;
-    (
-        *isd_as,
-        leaf.subject_key_id.clone().unwrap_or_default(),
-        leaf.validity.not_after,
-        [leaf.der().clone(), ca.der().clone()],
-    )
+fn key_of(anchored: &Anchored) -> Key<'_> {
+    let Chain { leaf, ca, isd_as } = &anchored.chain;
+    let key_id = leaf.subject_key_id.as_deref().unwrap_or_default();
+    (*isd_as, key_id, leaf.validity.not_after, [leaf.der(), ca.der()])
 }
 
-fn cost((.., certificates): &Key) -> usize {
-    OVERHEAD_BYTES + 2 * certificates.iter().map(Bytes::len).sum::<usize>()
+fn cost(anchored: &Anchored) -> usize {
+    OVERHEAD_BYTES + 2 * (anchored.chain.leaf.der().len() + anchored.chain.ca.der().len())
 }
 
-/// One ISD's part of the cache.
+/// One ISD's part of the cache, as two sorted lists. They hold only pointers, so even among 100,000
+/// chains an insertion costs less than the signature check before it.
 #[derive(Default)]
 struct Share {
     bytes: usize,
-    by_expiry: BTreeSet<(Time, Key)>,
+    by_key: Vec<Arc<Anchored>>,
+    by_expiry: Vec<Arc<Anchored>>,
+}
+
+impl Share {
+    /// Where the chain stands in each list, or would.
+    fn places(&self, anchored: &Anchored) -> [usize; 2] {
+        let key = key_of(anchored);
+        [
+            self.by_key.partition_point(|known| key_of(known) < key),
+            self.by_expiry.partition_point(|known| (key_of(known).2, key_of(known)) < (key.2, key)),
+        ]
+    }
 }
 
 /// Verified chains, by their AS and key.
 pub struct ChainCache {
     limit: usize,
     bytes: usize,
-    chains: BTreeMap<Key, Arc<Anchored>>,
-    by_isd: BTreeMap<u16, Share>,
+    by_isd: LiteMap<u16, Share>,
 }
 
 impl ChainCache {
     pub fn new(limit: usize) -> Self {
-        Self { limit, bytes: 0, chains: BTreeMap::new(), by_isd: BTreeMap::new() }
+        Self { limit, bytes: 0, by_isd: LiteMap::new() }
     }
 
     pub fn len(&self) -> usize {
-        self.chains.len()
+        self.by_isd.values().map(|share| share.by_key.len()).sum()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Anchored>> {
-        self.chains.values()
+        self.by_isd.values().flat_map(|share| &share.by_key)
     }
 
     /// The chains for one key, the first to expire first.
-    pub fn find(&self, isd_as: IsdAs, key_id: &Bytes) -> impl Iterator<Item = &Arc<Anchored>> {
-        let from = (isd_as, key_id.clone(), Time::FIRST, Default::default());
-        self.chains
-            .range(from..)
-            .take_while(move |(key, _)| key.0 == isd_as && key.1 == key_id)
-            .map(|(_, chain)| chain)
+    pub fn find(&self, isd_as: IsdAs, key_id: &[u8]) -> &[Arc<Anchored>] {
+        let chains = self.by_isd.get(&isd_as.isd()).map_or(&[][..], |share| &share.by_key);
+        let order = |known: &Anchored| (key_of(known).0, key_of(known).1).cmp(&(isd_as, key_id));
+        let from_first = &chains[chains.partition_point(|known| order(known).is_lt())..];
+        &from_first[..from_first.iter().take_while(|known| order(known).is_eq()).count()]
     }
 
     /// Makes room at the cost of the ISD that holds most, so that one cannot push the others out.
     /// A dropped chain is simply asked for again. Says whether the chain was new.
     pub fn insert(&mut self, anchored: Arc<Anchored>) -> Result<bool> {
-        let key = key_of(&anchored.chain);
+        let ((isd_as, key_id, ..), bytes) = (key_of(&anchored), cost(&anchored));
         ensure!(
-            cost(&key) <= self.limit,
+            bytes <= self.limit,
             LimitExceeded,
             "the chain alone is over the store's limit of {} bytes",
             self.limit
         );
-        let is_new = !self.chains.contains_key(&key);
-        self.remove(&key);
-        let siblings: Vec<_> = self.find(key.0, &key.1).collect();
+        let is_new = !self.remove(&anchored);
+        let siblings = self.find(isd_as, key_id);
         if siblings.len() >= CHAINS_PER_KEY {
-            self.remove(&key_of(&siblings[0].chain));
+            self.remove(&Arc::clone(&siblings[0]));
         }
-        while self.bytes + cost(&key) > self.limit {
-            let largest = self
-                .by_isd
-                .values()
-                .max_by_key(|share| share.bytes)
-                .and_then(|share| share.by_expiry.first());
-            let (_, first_to_expire) =
-                largest.cloned().ok_or_else(|| error!(Internal, "the store's accounts are wrong"))?;
-            self.remove(&first_to_expire);
+        while self.bytes + bytes > self.limit {
+            let largest = self.by_isd.values().max_by_key(|share| share.bytes);
+            let first_to_expire = largest.and_then(|share| share.by_expiry.first()).cloned();
+            let made_room = first_to_expire.is_some_and(|chain| self.remove(&chain));
+            ensure!(made_room, Internal, "the store's accounts are wrong");
         }
-        let share = self.by_isd.entry(key.0.isd()).or_default();
-        share.bytes += cost(&key);
-        self.bytes += cost(&key);
-        share.by_expiry.insert((key.2, key.clone()));
-        self.chains.insert(key, anchored);
+        let share = self.by_isd.entry(isd_as.isd()).or_default();
+        let [by_key, by_expiry] = share.places(&anchored);
+        share.by_key.insert(by_key, Arc::clone(&anchored));
+        share.by_expiry.insert(by_expiry, anchored);
+        share.bytes += bytes;
+        self.bytes += bytes;
         Ok(is_new)
     }
 
-    fn remove(&mut self, key: &Key) {
-        if let (Some(_), Some(share)) = (self.chains.remove(key), self.by_isd.get_mut(&key.0.isd())) {
-            share.by_expiry.remove(&(key.2, key.clone()));
-            share.bytes -= cost(key);
-            self.bytes -= cost(key);
+    /// Says whether the chain was there.
+    fn remove(&mut self, anchored: &Anchored) -> bool {
+        let Some(share) = self.by_isd.get_mut(&anchored.chain.isd_as.isd()) else { return false };
+        let [by_key, by_expiry] = share.places(anchored);
+        let is_there = share.by_key.get(by_key).is_some_and(|known| known.chain.is_same(&anchored.chain));
+        if is_there {
+            share.by_key.remove(by_key);
+            share.by_expiry.remove(by_expiry);
+            share.bytes -= cost(anchored);
+            self.bytes -= cost(anchored);
         }
+        is_there
     }
 
     pub fn drop_expired(&mut self, time: Time) {
-        let expired: Vec<_> = self.chains.keys().filter(|key| time.is_past(key.2)).cloned().collect();
-        expired.iter().for_each(|key| self.remove(key));
+        let is_current = |known: &Arc<Anchored>| !time.is_past(known.chain.leaf.validity.not_after);
+        for (_, share) in self.by_isd.iter_mut() {
+            share.by_key.retain(is_current);
+            share.by_expiry.retain(is_current);
+            self.bytes -= share.bytes;
+            share.bytes = share.by_key.iter().map(|known| cost(known)).sum();
+            self.bytes += share.bytes;
+        }
     }
 }

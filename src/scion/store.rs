@@ -2,15 +2,13 @@
 //!
 //! No lock is held while a signature is checked: readers take a snapshot of one ISD's trust.
 
-use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
 use bytes::Bytes;
+use litemap::LiteMap;
 
 use super::chain::{Anchored, Chain, Goal};
 use super::chain_cache::ChainCache;
-use crate::prelude::*;
-
 use super::profile::{Profile, Type};
 use super::trust::{Record, Roots, SignedCopy, Trust};
 use super::update::{self, UpdateKind};
@@ -23,7 +21,7 @@ use crate::findings::{Finding, Findings};
 use crate::fingerprint::Fingerprint;
 use crate::path::Purpose;
 use crate::platform::Shared;
-
+use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::Certificate;
 
@@ -47,7 +45,7 @@ pub struct Store {
     pub(super) strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,
     pub(super) keys: Arc<KeyCache>,
-    pub(super) trust: Shared<BTreeMap<u16, Arc<Trust>>>,
+    pub(super) trust: Shared<LiteMap<u16, Arc<Trust>>>,
     pub(super) chains: Shared<ChainCache>,
     /// Apart from `chains`, so that no flood of other chains can push them out.
     pub(super) own: Shared<Vec<OwnChain>>,
@@ -102,12 +100,12 @@ impl Store {
         mut apply: impl FnMut(&mut Trust, &T) -> Result<bool>,
     ) -> Result<bool> {
         self.trust.write(|trust| {
-            let (mut changed, mut is_new) = (BTreeMap::new(), false);
+            let (mut changed, mut is_new) = (LiteMap::<u16, Arc<Trust>>::new(), false);
             for (isd, change) in changes {
                 let own = changed.entry(*isd).or_insert_with(|| trust.get(isd).cloned().unwrap_or_default());
                 is_new |= apply(Arc::make_mut(own), change)?;
             }
-            trust.extend(changed);
+            changed.into_iter().for_each(|(isd, own)| _ = trust.insert(isd, own));
             Ok(is_new)
         })
     }
@@ -216,7 +214,7 @@ impl Store {
 
     /// Every kept chain of a key, valid or not; the likeliest to be valid last.
     pub(super) fn chains_of(&self, isd_as: IsdAs, key_id: &Bytes) -> Vec<Arc<Anchored>> {
-        let mut found: Vec<_> = self.chains.read(|chains| chains.find(isd_as, key_id).cloned().collect());
+        let mut found: Vec<_> = self.chains.read(|chains| chains.find(isd_as, key_id).to_vec());
         self.own.read(|own| {
             for OwnChain { anchored, .. } in own {
                 let Chain { leaf, isd_as: own_isd_as, .. } = &anchored.chain;

@@ -44,7 +44,7 @@ enum Part {
 }
 
 fn write_trust(trust: &Trust, out: &mut Vec<u8>) -> Result<()> {
-    for (id, Record { payload_hash, signed }) in &trust.records {
+    for (id, Record { payload_hash, signed }) in trust.records.iter() {
         let flags = u64::from(trust.is_from_operator(*id)) * FROM_OPERATOR
             + u64::from(signed.as_ref().is_some_and(|copy| copy.is_checked)) * SIGNATURES_CHECKED;
         for (width, number) in [(1, TRC), (2, id.isd.into()), (8, id.base), (8, id.serial), (1, flags)] {

@@ -1,10 +1,10 @@
 //! What is trusted for one ISD, and which of its roots count at a given time.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::sync::Arc;
 use core::fmt;
 
 use bytes::Bytes;
+use litemap::LiteMap;
 use once_cell::race::OnceBox;
 
 use super::profile::Type;
@@ -46,13 +46,18 @@ impl Record {
     }
 }
 
+/// A TRC whose payload is kept.
+#[derive(Clone)]
+struct Whole {
+    trc: Arc<Trc>,
+    from_operator: bool,
+}
+
 /// One ISD's TRCs, or its bare roots.
 #[derive(Clone, Default)]
 pub struct Trust {
-    trcs: BTreeMap<TrcId, Arc<Trc>>,
-    /// Those of `trcs` that did not come from the operator.
-    updates: BTreeSet<TrcId>,
-    pub records: BTreeMap<TrcId, Record>,
+    trcs: LiteMap<TrcId, Whole>,
+    pub records: LiteMap<TrcId, Record>,
     /// They count only while there is no TRC, or no TRC could ever withdraw one.
     pub bare_roots: Vec<Arc<Certificate>>,
     /// Worked out when it is first asked for, and forgotten at each change.
@@ -97,29 +102,34 @@ impl fmt::Display for MissingTrcs {
 }
 
 impl Trust {
+    /// The oldest first.
+    fn trcs(&self) -> impl DoubleEndedIterator<Item = &Arc<Trc>> {
+        self.trcs.values().map(|whole| &whole.trc)
+    }
+
     pub fn latest(&self) -> Option<TrcId> {
-        self.trcs.last_key_value().map(|(id, _)| *id)
+        self.trcs.last().map(|(id, _)| *id)
     }
 
     pub fn latest_before(&self, id: TrcId) -> Option<TrcId> {
-        self.trcs.range(..id).next_back().map(|(id, _)| *id)
+        self.trcs.keys().copied().rfind(|known| *known < id)
     }
 
     /// Covers the TRCs that are kept whole, and the bare roots.
     pub fn fingerprint(&self) -> [u8; 32] {
         *self.fingerprint.get_or_init(|| {
-            let trcs = self.trcs.values().map(|trc| &trc.payload.der);
+            let trcs = self.trcs().map(|trc| &trc.payload.der);
             let parts = trcs.chain(self.bare_roots.iter().map(|root| root.der()));
             Box::new(Fingerprint::new().with_set(parts.map(|der| Fingerprint::new().with(der))).finish())
         })
     }
 
     pub fn get(&self, id: TrcId) -> Option<&Arc<Trc>> {
-        self.trcs.get(&id)
+        self.trcs.get(&id).map(|whole| &whole.trc)
     }
 
     pub fn is_from_operator(&self, id: TrcId) -> bool {
-        self.trcs.contains_key(&id) && !self.updates.contains(&id)
+        self.trcs.get(&id).is_some_and(|whole| whole.from_operator)
     }
 
     /// Two TRCs are equal if their payloads are.
@@ -141,15 +151,16 @@ impl Trust {
         }
         self.records.insert(id, record);
         let mut room = SIGNED_BYTES;
-        for record in self.records.values_mut().rev() {
+        for (_, record) in self.records.iter_mut().rev() {
             let size = record.signed.as_ref().map_or(0, |copy| copy.der.len());
             match room.checked_sub(size) {
                 Some(left) => room = left,
                 None => record.signed = None,
             }
         }
+        let oldest = self.records.keys().copied().find(|id| !self.trcs.contains_key(id));
         if self.records.len() > HASHED_TRCS
-            && let Some(oldest) = self.records.keys().copied().find(|id| !self.trcs.contains_key(id))
+            && let Some(oldest) = oldest
         {
             self.records.remove(&oldest);
         }
@@ -169,19 +180,14 @@ impl Trust {
         let is_new = if from_operator { !self.is_from_operator(id) } else { !self.trcs.contains_key(&id) };
         if is_new {
             self.fingerprint = OnceBox::new();
-            self.trcs.insert(id, Arc::clone(trc));
-            if from_operator {
-                self.updates.remove(&id);
-            } else {
-                self.updates.insert(id);
-            }
+            self.trcs.insert(id, Whole { trc: Arc::clone(trc), from_operator });
         }
         // The oldest go first, so a base that was reset can crowd out nothing but itself. Those that
         // come back get room of their own, since a verdict has asked for them.
         let room = if self.records.contains_key(&id) { 2 * WHOLE_UPDATES } else { WHOLE_UPDATES };
-        if self.updates.len() > room
-            && let Some(oldest) = self.updates.pop_first()
-        {
+        let updates = || self.trcs.iter().filter(|(_, whole)| !whole.from_operator).map(|(id, _)| *id);
+        let oldest = updates().next().filter(|_| updates().count() > room);
+        if let Some(oldest) = oldest {
             self.trcs.remove(&oldest);
         }
         Ok(self.add_record(id, record)? || is_new)
@@ -189,7 +195,7 @@ impl Trust {
 
     /// A TRC that forbids trust resets and one of a later base, if this one is either of the two.
     pub fn forbidden_reset(&self, trc: &Trc) -> Option<[TrcId; 2]> {
-        let pairs = self.trcs.values().rev().flat_map(|known| [[&**known, trc], [trc, &**known]]);
+        let pairs = self.trcs().rev().flat_map(|known| [[&**known, trc], [trc, &**known]]);
         let mut pairs = pairs.map(|pair| pair.map(|trc| &trc.payload));
         pairs
             .find(|[old, new]| old.no_trust_reset && old.id.base < new.id.base)
@@ -208,7 +214,7 @@ impl Trust {
 
     /// The newest TRC that has begun.
     pub fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
-        self.trcs.values().rev().find(|trc| trc.payload.validity.not_before <= time)
+        self.trcs().rev().find(|trc| trc.payload.validity.not_before <= time)
     }
 
     /// The first TRC that is missing after the one in force, as an error; and whether the store once had it.
@@ -229,8 +235,12 @@ impl Trust {
         let has_expired = time.is_past(in_force.validity.not_after)
             && self.latest() == Some(in_force.id)
             && named <= in_force.id;
-        let mut newer: BTreeSet<_> = self.trcs.range(in_force.id..).map(|(id, _)| *id).collect();
-        newer.extend([named].into_iter().chain(has_expired.then_some(after_expiry)));
+        let mut newer: Vec<_> = self.trcs.keys().copied().filter(|id| *id > in_force.id).collect();
+        for id in [named].into_iter().chain(has_expired.then_some(after_expiry)) {
+            if let Err(place) = newer.binary_search(&id) {
+                newer.insert(place, id);
+            }
+        }
 
         let (mut missing, mut previous) = (Vec::<MissingTrcs>::new(), in_force.id);
         for id in newer.into_iter().filter(|id| *id > in_force.id) {

@@ -1,8 +1,9 @@
 //! Whether a TRC is a valid update of a trusted predecessor.
 
-use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 use core::fmt::Arguments;
+
+use litemap::LiteMap;
 
 use super::Trc;
 use super::profile::Type;
@@ -42,12 +43,11 @@ pub fn verify(old: &Trc, new: &Trc, strict: bool, findings: &mut Findings) -> Re
     Update { old, new, findings }.verify(strict).within(new.payload.id)
 }
 
-fn by_subject(trc: &Trc, wanted: Type) -> BTreeMap<Vec<u8>, &Arc<Certificate>> {
-    let mut map = BTreeMap::new();
-    map.extend(
-        trc.of_type(|found| found == wanted)
-            .map(|certificate| (certificate.subject.exact_key(), certificate)),
-    );
+fn by_subject(trc: &Trc, wanted: Type) -> LiteMap<Vec<u8>, &Arc<Certificate>> {
+    let mut map = LiteMap::new();
+    for certificate in trc.of_type(|found| found == wanted) {
+        map.insert(certificate.subject.exact_key(), certificate);
+    }
     map
 }
 
@@ -152,10 +152,10 @@ impl<'a> Update<'a> {
             format_args!("regular votes cannot add, remove or rename a {} certificate", wanted.name()),
         )?;
         Ok(old
-            .into_values()
-            .zip(new.into_values())
+            .values()
+            .zip(new.values())
             .filter(|(old, new)| old.der() != new.der())
-            .map(|(old, _)| old)
+            .map(|(old, _)| *old)
             .collect())
     }
 }

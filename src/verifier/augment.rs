@@ -12,6 +12,7 @@ use crate::context::Context;
 use crate::hybrid::has_alt_key;
 use crate::path::{self, Goal, Path};
 use crate::prelude::*;
+use crate::sorting::sort_by_key;
 use crate::x509::Certificate;
 
 impl Verifier {
@@ -32,7 +33,7 @@ impl Verifier {
             return self.check_on_callers_word(context, chain, goal);
         };
         let mut copies: Vec<_> = self.store.anchors.copies_of(&chain[end]).collect();
-        copies.sort_by_key(|copy| !has_alt_key(copy));
+        sort_by_key(&mut copies, |copy| !has_alt_key(copy));
         let mut first_failure = None;
         for copy in copies {
             let path = path::augment(

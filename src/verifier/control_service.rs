@@ -2,14 +2,14 @@
 
 use alloc::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::scion::{describe_chain, finding};
 use crate::crypto::Signer;
 use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::prelude::*;
-use crate::report::Report;
+use crate::report::{Report, object};
 use crate::scion::chain::Anchored;
 use crate::scion::segment::{Entry, Segment, SegmentError, SegmentKind};
 use crate::scion::{IsdAs, Missing, Store};
@@ -18,31 +18,30 @@ use crate::time::Time;
 use crate::x509::{self, Certificate, Validity};
 
 fn describe_missing(missing: &Missing) -> Value {
-    let trcs = missing
-        .trcs
-        .iter()
-        .map(|run| json!({ "first": run.first.to_string(), "last": run.last().to_string() }));
-    let chains = missing.chains.iter().map(|chain| {
-        json!({
-            "isd_as": chain.isd_as.to_string(),
-            "subject_key_id": hex(&chain.key_id),
-            "since": chain.span.not_before.to_string(),
-            "until": Time::nearest(chain.span.not_after.millis() + 999).to_string(),
-        })
+    let trcs = missing.trcs.iter().map(|run| {
+        object([("first", run.first.to_string().into()), ("last", run.last().to_string().into())])
     });
-    json!({ "trcs": trcs.collect::<Value>(), "chains": chains.collect::<Value>() })
+    let chains = missing.chains.iter().map(|chain| {
+        object([
+            ("isd_as", chain.isd_as.to_string().into()),
+            ("subject_key_id", hex(&chain.key_id).into()),
+            ("since", chain.span.not_before.to_string().into()),
+            ("until", Time::nearest(chain.span.not_after.millis() + 999).to_string().into()),
+        ])
+    });
+    object([("trcs", trcs.collect()), ("chains", chains.collect())])
 }
 
 fn describe_segment(report: &mut Report, segment: &Segment) {
     let ases: Vec<_> = segment.entries.iter().map(|entry| entry.body.isd_as.to_string()).collect();
     report.summary = format!("each AS has signed its entry: {}", ases.join(", "));
     let describe = |Entry { body, .. }: &Entry| {
-        json!({
-            "isd_as": body.isd_as.to_string(),
-            "ingress": body.hop.ingress,
-            "egress": body.hop.egress,
-            "expiry": segment.life_of(body.hop)[1].to_string(),
-        })
+        object([
+            ("isd_as", body.isd_as.to_string().into()),
+            ("ingress", body.hop.ingress.into()),
+            ("egress", body.hop.egress.into()),
+            ("expiry", segment.life_of(body.hop)[1].to_string().into()),
+        ])
     };
     report.detail("hops", segment.entries.iter().map(describe).collect::<Value>());
 }

@@ -188,6 +188,9 @@ impl LinkCheck for Links {
     }
 
     fn check_crl(&self, issuer: &Certificate, crl: &Arc<Crl>) -> Link {
+        if let Err(error) = features::PATH.require() {
+            return self.rules.conclude(Check::Failed(error), Check::Skipped);
+        }
         let address = Arc::as_ptr(crl).addr();
         let keys = (issuer.key.clone(), issuer.signed.item(hybrid::ALT_KEY).map(|item| item.value.clone()));
         self.remembered(address, &keys).unwrap_or_else(|| {

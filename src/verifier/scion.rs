@@ -1,7 +1,5 @@
 //! SCION's checks, with their reports.
 
-use serde_json::json;
-
 use super::Request;
 use super::links::{LinkRules, Links};
 use crate::context::Stapling;
@@ -12,7 +10,7 @@ use crate::findings::Findings;
 use crate::hybrid::AltMode;
 use crate::path::Failure;
 use crate::prelude::*;
-use crate::report::{Report, Role};
+use crate::report::{Report, Role, object};
 use crate::revocation::Revocation;
 use crate::scion::chain::{Anchored, Goal};
 use crate::scion::message::Message;
@@ -190,12 +188,14 @@ pub fn verify_message(
         let after =
             |missing: &MissingTrcs| missing.first.predecessor().or(store.latest_trc(missing.first.isd));
         let fetch = match (report.missing.trcs.first(), status_of(&outcome)) {
-            (Some(missing), _) => Some(
-                json!({ "trc": missing.last().to_string(), "after": after(missing).map(|id| id.to_string()) }),
-            ),
-            (_, Status::ScionKeyUnknown) => {
-                Some(json!({ "isd_as": message.isd_as.to_string(), "subject_key_id": hex(&message.key_id) }))
-            }
+            (Some(missing), _) => Some(object([
+                ("trc", missing.last().to_string().into()),
+                ("after", after(missing).map(|id| id.to_string()).into()),
+            ])),
+            (_, Status::ScionKeyUnknown) => Some(object([
+                ("isd_as", message.isd_as.to_string().into()),
+                ("subject_key_id", hex(&message.key_id).into()),
+            ])),
             _ => None,
         };
         report.detail("fetch", fetch);

@@ -9,6 +9,7 @@ use super::general_name::GeneralName;
 use crate::asn1::{Element, Oid, SequenceOf, decode};
 use crate::error::Result;
 use crate::prelude::*;
+use crate::sorting::sort;
 
 /// RFC 5280 4.2.1.10.
 #[derive(DecodeValue)]
@@ -73,7 +74,7 @@ pub fn parse_policies(der: &[u8]) -> Result<Vec<&[u8]>> {
     const WHAT: &str = "certificatePolicies";
     let list: SequenceOf<PolicyInformation> = decode(der, WHAT)?;
     let mut policies = list.read_non_empty(WHAT, |policy| Ok(policy.policy_identifier.0))?;
-    policies.sort_unstable();
+    sort(&mut policies);
     ensure!(policies.windows(2).all(|pair| pair[0] != pair[1]), Malformed, "{WHAT} lists a policy twice");
     Ok(policies)
 }

@@ -3,8 +3,8 @@
 use core::fmt;
 
 use bytes::Bytes;
+use der::DecodeValue;
 use der::asn1::IntRef;
-use der::{Decode, DecodeValue};
 use x509_cert::Version;
 use x509_cert::ext::pkix::{self, CrlReason};
 
@@ -15,7 +15,7 @@ use super::item::{Extensions, Item};
 use super::name::{Name, RdnSequence};
 use super::oids;
 use super::signed::Signed;
-use crate::asn1::{Field, Named, SequenceOf, decode, oid};
+use crate::asn1::{Field, Named, SequenceOf, decode, oid, read_whole};
 use crate::crypto::AlgorithmId;
 use crate::error::{Error, Result, Within};
 use crate::input::Kind;
@@ -200,7 +200,7 @@ impl Entries {
         {
             match &*extension.oid {
                 oids::REASON_CODE => {
-                    revoked.reason = CrlReason::from_der(&extension.value)
+                    revoked.reason = read_whole::<CrlReason>(&extension.value)
                         .map_err(|_| error!(Malformed, "the reason is unknown"))?
                 }
                 oids::CERTIFICATE_ISSUER => self.change_issuer(&extension.value)?,

@@ -11,6 +11,7 @@ use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Named, Oid, SequenceOf, SetOf, decode, tag};
 use crate::error::Result;
 use crate::prelude::*;
+use crate::sorting::sort;
 use crate::text::{escape_with, hex};
 use crate::{features, limits};
 
@@ -133,7 +134,7 @@ impl Name {
                 for (attribute, part) in others.iter().chain([&first]).zip(&mut parts) {
                     comparable &= attribute.append_key(part);
                 }
-                parts.sort_unstable();
+                sort(&mut parts);
                 key.extend(parts.concat());
             });
         }
@@ -158,7 +159,7 @@ impl Name {
                 part
             };
             let mut parts: Vec<_> = rdn.map(part).collect();
-            parts.sort_unstable();
+            sort(&mut parts);
             with_length(&mut key, |key| key.extend(parts.concat()));
         }
         key

@@ -1,57 +1,62 @@
-//! rustls-webpki with aws-lc-rs, and the bare SHA-256 calls of a Merkle proof or root.
+//! rustls-webpki with aws-lc-rs. benches/peers.h declares these functions.
 
-use std::hint::black_box;
 use std::time::Duration;
 
+use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, ServerName, TrustAnchor, UnixTime};
-use sha2::{Digest, Sha256};
 use webpki::{EndEntityCert, KeyUsage};
 
-/// `struct object` of bench.h.
+/// Bytes in a struct, so that no raw pointer has to be read here.
 #[repr(C)]
-pub struct Object {
+pub struct Held<const ROOM: usize> {
     len: usize,
-    data: [u8; 8192],
+    data: [u8; ROOM],
 }
 
-impl Object {
-    fn der(&self) -> CertificateDer<'_> {
-        self.data[..self.len].into()
+impl<const ROOM: usize> Held<ROOM> {
+    fn bytes(&self) -> &[u8] {
+        &self.data[..self.len]
     }
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn webpki_anchor(root: &Object) -> Box<TrustAnchor<'static>> {
-    Box::new(webpki::anchor_from_trusted_cert(&root.der()).expect("the root parses").to_owned())
+type Object = Held<8192>;
+type Bundle = Held<{ 1 << 18 }>;
+
+pub struct Anchors(Vec<TrustAnchor<'static>>);
+
+fn anchor(root: CertificateDer) -> TrustAnchor<'static> {
+    webpki::anchor_from_trusted_cert(&root).expect("the root parses").to_owned()
 }
 
 #[unsafe(no_mangle)]
+pub extern "C" fn webpki_anchor(root: &Object) -> Box<Anchors> {
+    Box::new(Anchors(vec![anchor(root.bytes().into())]))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn webpki_anchors_from_pem(bundle: &Bundle) -> Box<Anchors> {
+    let roots = CertificateDer::pem_slice_iter(bundle.bytes());
+    Box::new(Anchors(roots.map(|root| anchor(root.expect("the PEM is whole"))).collect()))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn webpki_anchors_free(_: Box<Anchors>) {}
+
+#[unsafe(no_mangle)]
 pub extern "C" fn webpki_verify(
-    anchor: &TrustAnchor<'static>,
+    anchors: &Anchors,
     leaf: &Object,
     ca: &Object,
+    second_ca: Option<&Object>,
     time: u64,
 ) -> bool {
-    let (leaf, time) = (leaf.der(), UnixTime::since_unix_epoch(Duration::from_secs(time)));
+    let (leaf, time) = (leaf.bytes().into(), UnixTime::since_unix_epoch(Duration::from_secs(time)));
     let (Ok(leaf), Ok(host)) = (EndEntityCert::try_from(&leaf), ServerName::try_from("www.example.com"))
     else {
         return false;
     };
-    let (anchors, algorithms) = (std::slice::from_ref(anchor), webpki::ALL_VERIFICATION_ALGS);
-    leaf.verify_for_usage(algorithms, anchors, &[ca.der()], time, KeyUsage::server_auth(), None, None).is_ok()
+    let cas = [ca, second_ca.unwrap_or(ca)].map(|ca| ca.bytes().into());
+    let (cas, algorithms) = (&cas[..1 + usize::from(second_ca.is_some())], webpki::ALL_VERIFICATION_ALGS);
+    leaf.verify_for_usage(algorithms, &anchors.0, cas, time, KeyUsage::server_auth(), None, None).is_ok()
         && leaf.verify_is_valid_for_subject_name(&host).is_ok()
-}
-
-/// Hashes `leaves` inputs of 33 bytes, and `nodes` of 65 bytes that each depend on the one before.
-#[unsafe(no_mangle)]
-pub extern "C" fn bare_sha256(leaves: u64, nodes: u64) {
-    let mut node = [1; 65];
-    for _ in 0..leaves {
-        black_box(Sha256::digest(black_box([0; 33])));
-    }
-    for _ in 0..nodes {
-        let hash = Sha256::digest(black_box(&node));
-        node[1..33].copy_from_slice(&hash);
-    }
-    black_box(node);
 }

@@ -1,18 +1,26 @@
-//! ECDSA on the NIST curves. A key that repeats is given a table, which makes it faster.
+//! ECDSA on the NIST curves. The crates do the arithmetic of the fields. Sums of points are formed here,
+//! in one way for a new key and in another for a key that repeats, and any special case goes back to the crates.
+
+mod equation;
+mod interleaved;
+mod table;
+#[cfg(test)]
+mod tests;
 
 use ecdsa::signature::hazmat::PrehashVerifier;
 use once_cell::race::OnceBox;
 
+use self::interleaved::OddMultiples;
+use self::table::Table;
 use super::Algorithm;
 use super::family::Curve;
-use super::tables::Table;
 use super::verify::{Preparation, Verify};
 use crate::features;
 use crate::prelude::*;
 
 /// Building a table costs about as much as it saves over this many signatures.
-const TABLE_REPAID_AFTER: u32 = 24;
-/// Firmware has no room for them, and the generator's would never be freed.
+const TABLE_REPAID_AFTER: u32 = 48;
+/// Firmware has no room for tables or their code, and the generator's would never be freed.
 const HAS_TABLES: bool = features::STD.built;
 
 macro_rules! verify_on {
@@ -22,7 +30,13 @@ macro_rules! verify_on {
                 let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
-                self.verify_prehash(&hash.digest(message), &signature).is_ok()
+                if !HAS_TABLES {
+                    return self.verify_prehash(&hash.digest(message), &signature).is_ok();
+                }
+                // One for the process. Threads race to make it, since a forked child could wait for ever on a lock.
+                static GENERATOR: OnceBox<OddMultiples<$module::$curve>> = OnceBox::new();
+                let generator = GENERATOR.get_or_init(|| Box::new(OddMultiples::of_generator()));
+                interleaved::verify(generator, self.as_affine().into(), &hash.digest(message), &signature)
             }
 
             fn preparation(&self) -> Option<Preparation> {
@@ -36,8 +50,7 @@ macro_rules! verify_on {
 
         impl Verify for Table<$module::$curve> {
             fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
-                // One for the process, made when the first key of the curve is prepared.
-                // Threads race to make it, since a forked child could wait for ever on a lock.
+                // As above, and made only when the first key of the curve is prepared.
                 static GENERATOR: OnceBox<Table<$module::$curve>> = OnceBox::new();
                 let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;

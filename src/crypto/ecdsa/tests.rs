@@ -1,9 +1,17 @@
-//! The tables against the `ecdsa` crate's own verification, and against built cases.
+//! Both ways of summing against the `ecdsa` crate's own verification, and against built cases.
 
-use ecdsa::elliptic_curve::point::DecompressPoint;
+use ecdsa::elliptic_curve::group::{Curve as _, Group};
+use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
+use ecdsa::elliptic_curve::ops::Reduce;
+use ecdsa::elliptic_curve::point::{AffineCoordinates, DecompressPoint};
+use ecdsa::elliptic_curve::{Field, FieldBytes, PrimeField};
+use ecdsa::{EcdsaCurve, Signature};
 use fastrand::Rng;
 
-use super::*;
+use super::equation::Affine;
+use super::interleaved::{self, GENERATOR_WIDTH, KEY_WIDTH, OddMultiples};
+use super::table::{Table, WINDOW_BITS};
+use crate::prelude::*;
 
 trait Tested: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<Self>> {}
 impl<C: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}
@@ -36,7 +44,7 @@ fn generator<C: Tested>() -> Table<C> {
     Table::of(C::ProjectivePoint::generator().to_affine())
 }
 
-/// The verdict on which both implementations agree.
+/// The verdict on which all three implementations agree.
 fn verdict<C: Tested>(
     tables: &[Table<C>; 2],
     key: C::ProjectivePoint,
@@ -47,6 +55,7 @@ fn verdict<C: Tested>(
     let signature = Signature::<C>::from_scalars(r.to_repr(), s.to_repr()).unwrap();
     let ours = tables[1].verify(&tables[0], digest, &signature);
     assert_eq!(ours, ecdsa::hazmat::verify_prehashed::<C>(&key, digest, &signature).is_ok());
+    assert_eq!(ours, interleaved::verify(&OddMultiples::of_generator(), key, digest, &signature));
     ours
 }
 
@@ -73,8 +82,8 @@ fn agrees_on_seeded_signatures<C: Tested>() {
 }
 
 /// Every digit in every window, runs of carries, and the largest scalars, which carry into the top.
-fn multiplies_like_the_crate<C: Tested>() {
-    let (table, one) = (generator::<C>(), C::Scalar::ONE);
+fn edge_scalars<C: Tested>() -> impl Iterator<Item = C::Scalar> {
+    let one = C::Scalar::ONE;
     let repeated = |digit: u64| {
         (1..Table::<C>::ROWS).fold(C::Scalar::ZERO, |scalar, _| {
             scalar * C::Scalar::from(1 << WINDOW_BITS) + C::Scalar::from(digit)
@@ -82,13 +91,18 @@ fn multiplies_like_the_crate<C: Tested>() {
     };
     let powers =
         core::iter::successors(Some(one), |power| Some(power.double())).take(C::Scalar::NUM_BITS as usize);
-    let top_powers = powers.skip(C::Scalar::NUM_BITS as usize - 8).flat_map(|power| [power, power - one]);
-    for scalar in (0..1 << WINDOW_BITS)
+    let top_powers =
+        powers.skip(C::Scalar::NUM_BITS as usize - 8).flat_map(move |power| [power, power - one]);
+    (0..1 << WINDOW_BITS)
         .map(repeated)
         .chain(top_powers)
         .flat_map(|scalar| [scalar, -scalar])
         .chain([one, -one])
-    {
+}
+
+fn multiplies_like_the_crate<C: Tested>() {
+    let table = generator::<C>();
+    for scalar in edge_scalars::<C>() {
         let wanted = C::ProjectivePoint::generator() * scalar;
         let point = |[x, y]: Affine<C>| C::AffinePoint::from_coordinates(&x.to_repr(), &y.to_repr()).unwrap();
         assert!(
@@ -97,6 +111,48 @@ fn multiplies_like_the_crate<C: Tested>() {
         let x = Table::<C>::x_of_sum(table.terms(scalar))
             .map(|[x, zz]| (x * Field::invert(&zz).unwrap()).to_repr());
         assert_eq!(x, (scalar != C::Scalar::ZERO).then(|| wanted.to_affine().x()));
+    }
+}
+
+fn interleaves_like_the_crate<C: Tested>() {
+    let (mut rng, g) = (Rng::with_seed(4), C::ProjectivePoint::generator());
+    let key = g * random_scalar::<C>(&mut rng);
+    let points = [OddMultiples::<C>::of(g, GENERATOR_WIDTH), OddMultiples::of(key, KEY_WIDTH)];
+    let signed = |digit: i8| {
+        let size = C::Scalar::from(u64::from(digit.unsigned_abs()));
+        if digit < 0 { -size } else { size }
+    };
+    let mut previous = C::Scalar::ONE;
+    for scalar in edge_scalars::<C>() {
+        for digits in points.iter().map(|point| point.digits(scalar)) {
+            assert!(
+                digits.iter().rfold(C::Scalar::ZERO, |sum, digit| sum.double() + signed(*digit)) == scalar
+            );
+        }
+        let x = OddMultiples::x_of_sum([(&points[0], previous), (&points[1], scalar)])
+            .map(|[x, zz]| (x * Field::invert(&zz).unwrap()).to_repr());
+        let wanted = g * previous + key * scalar;
+        assert_eq!(x, (!bool::from(wanted.is_identity())).then(|| wanted.to_affine().x()));
+        previous = scalar;
+    }
+}
+
+/// With the key G or -G and one top digit in both scalars, the second term has the x of the first.
+fn hands_on_a_term_that_meets_the_sum<C: Tested>() {
+    let g = C::ProjectivePoint::generator();
+    let (one, two) = (C::Scalar::from((1 << 40) + 1), C::Scalar::from((1 << 40) + 3));
+    for key in [g, -g] {
+        let points = [OddMultiples::<C>::of_generator(), OddMultiples::of(key, KEY_WIDTH)];
+        assert!(OddMultiples::x_of_sum([(&points[0], one), (&points[1], two)]).is_none());
+        let r = reduce::<C>(&(g * one + key * two).to_affine().x());
+        let s = r * Field::invert(&two).unwrap();
+        // P-521's scalars are longer than any digest.
+        if let Some(digest) = Some((one * s).to_repr()).filter(|digest| digest.len() <= 64) {
+            let tables = [generator(), Table::of(key.to_affine())];
+            assert!(
+                verdict::<C>(&tables, key, &digest, r, s) && !verdict::<C>(&tables, key, &digest, r + r, s)
+            );
+        }
     }
 }
 
@@ -165,6 +221,8 @@ mod each_curve {
     on_each_curve!(
         agrees_on_seeded_signatures,
         multiplies_like_the_crate,
+        interleaves_like_the_crate,
+        hands_on_a_term_that_meets_the_sum,
         handles_built_sums,
         reduces_an_x_above_the_order
     );

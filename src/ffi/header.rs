@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::{env, fs};
 
+use crate::prelude::*;
+
 /// What a declaration implies, so that each function's comment can be read alone.
 fn implied_rules(comment: &str, declaration: &str) -> Option<String> {
     let (start, parameters) =
