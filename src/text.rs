@@ -24,6 +24,13 @@ pub fn base64(bytes: &[u8]) -> String {
 
 /// Not in constant time, so not for private keys.
 pub fn from_base64(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
+    #[cfg(all(not(bare_metal), any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        use base64::engine::{Simd, general_purpose::PAD};
+        static VECTORISED: once_cell::race::OnceBox<Simd> = once_cell::race::OnceBox::new();
+        VECTORISED.get_or_init(|| Box::new(Simd::standard(PAD))).decode(text).ok()
+    }
+    #[cfg(not(all(not(bare_metal), any(target_arch = "x86_64", target_arch = "aarch64"))))]
     BASE64_STANDARD.decode(text).ok()
 }
 

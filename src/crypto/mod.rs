@@ -23,8 +23,6 @@ mod ml_dsa;
 pub mod private_key;
 #[cfg(feature = "rsa")]
 mod rsa;
-#[cfg(feature = "rsa")]
-mod rsa_fixed;
 mod rust_crypto;
 mod scheme;
 mod signer;

@@ -63,11 +63,11 @@ impl Block<'_> {
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
     fn holds_bundle(&self) -> bool {
-        let start: Vec<u8> = self.body.iter().copied().filter(|c| !c.is_ascii_whitespace()).take(8).collect();
-        let start = decode_base64(&start).unwrap_or_default();
+        let (mut digits, mut start) = (self.body.iter().filter(|c| !c.is_ascii_whitespace()), [0; 6]);
+        let digits: [u8; 8] = core::array::from_fn(|_| digits.next().copied().unwrap_or(0));
         matches!(
-            start[..],
-            [0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06]
+            Base64Unpadded::decode(digits, &mut start),
+            Ok([0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06])
         )
     }
 
@@ -84,16 +84,18 @@ impl Block<'_> {
     }
 }
 
-/// Plain lines of padded base64. Only private keys need constant time, which is several times slower.
+/// Padded base64 in lines of one width. Only private keys need constant time, which is several times slower.
 fn decode_public(text: &[u8]) -> Option<Vec<u8>> {
     // Firmware would rather have one decoder.
     features::STD.require().ok()?;
-    let (mut joined, mut start) = (Vec::with_capacity(text.len()), 0);
-    for end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
-        joined.extend_from_slice(text[start..end].trim_ascii_end());
-        start = end + 1;
+    let (mut joined, mut rest) = (Vec::with_capacity(text.len()), text.trim_ascii());
+    let width = memchr::memchr2(b'\r', b'\n', rest).unwrap_or(rest.len());
+    while let Some(line) = rest.split_off(..width).filter(|line| !line.is_empty()) {
+        joined.extend_from_slice(line);
+        rest = rest.trim_ascii_start();
     }
-    text::from_base64(&joined)
+    joined.extend_from_slice(rest);
+    text::from_base64(joined)
 }
 
 /// Base64 with any white space, and with or without padding.

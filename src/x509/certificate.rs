@@ -75,7 +75,11 @@ impl Certificate {
         signed.check_inner_algorithm(tbs.signature)?;
         let issuer = Name::parse(der.slice_ref(tbs.issuer.raw)).within("the issuer")?;
         let validity = Validity::parse(tbs.validity.raw)?;
-        let subject = Name::parse(der.slice_ref(tbs.subject.raw)).within("the subject")?;
+        let subject = match tbs.subject.raw == tbs.issuer.raw {
+            // As in every root, of which a system has well over a hundred.
+            true => issuer.clone(),
+            false => Name::parse(der.slice_ref(tbs.subject.raw)).within("the subject")?,
+        };
         let key = der.slice_ref(tbs.subject_public_key_info.raw);
         KeyInfo::parse(&key)?;
         let has_unique_ids = tbs.issuer_unique_id.or(tbs.subject_unique_id).is_some();

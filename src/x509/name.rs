@@ -85,16 +85,40 @@ impl<'a> Attribute<'a> {
     /// Appends the normal form, and says whether the value could be prepared.
     fn append_key(&self, key: &mut Vec<u8>) -> bool {
         with_length(key, |key| key.extend_from_slice(self.oid));
+        let is_plain = matches!(self.value.tag, tag::UTF8_STRING | tag::PRINTABLE_STRING)
+            && is_printable_ascii(self.value.value);
+        if is_plain {
+            with_length(key, |key| append_words(self.value.value, key));
+            return true;
+        }
         let text = self.text().and_then(prepare);
         with_length(key, |key| match &text {
-            // RFC 4518 2.6.1: spaces count only as separators. No element starts with 0.
-            Some(text) => text.split(' ').filter(|word| !word.is_empty()).for_each(|word| {
-                key.push(0);
-                key.extend(word.bytes().map(|c| c.to_ascii_lowercase()));
-            }),
+            Some(text) => append_words(text.as_bytes(), key),
             None => key.extend_from_slice(self.value.raw),
         });
         text.is_some() || !self.is_string()
+    }
+}
+
+/// Without an early end, so that it is checked many bytes at a time.
+fn is_printable_ascii(text: &[u8]) -> bool {
+    text.iter().fold(true, |all, c| all & matches!(c, b' '..=b'~'))
+}
+
+/// Each word in lower case after a 0, with which no element starts. RFC 4518 2.6.1: spaces count only
+/// as separators.
+fn append_words(text: &[u8], key: &mut Vec<u8>) {
+    let is_tidy = text.first().is_some_and(|first| *first != b' ')
+        && text.last() != Some(&b' ')
+        && !text.iter().zip(&text[1..]).fold(false, |any, pair| any | (pair == (&b' ', &b' ')));
+    let mut append = |words: &[u8]| {
+        key.push(0);
+        key.extend(words.iter().map(|c| if *c == b' ' { 0 } else { c.to_ascii_lowercase() }));
+    };
+    // Nearly every value has single spaces, and so can go in one piece.
+    match is_tidy {
+        true => append(text),
+        false => text.split(|c| *c == b' ').filter(|word| !word.is_empty()).for_each(append),
     }
 }
 
@@ -109,7 +133,7 @@ fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
 /// RFC 4518 2.2 to 2.4. ASCII case is left to the caller, so that plain names need no copy.
 fn prepare(text: Cow<str>) -> Option<Cow<str>> {
     // A SCION-only build is spared Unicode's tables; outside ASCII its names have to match exactly.
-    if !features::PATH.built || text.bytes().all(|c| matches!(c, b' '..=b'~')) {
+    if !features::PATH.built || is_printable_ascii(text.as_bytes()) {
         return Some(text);
     }
     unicode::prepare(&text).map(Cow::Owned)

@@ -1,0 +1,71 @@
+//! RSA with PKCS#1 v1.5 and PSS padding (RFC 8017).
+
+mod modulus;
+
+use once_cell::race::OnceBox;
+use rsa::{BoxedUint, Pkcs1v15Sign, Pss, PublicKey};
+use sha2::{Sha256, Sha384, Sha512};
+
+use self::modulus::Modulus;
+use super::key_info::RsaNumbers;
+use super::verify::{Preparation, Verify};
+use super::{Algorithm, Hash};
+use crate::error::Result;
+use crate::limits;
+use crate::prelude::*;
+
+struct Key {
+    modulus: Modulus,
+    exponent: u64,
+    /// PSS is all the `rsa` crate's. Few keys are used with it, so its form is made when first needed.
+    for_pss: OnceBox<Option<PublicKey>>,
+}
+
+impl Key {
+    /// RFC 8017 8.2.2. The whole encoded block is compared, so no padding is parsed.
+    fn verify_pkcs1(&self, hash: Hash, digest: &[u8], signature: &[u8]) -> bool {
+        let Pkcs1v15Sign { prefix, .. } = match hash {
+            Hash::Sha256 => Pkcs1v15Sign::new::<Sha256>(),
+            Hash::Sha384 => Pkcs1v15Sign::new::<Sha384>(),
+            Hash::Sha512 => Pkcs1v15Sign::new::<Sha512>(),
+        };
+        let room = self.modulus.bytes.len().checked_sub(3 + prefix.len() + digest.len());
+        let Some(padding) = room.filter(|room| *room >= 8).map(|room| vec![0xff; room]) else { return false };
+        let block = [&[0, 1], &padding[..], &[0], &prefix, digest].concat();
+        self.modulus.raise(signature, self.exponent) == Some(block)
+    }
+
+    fn verify_pss(&self, hash: Hash, salt: usize, digest: &[u8], signature: &[u8]) -> bool {
+        let decode =
+            || PublicKey::new(BoxedUint::from_be_slice_vartime(&self.modulus.bytes), self.exponent.into());
+        let Some(key) = self.for_pss.get_or_init(|| Box::new(decode().ok())) else { return false };
+        let verdict = match hash {
+            Hash::Sha256 => key.verify(Pss::<Sha256>::new_with_salt(salt), digest, signature),
+            Hash::Sha384 => key.verify(Pss::<Sha384>::new_with_salt(salt), digest, signature),
+            Hash::Sha512 => key.verify(Pss::<Sha512>::new_with_salt(salt), digest, signature),
+        };
+        verdict.is_ok()
+    }
+}
+
+impl Verify for Key {
+    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+        match algorithm {
+            Algorithm::RsaPkcs1(hash) => self.verify_pkcs1(hash, &hash.digest(message), signature),
+            Algorithm::RsaPss { hash, salt } => self.verify_pss(hash, salt, &hash.digest(message), signature),
+            _ => false,
+        }
+    }
+
+    /// With room for the form that PSS needs.
+    fn preparation(&self) -> Option<Preparation> {
+        Preparation::keep(14 * self.modulus.bytes.len())
+    }
+}
+
+pub fn decode(key: &[u8]) -> Result<Option<Box<dyn Verify>>> {
+    let numbers = RsaNumbers::parse(key)?;
+    limits::RSA_BITS.check(numbers.bits())?;
+    let key = |modulus| Key { modulus, exponent: numbers.exponent, for_pss: OnceBox::new() };
+    Ok(Modulus::new(numbers.modulus).map(|modulus| Box::new(key(modulus)) as _))
+}
