@@ -21,16 +21,17 @@ all:
 demo: all
 	@examples/demo.sh $(BUILD)
 
+# Many tests wait for a server, so twice as many run as there are cores.
 test: all
 	@tools/ensure cryptography protobuf
 	env cargo test --locked
-	env ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+	env ctest --test-dir $(BUILD) --parallel $$((2 * $(JOBS))) --output-on-failure
 
 # The C tests under valgrind. Any error or lost block fails.
 memcheck: all
 	@tools/ensure cryptography protobuf
 	python3 c-tests/make_fixtures.py $(BUILD)/c-tests/fixtures
-	ls $(BUILD)/c-tests/*-static  | xargs -t -P $(JOBS) -I{} \
+	ls $(BUILD)/c-tests/*-static | xargs -t -P $(JOBS) -I{} \
 		valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible {} $(BUILD)/c-tests/fixtures
 
 # The handshake tests under AddressSanitizer, against the system's OpenSSL and against version 4.
@@ -55,6 +56,7 @@ fuzz:
 # Under qemu-user. The hosted build uses the first rustc that has its target. See docs/building.md.
 cross-test:
 	$(call firmware,musl,$(SMALL_LINUX)x86_64-unknown-linux-musl)
+	$(call firmware,aarch64,$(SMALL_LINUX)aarch64-unknown-linux-gnu)
 	$(call firmware,s390x,$(SMALL_LINUX)s390x-unknown-linux-gnu)
 	$(MAKE) all BUILD=build-arm CMAKE_FLAGS="--toolchain cmake/armv7-linux-gnueabihf.cmake -DCERTSHIFT_WERROR=ON \
 		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"

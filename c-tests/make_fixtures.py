@@ -367,9 +367,18 @@ def tiled_log():
 
 def boot():
     first, second = (replace(root, alt_key=Key("ml-dsa-44")) for root in transition.generations(2))
-    files = {"root-1.der": first.encoded, "root-2.der": second.encoded, **transition.signed_image(second)}
+    files = {"root-1.der": first.encoded, "root-2.der": second.encoded, "root-2.pem": second.pem, **transition.signed_image(second)}
     files["stripped.der"] = replace(x509.leaf("a.test", second), alt_signed=False).encoded
     return {f"boot-{name}": content for name, content in files.items()}
+
+
+def spellings():
+    """A CA whose name is not ASCII, with a clean CRL, and one that revokes under the name in another string type."""
+    root = x509.ca("M\u00fcller CA")
+    leaf, wide = x509.leaf("a.test", root), der.seq(x509.rdn("2.5.4.3", der.tlv(0x1E, "M\u00fcller CA".encode("utf-16-be"))))
+    clean, revoking = x509.crl(root), x509.crl(replace(root, subject=wide), [x509.revoked(leaf.serial)], number=2)
+    files = {"root.der": root.encoded, "leaf.der": leaf.encoded, "clean.crl": clean, "both.crl": clean + revoking}
+    return {f"spelling-{name}": content for name, content in files.items()}
 
 
 def stored():
@@ -379,6 +388,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, boot, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, boot, spellings, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -30,6 +30,18 @@ static certshift_status check_image(const certshift_cert *root, int64_t time, co
     return status;
 }
 
+/* As PEM, which keeps the trust settings that it has from the old root. */
+static certshift_status keep(const certshift_cert *root, store_root *store) {
+    certshift_buffer *pem;
+    certshift_status status = certshift_cert_pem(root, &pem);
+    struct span text;
+    text.data = certshift_buffer_data(pem, &text.len);
+    if (status == CERTSHIFT_OK && !store(text))
+        status = CERTSHIFT_CALLBACK_FAILED;
+    certshift_buffer_free(pem);
+    return status;
+}
+
 certshift_status check_boot(struct span root, int64_t time, const struct package *package, store_root *store) {
     certshift_cert *current, *newest = NULL;
     certshift_status status = certshift_cert_parse(root.data, root.len, &current);
@@ -40,10 +52,8 @@ certshift_status check_boot(struct span root, int64_t time, const struct package
         status = check_image(newest ? newest : current, time, package);
 
     /* Only now, or the device would be left with a root under which no image of its own is signed. */
-    if (status == CERTSHIFT_OK && newest) {
-        root.data = certshift_cert_der(newest, &root.len);
-        status = store(root) ? CERTSHIFT_OK : CERTSHIFT_CALLBACK_FAILED;
-    }
+    if (status == CERTSHIFT_OK && newest)
+        status = keep(newest, store);
     certshift_cert_free(newest);
     certshift_cert_free(current);
     return status;

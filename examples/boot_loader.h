@@ -17,8 +17,8 @@ struct package {
 /* Stores the root for the next start. It has to leave the old root or the new, even if the power fails. */
 typedef bool store_root(struct span root);
 
-/* OK if the image may run. `root` is the stored one. Without a clock, `time` is the latest that the
- * device is sure of, such as when its present image was installed. */
+/* OK if the image may run. `root` is the stored one. docs/firmware.md says which `time`
+ * to give without a clock. */
 certshift_status check_boot(struct span root, int64_t time, const struct package *package, store_root *store);
 
 #endif

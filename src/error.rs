@@ -67,6 +67,17 @@ impl Error {
         if self.status == Status::LimitExceeded { Err(Fatal(self)) } else { Ok(self) }
     }
 
+    /// Whether the check could not be made here, as against having been made and failed.
+    pub fn is_unsupported(&self) -> bool {
+        self.status == Status::UnsupportedAlgorithm
+    }
+
+    /// Of the failures of two candidates for a signer, the one to report. One that could not be checked
+    /// may still have signed, so that comes first.
+    pub fn or_earlier(self, earlier: Option<Self>) -> Self {
+        earlier.filter(|earlier| earlier.is_unsupported() || !self.is_unsupported()).unwrap_or(self)
+    }
+
     /// Gives the error another status, if it now has `from`.
     pub fn recast(self, from: Status, to: Status) -> Self {
         if self.status == from { Self::new(to, format_args!("{}", self.message)) } else { self }

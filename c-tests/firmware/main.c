@@ -67,6 +67,15 @@ static certshift_status plain_verdict(const char *root, const char *chain, int64
     return verdict(root, request_of(FIXTURE(chain), time), CERTSHIFT_PAIRED_BASE, NULL);
 }
 
+static certshift_status verdict_with_crls(const char *file) {
+    certshift_crls *crls;
+    CHECK_OK(certshift_crls_parse(FIXTURE(file), &crls));
+    certshift_request *request = request_for("spelling-leaf.der");
+    certshift_request_add_crls(request, crls);
+    certshift_crls_free(crls);
+    return verdict("spelling-root.der", request, CERTSHIFT_PAIRED_BASE, NULL);
+}
+
 /* Each area gives the status of a case that is valid, and checks the others only if that is OK. */
 #define ACCEPTS(call)                                                                              \
     for (certshift_status status_ = (call); status_ != CERTSHIFT_OK;)                              \
@@ -82,6 +91,8 @@ static certshift_status paths(void) {
     has_clock = true;
     CHECK_OK(plain_verdict("ct-root.der", "ct-plain.der", CERTSHIFT_TIME_NOW));
     has_clock = false;
+    CHECK_OK(verdict_with_crls("spelling-clean.crl"));
+    CHECK_STATUS(verdict_with_crls("spelling-both.crl"), REVOCATION_UNKNOWN);
     CHECK(certshift_has_feature("p521") || plain_verdict("stack-p521.root", "stack-p521.leaf", NOW) == CERTSHIFT_UNSUPPORTED_ALGORITHM);
     return CERTSHIFT_OK;
 }
@@ -102,7 +113,7 @@ static int roots_stored;
 
 static bool keep_root(struct span root) {
     roots_stored++;
-    return equals_fixture(root.data, root.len, "boot-root-2.der");
+    return equals_fixture(root.data, root.len, "boot-root-2.pem");
 }
 
 static certshift_status boot_loader(void) {
@@ -120,7 +131,7 @@ static certshift_status boot_loader(void) {
     CHECK_STATUS(check_boot(root, NOW, &foreign, keep_root), NO_PATH);
     CHECK(roots_stored == 1);
     /* The next start, from the root that was stored. */
-    CHECK_OK(check_boot(good.later_roots, NOW, &good, keep_root));
+    CHECK_OK(check_boot((struct span){FIXTURE("boot-root-2.pem")}, NOW, &good, keep_root));
     return CERTSHIFT_OK;
 }
 

@@ -3,63 +3,91 @@
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
+use bytes::Bytes;
+use once_cell::race::OnceBox;
+
 use crate::error::Result;
 use crate::limits;
 use crate::prelude::*;
-use crate::x509::{Certificate, Crl, Name};
+use crate::x509::extensions::TrustSettings;
+use crate::x509::{Anchor, Certificate, Crl, Name};
 
-/// Objects by the normal form of a name.
-pub struct Index<T> {
-    by_name: BTreeMap<Vec<u8>, Vec<Arc<T>>>,
+/// A certificate of a pool.
+#[derive(Clone)]
+enum Member {
+    Parsed(Arc<Certificate>),
+    FromFile(Arc<Anchor>),
+}
+
+impl Member {
+    fn identity(&self) -> (&Bytes, &TrustSettings) {
+        match self {
+            Self::Parsed(certificate) => (certificate.der(), &certificate.trust),
+            Self::FromFile(anchor) => (&anchor.der, &anchor.trust),
+        }
+    }
+
+    fn certificate(&self) -> Option<&Arc<Certificate>> {
+        match self {
+            Self::Parsed(certificate) => Some(certificate),
+            Self::FromFile(anchor) => anchor.certificate(),
+        }
+    }
+}
+
+/// The members with one subject.
+#[derive(Clone, Default)]
+struct Namesakes {
+    members: Vec<Member>,
+    /// Those that parse. Worked out when the name is first looked up.
+    usable: OnceBox<Vec<Arc<Certificate>>>,
+}
+
+impl Namesakes {
+    fn usable(&self) -> &[Arc<Certificate>] {
+        self.usable
+            .get_or_init(|| Box::new(self.members.iter().filter_map(Member::certificate).cloned().collect()))
+    }
+}
+
+/// Certificates, by the normal form of their subject. Copies share the index until one of them changes.
+#[derive(Clone, Default)]
+pub struct Pool {
+    by_subject: Arc<BTreeMap<Vec<u8>, Namesakes>>,
     count: usize,
 }
 
-impl<T> Default for Index<T> {
-    fn default() -> Self {
-        Self::EMPTY
-    }
-}
-
-impl<T> Clone for Index<T> {
-    fn clone(&self) -> Self {
-        Self { by_name: self.by_name.clone(), count: self.count }
-    }
-}
-
-impl<T> Index<T> {
-    pub const EMPTY: Self = Self { by_name: BTreeMap::new(), count: 0 };
-
-    fn insert(&mut self, name: &Name, object: &Arc<T>) -> Result<()> {
-        limits::VERIFIER_OBJECTS.check(self.count + 1)?;
-        self.by_name.entry(name.key().to_vec()).or_default().push(Arc::clone(object));
-        self.count += 1;
-        Ok(())
-    }
-
-    pub fn named(&self, name: &Name) -> &[Arc<T>] {
-        self.by_name.get(name.key()).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Arc<T>> {
-        self.by_name.values().flatten()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.count == 0
-    }
-}
-
-/// Certificates by subject.
-pub type Pool = Index<Certificate>;
-
 impl Pool {
     pub fn add(&mut self, certificate: &Arc<Certificate>) -> Result<()> {
-        let repeated =
-            |known: &Arc<Certificate>| known.der() == certificate.der() && known.trust == certificate.trust;
-        if self.named(&certificate.subject).iter().any(repeated) {
-            return Ok(());
+        self.insert(&certificate.subject, Member::Parsed(Arc::clone(certificate))).map(drop)
+    }
+
+    /// Leaves it unparsed. Says whether it was taken: a repeat is not, nor one with no readable subject.
+    pub fn add_from_file(&mut self, anchor: &Arc<Anchor>) -> Result<bool> {
+        anchor
+            .subject
+            .as_ref()
+            .map_or(Ok(false), |subject| self.insert(subject, Member::FromFile(Arc::clone(anchor))))
+    }
+
+    fn insert(&mut self, subject: &Name, member: Member) -> Result<bool> {
+        let namesakes = Arc::make_mut(&mut self.by_subject).entry(subject.key().to_vec()).or_default();
+        let is_new = namesakes.members.iter().all(|known| known.identity() != member.identity());
+        if is_new {
+            limits::VERIFIER_OBJECTS.check(self.count + 1)?;
+            namesakes.members.push(member);
+            namesakes.usable = OnceBox::new();
+            self.count += 1;
         }
-        self.insert(&certificate.subject, certificate)
+        Ok(is_new)
+    }
+
+    pub fn named(&self, subject: &Name) -> &[Arc<Certificate>] {
+        self.by_subject.get(subject.key()).map_or(&[], Namesakes::usable)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Certificate>> {
+        self.by_subject.values().flat_map(Namesakes::usable)
     }
 
     /// The certificates with the same subject and key as this one, itself included.
@@ -72,12 +100,33 @@ impl Pool {
     }
 }
 
-/// CRLs by issuer.
-pub type CrlStore = Index<Crl>;
+/// CRLs, by the normal form of their issuer.
+#[derive(Clone, Default)]
+pub struct CrlStore {
+    by_issuer: BTreeMap<Vec<u8>, Vec<Arc<Crl>>>,
+    count: usize,
+}
 
 impl CrlStore {
+    pub const EMPTY: Self = Self { by_issuer: BTreeMap::new(), count: 0 };
+
     pub fn add(&mut self, crl: &Arc<Crl>) -> Result<()> {
-        self.insert(&crl.issuer, crl)
+        limits::VERIFIER_OBJECTS.check(self.count + 1)?;
+        self.by_issuer.entry(crl.issuer.key().to_vec()).or_default().push(Arc::clone(crl));
+        self.count += 1;
+        Ok(())
+    }
+
+    pub fn named(&self, issuer: &Name) -> &[Arc<Crl>] {
+        self.by_issuer.get(issuer.key()).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Crl>> {
+        self.by_issuer.values().flatten()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
     }
 }
 
@@ -96,6 +145,10 @@ pub struct Crls<'a>(pub [&'a CrlStore; 2]);
 impl<'a> Crls<'a> {
     pub fn is_empty(self) -> bool {
         self.0.iter().all(|store| store.is_empty())
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = &'a Arc<Crl>> {
+        self.0.into_iter().flat_map(CrlStore::iter)
     }
 
     pub fn named(self, issuer: &Name) -> impl Iterator<Item = &'a Arc<Crl>> + use<'a> {

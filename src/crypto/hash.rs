@@ -81,14 +81,17 @@ impl Hash {
     /// Of one byte and then the message. It does not allocate.
     pub fn sha256_after(first: u8, message: &[u8]) -> [u8; 32] {
         use sha2::Digest as _;
-        // AWS-LC allocates for a hash in parts, so it gets a copy, of what is no larger than a usual certificate.
-        const MOST_COPIED: usize = 4096;
-        if features::AWS_LC.built && message.len() < MOST_COPIED {
-            let mut joined = [first; MOST_COPIED];
-            joined[1..=message.len()].copy_from_slice(message);
-            return Self::sha256(&joined[..=message.len()]);
+        fn joined<const ROOM: usize>(first: u8, message: &[u8]) -> [u8; 32] {
+            let mut room = [first; ROOM];
+            room[1..=message.len()].copy_from_slice(message);
+            Hash::sha256(&room[..=message.len()])
         }
-        sha2::Sha256::new().chain_update([first]).chain_update(message).finalize().into()
+        // AWS-LC allocates for a hash in parts, so it gets a copy, up to the size of a usual certificate.
+        match message.len() {
+            ..128 if features::AWS_LC.built => joined::<128>(first, message),
+            128..4096 if features::AWS_LC.built => joined::<4096>(first, message),
+            _ => sha2::Sha256::new().chain_update([first]).chain_update(message).finalize().into(),
+        }
     }
 
     pub fn digest(self, message: &[u8]) -> Digest {
@@ -119,5 +122,18 @@ impl Hash {
             Self::Sha512 => &SHA512,
         };
         out.copy_from_slice(digest(algorithm, message).as_ref());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_first_byte_counts_at_every_length() {
+        for length in [0, 1, 126, 127, 128, 129, 4094, 4095, 4096, 4097] {
+            let whole = [vec![1], vec![7; length]].concat();
+            assert_eq!(Hash::sha256_after(1, &whole[1..]), Hash::sha256(&whole));
+        }
     }
 }

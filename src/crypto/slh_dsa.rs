@@ -19,19 +19,28 @@ where
     }
 }
 
-pub fn decode(index: u8, key: &[u8]) -> Option<Box<dyn Verify>> {
-    macro_rules! by_index {
-        ($($index:literal => $set:ident,)*) => {
+macro_rules! parameter_sets {
+    ($($index:literal => $set:ident,)*) => {
+        pub fn decode(index: u8, key: &[u8]) -> Option<Box<dyn Verify>> {
             match index {
                 $($index => Some(Box::new(VerifyingKey::<slh_dsa::$set>::try_from(key).ok()?)),)*
                 _ => None,
             }
-        };
-    }
-    by_index! {
-        0 => Sha2_128s, 1 => Sha2_128f, 2 => Sha2_192s, 3 => Sha2_192f, 4 => Sha2_256s, 5 => Sha2_256f,
-        6 => Shake128s, 7 => Shake128f, 8 => Shake192s, 9 => Shake192f, 10 => Shake256s, 11 => Shake256f,
-    }
+        }
+
+        #[test]
+        fn each_index_has_the_crates_name_and_identifier() {
+            $(
+                let scheme = super::Scheme::from_shared_oid(slh_dsa::$set::ALGORITHM_OID.as_bytes()).unwrap();
+                assert!(scheme == super::Scheme::SlhDsa($index) && scheme.name() == slh_dsa::$set::NAME.to_lowercase());
+            )*
+        }
+    };
+}
+
+parameter_sets! {
+    0 => Sha2_128s, 1 => Sha2_128f, 2 => Sha2_192s, 3 => Sha2_192f, 4 => Sha2_256s, 5 => Sha2_256f,
+    6 => Shake128s, 7 => Shake128f, 8 => Shake192s, 9 => Shake192f, 10 => Shake256s, 11 => Shake256f,
 }
 
 #[cfg(test)]
@@ -43,7 +52,6 @@ mod tests {
     use crate::crypto::{Algorithm, PublicKey};
     use crate::prelude::*;
 
-    /// Through the identifier, so that a wrong row of either table shows.
     fn check<P: slh_dsa::ParameterSet + slh_dsa::VerifyingKeyLen>(seed_size: usize) {
         let seed = vec![7; seed_size];
         let key = SigningKey::<P>::slh_keygen_internal(&seed, &seed, &seed);
@@ -60,18 +68,10 @@ mod tests {
         assert!(key.verify(algorithm, b"message", &signature[1..]).is_err());
     }
 
-    macro_rules! each {
-        ($($test:ident: $set:ident, $size:literal;)*) => {$(
-            #[test]
-            fn $test() {
-                check::<slh_dsa::$set>($size);
-            }
-        )*};
-    }
-
-    each! {
-        sha2_128s: Sha2_128s, 16; sha2_128f: Sha2_128f, 16; shake_128s: Shake128s, 16; shake_128f: Shake128f, 16;
-        sha2_192s: Sha2_192s, 24; sha2_192f: Sha2_192f, 24; shake_192s: Shake192s, 24; shake_192f: Shake192f, 24;
-        sha2_256s: Sha2_256s, 32; sha2_256f: Sha2_256f, 32; shake_256s: Shake256s, 32; shake_256f: Shake256f, 32;
+    /// One set for each hash; the second has the largest signature. Some others take up to 20 seconds to sign.
+    #[test]
+    fn a_signature_verifies_only_whole_and_for_its_message() {
+        check::<slh_dsa::Shake128f>(16);
+        check::<slh_dsa::Sha2_256f>(32);
     }
 }

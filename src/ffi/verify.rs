@@ -2,6 +2,8 @@
 
 use alloc::sync::Arc;
 
+use once_cell::race::OnceBox;
+
 use super::boundary::{bytes, create, given, string};
 use super::builder::{self, certshift_verifier_builder};
 use super::cert::certificate;
@@ -17,12 +19,11 @@ use crate::status::certshift_status;
 use crate::verifier::{Verifier, signature};
 
 /// Trust and options. Immutable, so any number of threads may use it at once.
-pub struct certshift_verifier(pub(super) Arc<Verifier>, Option<Arc<certshift_report>>);
+pub struct certshift_verifier(pub(super) Arc<Verifier>, OnceBox<Option<Box<certshift_report>>>);
 
 impl certshift_verifier {
     pub(super) fn new(verifier: Verifier) -> Self {
-        let warnings = certshift_report::of_warnings(verifier.warnings.clone());
-        Self(Arc::new(verifier), warnings.map(Arc::from))
+        Self(Arc::new(verifier), OnceBox::new())
     }
 }
 
@@ -44,7 +45,7 @@ pub extern "C" fn certshift_verifier_builder_build(
 pub extern "C" fn certshift_verifier_clone(
     verifier: Option<&certshift_verifier>,
 ) -> Option<Box<certshift_verifier>> {
-    verifier.map(|verifier| Box::new(certshift_verifier(Arc::clone(&verifier.0), verifier.1.clone())))
+    verifier.map(|verifier| Box::new(certshift_verifier(Arc::clone(&verifier.0), OnceBox::new())))
 }
 
 /// Frees a handle. The verifier goes with its last handle.
@@ -59,7 +60,8 @@ pub extern "C" fn certshift_verifier_free(verifier: Option<Box<certshift_verifie
 pub extern "C" fn certshift_verifier_warnings(
     verifier: Option<&certshift_verifier>,
 ) -> Option<&certshift_report> {
-    verifier?.1.as_deref()
+    let certshift_verifier(verifier, report) = verifier?;
+    report.get_or_init(|| Box::new(certshift_report::of_warnings(verifier.warnings().to_vec()))).as_deref()
 }
 
 /// A hash of the verifier's trust and options, in whichever order they were added. Verifiers with the

@@ -61,13 +61,11 @@ impl Host {
     /// Passes if there are no hosts, or the certificate names one of them.
     pub fn check_any(hosts: &[Self], certificate: &Certificate) -> Result<()> {
         const MOST_SHOWN: usize = 4;
-        if hosts.is_empty() {
+        let is_wanted = |name: GeneralName| hosts.iter().any(|host| host.matches(&name));
+        if hosts.is_empty() || certificate.map_alt_names(is_wanted)?.contains(&true) {
             return Ok(());
         }
         let names = certificate.alt_names()?;
-        if hosts.iter().any(|host| names.iter().any(|name| host.matches(name))) {
-            return Ok(());
-        }
         let wanted = hosts.iter().take(MOST_SHOWN).map(Self::to_string).collect::<Vec<_>>().join(" or ");
         ensure!(
             !names.is_empty(),

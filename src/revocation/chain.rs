@@ -83,6 +83,7 @@ fn check_one<'a>(
     };
     let why = match word {
         Word::Good => return Ok(true),
+        Word::InDoubt(doubt) => return Err(doubt),
         Word::None(why) => why.map_or_else(|| "none is about it".into(), |why| why.message.clone()),
     };
     ensure!(!needs_staple, RevocationUnknown, "it needs a stapled OCSP response that vouches for it: {why}");
@@ -123,8 +124,11 @@ fn check_trusted<'a>(
 
     let issuers = issuers_of_trusted(context, certificate)?;
     for issuer in issuers.iter().filter(|_| is_listed) {
-        ocsp_status::consult(context, &[certificate, issuer], inquiry)?;
+        let word = ocsp_status::consult(context, &[certificate, issuer], inquiry)?;
         crl_status::check_listing(context, &[certificate, issuer], inquiry)?;
+        if let Word::InDoubt(doubt) = word {
+            return Err(doubt);
+        }
     }
     if is_root || limits::PATH_CERTIFICATES.check(line.len() + 1).is_err() {
         return Ok(is_trusted);

@@ -79,7 +79,7 @@ pub(super) fn authenticate<'a>(
     }
     sort_by_key(&mut candidates, |(signer, _)| !signer.may_be_key(crl.authority_key_id.as_ref()));
 
-    let mut first_failure = None;
+    let mut failure = None;
     for (signer, separate) in candidates {
         let trusted = if separate {
             check_separate_signer(context, signer, coverage.delegated, question)
@@ -88,10 +88,10 @@ pub(super) fn authenticate<'a>(
         };
         match trusted.and_then(|()| check_crl_link(context, signer, crl)) {
             Ok(()) => return Ok(signer),
-            Err(error) => first_failure = first_failure.or(Some(error.unless_fatal()?)),
+            Err(error) => failure = Some(error.unless_fatal()?.or_earlier(failure)),
         }
     }
-    Err(first_failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
+    Err(failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
 }
 
 /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.

@@ -7,6 +7,7 @@ use super::crl_signer::{Question, authenticate, has_signer_elsewhere};
 use super::inquiry::Inquiry;
 use crate::context::{Chain, Context};
 use crate::error::{Error, Result, Within};
+use crate::features;
 use crate::prelude::*;
 use crate::sorting::sort_by;
 use crate::time::Time;
@@ -52,8 +53,25 @@ fn check_current(crl: &Crl, time: Time) -> Result<()> {
     Ok(())
 }
 
+/// Without Unicode's tables, two names that differ may still be one CA's. So a CRL that has the serial
+/// number under such a name may be revoking this certificate.
+fn check_no_other_spelling(context: &mut Context, certificate: &Certificate) -> Result<()> {
+    for crl in context.crls.iter().filter(|_| !features::STD.built) {
+        context.comparisons.spend(1)?;
+        let own = &certificate.issuer;
+        ensure!(
+            crl.issuers_listing(&certificate.serial)
+                .all(|name| name == own || (name.comparable && own.comparable)),
+            RevocationUnknown,
+            "the {crl} has its serial number, under a name that this build cannot compare with its issuer's"
+        );
+    }
+    Ok(())
+}
+
 /// Whether any CRL for the certificate has its serial number, authentic or not.
 pub fn may_be_listed(context: &mut Context, certificate: &Certificate) -> Result<bool> {
+    check_no_other_spelling(context, certificate)?;
     let lists = |crl: &Arc<Crl>| crl.find(&certificate.issuer, &certificate.serial).is_some();
     match crl_scope::covering(context, certificate) {
         Ok(covering) => Ok(covering.iter().any(|coverage| lists(coverage.crl))),
@@ -75,6 +93,7 @@ pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquir
     let crls = crl_scope::covering(context, chain[0])?;
     let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };
     check_not_listed(context, &crls, question)?;
+    check_no_other_spelling(context, chain[0])?;
     // When the certificate is itself on a CRL signer's path, CRLs that its own CA signed are tried
     // first. Otherwise each of several signers would need the path of every other.
     if !context.crl_signers.is_empty()
@@ -107,7 +126,13 @@ fn check_not_listed<'a>(
         }
         let signer = authenticate(context, coverage, question);
         if let Err(error) = signer {
-            error.unless_fatal()?;
+            let error = error.unless_fatal()?;
+            if error.is_unsupported() {
+                outcome = Err(error!(
+                    RevocationUnknown,
+                    "the {crl} lists it, and cannot be checked: {}", error.message
+                ));
+            }
             // The CRL is genuine, but its signer is not on this path. Ignoring it would let a
             // peer escape its revocation by sending a cross-certificate.
             if has_signer_elsewhere(context, coverage.crl, question)? {

@@ -10,7 +10,6 @@ use super::inquiry::Inquiry;
 use crate::context::{Chain, Context, Origin};
 use crate::crypto::same_key;
 use crate::error::{Error, Result, Within};
-
 use crate::input::Kind;
 use crate::time::Time;
 use crate::x509::{CertStatus, Certificate, OcspAnswer, OcspResponse, extensions, oids};
@@ -40,6 +39,8 @@ pub enum Word {
     Good,
     /// With the reason, if any response was about the certificate or could not be read.
     None(Option<Error>),
+    /// A response calls it revoked, with an algorithm that cannot be checked here. Nothing can vouch for it.
+    InDoubt(Error),
 }
 
 /// RFC 7633 4.2: a CA's promise binds what is below it. One that cannot be read counts as made.
@@ -51,11 +52,15 @@ pub fn promises_staple(chain: &Chain) -> bool {
     })
 }
 
+fn says_revoked(answer: &Result<OcspAnswer>) -> bool {
+    matches!(answer, Ok(OcspAnswer { status: CertStatus::Revoked(_), .. }))
+}
+
 /// Whether any response calls it revoked, authentic or not.
 pub fn may_be_revoked(context: &Context, certificate: &Certificate) -> bool {
     let mut answers =
         context.ocsp.readable.iter().flat_map(|response| response.answers_for(certificate, None));
-    answers.any(|answer| matches!(answer, Ok(OcspAnswer { status: CertStatus::Revoked(_), .. })))
+    answers.any(says_revoked)
 }
 
 fn check_current(answer: OcspAnswer, time: Time) -> Result<()> {
@@ -149,7 +154,7 @@ fn authenticate<'a>(
     chain: &Chain<'a>,
     inquiry: Inquiry,
 ) -> Result<Authority> {
-    let (issuer, mut best, mut first_failure) = (chain[1], None, None);
+    let (issuer, mut best, mut failure) = (chain[1], None, None);
     // A copy of the issuer's certificate is no delegate, whatever its purposes.
     let enclosed = response.certificates.iter().filter(|other| !other.certifies_same(issuer));
     for signer in [issuer].into_iter().chain(enclosed).filter(|signer| response.names_as_signer(signer)) {
@@ -157,19 +162,18 @@ fn authenticate<'a>(
         match authority_of(context, signer, response, chain, inquiry) {
             Ok(Authority::Full) => return Ok(Authority::Full),
             Ok(limited) => best = best.or(Some(limited)),
-            Err(error) => first_failure = first_failure.or(Some(error.unless_fatal()?)),
+            Err(error) => failure = Some(error.unless_fatal()?.or_earlier(failure)),
         }
     }
     best.ok_or_else(|| {
-        first_failure
-            .unwrap_or_else(|| error!(RevocationUnknown, "its signer is neither the issuer nor enclosed"))
+        failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer is neither the issuer nor enclosed"))
     })
 }
 
 /// `Err` if an authentic response revokes the first certificate of `chain`, whatever others say.
 pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<Word> {
     let (responses, time) = (context.ocsp, inquiry.time);
-    let (mut is_vouched_for, mut unusable) = (false, None);
+    let (mut is_vouched_for, mut unusable, mut doubt) = (false, None, None);
     for response in &responses.readable {
         context.comparisons.spend(response.entry_count())?;
         for answer in response.answers_for(chain[0], Some(chain[1])) {
@@ -177,6 +181,14 @@ pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquir
                 .clone()
                 .and_then(|answer| Ok((answer, authenticate(context, response, chain, inquiry)?)));
             let vouches = match judged {
+                Err(error) if error.is_unsupported() && says_revoked(answer) => {
+                    let why = &error.message;
+                    doubt = Some(error!(
+                        RevocationUnknown,
+                        "an OCSP response calls it revoked, and cannot be checked: {why}"
+                    ));
+                    Err(error)
+                }
                 Err(error) => Err(error.unless_fatal()?),
                 Ok((answer, authority)) => match (answer.status, authority) {
                     (CertStatus::Good, Authority::Full) => check_current(answer, time),
@@ -203,9 +215,9 @@ pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquir
             unusable = unusable.or(vouches.err());
         }
     }
-    Ok(if is_vouched_for {
-        Word::Good
-    } else {
-        Word::None(unusable.or_else(|| responses.unreadable.clone()))
+    Ok(match doubt {
+        Some(doubt) => Word::InDoubt(doubt),
+        None if is_vouched_for => Word::Good,
+        None => Word::None(unusable.or_else(|| responses.unreadable.clone())),
     })
 }

@@ -62,8 +62,7 @@ impl Verifier {
     ) -> Path {
         let mut path = path::augment(context, &chain.iter().collect::<Vec<_>>(), false, goal);
         // That anchor may have been the hybrid one.
-        let unreadable =
-            chain.iter().rposition(|certificate| self.passed_over.contains(&certificate.subject));
+        let unreadable = chain.iter().rposition(|certificate| self.passed_over(&certificate.subject));
         if let (Some(index), None) = (unreadable, &path.failure) {
             path.fail(index, error!(NoPath, "the verifier's own anchor of this name cannot be read"));
         }

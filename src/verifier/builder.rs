@@ -5,11 +5,11 @@ use alloc::sync::Arc;
 use super::Verifier;
 use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
-use crate::context::{Pool, Store};
+use crate::context::Store;
 use crate::ct::{Logs, Policy};
 use crate::error::{Result, Within};
 use crate::findings::Finding;
-use crate::hybrid::{AltMode, has_alt_key};
+use crate::hybrid::AltMode;
 use crate::path::PolicyInputs;
 use crate::prelude::*;
 use crate::revocation::Revocation;
@@ -32,22 +32,10 @@ pub struct Builder {
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
-    refused_anchors: Vec<x509::RefusedAnchor>,
+    /// Those from trust files that may not parse, in order.
+    unproven_anchors: Vec<Arc<x509::Anchor>>,
     /// About files of a directory that were passed over.
     pub(super) warnings: Vec<Finding>,
-}
-
-/// Whoever can forge the conventional signature picks the copy that asks for no other.
-fn plain_copy_warnings(anchors: &Pool) -> impl Iterator<Item = Finding> {
-    let has_plain_copy = |anchor: &&Arc<x509::Certificate>| {
-        has_alt_key(anchor) && anchors.copies_of(anchor).any(|copy| !has_alt_key(copy))
-    };
-    anchors.iter().filter(has_plain_copy).map(|anchor| {
-        let message = format!(
-            "{anchor} is trusted both with and without its alternative key, so a stripped certificate can pass; remove the old copy"
-        );
-        Finding::new("anchor-has-plain-copy", message)
-    })
 }
 
 impl Builder {
@@ -55,10 +43,13 @@ impl Builder {
         self.add_loaded_anchors(x509::load_anchors(bytes).within("anchors")?)
     }
 
-    pub(super) fn add_loaded_anchors(&mut self, anchors: x509::Anchors) -> Result<()> {
-        self.refused_anchors.extend(anchors.refused);
-        limits::VERIFIER_OBJECTS.check(self.refused_anchors.len())?;
-        anchors.usable.iter().try_for_each(|anchor| self.add_anchor(anchor))
+    pub(super) fn add_loaded_anchors(&mut self, anchors: Vec<x509::Anchor>) -> Result<()> {
+        for anchor in anchors.into_iter().map(Arc::new) {
+            if self.store.anchors.add_from_file(&anchor)? || anchor.refusal().is_some() {
+                self.unproven_anchors.push(anchor);
+            }
+        }
+        limits::VERIFIER_OBJECTS.check(self.unproven_anchors.len())
     }
 
     pub fn add_anchor(&mut self, anchor: &Arc<x509::Certificate>) -> Result<()> {
@@ -125,24 +116,18 @@ impl Builder {
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
         let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
-        let mut warnings = self.warnings.clone();
-        if self.rules.alt_mode != AltMode::Ignore {
-            warnings.extend(plain_copy_warnings(&store.anchors));
-        }
-        warnings.extend(self.ct.iter().flat_map(|(logs, _)| logs.warnings()));
-        for refused in &self.refused_anchors {
+        for anchor in self.unproven_anchors.iter().filter(|anchor| anchor.trust.trusted.is_some()) {
             // Its settings would have bound the other copies of its key.
             let has_copy =
-                refused.subject.as_ref().is_some_and(|subject| !store.anchors.named(subject).is_empty());
-            if refused.limits_purposes && has_copy {
-                return Err(refused.error.clone().within("anchors: its trust settings cannot be applied"));
+                anchor.subject.as_ref().is_some_and(|subject| !store.anchors.named(subject).is_empty());
+            if let Some(error) = anchor.refusal().filter(|_| has_copy) {
+                return Err(error.clone().within("anchors: its trust settings cannot be applied"));
             }
-            warnings
-                .push(Finding::new("anchor-passed-over", format!("not trusted: {}", refused.error.message)));
         }
         Ok(Verifier {
-            warnings,
-            passed_over: self.refused_anchors.iter().filter_map(|refused| refused.subject.clone()).collect(),
+            file_warnings: self.warnings.clone(),
+            unproven_anchors: self.unproven_anchors.clone(),
+            warnings: Default::default(),
             fingerprint: Default::default(),
             store,
             delta_store,

@@ -23,7 +23,8 @@ impl Verifier {
             trust_delta_anchors,
             ct,
             links,
-            passed_over,
+            unproven_anchors,
+            file_warnings: _,
             delta_store: _,
             warnings: _,
             fingerprint: _,
@@ -31,10 +32,11 @@ impl Verifier {
         let Store { anchors, intermediates, crls } = store;
         let PolicyInputs { acceptable, explicit, inhibit_mapping, inhibit_any } = policy;
         let LinkRules { alt_mode, allowed, require_post_quantum } = &links.rules;
+        let passed_over = unproven_anchors.iter().filter(|anchor| anchor.refusal().is_some());
         let of = |part: &[u8]| Fingerprint::new().with(part);
         Fingerprint::new()
             .with_set(anchors.iter().map(|anchor| of(anchor.der()).with(&anchor.trust.der)))
-            .with_set(passed_over.iter().map(|subject| of(&subject.der)))
+            .with_set(passed_over.filter_map(|anchor| Some(of(&anchor.subject.as_ref()?.der))))
             .with_set(intermediates.iter().map(|certificate| of(certificate.der())))
             .with_set(crls.iter().map(|crl| of(&crl.signed.der)))
             .with_set(acceptable.iter().map(|policy| of(policy)))

@@ -46,7 +46,7 @@ impl Verifier {
     ) -> Result<Arc<Certificate>> {
         features::PATH.require()?;
         if let Some(report) = &mut report {
-            report.warn_of_setup(&self.warnings);
+            report.warn_of_setup(self.warnings());
         }
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {

@@ -6,6 +6,7 @@ use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::input::{self, Kind};
 use crate::platform::files;
+use crate::prelude::*;
 use crate::text::quote;
 use crate::{features, x509};
 
@@ -53,12 +54,10 @@ impl Builder {
             "p11-kit's trust settings are not read"
         );
         match x509::read_anchors(&content) {
-            Ok(mut anchors) => {
-                anchors
-                    .refused
-                    .iter_mut()
-                    .for_each(|refused| refused.error = refused.error.clone().within(quote(path)));
-                let has_root = !anchors.usable.is_empty();
+            Ok(anchors) => {
+                let anchors: Vec<_> =
+                    anchors.into_iter().map(|anchor| anchor.in_file(&quote(path))).collect();
+                let has_root = anchors.iter().any(|anchor| anchor.certificate().is_some());
                 self.add_loaded_anchors(anchors).map(|()| has_root)
             }
             Err(_) if input::read(&content, &Kind::BESIDE_CERTIFICATES).is_ok() => Ok(false),

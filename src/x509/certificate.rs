@@ -113,7 +113,7 @@ impl Certificate {
             trust: TrustSettings::default(),
             signed,
         };
-        certificate.alt_names()?;
+        certificate.map_alt_names(drop)?;
         certificate.purposes()?;
         Ok(certificate)
     }
@@ -169,7 +169,11 @@ impl Certificate {
     }
 
     pub fn alt_names(&self) -> Result<Vec<GeneralName<'_>>> {
-        let names = self.signed.parse_item(oids::SUBJECT_ALT_NAME, GeneralName::parse_list);
+        self.map_alt_names(|name| name)
+    }
+
+    pub fn map_alt_names<'a, T>(&'a self, keep: impl Fn(GeneralName<'a>) -> T) -> Result<Vec<T>> {
+        let names = self.signed.parse_item(oids::SUBJECT_ALT_NAME, |der| GeneralName::map_list(der, keep));
         Ok(names.within("subjectAltName")?.unwrap_or_default())
     }
 

@@ -160,13 +160,26 @@ impl Crl {
         self.entries.fault.clone().map_or(Ok(()), Err)
     }
 
-    /// A binary search. Of several entries for one certificate, the gravest counts.
-    pub fn find(&self, issuer: &Name, serial: &[u8]) -> Option<Revoked> {
+    /// A binary search.
+    fn entries_for(&self, serial: &[u8]) -> impl Iterator<Item = (&Entry, &[Name])> {
         let Entries { list, issuers, .. } = &self.entries;
         let first = list.partition_point(|entry| entry.serial(&self.signed.der) < serial);
-        let same_serial = list[first..].iter().take_while(|entry| entry.serial(&self.signed.der) == serial);
-        let matching = same_serial.filter(|entry| issuers[entry.issuer as usize].contains(issuer));
-        matching.map(|entry| entry.revoked).min_by_key(|revoked| (revoked.is_removal(), revoked.is_hold()))
+        let same_serial =
+            list[first..].iter().take_while(move |entry| entry.serial(&self.signed.der) == serial);
+        same_serial.map(|entry| (entry, &*issuers[entry.issuer as usize]))
+    }
+
+    /// Of several entries for one certificate, the gravest counts.
+    pub fn find(&self, issuer: &Name, serial: &[u8]) -> Option<Revoked> {
+        let matching = self.entries_for(serial).filter(|(_, issuers)| issuers.contains(issuer));
+        matching
+            .map(|(entry, _)| entry.revoked)
+            .min_by_key(|revoked| (revoked.is_removal(), revoked.is_hold()))
+    }
+
+    /// The names under which it has this serial number.
+    pub fn issuers_listing(&self, serial: &[u8]) -> impl Iterator<Item = &Name> {
+        self.entries_for(serial).flat_map(|(_, issuers)| issuers)
     }
 }
 

@@ -45,6 +45,7 @@ pub enum GeneralName<'a> {
 }
 
 impl<'a> GeneralName<'a> {
+    #[inline]
     pub fn from_element(name: Element<'a>) -> Result<Self> {
         Ok(match name.tag {
             0xa0 => {
@@ -77,7 +78,13 @@ impl<'a> GeneralName<'a> {
 
     /// Reads `GeneralNames`. An empty list breaks RFC 5280, but is in use, and names nothing.
     pub fn parse_list(der: &'a [u8]) -> Result<Vec<Self>> {
-        decode::<GeneralNames>(der, "the list of names")?.read("a general name", Self::from_element)
+        Self::map_list(der, |name| name)
+    }
+
+    /// As `parse_list`, keeping only what `keep` makes of each name. A parsed name can be twenty times its encoding.
+    pub fn map_list<T>(der: &'a [u8], keep: impl Fn(Self) -> T) -> Result<Vec<T>> {
+        let names = decode::<GeneralNames>(der, "the list of names")?;
+        names.read("a general name", |name| Self::from_element(name).map(&keep))
     }
 }
 

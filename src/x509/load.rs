@@ -6,13 +6,10 @@ use core::fmt;
 use bytes::Bytes;
 
 use super::extensions::TrustSettings;
-use super::{Certificate, Crl, Csr, Name, Signed};
-use crate::asn1::{Element, decode, elements, tag};
-use crate::crypto::Hash;
-use crate::error::{Error, Result, Within};
+use super::{Certificate, Crl, Csr, Signed};
+use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::prelude::*;
-use crate::text::hex;
 
 /// A signed object of any of the three kinds.
 pub enum Object {
@@ -95,77 +92,6 @@ pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
         }
     }
     Ok(certificates)
-}
-
-/// The certificates of a trust file, and why any others in it were passed over.
-pub struct Anchors {
-    pub usable: Vec<Arc<Certificate>>,
-    pub refused: Vec<RefusedAnchor>,
-}
-
-/// A certificate of a trust file that does not parse.
-#[derive(Clone)]
-pub struct RefusedAnchor {
-    pub error: Error,
-    /// If that much can be read.
-    pub subject: Option<Name>,
-    /// Whether its trust settings name the only purposes that its key may serve.
-    pub limits_purposes: bool,
-}
-
-/// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
-/// trust away, unless its settings were there to distrust its key.
-pub fn read_anchors(bytes: &[u8]) -> Result<Anchors> {
-    let mut anchors = Anchors { usable: Vec::new(), refused: Vec::new() };
-    for object in input::read(bytes, &[Kind::Certificate])? {
-        let trust = object.place.locate(TrustSettings::parse(&object.trust))?;
-        match Certificate::parse(object.der.clone()).within(identify(&object.der)) {
-            Ok(certificate) => anchors.usable.push(Arc::new(Certificate { trust, ..certificate })),
-            Err(error) if trust.distrusts() => {
-                return object.place.locate(Err(error.within("its distrust cannot be applied")));
-            }
-            Err(error) => anchors.refused.push(RefusedAnchor {
-                error: object.place.name(error),
-                subject: subject_of(&object.der),
-                limits_purposes: trust.trusted.is_some(),
-            }),
-        }
-    }
-    Ok(anchors)
-}
-
-/// As `read_anchors`, for a file that has to have a usable one.
-pub fn load_anchors(bytes: &[u8]) -> Result<Anchors> {
-    let anchors = read_anchors(bytes)?;
-    match anchors.refused.first() {
-        Some(first) if anchors.usable.is_empty() => Err(first.error.clone()),
-        _ => Ok(anchors),
-    }
-}
-
-/// Names a certificate that does not parse, by its fingerprint and, if that can be read, its subject.
-fn identify(der: &Bytes) -> impl fmt::Display {
-    struct Unparsed<'a>(&'a Bytes);
-
-    impl fmt::Display for Unparsed<'_> {
-        fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-            match subject_of(self.0) {
-                Some(subject) => write!(f, "certificate \"{subject}\"")?,
-                None => write!(f, "the certificate")?,
-            }
-            write!(f, " with SHA-256 {}", hex(&Hash::Sha256.digest(self.0)))
-        }
-    }
-    Unparsed(der)
-}
-
-/// By its place alone, since the certificate does not decode.
-fn subject_of(der: &Bytes) -> Option<Name> {
-    const FIELDS_BEFORE: usize = 4;
-    let signed_part = elements(decode::<Element>(der, "the certificate").ok()?.value).next()?.ok()?;
-    let mut fields =
-        elements(signed_part.value).flatten().skip_while(|field| field.tag == tag::constructed(0));
-    Name::parse(der.slice_ref(fields.nth(FIELDS_BEFORE)?.raw)).ok()
 }
 
 pub fn first_certificate(bytes: &[u8]) -> Result<Arc<Certificate>> {

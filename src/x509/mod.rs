@@ -1,5 +1,6 @@
 //! Certificates, CRLs and CSRs, parsed once beside their bytes. Signed bytes are never re-encoded.
 
+mod anchor;
 mod certificate;
 pub mod constraints;
 mod crl;
@@ -19,15 +20,13 @@ mod splice;
 mod unicode;
 mod validity;
 
+pub use anchor::{Anchor, load_anchors, read_anchors};
 pub use certificate::Certificate;
 pub use crl::{Crl, Revoked};
 pub use csr::Csr;
 pub use general_name::GeneralName;
 pub use item::{Attribute, Item};
-pub use load::{
-    Anchors, Object, RefusedAnchor, first_certificate, first_csr, load_anchors, load_certificates, load_crls,
-    load_objects, read_anchors,
-};
+pub use load::{Object, first_certificate, first_csr, load_certificates, load_crls, load_objects};
 pub use name::{Attribute as NameAttribute, Name, RdnSequence, attribute_type};
 pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse};
 pub use signed::Signed;

@@ -12,6 +12,8 @@ class Fetched(install_consumers.Consumer):
         self.call("git", "init", "--quiet", "--initial-branch=main", cwd=repository)
         self.call("git", "add", ".", cwd=repository)
         self.call("git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--quiet", "-m", "Test", cwd=repository)
-        # The dependencies that `cargo test` has built save minutes.
+        # The dependencies that `cargo test` has built save minutes, and the library itself need not be fast.
+        (self.folder / ".cargo").mkdir()
+        (self.folder / ".cargo/config.toml").write_text("profile.dev.package.certshift.opt-level = 0")
         cargo = ["-DCERTSHIFT_CARGO_PROFILE=dev", f"-DCERTSHIFT_CARGO_TARGET_DIR={PROJECT}/target"]
         self.build_with_cmake(f"-DCERTSHIFT_GIT={repository.as_uri()}", *cargo)

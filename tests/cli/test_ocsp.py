@@ -41,6 +41,14 @@ class Status(Case):
         stale = x509.crl(CA, [x509.revoked(delegate.serial)], dates=(START, START + 1))
         self.check("REVOCATION_UNKNOWN", response(delegate, GOOD), crls=[stale], words=["--revocation", "leaf"], saying="revoked")
 
+    def test_a_revocation_that_cannot_be_checked_is_not_passed_over(self):
+        delegate, leaf_only = ocsp.delegate(CA, Key("k256")), ["--revocation", "leaf"]
+        doubtful = response(delegate, REVOKED)
+        self.check("REVOCATION_UNKNOWN", doubtful, response(CA, GOOD), saying="cannot be checked")
+        self.check("REVOCATION_UNKNOWN", doubtful, crls=[x509.crl(CA)], words=leaf_only)
+        self.check("REVOKED", doubtful, crls=[x509.crl(CA, [x509.revoked(LEAF.serial)])], words=leaf_only)
+        self.check("OK", response(delegate, GOOD), response(CA, GOOD))
+
     def test_when_an_answer_counts(self):
         for dates, is_current in ((NOW + 300, NOW + 400), True), ((NOW + 301, NOW + 400), False), ((START, NOW), True), ((START, NOW - 1), False), ((START,), False):
             self.check("OK" if is_current else "REVOCATION_UNKNOWN", response(CA, single(LEAF, dates=dates)))

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from pki import der, x509
+from pki.keys import Key
 from pki.x509 import DAY, HOLD, NOW, REMOVE_FROM_CRL, START, Critical, crl, revoked
 from support import Case
 
@@ -26,6 +27,13 @@ def delta(entries, base=1, number=2, signer=CA):
 class Revocation(Case):
     def check(self, status, *crls, leaf=LEAF, others=(), **options):
         return self.verify(status, ROOT, [leaf, CA, *others], crls=[crl(ROOT), *crls], **options)
+
+    def test_a_listing_that_cannot_be_checked_is_not_passed_over(self):
+        signer = x509.Cert(CA.subject, CA, Key("k256"), None, {x509.KEY_USAGE: x509.key_usage(x509.CRL_SIGN)})
+        for entries in LISTED, HELD:
+            self.check(UNKNOWN, crl(CA), crl(signer, entries), others=[signer], saying="cannot be checked")
+        self.check("OK", crl(CA), crl(signer), others=[signer])
+        self.check("REVOKED", crl(signer, LISTED), crl(CA, LISTED), others=[signer])
 
     def test_complete_crls(self):
         self.check("OK", crl(CA, [revoked(LEAF.serial + 1), revoked(-LEAF.serial)]))

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, ed25519, mldsa, paddin
 
 from . import der
 
-CURVES: dict[str, Any] = {"p256": ec.SECP256R1, "p384": ec.SECP384R1, "p521": ec.SECP521R1, "p192": ec.SECP192R1}
+CURVES: dict[str, Any] = {"p256": ec.SECP256R1, "p384": ec.SECP384R1, "p521": ec.SECP521R1, "p192": ec.SECP192R1, "k256": ec.SECP256K1}
 PURE: dict[str, Any] = {
     "ed25519": ed25519.Ed25519PrivateKey,
     "ml-dsa-44": mldsa.MLDSA44PrivateKey,

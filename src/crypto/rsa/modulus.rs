@@ -225,7 +225,7 @@ mod tests {
     fn it_agrees_with_the_crate() {
         let mut random = Rng::with_seed(1);
         // 27 sizes in a row meet every way in which bytes end within a strip.
-        for size in (256..283).chain([384, 512, 1023, 1024]) {
+        for size in (64..91).chain([256, 257, 384, 512, 1024]) {
             for (top, exponent) in [(1, 3), (0x7f, (1 << 33) - 1), (0x80, 65537), (0xff, 65537), (0xff, 1235)]
             {
                 let mut modulus = number(&mut random, size, top);

@@ -7,6 +7,7 @@ use super::sct::promise;
 use crate::ct::Head;
 use crate::ct::auditor::{Auditor, Step};
 use crate::ct::monitor::Monitor;
+use crate::error::Result;
 use crate::features;
 use crate::ffi::boundary::{bytes, create, given, given_for_ct, guard, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
@@ -51,6 +52,22 @@ impl<T> Follower<T> {
     ) -> Step<R> {
         step(&mut self.state).inspect(|_| self.head = head(&self.state).cloned().map(certshift_ct_head))
     }
+}
+
+/// A follower's handle, and a copy of a head. The head may be the follower's own, so it is copied
+/// before the follower is borrowed to be changed.
+///
+/// # Safety
+/// Each pointer is NULL or a live handle, and nothing else uses the follower during `'a`.
+pub(super) unsafe fn with_head<'a, T>(
+    follower: *mut T,
+    name: &str,
+    head: *const certshift_ct_head,
+) -> Result<(&'a mut T, Head)> {
+    // SAFETY: the caller vouches for it, and the borrow ends with the copy.
+    let head = given(unsafe { head.as_ref() }, "head")?.0.clone();
+    // SAFETY: the caller vouches for it, and nothing borrows from it any more.
+    Ok((given(unsafe { follower.as_mut() }, name)?, head))
 }
 
 /// The number of the log's signed statements that bear on a failed step of an auditor or monitor.
@@ -113,12 +130,10 @@ pub unsafe extern "C" fn certshift_ct_auditor_update(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        // SAFETY: the header's contract. The head may be the auditor's own, so it is copied first.
-        let (head, proof) = unsafe { (given(head.as_ref(), "head")?.0.clone(), hashes(proof, proof_len)?) };
-        // SAFETY: the header's contract for handles; nothing borrows from this one any more.
-        given(unsafe { auditor.as_mut() }, "auditor")?
-            .0
-            .advance(Auditor::head, |auditor| auditor.update(&head, proof))
+        // SAFETY: the header's contract for handles and bytes.
+        let ((auditor, head), proof) =
+            unsafe { (with_head(auditor, "auditor", head)?, hashes(proof, proof_len)?) };
+        auditor.0.advance(Auditor::head, |auditor| auditor.update(&head, proof))
     })
 }
 
@@ -242,12 +257,10 @@ pub unsafe extern "C" fn certshift_ct_monitor_update(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        // SAFETY: the header's contract. The head may be the monitor's own, so it is copied first.
-        let (head, proof) = unsafe { (given(head.as_ref(), "head")?.0.clone(), hashes(proof, proof_len)?) };
-        // SAFETY: the header's contract for handles; nothing borrows from this one any more.
-        given(unsafe { monitor.as_mut() }, "monitor")?
-            .0
-            .advance(Monitor::head, |monitor| monitor.update(&head, proof))
+        // SAFETY: the header's contract for handles and bytes.
+        let ((monitor, head), proof) =
+            unsafe { (with_head(monitor, "monitor", head)?, hashes(proof, proof_len)?) };
+        monitor.0.advance(Monitor::head, |monitor| monitor.update(&head, proof))
     })
 }
 

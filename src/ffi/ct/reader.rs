@@ -1,6 +1,6 @@
 //! Following a log through the caller's HTTP client.
 
-use super::audit::{certshift_ct_auditor, certshift_ct_monitor, step};
+use super::audit::{certshift_ct_auditor, certshift_ct_monitor, step, with_head};
 use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
@@ -122,12 +122,10 @@ pub unsafe extern "C" fn certshift_ct_auditor_follow(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        // SAFETY: the header's contract. The head may be the auditor's own, so it is copied first.
-        let head = given(unsafe { head.as_ref() }, "head")?.0.clone();
+        // SAFETY: the header's contract for handles.
+        let (auditor, head) = unsafe { with_head(auditor, "auditor", head) }?;
         let reader = &mut given(reader, "reader")?.0;
-        // SAFETY: the header's contract for handles; nothing borrows from this one any more.
-        let auditor = &mut given(unsafe { auditor.as_mut() }, "auditor")?.0;
-        auditor.advance(Auditor::head, |auditor| auditor.follow(reader, &head))
+        auditor.0.advance(Auditor::head, |auditor| auditor.follow(reader, &head))
     })
 }
 
@@ -142,13 +140,11 @@ pub unsafe extern "C" fn certshift_ct_monitor_start_at(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        // SAFETY: the header's contract. The head may be the monitor's own, so it is copied first.
-        let head = given(unsafe { head.as_ref() }, "head")?.0.clone();
+        // SAFETY: the header's contract for handles.
+        let (monitor, head) = unsafe { with_head(monitor, "monitor", head) }?;
         let reader = &mut given(reader, "reader")?.0;
-        // SAFETY: the header's contract for handles; nothing borrows from this one any more.
-        let monitor = &mut given(unsafe { monitor.as_mut() }, "monitor")?.0;
         let index = (index != CERTSHIFT_CT_END).then_some(index);
-        monitor.advance(Monitor::head, |monitor| monitor.start_at(reader, &head, index))
+        monitor.0.advance(Monitor::head, |monitor| monitor.start_at(reader, &head, index))
     })
 }
 
@@ -162,12 +158,10 @@ pub unsafe extern "C" fn certshift_ct_monitor_follow(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     step(report, || {
-        // SAFETY: the header's contract. The head may be the monitor's own, so it is copied first.
-        let head = given(unsafe { head.as_ref() }, "head")?.0.clone();
+        // SAFETY: the header's contract for handles.
+        let (monitor, head) = unsafe { with_head(monitor, "monitor", head) }?;
         let reader = &mut given(reader, "reader")?.0;
-        // SAFETY: the header's contract for handles; nothing borrows from this one any more.
-        let monitor = &mut given(unsafe { monitor.as_mut() }, "monitor")?.0;
-        monitor.advance(Monitor::head, |monitor| monitor.follow(reader, &head))
+        monitor.0.advance(Monitor::head, |monitor| monitor.follow(reader, &head))
     })
 }
 
