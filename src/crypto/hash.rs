@@ -3,7 +3,6 @@
 use super::AlgorithmId;
 use crate::asn1::oid::{self, oid};
 use crate::error::Result;
-use crate::features;
 
 /// A hash algorithm that is strong enough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,22 +77,6 @@ impl Hash {
         hash
     }
 
-    /// Of one byte and then the message. It does not allocate.
-    pub fn sha256_after(first: u8, message: &[u8]) -> [u8; 32] {
-        use sha2::Digest as _;
-        fn joined<const ROOM: usize>(first: u8, message: &[u8]) -> [u8; 32] {
-            let mut room = [first; ROOM];
-            room[1..=message.len()].copy_from_slice(message);
-            Hash::sha256(&room[..=message.len()])
-        }
-        // AWS-LC allocates for a hash in parts, so it gets a copy, up to the size of a usual certificate.
-        match message.len() {
-            ..128 if features::AWS_LC.built => joined::<128>(first, message),
-            128..4096 if features::AWS_LC.built => joined::<4096>(first, message),
-            _ => sha2::Sha256::new().chain_update([first]).chain_update(message).finalize().into(),
-        }
-    }
-
     pub fn digest(self, message: &[u8]) -> Digest {
         let mut digest = Digest { bytes: [0; 64], length: self.size() };
         self.digest_into(message, &mut digest.bytes[..self.size()]);
@@ -122,18 +105,5 @@ impl Hash {
             Self::Sha512 => &SHA512,
         };
         out.copy_from_slice(digest(algorithm, message).as_ref());
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_first_byte_counts_at_every_length() {
-        for length in [0, 1, 126, 127, 128, 129, 4094, 4095, 4096, 4097] {
-            let whole = [vec![1], vec![7; length]].concat();
-            assert_eq!(Hash::sha256_after(1, &whole[1..]), Hash::sha256(&whole));
-        }
     }
 }

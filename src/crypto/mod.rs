@@ -20,6 +20,7 @@ mod key_cache;
 mod key_info;
 #[cfg(feature = "pq")]
 mod ml_dsa;
+mod prefixed_hash;
 pub mod private_key;
 #[cfg(feature = "rsa")]
 mod rsa;
@@ -38,5 +39,6 @@ pub use hash::Hash;
 pub use key::PublicKey;
 pub use key_cache::KeyCache;
 pub use key_info::{KeyInfo, same_key};
+pub use prefixed_hash::sha256_after;
 pub use scheme::Scheme;
 pub use signer::Signer;

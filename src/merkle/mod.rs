@@ -20,14 +20,11 @@ pub fn empty_root() -> Hash {
 }
 
 pub fn leaf_hash(leaf: &[u8]) -> Hash {
-    crypto::Hash::sha256_after(0, leaf)
+    crypto::sha256_after(0, leaf)
 }
 
 pub fn node_hash(left: &Hash, right: &Hash) -> Hash {
-    let mut node = [1; 65];
-    node[1..33].copy_from_slice(left);
-    node[33..].copy_from_slice(right);
-    crypto::Hash::sha256(&node)
+    crypto::sha256_after(1, [*left, *right].as_flattened())
 }
 
 /// From hex or base64.
