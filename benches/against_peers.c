@@ -80,32 +80,34 @@ static void chains(const char *name, const char *peers_name) {
     row(name, "openssl", times[0], times[2]);
 }
 
-static job *threaded;
-
-static void *run_many(void *unused) {
-    for (size_t index = 0; index < 10 * CALLS; index++)
-        threaded(index);
-    return unused;
+static void *run_many(void *run) {
+    for (size_t index = 0; index < 5 * CALLS; index++)
+        (*(job **)run)(index);
+    return NULL;
 }
 
-static void run_one_thread(size_t index) {
-    (void)index;
-    run_many(NULL);
-}
-
-static void run_two_threads(size_t index) {
+static void run_in_threads(job *run, bool two) {
     pthread_t other;
-    EXPECT(pthread_create(&other, NULL, run_many, NULL) == 0);
-    run_one_thread(index);
-    pthread_join(other, NULL);
+    EXPECT(!two || pthread_create(&other, NULL, run_many, &run) == 0);
+    run_many(&run);
+    EXPECT(!two || pthread_join(other, NULL) == 0);
 }
+
+#define THREADED(name, run, two)                                                                   \
+    static void name(size_t index) {                                                               \
+        (void)index;                                                                               \
+        run_in_threads(run, two);                                                                  \
+    }
+THREADED(ours_once, run_ours, false)
+THREADED(ours_twice, run_ours, true)
+THREADED(webpki_once, run_webpki, false)
+THREADED(webpki_twice, run_webpki, true)
 
 /* What two threads get done, as a multiple of one, on the chains that were loaded last. */
-static double gain_of_two_threads(job *run) {
-    double times[2];
-    threaded = run;
-    measure(2, (job *const[]){run_one_thread, run_two_threads}, 1, 11, times);
-    return 2 * times[0] / times[1];
+static void two_threads(void) {
+    double times[4];
+    measure(4, (job *const[]){ours_once, ours_twice, webpki_once, webpki_twice}, 1, ROUNDS, times);
+    row("two-threads-gain", "webpki", 2 * times[0] / times[1], 2 * times[2] / times[3]);
 }
 
 static void scion_chains(const char *name) {
@@ -187,7 +189,7 @@ int main(int argc, char **argv) {
     EXPECT(argc == 2);
     input_folder = argv[1];
     chains("p256-known", "p256-known");
-    row("two-threads-gain", "webpki", gain_of_two_threads(run_ours), gain_of_two_threads(run_webpki));
+    two_threads();
     chains("p384-known", "p384-known");
     chains("rsa2048-known", "rsa2048-known");
     chains("p256-new", "p256-new");

@@ -43,8 +43,8 @@ static int by_value(const void *a, const void *b) {
 }
 
 void measure(size_t jobs, job *const *runs, size_t calls, size_t rounds, double *microseconds) {
-    double means[3][ROUNDS + 1];
-    EXPECT(jobs <= 3 && rounds <= ROUNDS);
+    double means[4][ROUNDS + 1];
+    EXPECT(jobs <= 4 && rounds <= ROUNDS);
     for (size_t round = 0; round <= rounds; round++) {
         for (size_t turn = 0; turn < jobs; turn++) {
             size_t which = (turn + round) % jobs;

@@ -4,7 +4,7 @@ use alloc::ffi::CString;
 
 use crate::platform::c::{c_char, size_t};
 use crate::prelude::*;
-use once_cell::race::OnceBox;
+use once_cell::race::{OnceBool, OnceBox};
 
 use crate::ct::domains::Domains;
 use crate::ct::entry::Leaf;
@@ -36,11 +36,13 @@ struct Texts {
 pub struct certshift_ct_entry {
     pub(super) entry: LogEntry,
     texts: OnceBox<Texts>,
+    /// Noted while matching, since a monitor asks for both and would read the entry twice.
+    readable: OnceBool,
 }
 
 impl certshift_ct_entry {
     pub(super) fn new(entry: LogEntry) -> Self {
-        Self { entry, texts: OnceBox::new() }
+        Self { entry, texts: OnceBox::new(), readable: OnceBool::new() }
     }
 
     fn texts(&self) -> &Texts {
@@ -127,7 +129,7 @@ pub extern "C" fn certshift_ct_entry_index(entry: Option<&certshift_ct_entry>) -
 /// only the hashed part.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_ct_entry_is_readable(entry: Option<&certshift_ct_entry>) -> bool {
-    built(entry).is_some_and(|entry| entry.entry.summary().readable)
+    built(entry).is_some_and(|entry| entry.readable.get_or_init(|| entry.entry.summary().readable))
 }
 
 /// A common name or dNSName, escaped; NULL past the last.
@@ -265,7 +267,10 @@ pub extern "C" fn certshift_ct_domains_match(
     domains: Option<&certshift_ct_domains>,
     entry: Option<&certshift_ct_entry>,
 ) -> *const c_char {
-    let found =
-        domains.zip(built(entry)).and_then(|(domains, entry)| domains.0.first_match(&entry.entry.summary()));
+    let found = domains.zip(built(entry)).and_then(|(domains, entry)| {
+        let summary = entry.entry.summary();
+        entry.readable.get_or_init(|| summary.readable);
+        domains.0.first_match(&summary)
+    });
     lend(found.map(str::as_bytes), None).cast()
 }
