@@ -98,6 +98,7 @@ pub fn check(
     if mode == AltMode::Ignore {
         return Ok(None);
     }
+    features::PATH.require()?;
     let signature = alt_signature(object)?;
     let Some(key) = alt_key(issuer).within("its issuer")? else {
         ensure!(

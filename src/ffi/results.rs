@@ -11,6 +11,7 @@ use super::boundary::c_string;
 use crate::context::Check;
 use crate::ct::SignedSct;
 use crate::ct::check::Judged;
+use crate::features;
 use crate::findings::{Finding, Warned};
 use crate::merkle::Hash;
 use crate::path::Path;
@@ -150,7 +151,13 @@ impl certshift_report {
                 .map(|(role, certificate)| (role_constant(*role), certshift_cert::new(certificate))),
             violations: findings(&report.findings.violations),
             warnings: findings(&report.findings.warnings),
-            scts: report.scts.iter().cloned().map(certshift_ct_sct::new).collect(),
+            scts: report
+                .scts
+                .iter()
+                .filter(|_| features::CT.built)
+                .cloned()
+                .map(certshift_ct_sct::new)
+                .collect(),
             evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
             json: OnceBox::new(),
             text: OnceBox::new(),

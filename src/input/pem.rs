@@ -63,14 +63,14 @@ impl Block<'_> {
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
     fn holds_bundle(&self) -> bool {
-        let (mut rest, mut start) = (self.body, [0; 6]);
+        let mut rest = self.body;
         let digits: [u8; 8] = core::array::from_fn(|_| {
             rest = skip_blanks(rest);
             rest.split_off_first().copied().unwrap_or(0)
         });
         matches!(
-            Base64Unpadded::decode(digits, &mut start),
-            Ok([0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06])
+            decode_base64(&digits).unwrap_or_default()[..],
+            [0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06]
         )
     }
 
