@@ -35,7 +35,7 @@ else()
   list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} --cfg=bare_metal --cfg=sha2_backend=\"soft\" --cfg=sha2_backend_soft=\"compact\"")
   if(NOT CERTSHIFT_RUST_TARGET OR CERTSHIFT_RUST_TARGET MATCHES "^x86_64")
     # LLVM shares repeated code by default only on ARM and RISC-V. Leave -machine-outliner-reruns
-    # alone: it saves another 3 KB, but on ARM its code loses return addresses.
+    # alone: on ARM its code loses return addresses.
     list(APPEND rustc_arguments -Cllvm-args=-enable-machine-outliner=always)
   endif()
   if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)

@@ -49,6 +49,8 @@ class Forms(Case):
         chain, check = x509.bundle([LEAF, CA]), ["verify", "--time", x509.NOW_TEXT]
         bundles = [pkcs7.serialize_certificates([as_peer(CA), as_peer(LEAF)], form) for form in (serialization.Encoding.PEM, serialization.Encoding.DER)]
         labelled = [chain.replace(b"CERTIFICATE", label + b" CERTIFICATE") for label in (b"X509", b"TRUSTED")]
+        windows = bundles[0].replace(b"PKCS7", b"CERTIFICATE")
+        labelled += [windows, windows.replace(b"-----\nMI", "-----\n\u00a0MI".encode())]
         self.same([*check, "--trust", ROOT], chain, [*pem_forms(chain), *bundles, *labelled, LEAF.encoded + CA.encoded])
         bare = [base64.b64encode(ROOT.encoded), *encodings(base64.encodebytes(ROOT.encoded).decode())]
         self.same([*check, chain, "--trust"], ROOT.encoded, [*pem_forms(ROOT.pem), *bare])
