@@ -3,4 +3,13 @@
 
 void _start(void);
 
-__attribute__((section(".vectors"), used)) void (*const vectors[])(void) = {(void (*)(void))0x20400000, _start, abort, abort};
+static void reset(void) {
+#ifdef __ARM_FP
+    /* CPACR: the floating-point unit is off until this allows it. */
+    *(volatile unsigned *)0xe000ed88 |= 0xfu << 20;
+    __asm__ volatile("dsb; isb");
+#endif
+    _start();
+}
+
+__attribute__((section(".vectors"), used)) void (*const vectors[])(void) = {(void (*)(void))0x20400000, reset, abort, abort};
