@@ -2,8 +2,8 @@
 
 use der::{Decode, EncodingRules, Error, ErrorKind, Length, Reader};
 
-/// `der::SliceReader` checks its bounds three times for each byte, which was half the cost of parsing
-/// a certificate. It also limits nesting, and no structure here contains itself.
+/// `der::SliceReader` checks its bounds three times for each byte, which costs time and flash. It also
+/// limits nesting, and no structure here contains itself.
 #[derive(Clone)]
 pub struct Cursor<'a> {
     rest: &'a [u8],

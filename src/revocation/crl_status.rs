@@ -56,7 +56,10 @@ fn check_current(crl: &Crl, time: Time) -> Result<()> {
 /// Without Unicode's tables, two names that differ may still be one CA's. So a CRL that has the serial
 /// number under such a name may be revoking this certificate.
 fn check_no_other_spelling(context: &mut Context, certificate: &Certificate) -> Result<()> {
-    for crl in context.crls.iter().filter(|_| !features::STD.built) {
+    if features::STD.built {
+        return Ok(());
+    }
+    for crl in context.crls.iter() {
         context.comparisons.spend(1)?;
         let own = &certificate.issuer;
         ensure!(

@@ -28,8 +28,8 @@ fn cost(anchored: &Anchored) -> usize {
     OVERHEAD_BYTES + 2 * (anchored.chain.leaf.der().len() + anchored.chain.ca.der().len())
 }
 
-/// One ISD's part of the cache, as two sorted lists. They hold only pointers, so even among 100,000
-/// chains an insertion costs less than the signature check before it.
+/// One ISD's part of the cache, as two sorted lists. They hold only pointers, so an insertion has
+/// little to move.
 #[derive(Default)]
 struct Share {
     bytes: usize,

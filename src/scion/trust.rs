@@ -158,11 +158,11 @@ impl Trust {
                 None => record.signed = None,
             }
         }
-        let oldest = self.records.keys().copied().find(|id| !self.trcs.contains_key(id));
-        if self.records.len() > HASHED_TRCS
-            && let Some(oldest) = oldest
-        {
-            self.records.remove(&oldest);
+        if self.records.len() > HASHED_TRCS {
+            let oldest = self.records.keys().copied().find(|id| !self.trcs.contains_key(id));
+            if let Some(oldest) = oldest {
+                self.records.remove(&oldest);
+            }
         }
         Ok(true)
     }
