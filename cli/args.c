@@ -7,41 +7,63 @@
 #include <stdlib.h>
 #include <string.h>
 
+bool take_common_flag(const char *word, bool *help) {
+    bool is_json = strcmp(word, "--json") == 0, is_help = strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+    json_output = json_output || is_json;
+    *help = *help || is_help;
+    return is_json || is_help;
+}
+
+/* NULL if the command has no such option. */
 static const struct option_spec *find_spec(const struct command *command, const char *word) {
     size_t len = strcspn(word, "=");
     for (const struct option_spec *spec = command->options; spec->name; spec++)
         if (strlen(spec->name) == len && strncmp(spec->name, word, len) == 0)
             return spec;
-    usage_error("%s has no option %s; see certshift %s --help", command->name, word, command->name);
+    return NULL;
 }
 
-struct args parse_args(const struct command *command, int count, char **words) {
+/* `next` is the following word, if the option has taken it as its value. */
+static void add_option(struct args *args, const char *word, const char *next) {
+    const struct option_spec *spec = find_spec(args->command, word);
+    const char *equals = strchr(word, '='), *name = args->command->name;
+    if (!spec)
+        usage_error("%s has no option %s; see certshift %s --help", name, word, name);
+    if (equals && !spec->value)
+        usage_error("%s takes no value", spec->name);
+    if (!equals && spec->value && !next)
+        usage_error("%s needs a value", spec->name);
+    if (spec->occurs == ONCE && option(args, spec->name))
+        usage_error("%s is given twice", spec->name);
+    args->options[args->option_count++] = (struct given_option){spec->name, equals ? equals + 1 : next ? next : ""};
+}
+
+struct args parse_args(const struct command *command, int count, char **words, bool *help) {
     struct args args = {command, NULL, 0, NULL, 0};
     args.options = resize(NULL, ((size_t)count + 1) * sizeof *args.options);
     args.operands = resize(NULL, ((size_t)count + 1) * sizeof *args.operands);
+    size_t unchecked = 0;
     bool literal = false;
     for (int i = 0; i < count; i++) {
         const char *word = words[i];
+        if (!literal && take_common_flag(word, help))
+            continue;
         if (literal || strncmp(word, "--", 2) != 0) {
             args.operands[args.operand_count++] = word;
-            continue;
-        }
-        if (!word[2]) {
+        } else if (!word[2]) {
             literal = true;
-            continue;
+        } else {
+            /* A value is never read as an option: it may come from a peer. */
+            const struct option_spec *spec = find_spec(command, word);
+            bool takes_next = spec && spec->value && !strchr(word, '=') && i + 1 < count;
+            args.options[unchecked++] = (struct given_option){word, takes_next ? words[++i] : NULL};
         }
-        const struct option_spec *spec = find_spec(command, word);
-        const char *equals = strchr(word, '=');
-        if (equals && !spec->value)
-            usage_error("%s takes no value", spec->name);
-        if (!equals && spec->value && i + 1 == count)
-            usage_error("%s needs a value", spec->name);
-        if (spec->occurs == ONCE && option(&args, spec->name))
-            usage_error("%s is given twice", spec->name);
-        const char *value = equals ? equals + 1 : spec->value ? words[++i] : "";
-        args.options[args.option_count++] = (struct given_option){spec->name, value};
     }
-    if (args.operand_count < command->fewest_operands || args.operand_count > command->most_operands)
+    /* Only now is it known whether an error has to be JSON. One outranks help, since the -h may be
+     * the value of an option that we do not know. */
+    for (size_t i = 0; i < unchecked; i++)
+        add_option(&args, args.options[i].name, args.options[i].value);
+    if (!*help && (args.operand_count < command->fewest_operands || args.operand_count > command->most_operands))
         usage_error("usage: certshift %s %s", command->name, command->usage);
     return args;
 }

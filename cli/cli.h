@@ -65,8 +65,10 @@ struct choice {
     uint32_t value;
 };
 
+/* Whether the word is a flag of every command. If so, it sets json_output or `help`. */
+bool take_common_flag(const char *word, bool *help);
 /* Splits the words into options and operands, or exits. The caller calls free_args. */
-struct args parse_args(const struct command *command, int count, char **words);
+struct args parse_args(const struct command *command, int count, char **words, bool *help);
 void free_args(struct args *args);
 
 /* The value of the option's occurrence number `index`; NULL if there is none. */

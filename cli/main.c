@@ -58,55 +58,66 @@ static void print_help(const struct command *command) {
     printf("  %-26s%s\n", "--json", "Print one JSON object.");
 }
 
-static bool is_help(const char *word) {
-    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+static bool starts_name(const struct command *command, const char *word) {
+    size_t len = strcspn(command->name, " ");
+    return strlen(word) == len && strncmp(word, command->name, len) == 0;
 }
 
-/* How many of the words make up the command's name; 0 if they do not. */
-static int match(const struct command *command, int count, char **words) {
-    size_t first = strcspn(command->name, " ");
-    if (count < 1 || strlen(words[0]) != first || strncmp(words[0], command->name, first) != 0)
-        return 0;
-    if (!command->name[first])
-        return 1;
-    return count > 1 && strcmp(words[1], command->name + first + 1) == 0 ? 2 : 0;
+/* NULL unless the words are a command's whole name. `second` is NULL if there is one word. */
+static const struct command *find_command(const char *first, const char *second) {
+    for (const struct command *const *command = COMMANDS; *command; command++) {
+        const char *space = strchr((*command)->name, ' ');
+        if (starts_name(*command, first) && (space ? second && strcmp(space + 1, second) == 0 : !second))
+            return *command;
+    }
+    return NULL;
+}
+
+/* Such as "ct". */
+static bool is_group(const char *word) {
+    for (const struct command *const *command = COMMANDS; *command; command++)
+        if (starts_name(*command, word))
+            return true;
+    return false;
+}
+
+static int run_command(const struct command *command, int count, char **words, bool help) {
+    struct args args = parse_args(command, count, words, &help);
+    int exit_status = EXIT_ACCEPTED;
+    if (help)
+        print_help(command);
+    else
+        exit_status = command->run(&args);
+    free_args(&args);
+    return exit_status;
 }
 
 static int run(int count, char **words) {
-    bool help = false, literal = false;
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        literal = literal || strcmp(words[i], "--") == 0;
-        if (!literal && strcmp(words[i], "--json") == 0)
-            json_output = true;
-        else if (!literal && (is_help(words[i]) || (i == 0 && strcmp(words[i], "help") == 0)))
-            help = true;
-        else
-            words[kept++] = words[i];
-    }
-    for (const struct command *const *command = COMMANDS; *command; command++) {
-        int used = match(*command, kept, words);
-        if (!used)
+    bool help = count > 0 && strcmp(words[0], "help") == 0;
+    const char *name[2] = {NULL, NULL};
+    for (int i = help ? 1 : 0; i < count; i++) {
+        if (take_common_flag(words[i], &help) || name[1])
             continue;
-        if (help) {
-            print_help(*command);
-            return EXIT_ACCEPTED;
-        }
-        struct args args = parse_args(*command, kept - used, words + used);
-        int exit_status = (*command)->run(&args);
-        free_args(&args);
-        return exit_status;
+        name[name[0] ? 1 : 0] = words[i];
+        const struct command *command = find_command(name[0], name[1]);
+        if (command)
+            return run_command(command, count - i - 1, words + i + 1, help);
     }
-    if (kept == 1 && strcmp(words[0], "--version") == 0) {
+    bool version = name[0] && !name[1] && strcmp(name[0], "--version") == 0;
+    /* An unknown command gets no help: the -h may be the value of one of its options. */
+    if (help && (!name[0] || version || (!name[1] && is_group(name[0])))) {
+        print_overview(stdout);
+        return EXIT_ACCEPTED;
+    }
+    if (version) {
         printf("certshift %s\n", certshift_version());
         return EXIT_ACCEPTED;
     }
-    if (help || (kept == 0 && !json_output)) {
-        print_overview(help ? stdout : stderr);
-        return help ? EXIT_ACCEPTED : EXIT_USAGE;
+    if (!name[0] && !json_output) {
+        print_overview(stderr);
+        return EXIT_USAGE;
     }
-    usage_error("no such command: %s %s; see certshift --help", kept > 0 ? words[0] : "",
-                kept > 1 ? words[1] : "");
+    usage_error("no such command: %s %s; see certshift --help", name[0] ? name[0] : "", name[1] ? name[1] : "");
 }
 
 int main(int argc, char **argv) {

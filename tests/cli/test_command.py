@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 from pki import x509
@@ -39,9 +40,47 @@ class Command(Case):
         ]:
             self.expect("INVALID_ARGUMENT", *words, saying=saying)
 
-    def test_every_command_has_help(self):
+    def commands(self):
         lines = self.run_command("--help").stdout.decode().splitlines()
-        commands = [line[:22].split() for line in lines if line.startswith("  ")]
+        return [line[:22].split() for line in lines if line.startswith("  ")]
+
+    def test_a_value_is_never_read_as_an_option(self):
+        check = ["verify", "--time", x509.NOW_TEXT, "--trust", ROOT]
+        for value in "-h", "--help", "--json", "--", "--version", "--trust-system":
+            apart, joined = (self.run_command(*check, *host, [LEAF, CA], "--json") for host in (["--host", value], [f"--host={value}"]))
+            self.assertEqual((apart.returncode, json.loads(apart.stdout)), (joined.returncode, json.loads(joined.stdout)))
+            self.assertNotEqual(apart.returncode, 0)
+            (self.folder / value).write_bytes(ROOT.pem)
+            done = self.run_command(*check[:-1], value, [LEAF, CA], cwd=self.folder)
+            self.assertEqual((done.returncode, done.stdout[:3]), (0, b"OK:"))
+            done = self.run_command("inspect", "--json", "--", value, cwd=self.folder)
+            self.assertEqual(json.loads(done.stdout)["objects"][0]["key"], "p384")
+
+    def test_no_option_of_any_command_takes_its_value_for_help(self):
+        tried = 0
+        for command in self.commands():
+            for name in re.findall(r"(?m)^  (--\S+) [A-Z]", self.run_command(*command, "--help").stdout.decode()):
+                done = self.run_command(*command, name, "-h", cwd=self.folder)
+                self.assertEqual((done.returncode, done.stdout), (2, b""), (command, name))
+                tried += 1
+        self.assertGreater(tried, 100)
+
+    def test_help_does_not_hide_a_mistake(self):
+        for words in ["verify", "--hots", "-h"], ["verfy", "--host", "-h"], ["ct", "nothing", "--origin", "--help"], ["--host", "-h", "verify"], ["--host", "-h"]:
+            self.expect("INVALID_ARGUMENT", *words)
+
+    def test_each_way_to_ask_for_help(self):
+        for start, lines in [
+            ("COMMAND", ["help", "-h", "--json --help", "ct --help", "help scion"]),
+            ("ct sct", ["help ct sct", "-h ct sct", "ct -h sct", "ct --json sct -h", "ct sct --issuer x y --help"]),
+        ]:
+            for line in lines:
+                done = self.run_command(*line.split())
+                self.assertEqual(done.returncode, 0, line)
+                self.assertTrue(done.stdout.decode().startswith(f"usage: certshift {start} "), line)
+
+    def test_every_command_has_help(self):
+        commands = self.commands()
         self.assertIn(["verify"], commands)
         for command in commands:
             done = self.run_command(*command, "--help")
