@@ -4,6 +4,7 @@
 
 #include <certshift.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 #if defined(__GNUC__)
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
@@ -182,9 +183,17 @@ struct file {
 
 /* Reads a file, or standard input for "-", or exits. The caller calls free_file. */
 struct file read_file(const char *path);
+/* The same for a file that is no input of the command. */
+struct file peek_at_file(const char *path);
 void free_file(struct file *file);
 /* The first certificate of a file, or exits. */
 certshift_cert *read_cert(const char *path);
+
+bool is_same_file(const struct stat *a, const struct stat *b);
+/* No output may replace what read_file has read, unless allow_update has named it since. */
+bool is_protected_input(const struct stat *file);
+/* The path may be NULL. */
+void allow_update(const char *path);
 
 /* Calls `add(handle, data, len)` on a file's bytes, and exits if that fails. */
 #define ADD_FILE(add, handle, file_path)                                                           \
@@ -199,28 +208,51 @@ certshift_cert *read_cert(const char *path);
     for (size_t index_ = 0; option_at(args, name, index_); index_++)                               \
     ADD_FILE(add, handle, option_at(args, name, index_))
 
-/* ---- write.c ---- */
+/* ---- destination.c and write.c ---- */
+
+struct output {
+    const char *path; /* NULL or "-" for standard output. */
+    const uint8_t *data;
+    size_t len;
+    const char *pem; /* What --json shows on standard output; NULL if there is no such form. */
+    enum { PUBLIC, SECRET } secrecy; /* A SECRET file has mode 0600 and replaces nothing. */
+};
+
+struct destination {
+    const char *name; /* For messages. */
+    char *file;       /* The regular file to make or replace, past any links; NULL for a stream. */
+    bool exists, is_stdout;
+    struct stat found; /* Its directory's, if it does not exist. */
+};
+
+/* Exits if an output would replace a private key, an input or another output. The caller frees each `file`. */
+void find_destinations(const struct output *outputs, size_t count, struct destination *places);
+/* Writes both, or exits with every file as it was. `second` may be NULL. */
+void write_outputs(const struct output *first, const struct output *second);
+
+/* ---- results.c ---- */
 
 #define OUT_OPTION {"--out", "FILE", ONCE, "Where to write. Default: standard output."}
 #define OUTPUT_OPTIONS OUT_OPTION, {"--der", NULL, ONCE, "Write DER, not PEM."}
 
-enum secrecy { PUBLIC, SECRET };
-
-/* Exits if the path has a private key or, for a SECRET, any file. The path may be NULL. */
-void refuse_to_replace(const char *path, enum secrecy secrecy);
-/* Writes a file whole, or exits. A SECRET one has mode 0600 and replaces nothing. */
-void write_file(const char *path, const uint8_t *data, size_t len, enum secrecy secrecy);
+/* These two borrow the bytes. The second goes where the option `name` says, in the form that --der says. */
+struct output binary_output(const char *path, const certshift_buffer *buffer);
+struct output object_output(const struct args *args, const char *name, const certshift_buffer *pem, const uint8_t *der,
+                            size_t der_len);
 /* Writes a buffer that is no secret, and frees it. */
 void write_buffer(const char *path, certshift_buffer *buffer);
-/* Writes an object as OUTPUT_OPTIONS say, and gives the exit status. */
-int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const certshift_buffer *der,
-                        enum secrecy secrecy);
+/* write_outputs, and gives the exit status. */
+int conclude_with_outputs(const struct output *first, const struct output *second);
+/* Writes what was made from the operand as OUTPUT_OPTIONS say, and gives the exit status. */
+int conclude_with_forms(const struct args *args, const certshift_buffer *pem, const uint8_t *der, size_t der_len);
 /* The same from DER alone, and frees the buffer. */
 int conclude_with_object(const struct args *args, certshift_buffer *object);
 
 /* ---- output.c ---- */
 
 extern bool json_output;
+/* Standard output has carried a result, so a verdict goes to standard error. */
+extern bool stdout_is_taken;
 
 /* Text that is gathered in memory. The caller frees what close_text gives. */
 struct text {

@@ -1,8 +1,6 @@
 /* data sign and data verify: detached signatures on a file, such as a firmware image. */
 #include "cli.h"
 
-#include <string.h>
-
 #define SIGNATURE_OPTIONS                                                                          \
     {"--signature", "FILE", ONCE, "The conventional signature."},                                  \
     {"--alt-signature", "FILE", ONCE, "The alternative signature."}
@@ -24,16 +22,14 @@ static int sign(const struct args *args) {
     const char *path = required_option(args, "--signature"), *alt_path = option(args, "--alt-signature");
     if (!option(args, "--alt-key") != !alt_path)
         usage_error("--alt-key and --alt-signature go together");
-    if (strcmp(path, args->operands[0]) == 0 || (alt_path && (strcmp(alt_path, path) == 0 || strcmp(alt_path, args->operands[0]) == 0)))
-        usage_error("each signature needs a file of its own");
-    refuse_to_replace(alt_path, PUBLIC);
     struct file data = read_file(args->operands[0]);
     certshift_buffer *signature = sign_with(args, "--key", data), *alt_signature = sign_with(args, "--alt-key", data);
     free_file(&data);
-    write_buffer(path, signature);
-    if (alt_path)
-        write_buffer(alt_path, alt_signature);
-    return json_output ? conclude(CERTSHIFT_OK, "written", path) : EXIT_ACCEPTED;
+    struct output first = binary_output(path, signature), second = binary_output(alt_path, alt_signature);
+    int exit_status = conclude_with_outputs(&first, alt_path ? &second : NULL);
+    certshift_buffer_free(signature);
+    certshift_buffer_free(alt_signature);
+    return exit_status;
 }
 
 const struct command data_sign_command = {

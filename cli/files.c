@@ -1,15 +1,57 @@
-/* Reading files whole. */
+/* Reading files whole, and remembering which were read. */
 #include "cli.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Just over the library's own limit, so that an endless input ends in its LIMIT_EXCEEDED. */
 #define MOST_BYTES (((size_t)256 << 20) + 1)
 
-struct file read_file(const char *path) {
+static struct stat *inputs;
+static size_t input_count;
+
+bool is_same_file(const struct stat *a, const struct stat *b) {
+    /* One device may have several nodes. */
+    if ((S_ISBLK(a->st_mode) && S_ISBLK(b->st_mode)) || (S_ISCHR(a->st_mode) && S_ISCHR(b->st_mode)))
+        return a->st_rdev == b->st_rdev;
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+bool is_protected_input(const struct stat *file) {
+    for (size_t i = 0; i < input_count; i++)
+        if (is_same_file(&inputs[i], file))
+            return true;
+    return false;
+}
+
+static bool stat_input(const char *path, struct stat *found) {
+    return (strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, found) : stat(path, found)) == 0;
+}
+
+void allow_update(const char *path) {
+    struct stat found;
+    if (!path || !stat_input(path, &found))
+        return;
+    for (size_t i = input_count; i-- > 0;)
+        if (is_same_file(&inputs[i], &found))
+            inputs[i] = inputs[--input_count];
+}
+
+static void remember(FILE *in, struct file file) {
+    struct stat found;
+    if (fstat(fileno(in), &found) != 0)
+        usage_error("cannot read %s: %s", file.path, strerror(errno));
+    /* A disk or a flash device has content to lose. A pipe, a terminal and /dev/null have none. */
+    if (!S_ISREG(found.st_mode) && (file.len == 0 || lseek(fileno(in), 0, SEEK_CUR) < 0))
+        return;
+    inputs = resize(inputs, (input_count + 1) * sizeof *inputs);
+    inputs[input_count++] = found;
+}
+
+static struct file read_whole(const char *path, bool is_input) {
     static bool stdin_used;
     bool is_stdin = strcmp(path, "-") == 0;
     if (is_stdin && stdin_used)
@@ -29,9 +71,19 @@ struct file read_file(const char *path) {
     }
     if (ferror(in))
         usage_error("cannot read %s: %s", file.path, strerror(errno));
+    if (is_input)
+        remember(in, file);
     if (!is_stdin)
         fclose(in);
     return file;
+}
+
+struct file read_file(const char *path) {
+    return read_whole(path, true);
+}
+
+struct file peek_at_file(const char *path) {
+    return read_whole(path, false);
 }
 
 void free_file(struct file *file) {

@@ -1,8 +1,6 @@
 /* The commands that sign, and keygen. */
 #include "cli.h"
 
-#include <string.h>
-
 #define ISSUER_OPTION {"--issuer", "CERT", ONCE, "Write nothing unless the result verifies under this CA."}
 #define LAST_OPTIONS OUTPUT_OPTIONS, {NULL, NULL, ONCE, NULL}
 
@@ -171,45 +169,27 @@ static const struct option_spec KEYGEN_OPTIONS[] = {
     {"--public-out", "FILE", ONCE, "Where to write the public key."}, LAST_OPTIONS,
 };
 
-static void write_private_key(const struct args *args, const char *path, const certshift_buffer *key) {
-    certshift_buffer *pem;
-    size_t len;
-    const uint8_t *data = certshift_buffer_data(key, &len);
-    check(certshift_pem_encode(data, len, &pem), NULL);
-    data = certshift_buffer_data(option(args, "--der") ? key : pem, &len);
-    write_file(path, data, len, SECRET);
-    certshift_buffer_free(pem);
-}
-
 static int keygen(const struct args *args) {
-    certshift_buffer *key, *pem;
+    certshift_buffer *key, *private_pem, *public_pem;
     certshift_signer *signer;
-    size_t len;
+    size_t private_len, public_len;
     check(certshift_private_key_generate(required_option(args, "--algorithm"), &key), "--algorithm");
-    const uint8_t *data = certshift_buffer_data(key, &len);
-    check(certshift_signer_parse(data, len, &signer), NULL);
+    const uint8_t *private_der = certshift_buffer_data(key, &private_len);
+    check(certshift_signer_parse(private_der, private_len, &signer), NULL);
+    const uint8_t *public_der = certshift_signer_public_key(signer, &public_len);
+    check(certshift_pem_encode(private_der, private_len, &private_pem), NULL);
+    check(certshift_pem_encode(public_der, public_len, &public_pem), NULL);
 
-    /* Both are looked at first, so that a refusal leaves an existing pair as it was. */
-    const char *public_path = option(args, "--public-out");
-    refuse_to_replace(option(args, "--out"), SECRET);
-    refuse_to_replace(public_path, PUBLIC);
-    data = certshift_signer_public_key(signer, &len);
-    check(certshift_pem_encode(data, len, &pem), NULL);
-    if (!option(args, "--der"))
-        data = certshift_buffer_data(pem, &len);
+    struct output private_half = object_output(args, "--out", private_pem, private_der, private_len);
+    struct output public_half = object_output(args, "--public-out", public_pem, public_der, public_len);
+    private_half.secrecy = SECRET;
     /* The private half first: nobody must commit to a public key that has none. */
-    const char *private_path = option(args, "--out");
-    bool to_file = private_path && strcmp(private_path, "-") != 0;
-    if (to_file)
-        write_private_key(args, private_path, key);
-    if (public_path)
-        write_file(public_path, data, len, PUBLIC);
-    certshift_buffer_free(pem);
-    certshift_signer_free(signer);
-    if (!to_file)
-        return conclude_with_object(args, key);
+    int exit_status = conclude_with_outputs(&private_half, option(args, "--public-out") ? &public_half : NULL);
+    certshift_buffer_free(private_pem);
+    certshift_buffer_free(public_pem);
     certshift_buffer_free(key);
-    return json_output ? conclude(CERTSHIFT_OK, "written", private_path) : EXIT_ACCEPTED;
+    certshift_signer_free(signer);
+    return exit_status;
 }
 
 const struct command keygen_command = {

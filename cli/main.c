@@ -43,7 +43,8 @@ static void print_overview(FILE *out) {
     fputs("usage: certshift COMMAND [options] [operands]\n\n", out);
     for (const struct command *const *command = COMMANDS; *command; command++)
         fprintf(out, "  %-21s%s\n", (*command)->name, (*command)->summary);
-    fputs("\nEvery command takes --json and --help. A file may be DER or PEM; - is standard input.\n"
+    fputs("\nEvery command takes --json and --help. A file may be DER or PEM.\n"
+          "A file named - is standard input, or standard output.\n"
           "Exit status: 0 accepted, 1 rejected, 2 wrong usage or a file that cannot be opened.\n",
           out);
 }

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool json_output;
+bool json_output, stdout_is_taken;
 
 static int exit_status(certshift_status status) {
     if (status == CERTSHIFT_OK)
@@ -97,11 +97,12 @@ static void print_report_json(const certshift_report *report, const char *json) 
 }
 
 int conclude(certshift_status status, const char *subject, const char *message) {
-    FILE *out = json_output || exit_status(status) != EXIT_USAGE ? stdout : stderr;
+    bool misuse = exit_status(status) == EXIT_USAGE;
+    FILE *out = json_output || !(misuse || stdout_is_taken) ? stdout : stderr;
     if (json_output)
         printf("{\"status\":\"%s\",\"message\":\"", certshift_status_name(status));
     else
-        fprintf(out, "%s: ", out == stderr ? "certshift" : certshift_status_name(status));
+        fprintf(out, "%s: ", misuse ? "certshift" : certshift_status_name(status));
     print_line(out, subject, message);
     if (json_output)
         end_json();
@@ -148,7 +149,7 @@ int conclude_with(certshift_report *report) {
     else if (json_output)
         print_report_json(report, text);
     else
-        fputs(text, stdout);
+        fputs(text, stdout_is_taken ? stderr : stdout);
     certshift_report_free(report);
     return exit_status(status);
 }

@@ -31,8 +31,9 @@ static uint64_t add_own_key(const certshift_scion_store *store, const struct arg
     return isd_as;
 }
 
-/* Protobuf has no text form, so it always goes to a file. */
+/* Protobuf has no text form, so --out has no default. */
 static int conclude_with_file(const struct args *args, certshift_buffer *content, certshift_report *report) {
+    allow_update(args->operand_count ? args->operands[0] : NULL);
     if (content)
         write_buffer(option(args, "--out"), content);
     return report ? conclude_with(report) : conclude(CERTSHIFT_OK, "written", option(args, "--out"));

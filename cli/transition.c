@@ -26,7 +26,7 @@ static int delta_key(const struct args *args) {
     const uint8_t *key = certshift_delta_csr_public_key(csr, &len);
     certshift_buffer *pem;
     check(certshift_pem_encode(key, len, &pem), NULL);
-    int exit_status = conclude_with_forms(args, pem, NULL, PUBLIC);
+    int exit_status = conclude_with_forms(args, pem, NULL, 0);
     certshift_buffer_free(pem);
     certshift_delta_csr_free(csr);
     return exit_status;
@@ -70,7 +70,7 @@ static int advance(const struct args *args) {
     free_file(&file);
     certshift_buffer *pem;
     check(certshift_cert_pem(newest, &pem), NULL);
-    int exit_status = conclude_with_forms(args, pem, NULL, PUBLIC);
+    int exit_status = conclude_with_forms(args, pem, NULL, 0);
     certshift_buffer_free(pem);
     certshift_cert_free(current);
     certshift_cert_free(newest);
