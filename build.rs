@@ -11,4 +11,10 @@ fn main() {
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "none") {
         println!("cargo::rustc-cfg=bare_metal");
     }
+    // dlclose must not unmap the library: see cmake/Cargo.cmake, which does the same for the archive.
+    let is_elf = std::env::var_os("CARGO_CFG_UNIX").is_some()
+        && std::env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor != "apple");
+    if is_elf {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    }
 }

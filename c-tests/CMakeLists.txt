@@ -37,6 +37,21 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
+add_executable(reload reload.c)
+target_link_libraries(reload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+foreach(library shared static openssl_shared openssl_static)
+  if(TARGET certshift::${library})
+    add_library(module-${library} MODULE "${PROJECT_SOURCE_DIR}/tests/install/consumer/module.c")
+    target_include_directories(module-${library} PRIVATE "${PROJECT_SOURCE_DIR}/examples")
+    target_link_libraries(module-${library} PRIVATE certshift::${library})
+    if(library MATCHES openssl)
+      target_compile_definitions(module-${library} PRIVATE WITH_OPENSSL)
+    endif()
+    add_test(NAME c_reload_${library} COMMAND reload $<TARGET_FILE:module-${library}>
+             WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/examples/samples")
+  endif()
+endforeach()
+
 # One test for each Python module of tests/cli that fits the pattern.
 function(add_python_tests pattern)
   file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/${pattern}.py")

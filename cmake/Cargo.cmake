@@ -14,7 +14,9 @@ set(certshift_soname libcertshift.so.0)
 set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
 set(certshift_static_file "${PROJECT_BINARY_DIR}/libcertshift.a")
 # The archive is one object, so only the linker can drop what a program does not call.
-set(certshift_static_flags -lpthread -ldl -lm -Wl,--gc-sections)
+# A module that holds it must outlast dlclose: AWS-LC leaves a destructor with each thread, the adapter
+# leaves callbacks with OpenSSL, and tables are built once and never freed.
+set(certshift_static_flags -lpthread -ldl -lm -Wl,--gc-sections -Wl,-z,nodelete)
 
 string(REPLACE ";" "," feature_list "${certshift_features}")
 set(cargo_arguments --locked --lib

@@ -5,9 +5,15 @@
 
 file(SHA256 "${FROM}/libcertshift.a" archive_hash)
 file(SHA256 "${HEADER}" header_hash)
+set(inputs "${archive_hash}${header_hash}")
+if(SHARED)
+  # A linker flag changes this one alone.
+  file(SHA256 "${FROM}/libcertshift.so" shared_hash)
+  string(APPEND inputs "${shared_hash}")
+endif()
 if(EXISTS "${STATIC}.inputs" AND EXISTS "${STATIC}" AND (NOT SHARED OR EXISTS "${SHARED}"))
   file(READ "${STATIC}.inputs" previous)
-  if(previous STREQUAL "${archive_hash}${header_hash}")
+  if(previous STREQUAL "${inputs}")
     return()
   endif()
 endif()
@@ -42,4 +48,4 @@ execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND
   "${OBJCOPY}" ${keep} --remove-section=.llvmbc --remove-section=.llvmcmd "${object}")
 execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND "${AR}" rcs "${STATIC}" "${object}")
 file(REMOVE "${object}")
-file(WRITE "${STATIC}.inputs" "${archive_hash}${header_hash}")
+file(WRITE "${STATIC}.inputs" "${inputs}")

@@ -8,4 +8,6 @@ foreach(linkage shared static)
     OUTPUT_NAME certshift-openssl SOVERSION 0 POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN"
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 endforeach()
+# OpenSSL keeps the adapter's callbacks for good, so dlclose must not unmap them.
+target_link_options(certshift-openssl-shared PRIVATE LINKER:-z,nodelete)
 add_library(certshift::openssl ALIAS certshift-openssl-shared)

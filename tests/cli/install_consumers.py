@@ -44,11 +44,15 @@ class Consumer(Case):
             done = subprocess.run([self.source / program, "hybrid-root.pem", chain, "www.example.com"], cwd=SAMPLES, capture_output=True, text=True)
             self.assertEqual((done.returncode, done.stdout.split(":")[0]), (code, status), done.stderr)
 
+    def survives_reloading(self, module):
+        self.call(BUILD / "c-tests/reload", self.source / module, cwd=SAMPLES)
+
     def build_with_cmake(self, *settings):
         self.call(CMAKE, "-B", "build", *settings)
         self.call(CMAKE, "--build", "build", "--parallel", "2")
         self.does_the_main_job("build/from_c")
         self.does_the_main_job("build/from_cpp")
+        self.survives_reloading("build/libmodule.so")
         if WITH_OPENSSL:
             self.call("build/with_openssl")
 
@@ -60,18 +64,22 @@ class Installed(Consumer):
         self.assertIn("certshift", self.call(prefix / "bin/certshift", "--version"))
         self.assertIn("soname: [libcertshift.so.0]", self.call("readelf", "-d", lib / "libcertshift.so"))
 
-        def build(source, *query):
+        def build(source, *query, kind=()):
             flags = self.call("pkg-config", "--cflags", "--libs", *query, env={**os.environ, "PKG_CONFIG_PATH": str(lib / "pkgconfig")})
-            self.call(CC, "-std=c99", *STRICT, source, *flags.split(), f"-Wl,-rpath,{lib}", "-o", "program")
+            self.call(CC, "-std=c99", *STRICT, *kind, source, *flags.split(), f"-Wl,-rpath,{lib}", "-o", "program")
 
         for static in [], ["--static"]:
             for shared in lib.glob("*.so*") if static else ():
                 shared.unlink()
             build("verify_chain.c", *static, "certshift")
             self.does_the_main_job("program")
+            build("module.c", *static, "certshift", kind=["-shared", "-fPIC"])
+            self.survives_reloading("program")
             if WITH_OPENSSL:
                 build("with_openssl.c", *static, "certshift-openssl")
                 self.call("./program")
+                build("module.c", *static, "certshift-openssl", kind=["-shared", "-fPIC", "-DWITH_OPENSSL"])
+                self.survives_reloading("program")
 
     @needs("c++")
     def test_find_package(self):

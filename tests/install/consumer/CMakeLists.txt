@@ -18,6 +18,9 @@ target_compile_features(from_cpp PRIVATE cxx_std_17)
 target_compile_options(from_cpp PRIVATE -fno-exceptions -Wall -Wextra -Wpedantic -Werror)
 target_link_libraries(from_cpp PRIVATE certshift::static)
 
+add_library(module MODULE module.c)
+target_link_libraries(module PRIVATE certshift::static)
+
 if(TARGET certshift::openssl)
   add_executable(with_openssl with_openssl.c)
   target_link_libraries(with_openssl PRIVATE certshift::openssl)
