@@ -40,7 +40,7 @@
 /**
  * Stands for the system clock wherever a function takes a time.
  */
-#define CERTSHIFT_TIME_NOW -9223372036854775807
+#define CERTSHIFT_TIME_NOW (-9223372036854775807)
 
 /**
  * The certificate as it was given. Any certificate that is not half of a pair is a base.

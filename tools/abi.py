@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,11 +34,18 @@ def functions(code: str) -> list[Function]:
     return [_function(*parts) for parts in re.findall(r"^([\w *]+?)(certshift_\w+)\(([^)]*)\);", code, re.M)]
 
 
+def _without_outer_parentheses(value: str) -> str:
+    depths = list(accumulate((letter == "(") - (letter == ")") for letter in value))
+    enclosed = value.startswith("(") and all(depths[:-1])
+    return _without_outer_parentheses(value[1:-1]) if enclosed else value
+
+
 def facts(code: str) -> list[str]:
     """All that a compiled or a recompiled program depends on."""
+    constants = re.findall(r"^#define (CERTSHIFT_\w+) (.+)", code, re.M)
     callbacks = re.findall(r"^typedef (\w+) \(\*(\w+)\)\(([^)]*)\);", code, re.M)
     return [
-        *(f"constant {name} = {value}" for name, value in re.findall(r"^#define (CERTSHIFT_\w+) (.+)", code, re.M)),
+        *(f"constant {name} = {_without_outer_parentheses(value)}" for name, value in constants),
         *(f"type {name} = {kind}" for kind, name in re.findall(r"^typedef ([\w ]+) (\w+);", code, re.M)),
         *(f"callback {_function(*parts)}" for parts in callbacks),
         *(f"function {function}" for function in functions(code)),

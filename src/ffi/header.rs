@@ -37,6 +37,14 @@ fn with_implied_rules(header: &str) -> String {
         .join("\n\n")
 }
 
+/// cbindgen leaves a negative constant bare, where it would bind to what stands around the macro.
+fn with_parentheses(line: &str) -> String {
+    match line.strip_prefix("#define ").and_then(|definition| definition.split_once(' ')) {
+        Some((name, value)) if value.starts_with('-') => format!("#define {name} ({value})\n"),
+        _ => format!("{line}\n"),
+    }
+}
+
 #[test]
 fn the_committed_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -48,7 +56,8 @@ fn the_committed_header_is_current() {
         .generate()
         .unwrap()
         .write(&mut generated);
-    let generated = with_implied_rules(&String::from_utf8(generated).unwrap()).into_bytes();
+    let generated: String = String::from_utf8(generated).unwrap().lines().map(with_parentheses).collect();
+    let generated = with_implied_rules(&generated).into_bytes();
     let path = root.join("include/certshift.h");
     if env::var_os("CERTSHIFT_WRITE_HEADER").is_some() {
         fs::write(&path, &generated).unwrap();

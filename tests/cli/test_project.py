@@ -37,6 +37,16 @@ class Project(Case):
         ]:
             self.assertEqual(len(abi.differences(abi.facts(CODE), abi.facts(CODE.replace(old, new)))[0]), 1, old)
 
+    def test_the_abi_check_ignores_only_outer_parentheses(self):
+        for value, recorded in ("(-1)", "-1"), ("((1) | (2))", "(1) | (2)"), ("(1) | (2)", "(1) | (2)"), ("(int)-1", "(int)-1"):
+            self.assertEqual(abi.facts(f"#define CERTSHIFT_A {value}"), [f"constant CERTSHIFT_A = {recorded}"])
+
+    def test_each_constant_is_one_token_or_has_parentheses(self):
+        constants = dict(re.findall(r"(?m)^#define (CERTSHIFT_\w+) (.+)", CODE + abi.code_of("certshift_openssl.h")))
+        self.assertEqual(constants["CERTSHIFT_TIME_NOW"], "(-9223372036854775807)")
+        for name, value in constants.items():
+            self.assertRegex(value.strip(), r'^(\w+|".*"|\(.*\))$', name)
+
     def test_the_adapter_exposes_only_prefixed_names(self):
         if not (BUILD / "libcertshift-openssl.a").exists():
             self.skipTest("built without OpenSSL")
