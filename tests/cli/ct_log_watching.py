@@ -35,6 +35,11 @@ class Watching(Case):
     def both(self, leaves=LEAVES):
         return [MockLog(self, tiled, leaves) for tiled in (True, False)]
 
+    def test_a_value_is_never_read_as_a_request_for_help(self):
+        for name in "--domain", "--domains", "--from", "--origin", "--interval", "--max-age", "--contact", "--ct-logs", "--unknown":
+            done = subprocess.run([BUILD / "examples/ct_monitor", name, "--help"], capture_output=True, timeout=120)
+            self.assertEqual((done.returncode != 0, done.stdout), (True, b""), name)
+
     def test_it_reaches_the_end_through_rate_limits_and_damage(self):
         def trouble(count, path, status, headers, body):
             turn = next(count)
