@@ -25,7 +25,7 @@ fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
         "it starts with a byte-order mark; keep the log's own bytes"
     );
     ensure!(
-        !note.contains(|c: char| c.is_control() && c != '\n'),
+        !note.contains(|c: char| c < ' ' && c != '\n'),
         Malformed,
         "it has a control character, such as the CR of a CRLF; keep the log's own bytes"
     );
@@ -45,18 +45,26 @@ fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
     let root = root.ok_or_else(|| error!(Malformed, "its root is not 32 bytes in base64"))?;
 
     let key_hash = Hash::Sha256.digest(&[origin.as_bytes(), &[b'\n', RFC6962_SIGNATURE], &log.id].concat());
-    let mut newest: Option<Head> = None;
+    let (mut head, mut signers) = (None, Vec::new());
     for (number, line) in (1..).zip(signatures.split('\n')) {
         limits::CHECKPOINT_SIGNATURES.check(number)?;
         let (name, signature) =
             split_line(line).ok_or_else(|| error!(Malformed, "its signature line {number} is malformed"))?;
-        if let Some(signature) = signature.strip_prefix(&key_hash[..4]).filter(|_| name == origin) {
+        let (key_id, signature) = signature.split_at(4);
+        let signer = (name, key_id.to_vec());
+        ensure!(
+            !signers.contains(&signer),
+            Malformed,
+            "it has two signatures under the name {} and one key id",
+            quote(name)
+        );
+        signers.push(signer);
+        if name == origin && *key_id == key_hash[..4] {
             let mut reader = Reader::new(signature, "its signature");
-            let head = Head::verify(log, reader.number(8)?, size, root, reader.take_rest())?;
-            newest = newest.into_iter().chain([head]).max_by_key(|head| head.timestamp);
+            head = Some(Head::verify(log, reader.number(8)?, size, root, reader.take_rest())?);
         }
     }
-    newest.ok_or_else(|| error!(BadSignature, "none of its signatures has the log's name and key id"))
+    head.ok_or_else(|| error!(BadSignature, "none of its signatures has the log's name and key id"))
 }
 
 fn split_line(line: &str) -> Option<(&str, Vec<u8>)> {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Log;
 use super::json::{self, base64, field};
 use crate::error::{Result, Within};
-use crate::merkle::Hash;
+use crate::merkle::{self, Hash};
 use crate::prelude::*;
 use crate::time::Time;
 use crate::wire::{self, Reader};
@@ -27,6 +27,16 @@ impl Head {
     }
 
     pub fn verify(log: &Log, timestamp: u64, size: u64, root: Hash, signature: &[u8]) -> Result<Self> {
+        let head = Self::verify_signature(log, timestamp, size, root, signature)?;
+        ensure!(
+            size > 0 || root == merkle::empty_root(),
+            Malformed,
+            "its size is 0, and its root is not the empty tree's"
+        );
+        Ok(head)
+    }
+
+    fn verify_signature(log: &Log, timestamp: u64, size: u64, root: Hash, signature: &[u8]) -> Result<Self> {
         log.verify(&Self::signed_bytes(timestamp, size, &root), signature)?;
         Ok(Self { log_id: log.id, timestamp, size, root, signature: signature.into() })
     }
@@ -92,7 +102,7 @@ impl Head {
         let mut head = Reader::new(reader.vector(2)?, "the stored tree head");
         (!head.is_empty())
             .then(|| {
-                Self::verify(log, head.number(8)?, head.number(8)?, head.array()?, head.take_rest())
+                Self::verify_signature(log, head.number(8)?, head.number(8)?, head.array()?, head.take_rest())
                     .within("the stored tree head")
             })
             .transpose()

@@ -142,8 +142,13 @@ class Trees(Case):
         stranger = A2.checkpoint("log.test", LEAVES).split(b"\n\n")[1]
         other_tree = A1.checkpoint("log.test", LEAVES[:6]).split(b"\n\n")[1]
         for status, text in [
-            ("OK", note + stranger * 20),
-            ("BAD_SIGNATURE", note + other_tree),
+            ("OK", note + b"".join(stranger.replace(b"log.test", b"other%d" % number) for number in range(20))),
+            ("OK", note + stranger + stranger.replace(b"log.test", b"odd\x7f")),
+            ("OK", A1.checkpoint("log.test", [])),
+            ("MALFORMED", A1.checkpoint("log.test", [], claimed_root=bytes(32))),
+            ("MALFORMED", note + stranger * 2),
+            ("MALFORMED", note + other_tree),
+            ("BAD_SIGNATURE", note.split(b"\n\n")[0] + b"\n\n" + other_tree),
             ("BAD_SIGNATURE", note.replace(b"log.test\n", b"bad.test\n")),
             ("BAD_SIGNATURE", A2.checkpoint("log.test", LEAVES)),
             ("MALFORMED", note.replace(b"\n\n", b"\nextension\n\n")),

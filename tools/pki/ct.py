@@ -141,17 +141,17 @@ class Log:
         fields = {"sct_version": 0, "id": b64(self.id), "timestamp": timestamp, "extensions": ""}
         return json.dumps({**fields, "signature": b64(self.sign(leaf(entry, timestamp)))}).encode()
 
-    def _sign_head(self, leaves: Sequence[bytes], timestamp: int) -> bytes:
-        return self.sign(b"\0\1" + timestamp.to_bytes(8, "big") + len(leaves).to_bytes(8, "big") + root(leaves))
+    def _sign_head(self, leaves: Sequence[bytes], timestamp: int, claimed_root: bytes = b"") -> bytes:
+        return self.sign(b"\0\1" + timestamp.to_bytes(8, "big") + len(leaves).to_bytes(8, "big") + (claimed_root or root(leaves)))
 
     def sth(self, leaves: Sequence[bytes], timestamp: int = START_MS) -> bytes:
         fields = {"tree_size": len(leaves), "timestamp": timestamp, "sha256_root_hash": b64(root(leaves))}
         return json.dumps({**fields, "tree_head_signature": b64(self._sign_head(leaves, timestamp))}, indent=1).encode()
 
-    def checkpoint(self, origin: str, leaves: Sequence[bytes], timestamp: int = START_MS) -> bytes:
+    def checkpoint(self, origin: str, leaves: Sequence[bytes], timestamp: int = START_MS, claimed_root: bytes = b"") -> bytes:
         key_id = sha256(origin.encode(), b"\n\5", self.id)[:4]
-        signature = key_id + timestamp.to_bytes(8, "big") + self._sign_head(leaves, timestamp)
-        return f"{origin}\n{len(leaves)}\n{b64(root(leaves))}\n\n\u2014 {origin} {b64(signature)}\n".encode()
+        signature = key_id + timestamp.to_bytes(8, "big") + self._sign_head(leaves, timestamp, claimed_root)
+        return f"{origin}\n{len(leaves)}\n{b64(claimed_root or root(leaves))}\n\n\u2014 {origin} {b64(signature)}\n".encode()
 
 
 def log_list(logs: Sequence[Log], published: str = "2026-01-01T00:00:00Z") -> bytes:
