@@ -81,10 +81,10 @@ fn check_successor(next: &Certificate, check_root: RootCheck) -> Result<()> {
         "it is not self-signed: its issuer is \"{}\"",
         next.issuer
     );
-    check_root(next)?;
+    // First, or a critical commitment would be called an unknown extension.
     match Commitment::of(next) {
         Err(error) if error.status == Status::RolloverInvalid => Err(error),
-        _ => Ok(()),
+        _ => check_root(next),
     }
 }
 

@@ -135,6 +135,7 @@ class Rollover(Case):
             ("MALFORMED", self.G2.adding({x509.ALT_KEY: der.NULL})),
             ("WEAK_ALGORITHM", self.G2.adding({x509.ALT_KEY: Key("rsa1024").spki})),
             ("UNSUPPORTED_ALGORITHM", self.G2.adding({x509.ALT_KEY: der.seq(der.seq(der.oid("1.2.3")), der.bits(b"new"))})),
+            ("ROLLOVER_INVALID", self.G2.adding({COMMITMENT: x509.Critical(self.G1.extensions[COMMITMENT])})),
             ("UNKNOWN_CRITICAL_EXTENSION", self.G2.adding({"1.2.3": x509.Critical(der.NULL)})),
             ("MALFORMED", self.G2.adding({"2.5.29.30": der.seq()})),
             ("MALFORMED", self.G2.adding({"2.5.29.36": der.NULL})),
