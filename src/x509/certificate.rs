@@ -6,7 +6,7 @@ use core::fmt;
 
 use bytes::Bytes;
 use der::DecodeValue;
-use der::asn1::{IntRef, OctetStringRef};
+use der::asn1::{BitStringRef, IntRef};
 use x509_cert::Version;
 
 use super::distribution_point::{DistributionPoint, PointName};
@@ -37,9 +37,9 @@ struct TbsCertificate<'a> {
     subject: Field<'a, RdnSequence<'a>>,
     subject_public_key_info: Field<'a, KeyInfo<'a>>,
     #[asn1(context_specific = "1", tag_mode = "IMPLICIT", optional = "true")]
-    issuer_unique_id: Option<&'a OctetStringRef>,
+    issuer_unique_id: Option<BitStringRef<'a>>,
     #[asn1(context_specific = "2", tag_mode = "IMPLICIT", optional = "true")]
-    subject_unique_id: Option<&'a OctetStringRef>,
+    subject_unique_id: Option<BitStringRef<'a>>,
     #[asn1(context_specific = "3", optional = "true")]
     extensions: Option<Field<'a, Extensions<'a>>>,
 }
