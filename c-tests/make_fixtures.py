@@ -27,6 +27,7 @@ def hybrid():
         "fields.der": rich.encoded,
         "fields.sha256": hashlib.sha256(rich.encoded).digest(),
         "must-staple.pem": x509.bundle([leaf.adding(ocsp.MUST_STAPLE), issuing]),
+        "application-policies.pem": x509.bundle([leaf.adding({"1.3.6.1.4.1.311.21.10": x509.Critical(der.seq())}), issuing]),
         "good.ocsp": ocsp.response(responder, ocsp.single(leaf)),
         "conventional.ocsp": ocsp.response(issuing, ocsp.single(leaf)),
         "revoked.ocsp": ocsp.response(issuing, ocsp.single(leaf, ocsp.revoked())),

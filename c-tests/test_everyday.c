@@ -84,6 +84,28 @@ static certshift_status with_response(const char *chain, const char *name, enum 
     return status;
 }
 
+static certshift_status under(certshift_verifier_builder *builder, const char *chain) {
+    certshift_verifier *own = finish_builder(builder);
+    certshift_request *request = request_for(chain);
+    CHECK_OK(certshift_request_add_ocsp_response(request, FIXTURE("good.ocsp")));
+    certshift_status status = certshift_verify(own, request, NULL);
+    certshift_request_free(request);
+    certshift_verifier_free(own);
+    return status;
+}
+
+static void options_that_are_off_by_default(void) {
+    for (int strict = 0; strict < 2; strict++) {
+        certshift_verifier_builder *builder = builder_for("root.der");
+        CHECK_OK(certshift_verifier_builder_set_ocsp_max_age(builder, strict ? 1 : 7 * DAY));
+        CHECK(under(builder, "chain.pem") == (strict ? CERTSHIFT_REVOCATION_UNKNOWN : CERTSHIFT_OK));
+
+        builder = builder_for("root.der");
+        CHECK_OK(certshift_verifier_builder_allow_critical_extension(builder, strict ? "1.2.3" : "1.3.6.1.4.1.311.21.10"));
+        CHECK(under(builder, "application-policies.pem") == (strict ? CERTSHIFT_UNKNOWN_CRITICAL_EXTENSION : CERTSHIFT_OK));
+    }
+}
+
 static void ocsp(void) {
     for (enum delivery delivery = FETCHED; delivery <= STAPLE_REQUIRED; delivery++) {
         certshift_status without_word = delivery == STAPLED ? CERTSHIFT_OK : CERTSHIFT_REVOCATION_UNKNOWN;
@@ -97,7 +119,14 @@ static void ocsp(void) {
     certshift_buffer *request;
     size_t len;
     CHECK_STATUS(certshift_ocsp_request(ca, leaf, &request), NO_PATH);
-    CHECK_OK(certshift_ocsp_request(leaf, ca, &request));
+    certshift_cert *found, *first = cert_fixture("chain.pem");
+    CHECK_STATUS(certshift_cert_find_issuer(ca, FIXTURE("chain.pem"), &found), NO_PATH);
+    CHECK_OK(certshift_cert_find_issuer(leaf, FIXTURE("chain.pem"), &found));
+    CHECK_OK(certshift_ocsp_request(leaf, found, &request));
+    CHECK(!certshift_cert_warnings(leaf));
+    CHECK_TEXT(certshift_report_warning_rule(certshift_cert_warnings(first), 0), "further-objects");
+    certshift_cert_free(first);
+    certshift_cert_free(found);
     const uint8_t *data = certshift_buffer_data(request, &len);
     CHECK(equals_fixture(data + 8, len - 8, "leaf.cert-id"));
     certshift_buffer_free(request);
@@ -137,6 +166,7 @@ void run_tests(void) {
     fields();
     signed_data();
     ocsp();
+    options_that_are_off_by_default();
     staple_of_a_pair();
     roots_from_files();
     certshift_verifier_free(verifier);

@@ -96,6 +96,8 @@ int64_t time_option(const struct args *args);
     {"--ocsp-status", "FILE", REPEATS, "An OCSP response, for the status that it gives."}, \
     TIME_OPTION, \
     {"--revocation", "MODE", ONCE, "none, leaf or all. Default: all with --crl, else leaf with --ocsp-status."}, \
+    {"--ocsp-max-age", "SECONDS", ONCE, "How old an OCSP response may be. It then needs no nextUpdate."}, \
+    {"--allow-critical", "OID", REPEATS, "A critical extension that you act on yourself."}, \
     {"--policy", "OID", REPEATS, "An acceptable certificate policy."}, \
     {"--explicit-policy", NULL, ONCE, "Require an acceptable policy."}, \
     {"--inhibit-mapping", NULL, ONCE, "Refuse policy mappings."}, \
@@ -188,6 +190,8 @@ struct file peek_at_file(const char *path);
 void free_file(struct file *file);
 /* The first certificate of a file, or exits. */
 certshift_cert *read_cert(const char *path);
+/* The first certificate of what may be a chain, so with no warning about the others. */
+certshift_cert *read_leaf(const char *path);
 
 bool is_same_file(const struct stat *a, const struct stat *b);
 /* No output may replace what read_file has read, unless allow_update has named it since. */

@@ -91,7 +91,7 @@ static int sct(const struct args *args) {
     add_sct_options(request, args);
 
     if (option(args, "--issuer")) {
-        certshift_cert *cert = read_cert(args->operands[0]);
+        certshift_cert *cert = read_leaf(args->operands[0]);
         size_t len;
         const uint8_t *der = certshift_cert_der(cert, &len);
         certshift_request_add_certs(request, der, len);

@@ -95,10 +95,18 @@ void free_file(struct file *file) {
     file->data = NULL;
 }
 
-certshift_cert *read_cert(const char *path) {
+certshift_cert *read_leaf(const char *path) {
     struct file file = read_file(path);
     certshift_cert *cert;
     check(certshift_cert_parse(file.data, file.len, &cert), file.path);
     free_file(&file);
+    return cert;
+}
+
+certshift_cert *read_cert(const char *path) {
+    certshift_cert *cert = read_leaf(path);
+    const certshift_report *warnings = certshift_cert_warnings(cert);
+    if (warnings)
+        warn(certshift_report_warning_rule(warnings, 0), path, certshift_report_warning_message(warnings, 0));
     return cert;
 }

@@ -25,7 +25,14 @@ static void set_path_options(certshift_verifier_builder *builder, const struct a
     if (option(args, "--revocation"))
         certshift_verifier_builder_set_revocation(builder, revocation_option(args));
 
+    if (option(args, "--ocsp-max-age")) {
+        uint64_t seconds = number_option(args, "--ocsp-max-age");
+        certshift_verifier_builder_set_ocsp_max_age(builder, seconds < UINT32_MAX ? (uint32_t)seconds : UINT32_MAX);
+    }
+
     const char *value;
+    for (size_t i = 0; (value = option_at(args, "--allow-critical", i)); i++)
+        check(certshift_verifier_builder_allow_critical_extension(builder, value), "--allow-critical");
     for (size_t i = 0; (value = option_at(args, "--policy", i)); i++)
         check(certshift_verifier_builder_add_policy(builder, value), "--policy");
     certshift_verifier_builder_set_policy_flags(

@@ -64,14 +64,17 @@ const struct command inspect_command = {
     "inspect", "FILE", "Print what a file holds, without judging it.", NO_OPTIONS, 1, 1, inspect};
 
 static const struct option_spec OCSP_OPTIONS[] = {
-    {"--issuer", "CERT", ONCE, "The certificate's issuer."},
+    {"--issuer", "CERT", ONCE, "The certificate's issuer, or a chain or bundle that has it."},
     {"--out", "FILE", ONCE, "Where to write the request."},
     {NULL, NULL, ONCE, NULL},
 };
 
 static int ocsp_request(const struct args *args) {
     const char *path = required_option(args, "--out");
-    certshift_cert *cert = read_cert(args->operands[0]), *issuer = read_cert(required_option(args, "--issuer"));
+    struct file issuers = read_file(required_option(args, "--issuer"));
+    certshift_cert *cert = read_leaf(args->operands[0]), *issuer;
+    check(certshift_cert_find_issuer(cert, issuers.data, issuers.len, &issuer), issuers.path);
+    free_file(&issuers);
     certshift_buffer *request;
     check(certshift_ocsp_request(cert, issuer, &request), NULL);
     write_buffer(path, request);

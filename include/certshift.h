@@ -967,13 +967,25 @@ certshift_status certshift_private_key_der(const uint8_t *data, size_t len, cert
 bool certshift_private_key_present(const uint8_t *data, size_t len);
 
 /**
- * Parses the first certificate of a file. Its algorithms need not be known. The caller frees
- * `*cert`.
+ * Parses the first certificate of a file. Its algorithms need not be known. If there are more,
+ * certshift_cert_warnings says so. The caller frees `*cert`.
  *
  * Statuses: MALFORMED.
  * Threads: any number at once.
  */
 certshift_status certshift_cert_parse(const uint8_t *data, size_t len, certshift_cert **cert);
+
+/**
+ * Picks the issuer of `cert` out of a file, such as a chain or a bundle, by its name and signature.
+ * This says nothing about trust. The caller frees `*issuer`.
+ *
+ * Statuses: MALFORMED; NO_PATH if it is not there; NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_cert_find_issuer(const certshift_cert *cert,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            certshift_cert **issuer);
 
 /**
  * Frees a certificate that the caller owns; not one borrowed from a report.
@@ -983,7 +995,7 @@ certshift_status certshift_cert_parse(const uint8_t *data, size_t len, certshift
 void certshift_cert_free(certshift_cert *cert);
 
 /**
- * A report that holds the warnings of the rollover that gave this root, borrowed from the
+ * A report that holds the warnings of the call that gave this certificate, borrowed from the
  * certificate. NULL if there are none.
  *
  * Threads: any number at once.
@@ -1246,6 +1258,27 @@ certshift_status certshift_verifier_builder_add_crls(certshift_verifier_builder 
  */
 certshift_status certshift_verifier_builder_set_revocation(certshift_verifier_builder *builder,
                                                            uint32_t mode);
+
+/**
+ * Lets an OCSP response vouch for at most this many seconds after its thisUpdate, and then also
+ * without a nextUpdate. By default there is no greatest age, and it needs a nextUpdate.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_ocsp_max_age(certshift_verifier_builder *builder,
+                                                             uint32_t seconds);
+
+/**
+ * Names a certificate extension, by its dotted identifier, that the caller acts on itself, so that
+ * it may be critical. The caller then has to look for it in every certificate of the report's paths.
+ * This turns off no check of the library's own.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_allow_critical_extension(certshift_verifier_builder *builder,
+                                                                     const char *extension);
 
 /**
  * Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
@@ -1525,11 +1558,14 @@ certshift_status certshift_verify(const certshift_verifier *verifier,
 
 /**
  * For a TLS stack that has validated a path itself: the request's certificates are that path, from
- * the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
- * policies, CRLs, deltas and SCTs, and takes names, dates and constraints on trust. The path ends
- * at the first issuer whose name and key the verifier has an anchor for, and that anchor's
- * alternative key, dates and constraints count. If it has none, the caller's anchor is trusted. A
- * valid delta never stands in for the base. Never use it on a chain that nobody has validated.
+ * the leaf to the anchor. Any other order is NO_PATH. This adds the verifier's checks of alternative
+ * signatures, algorithms, policies, CRLs, deltas and SCTs, and the request's hosts and depth. It takes
+ * constraints, dates and the purpose on trust, and warns if the last two would fail.
+ *
+ * The path ends at the first issuer whose name and key the verifier has an anchor for, even if that
+ * is the one above the last certificate. That anchor's alternative key, dates and constraints count.
+ * If there is none, the caller's anchor is trusted. A valid delta never stands in for the base.
+ * Never use it on a chain that nobody has validated.
  *
  * Statuses: as certshift_verify.
  * Threads: any number at once.
@@ -1581,8 +1617,8 @@ certshift_status certshift_signature_verify_self(const uint8_t *data,
                                                  certshift_report **report);
 
 /**
- * Describes the certificates, CRLs, CSRs, public keys and TRCs of a file, in the report's JSON
- * and text. OK means only that they could be read.
+ * Describes the certificates, CRLs, CSRs, OCSP responses, public keys and TRCs of a file, in the
+ * report's JSON and text. OK means only that they could be read.
  *
  * Statuses: MALFORMED.
  * Threads: any number at once.

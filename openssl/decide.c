@@ -126,7 +126,8 @@ static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *s
         if (code == X509_V_OK && X509_VERIFY_PARAM_get_flags(parameters) & X509_V_FLAG_X509_STRICT)
             code = certshift_ssl_check_strictly(X509_STORE_CTX_get0_chain(store_ctx), depth);
     }
-    return code == X509_V_OK && delta && !HOSTS_ARE_READABLE ? check_delta_identity(store_ctx, delta) : code;
+    bool request_has_hosts = HOSTS_ARE_READABLE && judge->replaces;
+    return code == X509_V_OK && delta && !request_has_hosts ? check_delta_identity(store_ctx, delta) : code;
 }
 
 static bool conclude(const struct judge *judge, X509_STORE_CTX *store_ctx, struct connection *connection) {

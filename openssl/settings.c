@@ -50,7 +50,8 @@ const char *certshift_ssl_apply_settings(const struct judge *judge, X509_STORE_C
 
     if (X509_VERIFY_PARAM_get_depth(parameters) >= 0)
         certshift_request_set_max_depth(request, (uint32_t)X509_VERIFY_PARAM_get_depth(parameters));
-    if (HOSTS_ARE_READABLE)
+    /* When augmenting, OpenSSL has judged the leaf's names, and the application may have overruled it. */
+    if (HOSTS_ARE_READABLE && judge->replaces)
         add_hosts(parameters, request);
     if (!purpose)
         return "certshift can honour only the purposes sslserver, sslclient and any";

@@ -23,6 +23,13 @@ impl Finding {
     pub fn new(rule: &'static str, message: String) -> Self {
         Self { rule, message }
     }
+
+    /// For a file of `count` objects, of which a call takes one.
+    pub fn further_objects(file: &str, count: usize) -> Option<Self> {
+        (count > 1).then(|| {
+            Self::new("further-objects", format!("{file} holds {count} objects, and only the first was used"))
+        })
+    }
 }
 
 /// A result, with what its user should know about it.

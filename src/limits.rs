@@ -24,16 +24,29 @@ impl Limit {
 pub struct Budget {
     limit: Limit,
     spent: usize,
+    /// What may go on the caller's own objects before they count against the limit.
+    credit: usize,
 }
 
 impl Budget {
     pub fn new(limit: Limit) -> Self {
-        Self { limit, spent: 0 }
+        Self { limit, spent: 0, credit: 0 }
+    }
+
+    pub fn add_credit(&mut self, amount: usize) {
+        self.credit = self.credit.saturating_add(amount);
     }
 
     pub fn spend(&mut self, amount: usize) -> core::result::Result<(), Fatal> {
         self.spent = self.spent.saturating_add(amount);
         self.limit.check(self.spent).map_err(Fatal)
+    }
+
+    /// For work on what the caller supplied, which should leave the limit to what a peer sent.
+    pub fn spend_on_supplied(&mut self, amount: usize) -> core::result::Result<(), Fatal> {
+        let covered = amount.min(self.credit);
+        self.credit -= covered;
+        self.spend(amount - covered)
     }
 }
 
@@ -62,11 +75,23 @@ pub const REQUEST_HOSTS: Limit = Limit::new(256, "hosts in a request");
 /// Federal bridge paths, the longest in use, have about eight.
 pub const PATH_CERTIFICATES: Limit = Limit::new(16, "certificates in a path");
 /// Trying an issuer costs a few comparisons.
-pub const PATH_STEPS: Limit = Limit::new(10_000, "issuers and CRLs tried in one verification");
+pub const PATH_STEPS: Limit = Limit::new(10_000, "issuers tried in one verification");
 /// A longest path with two CRLs for each certificate needs 45.
 pub const PATH_LINKS: Limit = Limit::new(128, "links checked in one verification");
 /// Names against constraints, and policies, each weighted by its length.
 pub const PATH_COMPARISONS: Limit = Limit::new(1 << 20, "name and policy comparisons in one verification");
+/// What each of the caller's anchors, intermediates, CRLs and OCSP responses adds to the budgets
+/// above, for work on such objects alone. It is finite, since a peer chooses how often they are looked at.
+pub mod credit {
+    /// A CRL or a response may be tried under several signers, and a delegate needs a link too.
+    pub const LINKS: usize = 4;
+    /// Enough to look at each for every certificate of both a longest path and its CRL signers' paths.
+    pub const STEPS: usize = 64;
+    pub const COMPARISONS: usize = 256;
+}
+/// Key identifiers are hints, so an issuer with another is ruled out by its signature. Past this many
+/// of the verifier's own certificates, the identifiers are believed.
+pub const KEY_ID_DOUBTS: usize = 128;
 /// How much of each kind of work counts as one of `PATH_COMPARISONS`. The weights are rough: they
 /// only have to keep a large input from costing far more than the budget allows for.
 pub mod weight {

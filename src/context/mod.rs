@@ -14,13 +14,24 @@ pub use ocsp::{Responses, Stapling};
 pub use pool::{CrlStore, Crls, Pool, Store};
 
 use crate::error::Fatal;
-use crate::limits::{self, Budget};
+use crate::findings::Finding;
+use crate::limits::{self, Budget, credit};
 use crate::platform::HashMap;
 use crate::prelude::*;
 use crate::x509::{Certificate, Crl, Name, OcspResponse};
 
 /// A certificate and its issuers, in that order.
 pub type Chain<'a> = [&'a Arc<Certificate>];
+
+/// Where a certificate came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Anchor,
+    /// The verifier's intermediates.
+    Known,
+    /// The request, and so maybe a peer.
+    Offered,
+}
 
 /// The state of one verification.
 pub struct Context<'a> {
@@ -38,6 +49,9 @@ pub struct Context<'a> {
     pub comparisons: Budget,
     /// The CRL signers whose paths are being looked for, outermost first.
     pub crl_signers: Vec<&'a Arc<Certificate>>,
+    key_id_doubts_left: usize,
+    /// About what was supplied, and had no effect on the verdict.
+    pub warnings: Vec<Finding>,
 }
 
 /// Tells objects apart within one verification, which borrows them all.
@@ -49,7 +63,7 @@ impl<'a> Context<'a> {
     pub fn new(store: &'a Store, offered: &'a [Arc<Certificate>], link_check: &'a dyn LinkCheck) -> Self {
         static NONE: CrlStore = CrlStore::EMPTY;
         static NO_RESPONSES: Responses = Responses::EMPTY;
-        Self {
+        let context = Self {
             store,
             crls: Crls([&store.crls, &NONE]),
             ocsp: &NO_RESPONSES,
@@ -61,12 +75,32 @@ impl<'a> Context<'a> {
             steps: Budget::new(limits::PATH_STEPS),
             comparisons: Budget::new(limits::PATH_COMPARISONS),
             crl_signers: Vec::new(),
-        }
+            key_id_doubts_left: limits::KEY_ID_DOUBTS,
+            warnings: Vec::new(),
+        };
+        context.with_credit(store.anchors.len() + store.intermediates.len(), store.crls.len())
     }
 
     /// Adds what came with the request.
     pub fn with_status(self, crls: &'a CrlStore, ocsp: &'a Responses, stapling: Stapling) -> Self {
         Self { crls: Crls([&self.store.crls, crls]), ocsp, stapling, ..self }
+            .with_credit(0, crls.len() + ocsp.readable.len())
+    }
+
+    /// `statements` counts CRLs and OCSP responses.
+    fn with_credit(mut self, certificates: usize, statements: usize) -> Self {
+        self.link_budget.add_credit(statements * credit::LINKS);
+        self.steps.add_credit(certificates * credit::STEPS);
+        self.comparisons.add_credit((certificates + statements) * credit::COMPARISONS);
+        self
+    }
+
+    /// Several paths may come upon the same thing, which is said once.
+    pub fn warn(&mut self, rule: &'static str, message: String) {
+        const MOST: usize = 16;
+        if self.warnings.len() < MOST && self.warnings.iter().all(|known| known.message != message) {
+            self.warnings.push(Finding::new(rule, message));
+        }
     }
 
     /// Fails if any budget has run out. A spent budget stays spent.
@@ -76,10 +110,34 @@ impl<'a> Context<'a> {
             .try_for_each(|budget| budget.spend(0))
     }
 
-    /// Untrusted certificates with this subject: the request's, then the verifier's.
-    pub fn untrusted(&self, subject: &'a Name) -> impl Iterator<Item = &'a Arc<Certificate>> + use<'a> {
+    /// Every certificate with this subject: anchors, then the request's, then the verifier's others.
+    pub fn named(&self, subject: &'a Name) -> impl Iterator<Item = (&'a Arc<Certificate>, Source)> + use<'a> {
+        let from = |source| move |certificate| (certificate, source);
         let offered = self.offered.iter().filter(move |certificate| certificate.subject == *subject);
-        offered.chain(self.store.intermediates.named(subject))
+        (self.store.anchors.named(subject).iter().map(from(Source::Anchor)))
+            .chain(offered.map(from(Source::Offered)))
+            .chain(self.store.intermediates.named(subject).iter().map(from(Source::Known)))
+    }
+
+    /// Pays for a look at one certificate.
+    pub fn look_at(&mut self, source: Source) -> Result<(), Fatal> {
+        if source == Source::Offered { self.steps.spend(1) } else { self.steps.spend_on_supplied(1) }
+    }
+
+    /// Whether `subject` was signed by an issuer whose key identifier says otherwise.
+    pub fn signed_despite_key_id(
+        &mut self,
+        (issuer, source): (&'a Certificate, Source),
+        subject: &'a Certificate,
+    ) -> Result<bool, Fatal> {
+        let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };
+        let key = (address(issuer), address(subject));
+        if source != Source::Offered && !self.links.contains_key(&key) {
+            let Some(left) = self.key_id_doubts_left.checked_sub(1) else { return Ok(false) };
+            self.key_id_doubts_left = left;
+            self.links.insert(key, self.link_check.check_certificate(issuer, subject, origin));
+        }
+        Ok(self.certificate_link(issuer, subject, origin)?.proves_issuer())
     }
 
     /// Whether this link has been checked already, and failed.
@@ -93,11 +151,22 @@ impl<'a> Context<'a> {
         subject: &'a Certificate,
         origin: Origin,
     ) -> Result<Link, Fatal> {
-        self.link(issuer, subject, |check| check.check_certificate(issuer, subject, origin))
+        self.link(issuer, subject, Budget::spend, |check| check.check_certificate(issuer, subject, origin))
+    }
+
+    /// The link of an OCSP responder's certificate, which is paid for as a part of its response.
+    pub fn delegate_link(
+        &mut self,
+        issuer: &'a Certificate,
+        delegate: &'a Certificate,
+    ) -> Result<Link, Fatal> {
+        self.link(issuer, delegate, Budget::spend_on_supplied, |check| {
+            check.check_certificate(issuer, delegate, Origin::Unknown)
+        })
     }
 
     pub fn crl_link(&mut self, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<Link, Fatal> {
-        self.link(signer, &**crl, |check| check.check_crl(signer, crl))
+        self.link(signer, &**crl, Budget::spend_on_supplied, |check| check.check_crl(signer, crl))
     }
 
     pub fn response_link(
@@ -105,20 +174,21 @@ impl<'a> Context<'a> {
         signer: &'a Certificate,
         response: &'a OcspResponse,
     ) -> Result<Link, Fatal> {
-        self.link(signer, response, |check| check.check_response(signer, response))
+        self.link(signer, response, Budget::spend_on_supplied, |check| check.check_response(signer, response))
     }
 
     fn link<T>(
         &mut self,
         issuer: &'a Certificate,
         object: &'a T,
+        pay: fn(&mut Budget, usize) -> Result<(), Fatal>,
         check: impl FnOnce(&dyn LinkCheck) -> Link,
     ) -> Result<Link, Fatal> {
         let key = (address(issuer), address(object));
         if let Some(link) = self.links.get(&key) {
             return Ok(link.clone());
         }
-        self.link_budget.spend(1)?;
+        pay(&mut self.link_budget, 1)?;
         Ok(self.links.entry(key).or_insert(check(self.link_check)).clone())
     }
 }

@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::input::{self, Kind};
 use crate::limits;
 use crate::prelude::*;
 use crate::x509::OcspResponse;
@@ -23,23 +24,28 @@ pub enum Stapling {
 #[derive(Clone, Default)]
 pub struct Responses {
     pub readable: Vec<Arc<OcspResponse>>,
-    /// Why the first of the others could not be read, for the message if nothing vouches.
-    pub unreadable: Option<Error>,
+    /// Why each of the others could not be read.
+    pub unreadable: Vec<Error>,
 }
 
 impl Responses {
-    pub const EMPTY: Self = Self { readable: Vec::new(), unreadable: None };
+    pub const EMPTY: Self = Self { readable: Vec::new(), unreadable: Vec::new() };
 
+    /// Takes every response of a file.
     pub fn add(&mut self, file: &[u8]) -> Result<()> {
         crate::features::PATH.require()?;
-        match OcspResponse::load(file) {
-            Ok(response) => self.readable.push(Arc::new(response)),
-            Err(error) => _ = self.unreadable.get_or_insert(error.unless_fatal()?),
+        limits::SCT_INPUT_BYTES.check(file.len())?;
+        for object in input::read_each(file, Kind::Ocsp) {
+            match object.and_then(|object| object.place.locate(OcspResponse::parse(object.der))) {
+                Ok(response) => self.readable.push(Arc::new(response)),
+                Err(error) => self.unreadable.push(error.unless_fatal()?),
+            }
+            limits::OCSP_RESPONSES.check(self.readable.len() + self.unreadable.len())?;
         }
-        limits::OCSP_RESPONSES.check(self.readable.len())
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.readable.is_empty() && self.unreadable.is_none()
+        self.readable.is_empty() && self.unreadable.is_empty()
     }
 }

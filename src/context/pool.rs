@@ -3,13 +3,11 @@
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
-use bytes::Bytes;
 use once_cell::race::OnceBox;
 
 use crate::error::Result;
 use crate::limits;
 use crate::prelude::*;
-use crate::x509::extensions::TrustSettings;
 use crate::x509::{Anchor, Certificate, Crl, Name};
 
 /// A certificate of a pool.
@@ -20,10 +18,11 @@ enum Member {
 }
 
 impl Member {
-    fn identity(&self) -> (&Bytes, &TrustSettings) {
+    /// The bytes of the certificate, and of its trust settings.
+    fn identity(&self) -> (&[u8], &[u8]) {
         match self {
-            Self::Parsed(certificate) => (certificate.der(), &certificate.trust),
-            Self::FromFile(anchor) => (&anchor.der, &anchor.trust),
+            Self::Parsed(certificate) => (certificate.der(), &certificate.trust.der),
+            Self::FromFile(anchor) => (&anchor.der, &anchor.trust.der),
         }
     }
 
@@ -38,7 +37,10 @@ impl Member {
 /// The members with one subject.
 #[derive(Clone, Default)]
 struct Namesakes {
+    /// In the order of their adding, which is the order in which they are tried.
     members: Vec<Member>,
+    /// Indices into `members`, in the order of their identities, so that a repeat is found quickly.
+    sorted: Vec<usize>,
     /// Those that parse. Worked out when the name is first looked up.
     usable: OnceBox<Vec<Arc<Certificate>>>,
 }
@@ -72,14 +74,21 @@ impl Pool {
 
     fn insert(&mut self, subject: &Name, member: Member) -> Result<bool> {
         let namesakes = Arc::make_mut(&mut self.by_subject).entry(subject.key().to_vec()).or_default();
-        let is_new = namesakes.members.iter().all(|known| known.identity() != member.identity());
-        if is_new {
-            limits::VERIFIER_OBJECTS.check(self.count + 1)?;
-            namesakes.members.push(member);
-            namesakes.usable = OnceBox::new();
-            self.count += 1;
-        }
-        Ok(is_new)
+        let Namesakes { members, sorted, usable } = namesakes;
+        let Err(place) = sorted.binary_search_by_key(&member.identity(), |known| members[*known].identity())
+        else {
+            return Ok(false);
+        };
+        limits::VERIFIER_OBJECTS.check(self.count + 1)?;
+        sorted.insert(place, members.len());
+        members.push(member);
+        *usable = OnceBox::new();
+        self.count += 1;
+        Ok(true)
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
     }
 
     pub fn named(&self, subject: &Name) -> &[Arc<Certificate>] {
@@ -96,7 +105,9 @@ impl Pool {
     }
 
     pub fn contains(&self, certificate: &Certificate) -> bool {
-        self.named(&certificate.subject).iter().any(|known| known.der() == certificate.der())
+        self.by_subject.get(certificate.subject.key()).is_some_and(|Namesakes { members, sorted, .. }| {
+            sorted.binary_search_by_key(&&certificate.der()[..], |known| members[*known].identity().0).is_ok()
+        })
     }
 }
 
@@ -123,6 +134,10 @@ impl CrlStore {
 
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Crl>> {
         self.by_issuer.values().flatten()
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
     }
 
     pub fn is_empty(&self) -> bool {

@@ -38,6 +38,10 @@ impl Delivered {
         limits::SCTS.check(self.inputs.len())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.inputs.is_empty()
+    }
+
     /// For an issuer, to whom one bad SCT is an error.
     pub fn parse_all(&self) -> Result<Vec<Sct>> {
         let mut scts = Vec::new();

@@ -13,17 +13,20 @@ const SCT_LIST: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.5");
 /// The SCT extension of each SingleResponse that names the certificate. It is safe to do without the
 /// issuer, as an SCT signs the whole certificate.
 pub fn sct_extensions(
-    response: &[u8],
+    file: &[u8],
     certificate: &Certificate,
     issuer: Option<&Certificate>,
 ) -> Result<Vec<Item>> {
-    let der = input::first(response, &[Kind::Ocsp])?.der;
-    let Some(basic) = BasicResponse::parse(&der)? else { return Ok(Vec::new()) };
     let mut found = Vec::new();
-    for single in basic.tbs_response_data.get("tbsResponseData")?.responses.read("a SingleResponse", Ok)? {
-        if single.cert_id.get("certID")?.names(certificate, issuer)? {
-            let extensions = Item::parse_optional_extensions(&der, single.single_extensions)?;
-            found.extend(Item::find(&extensions, SCT_LIST).cloned());
+    for object in input::read(file, &[Kind::Ocsp])? {
+        let Ok(basic) = BasicResponse::parse(&object.der)? else { continue };
+        for single in
+            basic.tbs_response_data.get("tbsResponseData")?.responses.read("a SingleResponse", Ok)?
+        {
+            if single.cert_id.get("certID")?.names(certificate, issuer)? {
+                let extensions = Item::parse_optional_extensions(&object.der, single.single_extensions)?;
+                found.extend(Item::find(&extensions, SCT_LIST).cloned());
+            }
         }
     }
     Ok(found)

@@ -170,6 +170,34 @@ pub extern "C" fn certshift_verifier_builder_set_revocation(
     })
 }
 
+/// Lets an OCSP response vouch for at most this many seconds after its thisUpdate, and then also
+/// without a nextUpdate. By default there is no greatest age, and it needs a nextUpdate.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_ocsp_max_age(
+    builder: Option<&mut certshift_verifier_builder>,
+    seconds: u32,
+) -> certshift_status {
+    change(builder, |builder| {
+        builder.greatest_ocsp_age = Some(seconds);
+        Ok(())
+    })
+}
+
+/// Names a certificate extension, by its dotted identifier, that the caller acts on itself, so that
+/// it may be critical. The caller then has to look for it in every certificate of the report's paths.
+/// This turns off no check of the library's own.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_verifier_builder_allow_critical_extension(
+    builder: Option<&mut certshift_verifier_builder>,
+    extension: *const c_char,
+) -> certshift_status {
+    change(builder, |builder| {
+        // SAFETY: the header's contract for strings.
+        builder.rules.handled_by_caller.push(oid::from_dotted(unsafe { string(extension, "extension") }?)?);
+        Ok(())
+    })
+}
+
 /// Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
 ///
 /// Statuses: NOT_BUILT.

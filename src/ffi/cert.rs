@@ -7,11 +7,13 @@ use super::boundary::{bytes, create, given, guard, lend, lend_text, string};
 use super::buffer::certshift_buffer;
 use super::results::{certshift_cert, certshift_report};
 use crate::error::Within;
+use crate::findings::{Finding, Warned};
 use crate::hybrid;
 use crate::path::Host;
 use crate::platform::c::{c_char, size_t};
 use crate::prelude::*;
 use crate::status::certshift_status;
+use crate::verifier::signature;
 use crate::x509::{self, Certificate};
 
 pub(super) fn certificate<'a>(
@@ -21,8 +23,8 @@ pub(super) fn certificate<'a>(
     Ok(&given(cert, name)?.certificate)
 }
 
-/// Parses the first certificate of a file. Its algorithms need not be known. The caller frees
-/// `*cert`.
+/// Parses the first certificate of a file. Its algorithms need not be known. If there are more,
+/// certshift_cert_warnings says so. The caller frees `*cert`.
 ///
 /// Statuses: MALFORMED.
 #[unsafe(no_mangle)]
@@ -31,8 +33,30 @@ pub unsafe extern "C" fn certshift_cert_parse(
     len: size_t,
     cert: Option<&mut *mut certshift_cert>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
-    create(cert, || Ok(certshift_cert::new(&x509::first_certificate(unsafe { bytes(data, len, "data") }?)?)))
+    create(cert, || {
+        // SAFETY: the header's contract for bytes.
+        let mut all = x509::load_certificates(unsafe { bytes(data, len, "data") }?)?;
+        let warnings = Finding::further_objects("the file", all.len()).into_iter().collect();
+        Ok(certshift_cert::warned(Warned { value: all.swap_remove(0), warnings }))
+    })
+}
+
+/// Picks the issuer of `cert` out of a file, such as a chain or a bundle, by its name and signature.
+/// This says nothing about trust. The caller frees `*issuer`.
+///
+/// Statuses: MALFORMED; NO_PATH if it is not there; NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_cert_find_issuer(
+    cert: Option<&certshift_cert>,
+    data: *const u8,
+    len: size_t,
+    issuer: Option<&mut *mut certshift_cert>,
+) -> certshift_status {
+    create(issuer, || {
+        // SAFETY: the header's contract for bytes.
+        let file = unsafe { bytes(data, len, "data") }?;
+        Ok(certshift_cert::new(&signature::find_issuer(certificate(cert, "cert")?, file)?))
+    })
 }
 
 /// Frees a certificate that the caller owns; not one borrowed from a report.
@@ -46,7 +70,7 @@ pub unsafe extern "C" fn certshift_cert_free(cert: *mut certshift_cert) {
     }
 }
 
-/// A report that holds the warnings of the rollover that gave this root, borrowed from the
+/// A report that holds the warnings of the call that gave this certificate, borrowed from the
 /// certificate. NULL if there are none.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_cert_warnings(cert: Option<&certshift_cert>) -> Option<&certshift_report> {

@@ -105,11 +105,14 @@ pub extern "C" fn certshift_verify(
 }
 
 /// For a TLS stack that has validated a path itself: the request's certificates are that path, from
-/// the leaf to the anchor. This adds the verifier's checks of alternative signatures, algorithms,
-/// policies, CRLs, deltas and SCTs, and takes names, dates and constraints on trust. The path ends
-/// at the first issuer whose name and key the verifier has an anchor for, and that anchor's
-/// alternative key, dates and constraints count. If it has none, the caller's anchor is trusted. A
-/// valid delta never stands in for the base. Never use it on a chain that nobody has validated.
+/// the leaf to the anchor. Any other order is NO_PATH. This adds the verifier's checks of alternative
+/// signatures, algorithms, policies, CRLs, deltas and SCTs, and the request's hosts and depth. It takes
+/// constraints, dates and the purpose on trust, and warns if the last two would fail.
+///
+/// The path ends at the first issuer whose name and key the verifier has an anchor for, even if that
+/// is the one above the last certificate. That anchor's alternative key, dates and constraints count.
+/// If there is none, the caller's anchor is trusted. A valid delta never stands in for the base.
+/// Never use it on a chain that nobody has validated.
 ///
 /// Statuses: as certshift_verify.
 #[unsafe(no_mangle)]
@@ -181,8 +184,8 @@ pub unsafe extern "C" fn certshift_signature_verify_self(
     })
 }
 
-/// Describes the certificates, CRLs, CSRs, public keys and TRCs of a file, in the report's JSON
-/// and text. OK means only that they could be read.
+/// Describes the certificates, CRLs, CSRs, OCSP responses, public keys and TRCs of a file, in the
+/// report's JSON and text. OK means only that they could be read.
 ///
 /// Statuses: MALFORMED.
 #[unsafe(no_mangle)]

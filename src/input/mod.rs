@@ -5,15 +5,18 @@ mod kind;
 pub mod pem;
 mod pkcs7;
 mod place;
+mod salvage;
 
 use bytes::Bytes;
 
 pub use encoding::decode as decode_text;
 pub use kind::Kind;
 pub use place::Place;
+pub use salvage::read_each;
 
 use crate::asn1::{Element, Named, elements, read_first};
 use crate::error::{Result, Within};
+use crate::findings::Finding;
 use crate::limits;
 use crate::prelude::*;
 
@@ -50,6 +53,13 @@ pub fn read(bytes: &[u8], wanted: &[Kind]) -> Result<Vec<Object>> {
 /// The first object of the `wanted` kinds.
 pub fn first(bytes: &[u8], wanted: &[Kind]) -> Result<Object> {
     Ok(read(bytes, wanted)?.swap_remove(0))
+}
+
+/// As `first`, with a warning if that leaves others unused. `what` names the file.
+pub fn first_of(what: &str, bytes: &[u8], wanted: &[Kind], warnings: &mut Vec<Finding>) -> Result<Object> {
+    let mut objects = read(bytes, wanted).within(what)?;
+    warnings.extend(Finding::further_objects(what, objects.len()));
+    Ok(objects.swap_remove(0))
 }
 
 /// Whether a file has these words, in whichever text encoding.

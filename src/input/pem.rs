@@ -12,7 +12,7 @@ use crate::prelude::*;
 use crate::text::{self, quote};
 use crate::{features, limits};
 
-const BEGIN: &[u8] = b"-----BEGIN ";
+pub(super) const BEGIN: &[u8] = b"-----BEGIN ";
 const END: &[u8] = b"-----END ";
 const DASHES: &[u8] = b"-----";
 

@@ -32,6 +32,26 @@ const KEY_USAGES: [&str; 9] = [
     "decipherOnly",
 ];
 
+/// RFC 5280's, and those that the CA/Browser Forum reserves.
+const POLICY_NAMES: [(&str, &str); 8] = [
+    ("2.5.29.32.0", "anyPolicy"),
+    ("2.23.140.1.1", "extended validation"),
+    ("2.23.140.1.2.1", "domain validated"),
+    ("2.23.140.1.2.2", "organization validated"),
+    ("2.23.140.1.2.3", "individual validated"),
+    ("2.23.140.1.3", "code signing, extended validation"),
+    ("2.23.140.1.4.1", "code signing"),
+    ("2.23.140.1.4.2", "time stamping"),
+];
+
+fn policy_name(policy: &[u8]) -> String {
+    let dotted = oid::to_dotted(policy);
+    match POLICY_NAMES.iter().find(|(known, _)| *known == dotted) {
+        Some((_, name)) => format!("{dotted} ({name})"),
+        None => dotted,
+    }
+}
+
 /// Turns an extension's DER value into text.
 type Describe = fn(&[u8]) -> Result<Vec<String>>;
 
@@ -51,7 +71,7 @@ const KNOWN: [(&[u8], &str, Describe); 27] = [
     (oids::BASIC_CONSTRAINTS, "basicConstraints", basic_constraints),
     (oids::NAME_CONSTRAINTS, "nameConstraints", name_constraints),
     (oids::CERTIFICATE_POLICIES, "certificatePolicies", |der| {
-        Ok(each(constraints::parse_policies(der)?.into_iter().map(oid::to_dotted)))
+        Ok(each(constraints::parse_policies(der)?.into_iter().map(policy_name)))
     }),
     (oids::POLICY_MAPPINGS, "policyMappings", policy_mappings),
     (oids::POLICY_CONSTRAINTS, "policyConstraints", policy_constraints),

@@ -1,6 +1,7 @@
 //! Describes what a file holds, and judges none of it.
 
 mod extensions;
+mod ocsp;
 
 use serde_json::{Value, json};
 
@@ -17,7 +18,10 @@ use crate::{delta, hybrid, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
     crate::features::PATH.require()?;
-    let objects = input::read(bytes, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey, Kind::Trc])?;
+    let objects = input::read(
+        bytes,
+        &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey, Kind::Trc, Kind::Ocsp],
+    )?;
     report.summary = match objects.as_slice() {
         [only] => format!("the input holds {}", only.kind.description()),
         _ => format!("the input holds {} objects", objects.len()),
@@ -33,6 +37,7 @@ fn describe(object: &input::Object) -> Result<Value> {
             json!({ "type": "public-key", "key": KeyInfo::describe(&object.der) })
         }
         Kind::Trc => object.place.locate(Trc::parse(&object.der))?.describe(),
+        Kind::Ocsp => object.place.locate(ocsp::describe(&object.der))?,
         _ => describe_signed(&Object::parse(object)?)?,
     };
     description["sha256"] = hex(&Hash::Sha256.digest(&object.der)).into();

@@ -54,7 +54,7 @@ pub fn hybrid(signers: Signers, template: &[u8], subject_alt_key: Option<&[u8]>)
     let template = load_template(template, &Object::KINDS)?;
     let mut draft = Draft::new(&template, signers)?;
     if let Some(bytes) = subject_alt_key {
-        let given = input::first(bytes, &[Kind::PublicKey, Kind::Csr]).within(WHAT)?;
+        let given = input::first_of(WHAT, bytes, &[Kind::PublicKey, Kind::Csr], &mut draft.warnings)?;
         draft.alt_key_is_proven = given.kind == Kind::Csr;
         let key = if given.kind == Kind::Csr {
             proven_alt_key(&given.der, &template).within(WHAT)?
@@ -70,12 +70,14 @@ pub fn hybrid(signers: Signers, template: &[u8], subject_alt_key: Option<&[u8]>)
 pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Result<Issued> {
     features::ROLLOVER.require()?;
     let template = load_template(template, &[Kind::Certificate])?;
-    let next = input::first(next_key, &[Kind::PublicKey]).within("the next key")?.der;
+    let mut warnings = Vec::new();
+    let next = input::first_of("the next key", next_key, &[Kind::PublicKey], &mut warnings)?.der;
     // A commitment cannot be taken back, so the key has to be one that can sign the next root.
     PublicKey::parse(&next).within("the next key")?;
     let is_own = [Some(signers.main), signers.alt].iter().flatten().any(|own| same_key(&next, &own.key));
     ensure!(!is_own, RolloverInvalid, "the next key is the root's own");
     let mut draft = Draft::new(&template, signers)?;
+    draft.warnings.extend(warnings);
     let is_root = matches!(&template, Object::Certificate(root) if root.is_ca()) && draft.signs_itself();
     ensure!(is_root, RolloverInvalid, "{template} is not a self-issued CA certificate for the signer's key");
     let hash = Hash::Sha256;

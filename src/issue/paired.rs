@@ -7,22 +7,22 @@ use crate::crypto::Signer;
 use crate::delta::{self, DESCRIPTOR, REQUEST, REQUEST_SIGNATURE};
 use crate::error::{Result, Within};
 use crate::features;
-use crate::input::Kind;
+use crate::findings::Finding;
+use crate::input::{self, Kind};
+use crate::prelude::*;
 use crate::x509::{self, Certificate, Object};
 
 pub fn base_certificate(signers: Signers, template: &[u8], delta: &[u8]) -> Result<Issued> {
     features::DELTA.require()?;
     let template = load_template(template, &[Kind::Certificate])?;
-    let delta = x509::first_certificate(delta).within("the delta")?;
+    let given = x509::load_certificates(delta).within("the delta")?;
+    let delta = &given[0];
     let mut draft = Draft::new(&template, signers)?;
+    draft.warnings.extend(Finding::further_objects("the delta", given.len()));
     draft.remove(DESCRIPTOR);
     draft.reserve_alt_signature();
     let base = Certificate::parse(draft.preview()?.signed().der.clone())?;
-    draft.put_with(
-        DESCRIPTOR,
-        false,
-        &delta::describe(&base, &delta).within("the pair cannot be expressed")?,
-    );
+    draft.put_with(DESCRIPTOR, false, &delta::describe(&base, delta).within("the pair cannot be expressed")?);
     let issued = draft.sign().within(&template)?;
     ensure!(
         delta::reconstruct(&Certificate::parse(issued.value.clone().into())?)? == *delta.der(),
@@ -47,7 +47,12 @@ pub fn request(
         DeltaInvalid,
         "{base} is hybrid; each of the two extra signatures would have to cover the other"
     );
-    let wanted = delta_template.map(x509::first_csr).transpose().within("the delta's template")?;
+    let mut warnings = Vec::new();
+    let mut load = |file| {
+        const WHAT: &str = "the delta's template";
+        x509::first_csr(&input::first_of(WHAT, file, &[Kind::Csr], &mut warnings)?.der).within(WHAT)
+    };
+    let wanted = delta_template.map(&mut load).transpose()?;
     let algorithm = (delta_signer.algorithm != signer.algorithm).then(|| delta_signer.algorithm.to_der());
 
     let mut draft = Draft::new(&template, Signers { main: signer, alt: None })?;
@@ -60,6 +65,7 @@ pub fn request(
             algorithm.as_deref(),
         )?,
     );
+    draft.warnings.extend(warnings);
     draft.remove(REQUEST_SIGNATURE);
     let proof = delta_signer.sign(&draft.splice()?.to_tbs())?;
     draft.put(REQUEST_SIGNATURE, &write::bit_string(&proof));

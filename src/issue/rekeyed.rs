@@ -17,8 +17,7 @@ use crate::{delta, features};
 
 /// A public key; the delta's key of a paired CSR; or the key of any other CSR. A CSR's signatures
 /// show that its subject holds the key.
-fn load_subject_key(file: &[u8]) -> Result<Bytes> {
-    let given = input::first(file, &[Kind::PublicKey, Kind::Csr])?;
+fn subject_key_in(given: input::Object) -> Result<Bytes> {
     if given.kind == Kind::PublicKey {
         return Ok(given.der);
     }
@@ -88,8 +87,13 @@ pub fn certificate(
         DeltaInvalid,
         "{template} has a delta; make the pair last"
     );
+    let mut warnings = Vec::new();
     let key = match (subject_key, issuer) {
-        (Some(file), _) => load_subject_key(file).within("the subject's key")?,
+        (Some(file), _) => {
+            const WHAT: &str = "the subject's key";
+            subject_key_in(input::first_of(WHAT, file, &[Kind::PublicKey, Kind::Csr], &mut warnings)?)
+                .within(WHAT)?
+        }
         (None, Some(_)) => template.key.clone(),
         (None, None) => Bytes::copy_from_slice(&signers.main.key),
     };
@@ -105,7 +109,8 @@ pub fn certificate(
     }
 
     let changed = respliced(&template, &key, issuer).within(&template)?;
-    let issued = Draft::new(&changed, signers)?.sign().within(&template)?;
+    let mut issued = Draft::new(&changed, signers)?.sign().within(&template)?;
+    issued.warnings.extend(warnings);
     signature::verify(&issued.value, issuer, AltMode::Enforce, None).within("the result would not verify")?;
     Ok(issued)
 }

@@ -3,19 +3,32 @@
 use super::outcome::{Checked, each};
 use super::search::Signers;
 use super::validate::{check_distrust, check_extensions, check_revocation};
-use super::{Goal, Path, PolicyInputs, authority, name_constraints, policy};
+use super::{Goal, Host, Path, PolicyInputs, authority, name_constraints, policy};
 use crate::context::{Chain, Context, Origin};
 use crate::crypto::KeyInfo;
 use crate::x509::oids;
 
-/// Checks only what the other stack cannot know of.
-/// `anchor_replaced` says that the anchor is the verifier's copy, which that stack has not seen.
+/// Checks what the other stack cannot know of, and what the request asks for besides.
+/// `anchor_replaced` says that the anchor is the verifier's, and that stack may not have seen it.
 pub fn augment<'a>(context: &mut Context<'a>, chain: &Chain<'a>, anchor_replaced: bool, goal: Goal) -> Path {
     let mut path = Path::new(chain, true);
-    if let Err((index, error)) = run_additions(context, chain, anchor_replaced, goal, &mut path) {
-        path.fail(index, error);
+    match run_additions(context, chain, anchor_replaced, goal, &mut path) {
+        Ok(()) => warn_of_what_was_overruled(context, chain, goal),
+        Err((index, error)) => path.fail(index, error),
     }
     path
+}
+
+/// Applications excuse dates and the purpose in their own stack, as a device without a clock has to.
+fn warn_of_what_was_overruled(context: &mut Context, chain: &Chain, goal: Goal) {
+    for (index, certificate) in chain.iter().enumerate() {
+        for checked in [certificate.validity.check(goal.time), goal.purpose.check(certificate, index > 0)] {
+            if let Err(error) = checked {
+                let message = format!("{certificate}: {}; this is left to the caller's stack", error.message);
+                context.warn("taken-on-trust", message);
+            }
+        }
+    }
 }
 
 fn run_additions<'a>(
@@ -28,7 +41,8 @@ fn run_additions<'a>(
     each(chain, |index, certificate| {
         let Some(issuer) = chain.get(index + 1) else { return Ok(()) };
         let link = context.link_check.check_certificate(issuer, certificate, Origin::Caller);
-        path.steps[index].link.insert(link).result()
+        path.steps[index].link.insert(link).result()?;
+        authority::check_depth(index, goal.most_intermediates)
     })?;
     let (leaf, top) = (chain[0], chain.len() - 1);
     let new_anchor_has = |oid| anchor_replaced && chain[top].signed.item(oid).is_some();
@@ -50,5 +64,6 @@ fn run_additions<'a>(
         goal.purpose.check_leaf_key(leaf).map_err(|error| (0, error))?;
     }
     context.link_check.check_further_keys(leaf).map_err(|error| (0, error))?;
+    Host::check_any(goal.hosts, leaf).map_err(|error| (0, error))?;
     check_revocation(context, chain, goal, &Signers, path)
 }

@@ -25,15 +25,19 @@ pub(super) fn check_issuer(chain: &Chain, index: usize) -> Result<()> {
     Ok(())
 }
 
+pub(super) fn check_depth(intermediates: usize, most: usize) -> Result<()> {
+    ensure!(
+        intermediates <= most,
+        PathTooLong,
+        "the request allows {most} intermediates, and the path has {intermediates}"
+    );
+    Ok(())
+}
+
 pub(super) fn check(chain: &Chain, most_intermediates: usize) -> Checked {
     each(chain, |index, _| {
         let Some(intermediates) = index.checked_sub(1) else { return Ok(()) };
         check_issuer(chain, index)?;
-        ensure!(
-            intermediates <= most_intermediates,
-            PathTooLong,
-            "the request allows {most_intermediates} intermediates, and the path has {intermediates}"
-        );
-        Ok(())
+        check_depth(intermediates, most_intermediates)
     })
 }

@@ -13,5 +13,6 @@ pub struct Goal<'a> {
     pub hosts: &'a [Host],
     pub policy: &'a PolicyInputs,
     pub revocation: Revocation,
+    pub greatest_ocsp_age: Option<u32>,
     pub most_intermediates: usize,
 }

@@ -8,7 +8,7 @@ use alloc::sync::Arc;
 
 use super::validate::{Stage, validate};
 use super::{Goal, Path, PolicyInputs, Purpose};
-use crate::context::{Chain, Context, Origin, address};
+use crate::context::{Chain, Context, Source, address};
 use crate::error::{Error, Fatal};
 use crate::limits::{self, weight};
 use crate::platform::{HashMap, HashSet};
@@ -78,6 +78,7 @@ impl SignerPaths for Signers {
         let goal = Goal {
             time: inquiry.time,
             revocation: inquiry.mode,
+            greatest_ocsp_age: inquiry.greatest_ocsp_age,
             purpose: Purpose::Any,
             hosts: &[],
             policy: &PolicyInputs::default(),
@@ -117,25 +118,28 @@ fn judge<'a>(context: &mut Context<'a>, chain: &Chain<'a>, attempt: &mut Attempt
     Ok(())
 }
 
-/// The possible issuers, likeliest first, each with whether it is an anchor.
+/// The possible issuers, likeliest first.
 fn candidates<'a, 'g>(
     context: &mut Context<'a>,
     chain: &Chain<'a>,
     attempt: &mut Attempt<'g>,
-) -> Result<Vec<(&'a Arc<Certificate>, bool)>, Fatal>
+) -> Result<Vec<(&'a Arc<Certificate>, Source)>, Fatal>
 where
     'a: 'g,
 {
     let child = chain[chain.len() - 1];
-    let anchors = context.store.anchors.named(&child.issuer).iter().map(|anchor| (anchor, true));
-    let others = context.untrusted(&child.issuer).map(|certificate| (certificate, false));
-    let mut candidates: Vec<(&Arc<Certificate>, bool)> = Vec::new();
+    let mut candidates = Vec::new();
     context
         .comparisons
         .spend(context.offered.len() * (child.issuer.key().len() / weight::ISSUER_NAME_BYTES))?;
-    for (candidate, is_anchor) in anchors.chain(others) {
-        context.steps.spend(1)?;
-        context.comparisons.spend(chain.len() * (candidate.der().len() / weight::CANDIDATE_BYTES))?;
+    for (candidate, source) in context.named(&child.issuer) {
+        context.look_at(source)?;
+        let cost = chain.len() * (candidate.der().len() / weight::CANDIDATE_BYTES);
+        match source {
+            Source::Offered => context.comparisons.spend(cost)?,
+            _ => context.comparisons.spend_on_supplied(cost)?,
+        }
+        let is_anchor = source == Source::Anchor;
         let fits = if is_anchor {
             attempt.anchor.is_none_or(|wanted| wanted.certifies_same(candidate))
         } else {
@@ -147,15 +151,15 @@ where
         // Roots with an empty name are in use. A CA with one below them would count as
         // self-issued, and so escape path lengths and name constraints.
         if fits && (is_anchor || !candidate.subject.is_empty()) {
-            candidates.push((candidate, is_anchor));
+            candidates.push((candidate, source));
         }
     }
     if candidates.len() > 1 && attempt.distances.is_none() {
         attempt.distances = Some(distances(context, chain[0])?);
     }
-    sort_by_key(&mut candidates, |(candidate, is_anchor)| {
+    sort_by_key(&mut candidates, |(candidate, source)| {
         let other_key = !candidate.may_be_key(child.authority_key_id.as_ref());
-        let distance = if *is_anchor {
+        let distance = if *source == Source::Anchor {
             0
         } else {
             attempt.distance(candidate).map_or(usize::MAX, |distance| distance + 1)
@@ -180,19 +184,20 @@ where
         return Ok(());
     }
     let mut tried = false;
-    for (issuer, is_anchor) in candidates(context, chain, attempt)? {
-        // A key identifier that points elsewhere is believed, unless the signatures disprove it.
-        let origin = if is_anchor { Origin::Anchored } else { Origin::Unknown };
+    for (issuer, source) in candidates(context, chain, attempt)? {
         if !issuer.may_be_key(child.authority_key_id.as_ref())
-            && !context.certificate_link(issuer, child, origin)?.proves_issuer()
+            && !context.signed_despite_key_id((issuer, source), child)?
         {
             continue;
         }
         tried = true;
+        let is_anchor = source == Source::Anchor;
         let is_dead = !is_anchor && attempt.distance(issuer).is_none();
         if is_dead && !attempt.followed.insert(address(&**issuer)) {
             continue;
         }
+        // The look at one of the verifier's own was on credit. Following it is not.
+        context.steps.spend(usize::from(source != Source::Offered))?;
         chain.push(issuer);
         let outcome =
             if is_anchor { judge(context, chain, attempt) } else { extend(context, chain, attempt) };
@@ -221,8 +226,8 @@ fn distances<'a>(
     let (mut unvisited, mut reached) = (vec![&leaf.issuer], VecDeque::new());
     while let Some(name) = unvisited.pop() {
         reached.extend(context.store.anchors.named(name).first().map(|_| (name.key(), 0)));
-        for certificate in context.untrusted(name) {
-            context.steps.spend(1)?;
+        for (certificate, source) in context.named(name).filter(|(_, source)| *source != Source::Anchor) {
+            context.look_at(source)?;
             let subjects = subjects_by_issuer.entry(certificate.issuer.key()).or_insert_with(|| {
                 unvisited.push(&certificate.issuer);
                 Vec::new()
@@ -265,7 +270,7 @@ fn missing_issuer<'a>(
         )
     } else if issuer.is_empty() {
         error!(NoPath, "its issuer has an empty name, which only a trust anchor may have, and none does")
-    } else if context.untrusted(issuer).next().is_some() {
+    } else if context.named(issuer).next().is_some() {
         error!(
             NoPath,
             "no certificate of its issuer \"{issuer}\" has the right key and leads to a trust anchor"

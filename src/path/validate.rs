@@ -83,7 +83,12 @@ pub(super) fn check_revocation<'a>(
     signer_paths: &dyn SignerPaths,
     path: &mut Path,
 ) -> Checked {
-    let inquiry = Inquiry { mode: goal.revocation, time: goal.time, signer_paths };
+    let inquiry = Inquiry {
+        mode: goal.revocation,
+        time: goal.time,
+        greatest_ocsp_age: goal.greatest_ocsp_age,
+        signer_paths,
+    };
     revocation::check_chain(context, chain, inquiry, |index| path.steps[index].not_revoked = true)
 }
 

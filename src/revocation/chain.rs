@@ -3,13 +3,14 @@
 use alloc::sync::Arc;
 
 use super::crl_status::{self, Cover};
-use super::inquiry::{Inquiry, Revocation};
+use super::inquiry::{Inquiry, Revocation, UNUSED};
 use super::ocsp_status::{self, Word};
-use crate::context::{Chain, Context, Origin, Stapling};
+use crate::context::{Chain, Context, Origin, Source, Stapling};
 use crate::error::{Error, Result, Status, Within};
 use crate::limits;
 use crate::prelude::*;
-use crate::x509::Certificate;
+use crate::sorting::sort_by_key;
+use crate::x509::{Certificate, Crl};
 
 /// `chain` runs from the leaf to the anchor, and is valid in all else. `vouched` is told the index
 /// of each certificate that is known not to be revoked. An error comes with its certificate's index,
@@ -40,6 +41,9 @@ pub fn check_chain<'a>(
             Err(error) => return Err((index, error)),
         }
     }
+    for index in covered.min(anchor)..anchor {
+        warn_if_revoked(context, &chain[index..], index >= asked);
+    }
     if anchor < asked {
         check_trusted(context, &mut vec![chain[anchor]], inquiry).map_err(|error| (anchor, error))?;
     }
@@ -47,6 +51,23 @@ pub fn check_chain<'a>(
         check_staple_of_trusted(context, chain[0], inquiry).map_err(|error| (0, error))?;
     }
     outcome
+}
+
+/// For the first certificate of `chain`, which the mode does not cover.
+fn warn_if_revoked(context: &mut Context, chain: &Chain, by_responses_too: bool) {
+    let (certificate, issuer) = (chain[0], chain[1]);
+    let revokes = |crl: &Arc<Crl>| {
+        issuer.may_be_key(crl.authority_key_id.as_ref())
+            && crl.find(&certificate.issuer, &certificate.serial).is_some_and(|entry| !entry.is_removal())
+    };
+    if context.crls.named(&certificate.issuer).any(revokes)
+        || (by_responses_too && ocsp_status::may_be_revoked(context, certificate, Some(issuer)))
+    {
+        let message = format!(
+            "a CRL or an OCSP response calls {certificate} revoked, but the revocation mode does not cover it"
+        );
+        context.warn(UNUSED, message);
+    }
 }
 
 /// A pinned leaf's path has no issuer, but the staple that it needs is signed by one.
@@ -113,8 +134,8 @@ fn check_trusted<'a>(
     inquiry: Inquiry,
 ) -> Result<bool> {
     let certificate = line[line.len() - 1];
-    let is_listed =
-        crl_status::may_be_listed(context, certificate)? || ocsp_status::may_be_revoked(context, certificate);
+    let is_listed = crl_status::may_be_listed(context, certificate)?
+        || ocsp_status::may_be_revoked(context, certificate, None);
     let is_trusted = context.store.anchors.contains(certificate);
     let is_root =
         certificate.is_self_issued() && certificate.may_be_key(certificate.authority_key_id.as_ref());
@@ -157,22 +178,25 @@ fn issuers_of_trusted<'a>(
     context: &mut Context<'a>,
     certificate: &'a Certificate,
 ) -> Result<Vec<&'a Arc<Certificate>>> {
-    let (store, name) = (context.store, &certificate.issuer);
-    let anchors = store.anchors.named(name).iter().map(|anchor| (anchor, Origin::Anchored));
-    let own = anchors.chain(store.intermediates.named(name).iter().map(|known| (known, Origin::Unknown)));
-    let offered = context.offered.iter().filter(|offered| offered.subject == *name);
-    let mut issuers = Vec::new();
-    for candidates in [own.collect::<Vec<_>>(), offered.map(|offered| (offered, Origin::Unknown)).collect()] {
-        for (issuer, origin) in candidates {
-            context.steps.spend(1)?;
-            let link = context.certificate_link(issuer, certificate, origin)?;
-            let may_be = !link.disproves_issuer() && issuer.may_be_key(certificate.authority_key_id.as_ref());
-            if link.proves_issuer() || may_be {
-                issuers.push(issuer);
-            }
-        }
-        if !issuers.is_empty() {
+    let has_key_id = |issuer: &Certificate| issuer.may_be_key(certificate.authority_key_id.as_ref());
+    let mut candidates: Vec<_> = context.named(&certificate.issuer).collect();
+    sort_by_key(&mut candidates, |(issuer, source)| (*source == Source::Offered, !has_key_id(issuer)));
+    let (mut issuers, mut proven, mut knows_one) = (Vec::new(), None::<&Certificate>, false);
+    for (issuer, source) in candidates {
+        if source == Source::Offered && knows_one {
             break;
+        }
+        context.look_at(source)?;
+        // Only one key made the signature.
+        if !has_key_id(issuer) && proven.is_some_and(|proven| !proven.certifies_same(issuer)) {
+            continue;
+        }
+        let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };
+        let link = context.certificate_link(issuer, certificate, origin)?;
+        proven = proven.or(link.proves_issuer().then_some(issuer));
+        if link.proves_issuer() || (!link.disproves_issuer() && has_key_id(issuer)) {
+            issuers.push(issuer);
+            knows_one |= source != Source::Offered;
         }
     }
     Ok(issuers)

@@ -1,15 +1,18 @@
 //! Which CRLs are about a certificate (RFC 5280 6.3.3 (b) and (c)).
 
 use alloc::sync::Arc;
+use core::cmp::Reverse;
 
 use crate::context::{Context, Crls};
 use crate::error::{Error, Result, Within};
 use crate::limits::{Budget, weight};
 use crate::prelude::*;
+use crate::sorting::sort_by_key;
 use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
-use crate::x509::{Certificate, Crl, GeneralName, oids};
+use crate::x509::{Certificate, Crl, GeneralName, Name, oids};
 
 /// A CRL whose scope includes a certificate, and the reasons for revocation that it covers.
+#[derive(Clone, Copy)]
 pub(super) struct Coverage<'a> {
     pub crl: &'a Arc<Crl>,
     pub reasons: u16,
@@ -17,7 +20,7 @@ pub(super) struct Coverage<'a> {
     pub delegated: bool,
 }
 
-/// The CRLs, complete or delta, whose scope includes the certificate.
+/// The CRLs, complete or delta, whose scope includes the certificate, newest first.
 pub(super) fn covering<'a>(
     context: &mut Context<'a>,
     certificate: &Certificate,
@@ -39,29 +42,40 @@ pub(super) fn covering<'a>(
         crl_issuer: Vec::new(),
     });
 
-    let Context { crls: store, steps, comparisons, .. } = context;
-    let mut found: Vec<Coverage> = Vec::new();
-    for (number, point) in points.iter().enumerate() {
-        let delegated = !point.crl_issuer.is_empty();
+    // Each CRL's issuer, with the points that name it.
+    let mut issuers: Vec<(&Name, Vec<&DistributionPoint>)> = Vec::new();
+    for point in &points {
         let named = point.crl_issuer.iter().filter_map(|name| match name {
             GeneralName::Directory(name) => Some(name),
             _ => None,
         });
-        let issuers = named.chain((!delegated).then_some(&certificate.issuer));
-        for crl in issuers.flat_map(|issuer| store.named(issuer)) {
-            let reasons = covered_reasons(crl, point, certificate, comparisons)?;
-            if reasons == 0 {
-                continue;
-            }
-            steps.spend(1)?;
-            match found.iter_mut().find(|known| Arc::ptr_eq(known.crl, crl)) {
-                None => found.push(Coverage { crl, reasons, delegated }),
-                // The fallback is only for CRLs that no real point led to.
-                Some(_) if number == points.len() - 1 => {}
-                Some(known) => known.reasons |= reasons,
+        let all = named.chain(point.crl_issuer.is_empty().then_some(&certificate.issuer));
+        for issuer in all.filter(|issuer| context.crls.named(issuer).next().is_some()) {
+            context.comparisons.spend(issuers.len())?;
+            match issuers.iter_mut().find(|(known, _)| *known == issuer) {
+                Some((_, known)) => known.push(point),
+                None => issuers.push((issuer, vec![point])),
             }
         }
     }
+
+    let mut found = Vec::new();
+    for (issuer, own_points) in issuers {
+        for crl in context.crls.named(issuer) {
+            let mut coverage = Coverage { crl, reasons: 0, delegated: false };
+            for point in &own_points {
+                // The fallback is only for CRLs that no real point led to.
+                if coverage.reasons == 0 || !core::ptr::eq(*point, &points[points.len() - 1]) {
+                    let reasons = covered_reasons(crl, point, certificate, &mut context.comparisons)?;
+                    coverage.delegated |=
+                        coverage.reasons == 0 && reasons != 0 && !point.crl_issuer.is_empty();
+                    coverage.reasons |= reasons;
+                }
+            }
+            found.extend((coverage.reasons != 0).then_some(coverage));
+        }
+    }
+    sort_by_key(&mut found, |coverage| Reverse(coverage.crl.this_update));
     Ok(found)
 }
 
@@ -71,7 +85,7 @@ fn covered_reasons(
     certificate: &Certificate,
     comparisons: &mut Budget,
 ) -> Result<u16> {
-    comparisons.spend(1 + scope_bytes(crl).len() / weight::CRL_SCOPE_BYTES)?;
+    comparisons.spend_on_supplied(1 + scope_bytes(crl).len() / weight::CRL_SCOPE_BYTES)?;
     let scope = crl.scope()?;
     if is_for_other_kind(&scope, certificate) || (!point.crl_issuer.is_empty() && !scope.indirect) {
         return Ok(0);
@@ -82,7 +96,7 @@ fn covered_reasons(
             .as_ref()
             .map_or_else(|| Ok(point.crl_issuer.clone()), |name| name.resolve(&crl.issuer))?;
         let offered = scope_name.resolve(&crl.issuer)?;
-        comparisons.spend(wanted.len() * offered.len())?;
+        comparisons.spend_on_supplied(wanted.len() * offered.len())?;
         if !offered.iter().any(|name| wanted.contains(name)) {
             return Ok(0);
         }
@@ -136,5 +150,5 @@ pub(super) fn updates(delta: &Crl, complete: &Crl) -> bool {
     else {
         return false;
     };
-    same_series(delta, complete) && base <= number && number < delta_number
+    base <= number && number < delta_number && same_series(delta, complete)
 }

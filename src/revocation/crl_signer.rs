@@ -12,7 +12,6 @@ use crate::error::{Result, Status};
 use crate::input::Kind;
 use crate::limits;
 use crate::prelude::*;
-use crate::sorting::sort_by_key;
 use crate::x509::{Certificate, Crl, oids};
 
 const UNDERSTOOD: [&[u8]; 4] =
@@ -57,64 +56,106 @@ fn check_crl_link<'a>(context: &mut Context<'a>, signer: &'a Certificate, crl: &
     context.crl_link(signer, crl)?.result()
 }
 
-/// The certificate that may sign this CRL, did, and has a path to the anchor.
-pub(super) fn authenticate<'a>(
-    context: &mut Context<'a>,
-    coverage: &Coverage<'a>,
-    question: Question<'a, '_>,
-) -> Result<&'a Certificate> {
-    let crl = coverage.crl;
-    check_understood(context, crl)?;
-    // A certificate vouches for itself only where its issuer appointed it to.
-    let in_chain = question.chain[usize::from(!coverage.delegated)..]
-        .iter()
-        .filter(|certificate| certificate.subject == crl.issuer);
-    let mut candidates: Vec<_> = in_chain.map(|certificate| (*certificate, false)).collect();
-    let others = context.store.anchors.named(&crl.issuer).iter().chain(context.untrusted(&crl.issuer));
-    for other in others.filter(|_| question.separate_signers) {
-        context.steps.spend(1)?;
-        if is_separate(context, other, crl, question) {
-            candidates.push((other, true));
-        }
-    }
-    sort_by_key(&mut candidates, |(signer, _)| !signer.may_be_key(crl.authority_key_id.as_ref()));
-
-    let mut failure = None;
-    for (signer, separate) in candidates {
-        let trusted = if separate {
-            check_separate_signer(context, signer, coverage.delegated, question)
-        } else {
-            Ok(())
-        };
-        match trusted.and_then(|()| check_crl_link(context, signer, crl)) {
-            Ok(()) => return Ok(signer),
-            Err(error) => failure = Some(error.unless_fatal()?.or_earlier(failure)),
-        }
-    }
-    Err(failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
+/// What a separate signer is asked to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    /// Appointed by the CAs of the certificate's path.
+    InLine,
+    /// Named by the certificate as its cRLIssuer.
+    Delegated,
+    /// Valid under any anchor.
+    Elsewhere,
 }
 
-/// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
-pub(super) fn has_signer_elsewhere<'a>(
-    context: &mut Context<'a>,
-    crl: &'a Arc<Crl>,
-    question: Question<'a, '_>,
-) -> Result<bool> {
-    // Another root of the same name is another CA, with serial numbers of its own.
-    let trusted = context.store.anchors.named(&crl.issuer).iter().filter(|anchor| !anchor.is_self_issued());
-    for signer in trusted.chain(context.store.intermediates.named(&crl.issuer)) {
-        if !is_separate(context, signer, crl, question) {
-            continue;
-        }
-        let signed = check_understood(context, crl)
-            .and_then(|()| signer_path(context, signer, question.inquiry, None, true))
-            .and_then(|_| check_crl_link(context, signer, crl));
-        match signed {
-            Ok(()) => return Ok(true),
-            Err(error) => _ = error.unless_fatal()?,
-        }
+/// Authenticates CRLs for one question. A CA may have thousands, and each signer's path is looked for once.
+pub(super) struct Authenticator<'a, 'q> {
+    pub question: Question<'a, 'q>,
+    judged: Vec<(&'a Arc<Certificate>, Standing, Result<()>)>,
+}
+
+impl<'a, 'q> Authenticator<'a, 'q> {
+    pub fn new(question: Question<'a, 'q>) -> Self {
+        Self { question, judged: Vec::new() }
     }
-    Ok(false)
+
+    fn check_standing(
+        &mut self,
+        context: &mut Context<'a>,
+        signer: &'a Arc<Certificate>,
+        standing: Standing,
+    ) -> Result<()> {
+        let known =
+            self.judged.iter().find(|(known, as_what, _)| Arc::ptr_eq(known, signer) && *as_what == standing);
+        if let Some((_, _, outcome)) = known {
+            return outcome.clone();
+        }
+        let outcome = match standing {
+            Standing::Elsewhere => signer_path(context, signer, self.question.inquiry, None, true).map(drop),
+            _ => check_separate_signer(context, signer, standing == Standing::Delegated, self.question),
+        };
+        self.judged.push((signer, standing, outcome.clone()));
+        outcome
+    }
+
+    /// The certificate that may sign this CRL, did, and has a path to the anchor.
+    pub fn authenticate(
+        &mut self,
+        context: &mut Context<'a>,
+        coverage: &Coverage<'a>,
+    ) -> Result<&'a Certificate> {
+        let (crl, question) = (coverage.crl, self.question);
+        check_understood(context, crl)?;
+        // A certificate vouches for itself only where its issuer appointed it to.
+        let in_chain = |has_key_id: bool| {
+            let fits = move |signer: &&&Arc<Certificate>| {
+                signer.subject == crl.issuer && signer.may_be_key(crl.authority_key_id.as_ref()) == has_key_id
+            };
+            question.chain[usize::from(!coverage.delegated)..]
+                .iter()
+                .filter(fits)
+                .map(|signer| (*signer, false))
+        };
+        let others = context.named(&crl.issuer).take_while(|_| question.separate_signers);
+        let others = others.map(|(signer, _)| (signer, true));
+
+        let standing = if coverage.delegated { Standing::Delegated } else { Standing::InLine };
+        let mut failure = None;
+        for (signer, is_outside) in in_chain(true).chain(others).chain(in_chain(false)) {
+            let mut trusted = Ok(());
+            if is_outside {
+                context.comparisons.spend_on_supplied(1)?;
+                if !is_separate(context, signer, crl, question) {
+                    continue;
+                }
+                trusted = self.check_standing(context, signer, standing);
+            }
+            match trusted.and_then(|()| check_crl_link(context, signer, crl)) {
+                Ok(()) => return Ok(signer),
+                Err(error) => failure = Some(error.unless_fatal()?.or_earlier(failure)),
+            }
+        }
+        Err(failure.unwrap_or_else(|| error!(RevocationUnknown, "its signer's certificate is missing")))
+    }
+
+    /// Whether the verifier itself knows a signer of the CRL with a valid path of any kind.
+    pub fn has_signer_elsewhere(&mut self, context: &mut Context<'a>, crl: &'a Arc<Crl>) -> Result<bool> {
+        // Another root of the same name is another CA, with serial numbers of its own.
+        let trusted =
+            context.store.anchors.named(&crl.issuer).iter().filter(|anchor| !anchor.is_self_issued());
+        for signer in trusted.chain(context.store.intermediates.named(&crl.issuer)) {
+            if !is_separate(context, signer, crl, self.question) {
+                continue;
+            }
+            let signed = check_understood(context, crl)
+                .and_then(|()| self.check_standing(context, signer, Standing::Elsewhere))
+                .and_then(|()| check_crl_link(context, signer, crl));
+            match signed {
+                Ok(()) => return Ok(true),
+                Err(error) => _ = error.unless_fatal()?,
+            }
+        }
+        Ok(false)
+    }
 }
 
 /// The certificates of a valid path for a separate signer. With `may_lack_crl`, it is enough that

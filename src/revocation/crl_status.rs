@@ -3,13 +3,13 @@
 use alloc::sync::Arc;
 
 use super::crl_scope::{self, Coverage};
-use super::crl_signer::{Question, authenticate, has_signer_elsewhere};
-use super::inquiry::Inquiry;
+use super::crl_signer::{Authenticator, Question};
+use super::inquiry::{Inquiry, UNUSED};
 use crate::context::{Chain, Context};
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Result};
 use crate::features;
 use crate::prelude::*;
-use crate::sorting::sort_by;
+use crate::sorting::{sort_by, sort_by_key};
 use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};
@@ -53,6 +53,11 @@ fn check_current(crl: &Crl, time: Time) -> Result<()> {
     Ok(())
 }
 
+/// As `check_current`, without the cost of a message.
+fn is_current(crl: &Crl, time: Time) -> bool {
+    crl.this_update <= time && crl.next_update.is_some_and(|next_update| !time.is_past(next_update))
+}
+
 /// Without Unicode's tables, two names that differ may still be one CA's. So a CRL that has the serial
 /// number under such a name may be revoking this certificate.
 fn check_no_other_spelling(context: &mut Context, certificate: &Certificate) -> Result<()> {
@@ -60,7 +65,7 @@ fn check_no_other_spelling(context: &mut Context, certificate: &Certificate) -> 
         return Ok(());
     }
     for crl in context.crls.iter() {
-        context.comparisons.spend(1)?;
+        context.comparisons.spend_on_supplied(1)?;
         let own = &certificate.issuer;
         ensure!(
             crl.issuers_listing(&certificate.serial)
@@ -114,7 +119,7 @@ fn check_not_listed<'a>(
     question: Question<'a, '_>,
 ) -> Result<()> {
     let (certificate, mut outcome) = (question.chain[0], Ok(()));
-    let question = Question { to_revoke: true, ..question };
+    let mut signers = Authenticator::new(Question { to_revoke: true, ..question });
     for coverage in crls {
         let crl = &**coverage.crl;
         let in_force = |revoked: &Revoked| revoked.date.min(crl.this_update) <= question.inquiry.time;
@@ -122,13 +127,10 @@ fn check_not_listed<'a>(
             continue;
         };
         // A hold counts only while its CRL is current. Later CRLs may lift it, so `weigh` decides.
-        if !revoked.is_permanent()
-            && (revoked.is_removal() || check_current(crl, question.inquiry.time).is_err())
-        {
+        if revoked.is_removal() || (revoked.is_hold() && !is_current(crl, question.inquiry.time)) {
             continue;
         }
-        let signer = authenticate(context, coverage, question);
-        if let Err(error) = signer {
+        if let Err(error) = signers.authenticate(context, coverage) {
             let error = error.unless_fatal()?;
             if error.is_unsupported() {
                 outcome = Err(error!(
@@ -136,9 +138,11 @@ fn check_not_listed<'a>(
                     "the {crl} lists it, and cannot be checked: {}", error.message
                 ));
             }
+            let why = &error.message;
+            context.warn(UNUSED, format!("the {crl} lists {certificate}, and was not used: {why}"));
             // The CRL is genuine, but its signer is not on this path. Ignoring it would let a
             // peer escape its revocation by sending a cross-certificate.
-            if has_signer_elsewhere(context, coverage.crl, question)? {
+            if signers.has_signer_elsewhere(context, coverage.crl)? {
                 outcome =
                     Err(error!(RevocationUnknown, "the {crl} lists it, and is signed under another path"));
             }
@@ -151,13 +155,35 @@ fn check_not_listed<'a>(
 
 /// Whether current CRLs cover every reason for revocation. One that has the certificate on hold is an error.
 fn weigh<'a>(context: &mut Context<'a>, crls: &[Coverage<'a>], question: Question<'a, '_>) -> Result<Cover> {
-    let certificate = question.chain[0];
-    let mut statements = Vec::new();
-    let mut unusable: Option<Error> = None;
-    for coverage in crls.iter().filter(|coverage| coverage.crl.delta_base.is_none()) {
-        match read_crl(context, coverage, question).within(coverage.crl) {
-            Ok(statement) => statements.push(statement),
-            Err(error) => unusable = unusable.or(Some(error.unless_fatal()?)),
+    let (certificate, time) = (question.chain[0], question.inquiry.time);
+    let (mut deltas, mut complete): (Vec<&Coverage>, Vec<_>) =
+        crls.iter().partition(|coverage| coverage.crl.delta_base.is_some());
+    deltas.retain(|delta| is_current(delta.crl, time));
+    sort_by(&mut deltas, |a, b| b.crl.number.cmp(&a.crl.number));
+    // Those of a CA's other keys come last, as each costs a search for its signer.
+    sort_by_key(&mut complete, |coverage| {
+        !question.chain[1].may_be_key(coverage.crl.authority_key_id.as_ref())
+    });
+    // Without a hold to weigh, the first CRLs that cover all reasons settle it.
+    let is_listed =
+        crls.iter().any(|coverage| coverage.crl.find(&certificate.issuer, &certificate.serial).is_some());
+
+    let mut signers = Authenticator::new(question);
+    let (mut statements, mut covered, mut unusable) = (Vec::new(), 0, None);
+    for coverage in complete {
+        let is_hopeless = deltas.is_empty() && !is_current(coverage.crl, time);
+        if (!is_listed && coverage.reasons & !covered == 0) || (is_hopeless && unusable.is_some()) {
+            continue;
+        }
+        match read_crl(context, coverage, &deltas, &mut signers) {
+            Ok(statement) => {
+                covered |= statement.reasons;
+                statements.push(statement);
+            }
+            Err(error) => {
+                let error = error.unless_fatal()?;
+                unusable.get_or_insert_with(|| error.within(coverage.crl));
+            }
         }
     }
     for statement in &statements {
@@ -166,42 +192,38 @@ fn weigh<'a>(context: &mut Context<'a>, crls: &[Coverage<'a>], question: Questio
             return Err(revocation(held, statement.newest));
         }
     }
-    Ok(Cover::Lacking(
-        match (statements.iter().fold(0, |reasons, statement| reasons | statement.reasons), unusable) {
-            (ALL_REASONS, _) => return Ok(Cover::Vouched),
-            (_, Some(error)) => error!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
-            (0, None) => crl_scope::why_none_covers(context.crls, certificate),
-            (_, None) => error!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
-        },
-    ))
+    Ok(Cover::Lacking(match (covered, unusable) {
+        (ALL_REASONS, _) => return Ok(Cover::Vouched),
+        (_, Some(error)) => error!(RevocationUnknown, "no usable CRL covers it: {}", error.message),
+        (0, None) => crl_scope::why_none_covers(context.crls, certificate),
+        (_, None) => error!(RevocationUnknown, "its CRLs cover only some reasons for revocation"),
+    }))
 }
 
-/// Reads one complete CRL, with its newest usable delta.
+/// Reads one complete CRL, with the first usable one of `deltas`, which are current.
 fn read_crl<'a>(
     context: &mut Context<'a>,
     coverage: &Coverage<'a>,
-    question: Question<'a, '_>,
+    deltas: &[&Coverage<'a>],
+    signers: &mut Authenticator<'a, '_>,
 ) -> Result<Statement<'a>> {
-    let (certificate, complete, time) = (question.chain[0], &**coverage.crl, question.inquiry.time);
-    let deltas = context.crls.named(&complete.issuer);
-    let mut deltas: Vec<_> = deltas
-        .filter(|delta| crl_scope::updates(delta, complete) && check_current(delta, time).is_ok())
-        .collect();
-    sort_by(&mut deltas, |a, b| b.number.cmp(&a.number));
+    let (certificate, complete) = (signers.question.chain[0], &**coverage.crl);
+    let mut deltas =
+        deltas.iter().map(|delta| delta.crl).filter(|delta| crl_scope::updates(delta, complete)).peekable();
 
     // 6.3.3 (a)(1): a delta keeps an old CRL in use, where the CA has announced deltas.
     let announced = [&certificate.signed, &complete.signed]
         .iter()
         .any(|signed| signed.item(oids::FRESHEST_CRL).is_some());
-    let current = check_current(complete, time);
-    if deltas.is_empty() || !announced {
+    let current = check_current(complete, signers.question.inquiry.time);
+    if !announced || deltas.peek().is_none() {
         current.clone()?;
     }
-    let signer = authenticate(context, coverage, question)?;
+    let signer = signers.authenticate(context, coverage)?;
     let mut delta = None;
     for candidate in deltas {
         // 6.3.3 (h): the same key signs both, though its alternative key may have changed between them.
-        match authenticate(context, &Coverage { crl: candidate, ..*coverage }, question) {
+        match signers.authenticate(context, &Coverage { crl: candidate, ..*coverage }) {
             Ok(delta_signer) if delta_signer.certifies_same(signer) => {
                 delta = Some(&**candidate);
                 break;

@@ -8,6 +8,9 @@ use crate::prelude::*;
 use crate::time::Time;
 use crate::x509::Certificate;
 
+/// The warning for a revocation that was supplied, and did not count.
+pub(super) const UNUSED: &str = "revocation-unused";
+
 /// Which certificates need something that vouches for them, from the laxest to the strictest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Revocation {
@@ -41,5 +44,7 @@ pub trait SignerPaths {
 pub struct Inquiry<'q> {
     pub mode: Revocation,
     pub time: Time,
+    /// For how many seconds after its thisUpdate an OCSP response may vouch.
+    pub greatest_ocsp_age: Option<u32>,
     pub signer_paths: &'q dyn SignerPaths,
 }

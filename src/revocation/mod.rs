@@ -12,6 +12,7 @@ mod crl_scope;
 mod crl_signer;
 mod crl_status;
 mod inquiry;
+mod ocsp_signer;
 mod ocsp_status;
 #[cfg(all(test, feature = "path", feature = "sign"))]
 mod tests;

@@ -3,17 +3,56 @@
 //! During a migration that stack still holds the old root, which has the hybrid root's name and key
 //! but no alternative key. A path that ended there would need no alternative signature. So the path
 //! ends at the first issuer that the verifier has an anchor for, and the verifier's copy stands in.
-//! Only where it has none is the caller's anchor taken on trust.
+//! Some stacks leave the root out, so that issuer may be the one above the last certificate. Only where
+//! the verifier has none is the caller's anchor taken on trust.
 
 use alloc::sync::Arc;
 
+use super::signature::is_ruled_out;
 use super::{Verifier, paired};
 use crate::context::Context;
-use crate::hybrid::has_alt_key;
+use crate::error::Error;
+use crate::hybrid::{AltMode, has_alt_key};
 use crate::path::{self, Goal, Path};
 use crate::prelude::*;
 use crate::sorting::sort_by_key;
 use crate::x509::Certificate;
+
+fn refused(chain: &[Arc<Certificate>], index: usize, error: Error) -> Path {
+    let mut path = Path::new(&chain.iter().collect::<Vec<_>>(), false);
+    path.fail(index, error);
+    path
+}
+
+/// Whether an anchor with the name of the certificate's issuer is that issuer. Another root may have
+/// the same name. A forger chooses the key identifier, so only a wrong signature rules an anchor out.
+fn may_have_issued(anchor: &Certificate, certificate: &Certificate) -> bool {
+    (!certificate.is_self_issued() && anchor.may_be_key(certificate.authority_key_id.as_ref()))
+        || !is_ruled_out(anchor, certificate)
+}
+
+/// The path of `below` under the first of `anchors` for which it holds. Hybrid
+/// ones are tried first. `given` is what the caller had in the anchor's place.
+fn check_under<'a>(
+    context: &mut Context<'a>,
+    below: &'a [Arc<Certificate>],
+    mut anchors: Vec<&'a Arc<Certificate>>,
+    given: Option<&Certificate>,
+    goal: Goal,
+) -> Option<Path> {
+    sort_by_key(&mut anchors, |anchor| !has_alt_key(anchor));
+    let mut first_failure = None;
+    for anchor in anchors {
+        let is_replaced = given.is_none_or(|given| given.der() != anchor.der());
+        let path =
+            path::augment(context, &below.iter().chain([anchor]).collect::<Vec<_>>(), is_replaced, goal);
+        if path.failure.is_none() {
+            return Some(path);
+        }
+        first_failure.get_or_insert(path);
+    }
+    first_failure
+}
 
 impl Verifier {
     /// The first certificate from `start` on that the verifier has an anchor for.
@@ -21,8 +60,25 @@ impl Verifier {
         (start..chain.len()).find(|index| self.store.anchors.copies_of(&chain[*index]).next().is_some())
     }
 
-    /// Checks the caller's chain up to the first anchor of ours at index `start` or above.
     pub(super) fn check_callers_path<'a>(
+        &'a self,
+        context: &mut Context<'a>,
+        chain: &'a [Arc<Certificate>],
+        goal: Goal,
+    ) -> Path {
+        match chain.windows(2).position(|pair| pair[0].issuer != pair[1].subject) {
+            Some(index) => {
+                let next = &chain[index + 1];
+                let error =
+                    error!(NoPath, "{next} is not its issuer; a path runs from the leaf to the anchor");
+                refused(chain, index, error)
+            }
+            None => self.check_up_to_anchor(context, chain, 1, goal),
+        }
+    }
+
+    /// Checks the caller's chain up to the first anchor of ours at index `start` or above.
+    fn check_up_to_anchor<'a>(
         &'a self,
         context: &mut Context<'a>,
         chain: &'a [Arc<Certificate>],
@@ -30,50 +86,66 @@ impl Verifier {
         goal: Goal,
     ) -> Path {
         let Some(end) = self.first_known(chain, start) else {
-            return self.check_on_callers_word(context, chain, goal);
+            return self.check_whole(context, chain, goal);
         };
-        let mut copies: Vec<_> = self.store.anchors.copies_of(&chain[end]).collect();
-        sort_by_key(&mut copies, |copy| !has_alt_key(copy));
-        let mut first_failure = None;
-        for copy in copies {
-            let path = path::augment(
-                context,
-                &chain[..end].iter().chain([copy]).collect::<Vec<_>>(),
-                copy.der() != chain[end].der(),
-                goal,
-            );
-            if path.failure.is_some() {
-                first_failure.get_or_insert(path);
-            } else if has_alt_key(&chain[end]) && !has_alt_key(copy) {
-                // A plain copy must not take a check away, so the caller's hybrid one has to hold too.
-                return self.check_callers_path(context, chain, end + 1, goal);
-            } else {
-                return path;
-            }
+        let copies = self.store.anchors.copies_of(&chain[end]).collect();
+        let path = check_under(context, &chain[..end], copies, Some(&chain[end]), goal)
+            .expect("the verifier has a copy");
+        if path.failure.is_none() && has_alt_key(&chain[end]) && !has_alt_key(&path.steps[end].certificate) {
+            // A plain copy must not take a check away, so the caller's hybrid one has to hold too.
+            return self.check_up_to_anchor(context, chain, end + 1, goal);
         }
-        first_failure.expect("the verifier has a copy")
+        path
     }
 
-    fn check_on_callers_word<'a>(
-        &self,
+    /// For a chain in which no issuer is an anchor of ours.
+    fn check_whole<'a>(
+        &'a self,
         context: &mut Context<'a>,
         chain: &'a [Arc<Certificate>],
         goal: Goal,
     ) -> Path {
+        let top = chain.len() - 1;
+        let last = &chain[top];
+        let is_pinned = top == 0 && self.store.anchors.contains(last);
+        // A copy of the last certificate has been tried in its place.
+        let is_above = |anchor: &&Arc<Certificate>| {
+            !is_pinned && (top == 0 || !anchor.certifies_same(last)) && may_have_issued(anchor, last)
+        };
+        let above = self.store.anchors.named(&last.issuer).iter().filter(is_above).collect();
+        if let Some(path) = check_under(context, chain, above, None, goal) {
+            return path;
+        }
+        let rules = &self.links.rules;
+        let needs_link =
+            rules.require_post_quantum || matches!(rules.alt_mode, AltMode::Require | AltMode::Only);
+        if top == 0 && needs_link && !is_pinned {
+            let error = error!(
+                NoPath,
+                "its issuer is neither in the path nor an anchor, so no signature can be checked"
+            );
+            return refused(chain, 0, error);
+        }
         let mut path = path::augment(context, &chain.iter().collect::<Vec<_>>(), false, goal);
         // That anchor may have been the hybrid one.
         let unreadable = chain.iter().rposition(|certificate| self.passed_over(&certificate.subject));
+        let unreadable = unreadable.or((!is_pinned && self.passed_over(&last.issuer)).then_some(top));
         if let (Some(index), None) = (unreadable, &path.failure) {
-            path.fail(index, error!(NoPath, "the verifier's own anchor of this name cannot be read"));
+            path.fail(index, error!(NoPath, "the verifier's own anchor for it or its issuer cannot be read"));
         }
         path
     }
 
     /// What a delta's path may end at, besides the verifier's anchors: the caller's anchor and its
-    /// delta, where the verifier has nothing in their place.
-    pub(super) fn callers_anchors(&self, chain: &[Arc<Certificate>]) -> Vec<Arc<Certificate>> {
-        let is_reached =
-            chain.len() > 1 && self.first_known(chain, 1).is_none_or(|index| index == chain.len() - 1);
+    /// delta, where the verifier has nothing in their place. `base_length` is that of the base's path.
+    pub(super) fn callers_anchors(
+        &self,
+        chain: &[Arc<Certificate>],
+        base_length: usize,
+    ) -> Vec<Arc<Certificate>> {
+        let is_reached = chain.len() > 1
+            && base_length == chain.len()
+            && self.first_known(chain, 1).is_none_or(|index| index == chain.len() - 1);
         let callers = chain.last().filter(|_| is_reached);
         let delta = paired::deltas(callers.into_iter().filter(|_| self.trust_delta_anchors));
         delta

@@ -27,6 +27,8 @@ pub struct Builder {
     pub policy: PolicyInputs,
     /// Unless set, it follows from whether there are CRLs.
     pub revocation: Option<Revocation>,
+    /// In seconds.
+    pub greatest_ocsp_age: Option<u32>,
     pub rules: LinkRules,
     pub cache_bytes: Option<usize>,
     paired: Paired,
@@ -136,6 +138,7 @@ impl Builder {
             ct: self.ct.as_ref().map(|(logs, policy)| (logs.with_key_cache(&links.keys), *policy)),
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),
+            greatest_ocsp_age: self.greatest_ocsp_age,
             links,
         })
     }

@@ -19,6 +19,7 @@ impl Verifier {
             store,
             policy,
             revocation,
+            greatest_ocsp_age,
             paired,
             trust_delta_anchors,
             ct,
@@ -31,7 +32,7 @@ impl Verifier {
         } = self;
         let Store { anchors, intermediates, crls } = store;
         let PolicyInputs { acceptable, explicit, inhibit_mapping, inhibit_any } = policy;
-        let LinkRules { alt_mode, allowed, require_post_quantum } = &links.rules;
+        let LinkRules { alt_mode, allowed, require_post_quantum, handled_by_caller } = &links.rules;
         let passed_over = unproven_anchors.iter().filter(|anchor| anchor.refusal().is_some());
         let of = |part: &[u8]| Fingerprint::new().with(part);
         Fingerprint::new()
@@ -42,6 +43,8 @@ impl Verifier {
             .with_set(acceptable.iter().map(|policy| of(policy)))
             .with_set(allowed.iter().map(|scheme| of(scheme.name().as_bytes())))
             .with_set(ct.iter().map(|(logs, policy)| logs.fingerprint().with(policy.name())))
+            .with_set(handled_by_caller.iter().map(|extension| of(extension)))
+            .with_set(greatest_ocsp_age.iter().map(|age| of(&age.to_be_bytes())))
             .with([*revocation as u8, *paired as u8, *alt_mode as u8])
             .with(
                 [explicit, inhibit_mapping, inhibit_any, trust_delta_anchors, require_post_quantum]

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use crate::cache::Cache;
 use crate::context::{Check, Link, LinkCheck, Origin};
 use crate::crypto::{Algorithm, KeyCache, PublicKey, Scheme};
-use crate::error::Result;
+use crate::error::{Result, Status};
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::platform::ForkSafeLock;
@@ -26,6 +26,8 @@ pub struct LinkRules {
     /// Empty allows every supported scheme.
     pub allowed: Vec<Scheme>,
     pub require_post_quantum: bool,
+    /// Certificate extensions that may be critical, as the caller acts on them.
+    pub handled_by_caller: Vec<Vec<u8>>,
 }
 
 impl LinkRules {
@@ -41,7 +43,7 @@ impl LinkRules {
     }
 
     /// `caller_checked`: another stack has checked the conventional signature, maybe of a kind
-    /// that is unknown here.
+    /// that is weak or unknown here. One that is plainly wrong shows that it checked another issuer.
     fn check_with(
         &self,
         issuer_key: &[u8],
@@ -53,12 +55,17 @@ impl LinkRules {
         let verify = |key: &[u8], algorithm, message: &[u8], signature: &[u8]| {
             self.verify(keys, key, algorithm, message, signature)
         };
+        let check_conventional = || {
+            Algorithm::parse(&object.algorithm)
+                .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
+        };
         let conventional = match self.alt_mode {
             AltMode::Only => Check::Skipped,
-            _ if caller_checked && !self.needs_scheme(object) => Check::Elsewhere,
-            _ => Algorithm::parse(&object.algorithm)
-                .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
-                .into(),
+            _ if caller_checked && !self.needs_scheme(object) => match check_conventional() {
+                Err(error) if error.status == Status::BadSignature => Check::Failed(error),
+                _ => Check::Elsewhere,
+            },
+            _ => check_conventional().into(),
         };
         let alternative = match conventional {
             Check::Failed(_) => Check::Skipped,
@@ -237,5 +244,7 @@ impl LinkCheck for Links {
         let hybrid = features::HYBRID.built && self.rules.alt_mode != AltMode::Ignore;
         (hybrid && hybrid::EXTENSIONS.contains(&extension))
             || (features::DELTA.built && kind == Kind::Certificate && extension == delta::DESCRIPTOR)
+            || (kind == Kind::Certificate
+                && self.rules.handled_by_caller.iter().any(|known| known == extension))
     }
 }

@@ -8,6 +8,7 @@ use crate::error::{Result, Within};
 use crate::limits;
 use crate::path::{Host, Purpose};
 use crate::prelude::*;
+use crate::report::Report;
 use crate::revocation::Revocation;
 use crate::scion::IsdAs;
 use crate::time::Time;
@@ -36,6 +37,18 @@ pub struct Request {
     /// Unless set, it follows from whether there are CRLs or responses. It can only add to the verifier's.
     pub revocation: Option<Revocation>,
     pub isd_as: Option<IsdAs>,
+}
+
+/// A part of a request that some checks have no use for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Hosts,
+    Purpose,
+    Depth,
+    Scts,
+    /// CRLs, OCSP responses, and the demand for them.
+    Status,
+    IsdAs,
 }
 
 impl Request {
@@ -80,6 +93,26 @@ impl Request {
             (true, true) => Revocation::Leaf,
             (true, false) => Revocation::None,
         })
+    }
+
+    /// Warns of each part that was set, if the check has no use for it.
+    pub fn warn_of_unused(&self, has_no_use_for: impl Fn(Part) -> bool, report: &mut Report) {
+        let has_status = !self.crls.is_empty()
+            || self.has_ocsp
+            || self.stapling != Stapling::NotAsked
+            || self.revocation() != Revocation::None;
+        for (part, is_set, name) in [
+            (Part::Hosts, !self.hosts.is_empty(), "hosts"),
+            (Part::Purpose, self.purpose.is_some_and(|purpose| purpose != Purpose::Any), "purpose"),
+            (Part::Depth, self.most_intermediates.is_some(), "greatest depth"),
+            (Part::Scts, !self.scts.is_empty(), "SCTs"),
+            (Part::Status, has_status, "CRLs, OCSP responses or revocation mode"),
+            (Part::IsdAs, self.isd_as.is_some(), "ISD-AS"),
+        ] {
+            if is_set && has_no_use_for(part) {
+                report.warn("setting-unused", format!("this check made no use of the request's {name}"));
+            }
+        }
     }
 
     pub fn time(&self) -> Result<Time> {

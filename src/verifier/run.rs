@@ -4,12 +4,15 @@ use alloc::borrow::Cow;
 use alloc::sync::Arc;
 
 use super::paired::{self, Paired};
+use super::request::Part;
 use super::{Request, Verifier, transparency};
 use crate::context::{Context, Stapling};
 use crate::error::{Result, Within};
+use crate::findings::Finding;
 use crate::path::{self, Goal, Path, Purpose};
 use crate::prelude::*;
 use crate::report::{Report, Role};
+use crate::revocation::Revocation;
 use crate::x509::Certificate;
 use crate::{delta, features, limits};
 
@@ -22,6 +25,8 @@ struct Run<'a> {
     request: &'a Request,
     goal: Goal<'a>,
     augmenting: bool,
+    /// How many certificates the base's path has, once it is checked.
+    base_length: usize,
     report: Option<&'a mut Report>,
 }
 
@@ -45,8 +50,18 @@ impl Verifier {
         mut report: Option<&mut Report>,
     ) -> Result<Arc<Certificate>> {
         features::PATH.require()?;
+        let revocation = self.revocation.max(request.revocation());
         if let Some(report) = &mut report {
             report.warn_of_setup(self.warnings());
+            let has_no_use_for = |part| match part {
+                Part::Scts => self.ct.is_none(),
+                Part::Status => revocation == Revocation::None && request.stapling == Stapling::NotAsked,
+                _ => false,
+            };
+            request.warn_of_unused(has_no_use_for, report);
+            for error in &request.ocsp.unreadable {
+                report.warn("ocsp-unreadable", format!("an OCSP response was not used: {}", error.message));
+            }
         }
         ensure!(request.isd_as.is_none(), InvalidArgument, "a request with an ISD-AS is for a SCION store");
         let goal = Goal {
@@ -54,10 +69,11 @@ impl Verifier {
             purpose,
             hosts: &request.hosts,
             policy: &self.policy,
-            revocation: self.revocation.max(request.revocation()),
+            revocation,
+            greatest_ocsp_age: self.greatest_ocsp_age,
             most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
         };
-        Run { verifier: self, request, goal, augmenting, report }.decide(request.leaf()?)
+        Run { verifier: self, request, goal, augmenting, base_length: 0, report }.decide(request.leaf()?)
     }
 }
 
@@ -103,10 +119,13 @@ impl Run<'_> {
                 self.show_delta(leaf);
                 Ok((Role::Base, base))
             }
-            Err(base_error) => match self.accept_delta(leaf) {
-                Ok(delta) => Ok((Role::Delta, delta)),
-                Err(delta_error) => Err(paired::neither(&base_error, &delta_error)),
-            },
+            Err(base_error) => {
+                let base_error = base_error.unless_fatal()?;
+                match self.accept_delta(leaf) {
+                    Ok(delta) => Ok((Role::Delta, delta)),
+                    Err(delta_error) => Err(paired::neither(&base_error, &delta_error.unless_fatal()?)),
+                }
+            }
         }
     }
 
@@ -140,10 +159,11 @@ impl Run<'_> {
             self.request.stapling,
         );
         let path = match self.augmenting {
-            true => self.verifier.check_callers_path(&mut context, certificates, 1, self.goal),
+            true => self.verifier.check_callers_path(&mut context, certificates, self.goal),
             false => path::find(&mut context, leaf, self.goal),
         };
-        self.conclude(Role::Base, path)
+        self.base_length = path.steps.len();
+        self.conclude(Role::Base, path, context.warnings)
     }
 
     /// A delta gains nothing from its base: it needs a whole path of its own.
@@ -157,7 +177,7 @@ impl Run<'_> {
         let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
         let mut store = Cow::Borrowed(&self.verifier.delta_store);
         if self.augmenting {
-            for anchor in self.verifier.callers_anchors(&self.request.certificates) {
+            for anchor in self.verifier.callers_anchors(&self.request.certificates, self.base_length) {
                 store.to_mut().anchors.add(&anchor)?;
             }
         }
@@ -173,13 +193,14 @@ impl Run<'_> {
             stapling,
         );
         let path = path::find(&mut context, &leaf, self.goal);
-        self.conclude(Role::Delta, path).within("the delta's path")
+        self.conclude(Role::Delta, path, context.warnings).within("the delta's path")
     }
 
-    fn conclude(&mut self, role: Role, path: Path) -> Result<Chain> {
+    fn conclude(&mut self, role: Role, path: Path, warnings: Vec<Finding>) -> Result<Chain> {
         let outcome = path.result().map(|()| path.certificates());
         if let Some(report) = &mut self.report {
             report.add_path(role, path);
+            report.findings.warnings.extend(warnings);
         }
         outcome
     }

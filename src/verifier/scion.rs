@@ -1,7 +1,7 @@
 //! SCION's checks, with their reports.
 
-use super::Request;
 use super::links::{LinkRules, Links};
+use super::request::{Part, Request};
 use crate::context::Stapling;
 use crate::crypto::{Algorithm, PublicKey};
 use crate::error::{Result, Status, Within, status_of};
@@ -141,6 +141,9 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
         PathTooLong,
         "the request allows no intermediate, and a SCION chain has one"
     );
+    if let Some(report) = &mut report {
+        request.warn_of_unused(|part| matches!(part, Part::Scts | Part::Status), report);
+    }
     let goal = Goal { time: request.time()?, purpose: request.purpose(), isd_as: request.isd_as };
     let anchored = finding(&mut report, |findings| {
         let distinct = request.certificates_given == request.certificates.len();

@@ -23,6 +23,7 @@ pub struct Verifier {
     pub(super) delta_store: Store,
     pub(super) policy: PolicyInputs,
     pub(super) revocation: Revocation,
+    pub(super) greatest_ocsp_age: Option<u32>,
     pub(super) paired: Paired,
     pub(super) trust_delta_anchors: bool,
     pub(super) ct: Option<(Logs, Policy)>,
@@ -56,6 +57,14 @@ impl Verifier {
             let mut warnings = self.file_warnings.clone();
             if self.links.rules.alt_mode != AltMode::Ignore {
                 warnings.extend(plain_copy_warnings(&self.store.anchors));
+            }
+            if self.revocation == Revocation::None && !self.store.crls.is_empty() {
+                let message = "the verifier has CRLs, but its revocation mode is none";
+                warnings.push(Finding::new("setting-unused", message.into()));
+            }
+            if !self.policy.acceptable.is_empty() && !self.policy.explicit {
+                let message = "no explicit policy is required, so the acceptable ones bind only where a CA requires one";
+                warnings.push(Finding::new("setting-unused", message.into()));
             }
             warnings.extend(self.ct.iter().flat_map(|(logs, _)| logs.warnings()));
             let refusals = self.unproven_anchors.iter().filter_map(|anchor| anchor.refusal());

@@ -1,7 +1,10 @@
 //! The signatures on one certificate, CRL or CSR, and nothing else.
 
+use alloc::sync::Arc;
+
 use super::links::LinkRules;
 use crate::error::{Result, Within};
+use crate::findings::Finding;
 use crate::hybrid::AltMode;
 use crate::report::{self, Report};
 use crate::x509::{self, Certificate, Csr, Object};
@@ -33,10 +36,7 @@ pub fn verify(
         report.summary = format!("{object}: the signatures verify");
         report.details.extend(report::describe_link(object.signed(), Some(&link)));
         report.warn_of_unchecked_signature(object, object.signed(), &link);
-        if objects.len() > 1 {
-            report
-                .warn("further-objects", format!("only the first of {} objects was checked", objects.len()));
-        }
+        report.findings.warnings.extend(Finding::further_objects("the file", objects.len()));
     }
     link.result().within(object)?;
     if let Object::Csr(csr) = object
@@ -46,6 +46,24 @@ pub fn verify(
         report.detail("delta_request", inspect::describe_delta_request(&request));
     }
     Ok(())
+}
+
+/// The certificate of a file that signed this one, or may have if the signature cannot be checked here.
+pub fn find_issuer(certificate: &Certificate, file: &[u8]) -> Result<Arc<Certificate>> {
+    features::PATH.require()?;
+    let fits = |issuer: &Arc<Certificate>| {
+        issuer.subject == certificate.issuer
+            && issuer.may_be_key(certificate.authority_key_id.as_ref())
+            && !is_ruled_out(issuer, certificate)
+    };
+    let found = x509::load_certificates(file)?.into_iter().find(fits);
+    found.ok_or_else(|| error!(NoPath, "{certificate} was not issued by any certificate of the file"))
+}
+
+/// Whether the conventional signature shows that `issuer` did not sign the certificate.
+pub(super) fn is_ruled_out(issuer: &Certificate, certificate: &Certificate) -> bool {
+    let conventional = LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() };
+    conventional.check(&issuer.key, &issuer.signed, &certificate.signed).disproves_issuer()
 }
 
 fn verify_delta_request(csr: &Csr) -> Result<Option<delta::Request>> {

@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use serde_json::Value;
 
-use super::Request;
+use super::request::{Part, Request};
 use crate::ct::{Logs, Policy, check};
 use crate::error::{Result, Within};
 use crate::prelude::*;
@@ -55,6 +55,7 @@ pub fn verify_scts(logs: &Logs, request: &Request, mut report: Option<&mut Repor
     if let Some(report) = &mut report {
         report.summary = format!("{leaf} has a valid SCT");
         report.warn_of_setup(&logs.warnings().collect::<Vec<_>>());
+        request.warn_of_unused(|part| part != Part::Scts, report);
     }
     check(logs, Policy::One, &request.certificates, request, request.time()?, report)
 }

@@ -28,7 +28,7 @@ pub use general_name::GeneralName;
 pub use item::{Attribute, Item};
 pub use load::{Object, first_certificate, first_csr, load_certificates, load_crls, load_objects};
 pub use name::{Attribute as NameAttribute, Name, RdnSequence, attribute_type};
-pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse};
+pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse, ResponderId};
 pub use signed::Signed;
 pub use splice::{Field, Splice};
 pub use validity::{Validity, ValiditySyntax};

@@ -13,7 +13,6 @@ use crate::error::Result;
 use crate::prelude::*;
 
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
-const SUCCESSFUL: &[u8] = &[tag::ENUMERATED, 1, 0];
 
 /// The outermost structure, which is not signed.
 #[derive(DecodeValue)]
@@ -44,15 +43,22 @@ pub struct BasicResponse<'a> {
 impl<'a> der::Sequence<'a> for BasicResponse<'a> {}
 
 impl<'a> BasicResponse<'a> {
-    /// Reads an OCSPResponse. `None` if the responder reports an error in place of a status.
-    pub fn parse(der: &'a [u8]) -> Result<Option<Self>> {
+    /// Reads an OCSPResponse. A responder that gives no status has the name of its error in that place.
+    pub fn parse(der: &'a [u8]) -> Result<core::result::Result<Self, &'static str>> {
         let OcspResponse { response_status, response_bytes } = decode(der, "the OCSP response")?;
-        let Some(body) = response_bytes.filter(|_| response_status.raw == SUCCESSFUL) else {
-            return Ok(None);
+        let body = match (response_status.raw, response_bytes) {
+            ([tag::ENUMERATED, 1, 0], Some(body)) => body,
+            ([tag::ENUMERATED, 1, 0], None) => return Ok(Err("successful")),
+            ([tag::ENUMERATED, 1, 1], _) => return Ok(Err("malformedRequest")),
+            ([tag::ENUMERATED, 1, 2], _) => return Ok(Err("internalError")),
+            ([tag::ENUMERATED, 1, 3], _) => return Ok(Err("tryLater")),
+            ([tag::ENUMERATED, 1, 5], _) => return Ok(Err("sigRequired")),
+            ([tag::ENUMERATED, 1, 6], _) => return Ok(Err("unauthorized")),
+            _ => return Ok(Err("an unknown error")),
         };
         let ResponseBytes { response_type, response } = body.get("responseBytes")?;
         ensure!(response_type.0 == BASIC_RESPONSE, Malformed, "the OCSP response is not a basic one");
-        decode(response.as_bytes(), "BasicOCSPResponse").map(Some)
+        decode(response.as_bytes(), "BasicOCSPResponse").map(Ok)
     }
 }
 
@@ -92,7 +98,15 @@ pub struct CertId<'a> {
 }
 impl<'a> der::Sequence<'a> for CertId<'a> {}
 
-impl CertId<'_> {
+impl<'a> CertId<'a> {
+    pub fn serial(&self) -> &'a [u8] {
+        self.serial_number.as_bytes()
+    }
+
+    pub fn has_known_hash(&self) -> bool {
+        self.hash_algorithm.oid == Hash::SHA1_OID || Hash::from_id(self.hash_algorithm).is_ok()
+    }
+
     /// Whether this names the certificate. Without the issuer, its key is not compared.
     pub fn names(&self, certificate: &Certificate, issuer: Option<&Certificate>) -> Result<bool> {
         let hashes_to = |bytes: &[u8], hash: &OctetStringRef| match self.hash_algorithm.oid {

@@ -17,7 +17,6 @@ use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Field, decode, decode_implicit, tag};
 use crate::crypto::KeyInfo;
 use crate::error::{Result, Within};
-use crate::input::{self, Kind};
 use crate::limits;
 use crate::prelude::*;
 use crate::time::Time;
@@ -33,7 +32,7 @@ struct RevokedInfo<'a> {
 }
 
 /// How a response names its signer.
-enum ResponderId {
+pub enum ResponderId {
     Name(Name),
     /// The SHA-1 of the key's bits.
     Key(Bytes),
@@ -60,7 +59,7 @@ pub struct OcspResponse {
     pub tbs: Bytes,
     pub algorithm: Bytes,
     pub signature: Bytes,
-    responder: ResponderId,
+    pub responder: ResponderId,
     /// Those that parse. Only one that the responderID names means anything.
     pub certificates: Vec<Arc<Certificate>>,
     /// Each entry's CertID, with what it says. A faulty entry spoils no other.
@@ -96,6 +95,7 @@ fn check_extensions(owner: &Bytes, extensions: Option<Field<Extensions>>) -> Res
 }
 
 fn read_answer(owner: &Bytes, single: &SingleResponse) -> Result<OcspAnswer> {
+    ensure!(single.cert_id.get("certID")?.has_known_hash(), Malformed, "its certID has an unknown hash");
     check_extensions(owner, single.single_extensions)?;
     let status = match (single.cert_status.tag, single.cert_status.value) {
         (0x80, []) => CertStatus::Good,
@@ -117,11 +117,10 @@ fn read_answer(owner: &Bytes, single: &SingleResponse) -> Result<OcspAnswer> {
 }
 
 impl OcspResponse {
-    pub fn load(file: &[u8]) -> Result<Self> {
-        limits::SCT_INPUT_BYTES.check(file.len())?;
-        let der = input::first(file, &[Kind::Ocsp])?.der;
-        let basic = BasicResponse::parse(&der)?
-            .ok_or_else(|| error!(RevocationUnknown, "the responder reports an error, and no status"))?;
+    pub fn parse(der: Bytes) -> Result<Self> {
+        let basic = BasicResponse::parse(&der)?.map_err(|refusal| {
+            error!(RevocationUnknown, "the responder answers {refusal}, and gives no status")
+        })?;
         let data = basic.tbs_response_data.get("tbsResponseData")?;
         let version = data.version.map_or(Ok(0), |version| version.get("the version"))?;
         ensure!(version == 0, Malformed, "the version is not 1");
@@ -160,6 +159,11 @@ impl OcspResponse {
         }
     }
 
+    /// Each entry's serial number, with what it says.
+    pub fn answers(&self) -> impl Iterator<Item = (Result<&[u8]>, &Result<OcspAnswer>)> {
+        self.entries.iter().map(|(id, answer)| (decode::<CertId>(id, "certID").map(|id| id.serial()), answer))
+    }
+
     pub fn entry_count(&self) -> usize {
         self.entries.len()
     }
@@ -170,8 +174,12 @@ impl OcspResponse {
         certificate: &'a Certificate,
         issuer: Option<&'a Certificate>,
     ) -> impl Iterator<Item = &'a Result<OcspAnswer>> {
+        // One with an unknown hash may be for it, and is given as an entry that cannot be read.
         let is_for_it = move |id: &[u8]| {
-            decode::<CertId>(id, "certID").and_then(|id| id.names(certificate, issuer)) == Ok(true)
+            decode::<CertId>(id, "certID").is_ok_and(|id| match id.has_known_hash() {
+                true => id.names(certificate, issuer) == Ok(true),
+                false => id.serial() == certificate.serial,
+            })
         };
         self.entries.iter().filter(move |(id, _)| is_for_it(id)).map(|(_, answer)| answer)
     }

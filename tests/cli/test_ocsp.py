@@ -7,7 +7,7 @@ from pki import der, ocsp, x509
 from pki.keys import Key
 from pki.ocsp import response, revoked, single
 from pki.x509 import NOW, START
-from support import Case
+from support import Case, warnings
 
 ROOT = x509.ca("Root")
 CA = x509.ca("CA", ROOT)
@@ -53,7 +53,88 @@ class Status(Case):
         for dates, is_current in ((NOW + 300, NOW + 400), True), ((NOW + 301, NOW + 400), False), ((START, NOW), True), ((START, NOW - 1), False), ((START,), False):
             self.check("OK" if is_current else "REVOCATION_UNKNOWN", response(CA, single(LEAF, dates=dates)))
             self.check("REVOKED", response(CA, single(LEAF, revoked(), dates), GOOD))
-            self.check("REVOKED" if is_current else "OK", response(CA, single(LEAF, revoked(x509.HOLD), dates), GOOD))
+            holds = is_current or len(dates) == 1
+            self.check("REVOKED" if holds else "OK", response(CA, single(LEAF, revoked(x509.HOLD), dates), GOOD))
+
+    def test_a_hold_without_next_update_lasts_until_a_later_good(self):
+        hold = response(CA, single(LEAF, revoked(x509.HOLD), (START + 10,)))
+        for since, status in (9, "REVOKED"), (10, "REVOKED"), (11, "OK"):
+            self.check(status, hold, response(CA, single(LEAF, dates=(START + since, NOW))))
+        self.check("REVOKED", hold, response(x509.ca("CA"), single(LEAF, dates=(START + 11, NOW))))
+        self.check("REVOKED", hold, crls=[x509.crl(CA)], words=["--revocation", "leaf", "--ocsp-max-age", "1"])
+
+    def test_a_greatest_age(self):
+        words = ["--ocsp-max-age", "100"]
+        for dates, status in ((NOW - 100,), "OK"), ((NOW - 101,), "REVOCATION_UNKNOWN"), ((NOW - 101, NOW + 9), "REVOCATION_UNKNOWN"), ((NOW - 9, NOW - 1), "REVOCATION_UNKNOWN"):
+            self.check(status, response(CA, single(LEAF, dates=dates)), words=words)
+        old_hold = single(LEAF, revoked(x509.HOLD), (NOW - 101, NOW))
+        self.check("REVOKED", response(CA, old_hold, single(LEAF, dates=(NOW,))), words=words)
+
+    def test_every_response_of_a_file_is_read(self):
+        good, bad = response(CA, GOOD), response(CA, REVOKED)
+        pems = [der.pem("OCSP RESPONSE", each) for each in (good, bad)]
+        damaged = pems[0].replace(b"\nM", b"\n!", 1)
+        for file in good + bad, b"".join(pems), good + bad + good[:-9], damaged + pems[1], pems[1] + pems[0][:-40]:
+            self.check("REVOKED", file, crls=[x509.crl(CA)], words=["--revocation", "leaf"])
+        self.assertEqual(warnings(self.check("OK", damaged + pems[0])), ["ocsp-unreadable"])
+
+    def test_a_delegate_that_is_not_enclosed(self):
+        delegate = ocsp.delegate(CA)
+        for status, answer in ("OK", GOOD), ("REVOKED", REVOKED):
+            self.check(status, response(delegate, answer, enclosed=[]), words=["--untrusted", delegate])
+            self.check(status, response(delegate, answer, enclosed=[]), chain=[LEAF, delegate, CA])
+        stranger = ocsp.delegate(x509.ca("CA"))
+        self.check("REVOCATION_UNKNOWN", response(stranger, GOOD, enclosed=[]), words=["--untrusted", stranger])
+
+    def test_the_issuers_own_response_revokes_a_delegate(self):
+        delegate = ocsp.delegate(CA)
+        unchecked = delegate.adding({"1.3.6.1.5.5.7.48.1.5": der.NULL})
+        against = single(delegate, revoked())
+        self.check("REVOCATION_UNKNOWN", response(delegate, GOOD), response(CA, against), saying="revoked")
+        for signer, accuser in (unchecked, CA), (delegate, ocsp.delegate(CA)), (delegate, ROOT):
+            report = self.check("OK", response(signer, GOOD), response(accuser, against))
+            self.assertEqual(warnings(report), ["revocation-unused"])
+
+    def test_what_was_not_used_gets_a_warning(self):
+        good, try_later = response(CA, GOOD), der.seq(der.integer(3, 0x0A))
+        unknown_hash = REVOKED.replace(der.oid("1.3.14.3.2.26"), der.oid("1.3.14.3.2.99"))
+        for other, rules in [
+            (good, []),
+            (response(ROOT, REVOKED), ["revocation-unused"]),
+            (response(ROOT, single(CA, revoked())), ["revocation-unused"]),
+            (response(CA, unknown_hash), ["ocsp-unreadable"]),
+            (good[:-1], ["ocsp-unreadable"]),
+            (try_later, ["ocsp-unreadable"]),
+        ]:
+            self.assertEqual(warnings(self.check("OK", good, other)), rules)
+        self.check("REVOCATION_UNKNOWN", try_later, saying="tryLater")
+        self.check("REVOCATION_UNKNOWN", der.seq(der.integer(6, 0x0A)), saying="unauthorized")
+        report = self.check("OK", response(CA, REVOKED), words=["--revocation", "none"])
+        self.assertEqual(warnings(report), ["setting-unused", "revocation-unused"])
+        report = self.check("OK", good, crls=[x509.crl(ROOT, [x509.revoked(CA.serial)])], words=["--revocation", "leaf"])
+        self.assertEqual(warnings(report), ["revocation-unused"])
+
+    def test_a_critical_promise_to_staple_is_for_the_caller_to_allow(self):
+        (oid, features), = ocsp.MUST_STAPLE.items()
+        chain = [LEAF.adding({oid: x509.Critical(features)}), CA]
+        self.check("UNKNOWN_CRITICAL_EXTENSION", response(CA, GOOD), chain=chain)
+        self.check("OK", response(CA, GOOD), chain=chain, words=["--allow-critical", oid])
+
+    def test_inspect(self):
+        whole, refusal = self.expect("OK", "inspect", response(CA, GOOD, REVOKED) + der.seq(der.integer(3, 0x0A)))["objects"]
+        answers = [(int(answer["serial"], 16), answer["cert_status"], answer["reason"]) for answer in whole["answers"]]
+        self.assertEqual(answers, [(LEAF.serial, "good", None), (LEAF.serial, "revoked", "KeyCompromise")])
+        self.assertEqual(refusal["response_status"], "tryLater")
+
+    def test_a_request_finds_the_issuer_in_a_bundle(self):
+        def request(issuers):
+            return self.run_command("ocsp", "request", "--issuer", issuers, "--out", "-", [LEAF, CA])
+
+        namesake = x509.ca("CA", ROOT).adding({x509.KEY_ID: None})
+        alone = request(CA)
+        self.assertEqual(alone.returncode, 0)
+        self.assertEqual(request([LEAF, ROOT, namesake, CA]).stdout, alone.stdout)
+        self.assertEqual(request([ROOT, namesake]).returncode, 1)
 
     def test_a_critical_extension_spoils_its_own_entry_or_the_response(self):
         critical = {"1.2.3": x509.Critical(der.NULL)}
