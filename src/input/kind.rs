@@ -15,6 +15,8 @@ pub enum Kind {
     PublicKey,
     PrivateKey,
     EncryptedKey,
+    /// PEM with a `Proc-Type` header, which OpenSSL wrote before PKCS#8.
+    OldEncryptedKey,
     OtherKey,
     Bundle,
     Pkcs12,
@@ -38,9 +40,10 @@ impl Kind {
             Self::PublicKey => "a public key",
             Self::PrivateKey => "a private key",
             Self::EncryptedKey => "an encrypted private key",
+            Self::OldEncryptedKey => "an encrypted private key that is not PKCS#8",
             Self::OtherKey => "key parameters, or a key in a format other than X.509's",
             Self::Bundle => "an empty PKCS#7 bundle",
-            Self::Pkcs12 => "a PKCS#12 file (convert it with `openssl pkcs12 -nokeys`)",
+            Self::Pkcs12 => "a PKCS#12 file",
             Self::Ocsp => "an OCSP response",
             Self::Trc => "a TRC",
             Self::TrcPayload => "an unsigned TRC payload",
@@ -49,7 +52,15 @@ impl Kind {
     }
 
     pub fn is_key_material(self) -> bool {
-        matches!(self, Self::PublicKey | Self::PrivateKey | Self::EncryptedKey | Self::OtherKey)
+        matches!(
+            self,
+            Self::PublicKey | Self::PrivateKey | Self::EncryptedKey | Self::OldEncryptedKey | Self::OtherKey
+        )
+    }
+
+    /// Whether devices store it in a space of fixed size. Messages of a protocol have their exact length.
+    pub(super) fn may_have_filler(self) -> bool {
+        self.is_key_material() || matches!(self, Self::Certificate | Self::Crl | Self::Csr | Self::Bundle)
     }
 
     /// PKCS#7 and PKCS#12, which some tools write with BER's indefinite lengths.

@@ -6,6 +6,8 @@ pub mod pem;
 mod pkcs7;
 mod place;
 mod salvage;
+#[cfg(test)]
+mod tests;
 
 use bytes::Bytes;
 
@@ -14,7 +16,7 @@ pub use kind::Kind;
 pub use place::Place;
 pub use salvage::read_each;
 
-use crate::asn1::{Element, Named, elements, read_first};
+use crate::asn1::{Element, read_first};
 use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::limits;
@@ -35,19 +37,7 @@ pub struct Object {
 /// The objects of the `wanted` kinds, in order; at least one. Other kinds are passed over, but
 /// nothing that is damaged.
 pub fn read(bytes: &[u8], wanted: &[Kind]) -> Result<Vec<Object>> {
-    limits::INPUT_BYTES.check(bytes.len())?;
-    let mut found = Found { wanted, objects: Vec::new(), other: None };
-    if is_binary(bytes) {
-        found.add_binary(bytes)?;
-    } else {
-        found.add_text(&encoding::decode(bytes)?)?;
-    }
-    if found.objects.is_empty() {
-        let wanted: Vec<_> = wanted.iter().map(|kind| kind.description()).collect();
-        let other = found.other.map_or("nothing", Kind::description);
-        bail!(Malformed, "expected {}, but found {other}", wanted.join(" or "));
-    }
-    Ok(found.objects)
+    Found::search(bytes, wanted)?.into_objects()
 }
 
 /// The first object of the `wanted` kinds.
@@ -76,30 +66,97 @@ pub fn holds_private_key(bytes: &[u8]) -> bool {
         || read(bytes, SECRET).is_ok()
 }
 
-/// DER starts with "0", and so may text. But no text has a length byte with its top bit next.
+/// DER starts with "0", and so may text. But in UTF-8 no long length can follow it, and text has none of
+/// the control characters that are the tags of INTEGER and OBJECT IDENTIFIER, which every object has early on.
 /// Deciding this first means that PEM hidden inside a DER object is never read.
-fn is_binary(bytes: &[u8]) -> bool {
+pub fn is_binary(bytes: &[u8]) -> bool {
+    /// Three nested headers with the longest lengths, and a tag.
+    const WITHIN: usize = 19;
     match bytes {
-        [b'0', 0x80..=0xff, ..] => true,
-        [b'0', _, b'0' | 0x02 | 0x06 | 0x0a, next, ..] => {
-            !next.is_ascii_graphic() || usize::from(bytes[1]) + 2 == bytes.len()
-        }
+        [b'0', 0x80..=0x84, ..] => true,
+        // UTF-16.
+        [b'0', 0, ..] => false,
+        [b'0', ..] => bytes.iter().take(WITHIN).any(|byte| *byte < b'\t'),
         _ => false,
     }
 }
 
-/// The objects found so far, and the first unwanted kind, for the message if none is wanted.
-struct Found<'a> {
-    wanted: &'a [Kind],
-    objects: Vec<Object>,
-    other: Option<Kind>,
+/// What fills the rest of a flash page or of a TPM's index.
+fn is_filler(bytes: &[u8]) -> bool {
+    matches!(bytes, [filler @ (0x00 | 0xff), rest @ ..] if rest.iter().all(|byte| byte == filler))
 }
 
-impl Found<'_> {
+/// p11-kit's own format has PEM blocks, but says beside each whether it is trusted, for what, and until when.
+pub fn refuse_p11_kit(bytes: &[u8]) -> Result<()> {
+    let marks = [&b"[p11-kit-object-"[..], b"-distrusted: true"];
+    ensure!(
+        is_binary(bytes) || !marks.iter().any(|mark| mentions(bytes, mark)),
+        Malformed,
+        "p11-kit's trust settings are not read; use the file that `trust extract --format=openssl-bundle` writes"
+    );
+    Ok(())
+}
+
+/// The object at the start of `bytes`, and what follows it. The error gives no sizes: the bytes may be a
+/// bare private key, and the sizes then made of its secret.
+fn split_object(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
+    let (object, rest) = read_first::<Element>(bytes)
+        .map_err(|_| error!(Malformed, "the DER object is cut off, or its start is damaged"))?;
+    Ok((object.raw, rest))
+}
+
+/// The objects of the wanted kinds that an input has, and which other kinds it has.
+pub struct Found<'a> {
+    wanted: &'a [Kind],
+    objects: Vec<Object>,
+    /// One bit for each kind.
+    others: u16,
+    /// For the message if nothing is wanted.
+    first_other: Option<Kind>,
+}
+
+impl<'a> Found<'a> {
+    /// The first half of `read`.
+    pub fn search(bytes: &[u8], wanted: &'a [Kind]) -> Result<Self> {
+        limits::INPUT_BYTES.check(bytes.len())?;
+        let mut found = Self { wanted, objects: Vec::new(), others: 0, first_other: None };
+        if is_binary(bytes) {
+            found.add_binary(bytes)?;
+        } else {
+            found.add_text(&encoding::decode(bytes)?)?;
+        }
+        Ok(found)
+    }
+
+    pub fn passed_over(&self, kind: Kind) -> bool {
+        self.others & 1 << kind as u16 != 0
+    }
+
+    /// At least one.
+    pub fn into_objects(self) -> Result<Vec<Object>> {
+        if self.objects.is_empty() {
+            let wanted: Vec<_> = self.wanted.iter().map(|kind| kind.description()).collect();
+            let other = self.first_other.map_or("nothing", Kind::description);
+            let advice = match (self.first_other, self.wanted) {
+                (Some(Kind::Pkcs12), [Kind::Certificate, ..]) => {
+                    " (convert it with `openssl pkcs12 -nokeys`)"
+                }
+                _ => "",
+            };
+            bail!(Malformed, "expected {}, but found {other}{advice}", wanted.join(" or "));
+        }
+        Ok(self.objects)
+    }
+
+    fn note_other(&mut self, kind: Kind) {
+        self.others |= 1 << kind as u16;
+        self.first_other.get_or_insert(kind);
+    }
+
     fn wants(&mut self, kind: Kind) -> bool {
         let wanted = self.wanted.contains(&kind);
         if !wanted {
-            self.other.get_or_insert(kind);
+            self.note_other(kind);
         }
         wanted
     }
@@ -116,17 +173,19 @@ impl Found<'_> {
         if let Some(kind) = Kind::of_container(bytes) {
             return self.add(kind, bytes, Place::Whole);
         }
-        let (mut objects, mut number) = (elements(bytes), 0);
-        while let Some(object) = objects.next() {
+        let (mut rest, mut number) = (bytes, 0);
+        while !rest.is_empty() {
             number += 1;
             limits::INPUT_OBJECTS.check(number)?;
             let mut place = if number == 1 { Place::Whole } else { Place::Element(number) };
-            let der = place.locate(object.named("the DER object"))?.raw;
-            if !objects.is_empty() {
+            let (der, after) = place.locate(split_object(rest))?;
+            let kind = Kind::of(der);
+            rest = if kind.is_some_and(Kind::may_have_filler) && is_filler(after) { &[] } else { after };
+            if !rest.is_empty() {
                 place = Place::Element(number);
             }
-            let kind = Kind::of(der)
-                .ok_or_else(|| error!(Malformed, "the DER object is damaged, or of no known kind"));
+            let kind =
+                kind.ok_or_else(|| error!(Malformed, "the DER object is damaged, or of no known kind"));
             self.add(place.locate(kind)?, der, place)?;
         }
         Ok(())
@@ -138,7 +197,7 @@ impl Found<'_> {
         }
         let members = place.locate(pkcs7::members(der).within("PKCS#7 bundle"))?;
         if members.is_empty() {
-            self.other.get_or_insert(kind);
+            self.note_other(kind);
         }
         (1..)
             .zip(members)
@@ -167,7 +226,7 @@ impl Found<'_> {
             let content = if kind == Kind::Bundle { "a PKCS#7 bundle" } else { kind.description() };
             bail!(Malformed, "it holds {content} under the unknown label {}", block.quoted_label());
         }
-        self.other.get_or_insert(Kind::Foreign);
+        self.note_other(Kind::Foreign);
         Ok(())
     }
 
@@ -184,13 +243,12 @@ impl Found<'_> {
         if labelled == Kind::Bundle {
             return self.add(Kind::of_container(&bytes).unwrap_or(labelled), &bytes, place);
         }
-        let (Element { raw: der, .. }, trust) = place.locate(read_first(&bytes).named("the DER object"))?;
+        if labelled == Kind::PrivateKey && Kind::of(&bytes).is_none() {
+            return place.locate(Err(error!(Malformed, "the private key is cut off or damaged")));
+        }
+        let (der, trust) = place.locate(split_object(&bytes))?;
         if !block.has_trust_settings() && !trust.is_empty() {
-            return place.locate(Err(error!(
-                Malformed,
-                "the block has {} unexpected bytes at its end",
-                trust.len()
-            )));
+            return place.locate(Err(error!(Malformed, "the block has unexpected bytes at its end")));
         }
         if let Some(kind) = Kind::of(der).filter(|kind| *kind != labelled) {
             let (label, content) = (labelled.description(), kind.description());

@@ -43,7 +43,7 @@ impl Block<'_> {
             b"PUBLIC KEY" => Kind::PublicKey,
             b"ENCRYPTED PRIVATE KEY" => Kind::EncryptedKey,
             label if label.ends_with(b"PRIVATE KEY") && find(self.body, b"Proc-Type").is_some() => {
-                Kind::EncryptedKey
+                Kind::OldEncryptedKey
             }
             b"PRIVATE KEY" | b"EC PRIVATE KEY" | b"RSA PRIVATE KEY" => Kind::PrivateKey,
             label if label.ends_with(b" KEY") || label.ends_with(b" PARAMETERS") => Kind::OtherKey,

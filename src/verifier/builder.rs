@@ -5,6 +5,7 @@ use alloc::sync::Arc;
 use super::Verifier;
 use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
+use super::stray_crls::StrayCrls;
 use crate::context::Store;
 use crate::ct::{Logs, Policy};
 use crate::error::{Result, Within};
@@ -38,11 +39,16 @@ pub struct Builder {
     unproven_anchors: Vec<Arc<x509::Anchor>>,
     /// About files of a directory that were passed over.
     pub(super) warnings: Vec<Finding>,
+    pub(super) stray_crls: StrayCrls,
 }
 
 impl Builder {
     pub fn add_anchors(&mut self, bytes: &[u8]) -> Result<()> {
-        self.add_loaded_anchors(x509::load_anchors(bytes).within("anchors")?)
+        let file = x509::load_anchors(bytes).within("anchors")?;
+        if file.has_crls {
+            self.stray_crls.note("a trust file", bytes);
+        }
+        self.add_loaded_anchors(file.anchors)
     }
 
     pub(super) fn add_loaded_anchors(&mut self, anchors: Vec<x509::Anchor>) -> Result<()> {
@@ -126,8 +132,10 @@ impl Builder {
                 return Err(error.clone().within("anchors: its trust settings cannot be applied"));
             }
         }
+        let mut file_warnings = self.warnings.clone();
+        file_warnings.extend(self.stray_crls.warnings(&self.store.crls));
         Ok(Verifier {
-            file_warnings: self.warnings.clone(),
+            file_warnings,
             unproven_anchors: self.unproven_anchors.clone(),
             warnings: Default::default(),
             fingerprint: Default::default(),

@@ -16,6 +16,7 @@ mod run;
 pub mod scion;
 mod settings;
 pub mod signature;
+mod stray_crls;
 #[cfg(all(test, feature = "hybrid", feature = "delta", feature = "pq", feature = "sign"))]
 mod tests;
 pub mod transparency;

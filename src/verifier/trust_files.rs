@@ -48,22 +48,26 @@ impl Builder {
         }
         // A file that cannot be read may be one that distrusts a root.
         let content = files::read(path)?;
-        ensure!(
-            !input::mentions(&content, b"x-distrusted:"),
-            Malformed,
-            "p11-kit's trust settings are not read"
-        );
+        input::refuse_p11_kit(&content)?;
         match x509::read_anchors(&content) {
-            Ok(anchors) => {
+            Ok(file) => {
+                if file.has_crls {
+                    self.stray_crls.note(&quote(path), &content);
+                }
                 let anchors: Vec<_> =
-                    anchors.into_iter().map(|anchor| anchor.in_file(&quote(path))).collect();
+                    file.anchors.into_iter().map(|anchor| anchor.in_file(&quote(path))).collect();
                 let has_root = anchors.iter().any(|anchor| anchor.certificate().is_some());
                 self.add_loaded_anchors(anchors).map(|()| has_root)
             }
-            Err(_) if input::read(&content, &Kind::BESIDE_CERTIFICATES).is_ok() => Ok(false),
+            Err(_) if input::read(&content, &Kind::BESIDE_CERTIFICATES).is_ok() => {
+                if input::read(&content, &[Kind::Crl]).is_ok() {
+                    self.stray_crls.note(&quote(path), &content);
+                }
+                Ok(false)
+            }
             Err(error) if may_have_trust_settings(&content) => Err(error),
             Err(error) => {
-                if content.starts_with(b"0") || input::mentions(&content, b"CERTIFICATE--") {
+                if input::is_binary(&content) || input::mentions(&content, b"CERTIFICATE--") {
                     self.pass_over(path, &error.message);
                 }
                 Ok(false)

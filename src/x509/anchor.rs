@@ -72,9 +72,16 @@ fn subject_of(der: &Bytes) -> Option<Name> {
     Name::parse(der.slice_ref(fields.nth(FIELDS_BEFORE)?.raw)).ok()
 }
 
+/// What a trust file holds.
+pub struct TrustFile {
+    /// At least one.
+    pub anchors: Vec<Anchor>,
+    pub has_crls: bool,
+}
+
 /// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
 /// trust away, unless its settings were there to distrust its key.
-pub fn read_anchors(bytes: &[u8]) -> Result<Vec<Anchor>> {
+pub fn read_anchors(bytes: &[u8]) -> Result<TrustFile> {
     let read = |input::Object { der, trust, place, .. }| {
         let trust = place.locate(TrustSettings::parse(&trust))?;
         let anchor = Anchor { subject: subject_of(&der), der, trust, place, parsed: OnceBox::new() };
@@ -83,15 +90,18 @@ pub fn read_anchors(bytes: &[u8]) -> Result<Vec<Anchor>> {
         }
         Ok(anchor)
     };
-    input::read(bytes, &[Kind::Certificate])?.into_iter().map(read).collect()
+    input::refuse_p11_kit(bytes)?;
+    let found = input::Found::search(bytes, &[Kind::Certificate])?;
+    let has_crls = found.passed_over(Kind::Crl);
+    Ok(TrustFile { anchors: found.into_objects()?.into_iter().map(read).collect::<Result<_>>()?, has_crls })
 }
 
 /// As `read_anchors`, for a file that has to have a usable one.
-pub fn load_anchors(bytes: &[u8]) -> Result<Vec<Anchor>> {
-    let anchors = read_anchors(bytes)?;
-    match anchors[0].refusal() {
-        Some(first) if anchors.iter().all(|anchor| anchor.refusal().is_some()) => Err(first.clone()),
-        _ => Ok(anchors),
+pub fn load_anchors(bytes: &[u8]) -> Result<TrustFile> {
+    let file = read_anchors(bytes)?;
+    match file.anchors[0].refusal() {
+        Some(first) if file.anchors.iter().all(|anchor| anchor.refusal().is_some()) => Err(first.clone()),
+        _ => Ok(file),
     }
 }
 

@@ -79,6 +79,7 @@ fn parse_csr(object: &input::Object) -> Result<Csr> {
 /// At least one certificate, in the file's order. A PKCS#7 bundle has no order, so there a
 /// certificate that issued none of the others is put first.
 pub fn load_certificates(bytes: &[u8]) -> Result<Vec<Arc<Certificate>>> {
+    input::refuse_p11_kit(bytes)?;
     let objects = input::read(bytes, &[Kind::Certificate])?;
     let mut certificates = objects.iter().map(parse_certificate).collect::<Result<Vec<_>>>()?;
     if objects[0].bundled {

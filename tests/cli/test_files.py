@@ -32,6 +32,7 @@ def pem_forms(pem):
     yield re.sub(r"(?m)^([\w+/]{7})(?=[\w+/=]+$)", r"\1\n", text).encode()
     yield text.replace("-----BEGIN", "subject=Grüße\n\n-----BEGIN").encode() + b"The end\n"
     yield LEAF.key.private_pem + pem + LEAF.key.private_pem
+    yield from (line + pem for line in (b"010 Example root\n", b"0.0\n"))
 
 
 def as_peer(certificate):
@@ -61,6 +62,17 @@ class Forms(Case):
         self.same(["signature"], CSR, [*pem_forms(der.pem("CERTIFICATE REQUEST", CSR)), der.pem("NEW CERTIFICATE REQUEST", CSR)])
         self.same(["scion", "trc", "--anchor"], trc.encoded, pem_forms(trc.pem))
         self.same(["ct", "sth", log.sth([]), "--log-key"], log.key.spki, pem_forms(der.pem("PUBLIC KEY", log.key.spki)))
+
+    def test_der_that_is_filled_up_as_in_flash(self):
+        def filled(content):
+            return [content + b"\0", content.ljust(4096, b"\xff")]
+
+        log, check = ct.Log(), ["verify", "--time", x509.NOW_TEXT, "--trust", ROOT]
+        bundle = pkcs7.serialize_certificates([as_peer(CA), as_peer(LEAF)], serialization.Encoding.DER)
+        self.same(check, LEAF.encoded + CA.encoded, filled(LEAF.encoded + CA.encoded) + filled(bundle))
+        self.same(["signature", "--issuer", CA], x509.crl(CA), filled(x509.crl(CA)))
+        self.same(["ct", "sth", log.sth([]), "--log-key"], log.key.spki, filled(log.key.spki))
+        self.expect("MALFORMED", *check, der.seq(der.content(LEAF.encoded), b"\0\0") + CA.encoded)
 
     def test_json(self):
         log = ct.Log()
@@ -93,7 +105,7 @@ class Messages(Case):
             ("a public key", LEAF.key.spki),
             ("(CSR)", der.pem("CERTIFICATE REQUEST", CSR)),
             ("(CSR)", der.pem("CERTIFICATE", CSR)),
-            ("PKCS#12", store),
+            ("PKCS#12 file (convert it with `openssl pkcs12 -nokeys`)", store),
             ("not DER, PEM or base64", b"<html>Not found</html>"),
         ]:
             self.verify("MALFORMED", ROOT, content, saying=saying)

@@ -54,6 +54,35 @@ class OddAnchors(Case):
         self.verify("MALFORMED", ROOT, LEAF, crls=[der.pem("X509 CRL", crl) + der.pem("LIST", ROOT.encoded + crl)], saying="holds a CRL")
 
 
+class BesideTheRoots(Case):
+    def directory(self, *contents):
+        folder = self.folder / f"roots{next(self.numbers)}"
+        folder.mkdir()
+        for number, content in enumerate(contents):
+            (folder / str(number)).write_bytes(content)
+        return folder
+
+    def test_a_file_of_p11_kit_is_refused_whatever_its_marks(self):
+        for marks in "x-distrusted: true", "trusted: false", "", 'trusted: true\nnss-server-distrust-after: "200101000000Z"':
+            text = f'# Roots\n[p11-kit-object-v1]\nlabel: "Root"\n{marks}\n{ROOT.pem.decode()}'
+            for file in text.encode(), text.encode("utf-16"):
+                for trust in file, self.directory(ROOT.pem, file):
+                    self.verify("MALFORMED", trust, LEAF, saying="trust extract")
+                self.expect("MALFORMED", "signature", "--issuer", file, LEAF, saying="trust extract")
+                self.expect("OK", "inspect", file)
+        odd = x509.ca("[p11-kit-object-v1]")
+        self.verify("OK", odd, x509.leaf("a.test", odd))
+
+    def test_a_crl_gets_a_warning_unless_it_is_also_given_as_one(self):
+        crl = x509.crl(ROOT, [x509.revoked(LEAF.serial + 1)])
+        pem = der.pem("X509 CRL", crl)
+        for trust in ROOT.pem + pem, crl + ROOT.encoded, self.directory(ROOT.pem, pem), self.directory(ROOT.pem + pem):
+            self.assertEqual(warnings(self.verify("OK", trust, LEAF)), ["crl-in-trust-file"])
+            self.assertEqual(warnings(self.verify("OK", trust, LEAF, crls=[x509.crl(ROOT)])), ["crl-in-trust-file"])
+            self.assertEqual(warnings(self.verify("OK", trust, LEAF, crls=[crl])), [])
+        self.assertEqual(warnings(self.verify("OK", self.directory(ROOT.pem, ROOT.key.private_pem, b"0.1 is out\n"), LEAF)), [])
+
+
 class InRealUse(Case):
     def test_empty_lists(self):
         self.verify("OK", ROOT, with_extension_list(LEAF))
