@@ -263,6 +263,8 @@ def issuing():
     leaf, log = x509.leaf("a.test", root), ct.Log()
     return {
         "issuing.key": root.key.private_pem,
+        "issuing-encrypted.key": root.key.encrypted_pem(b"secret"),
+        "two.key": root.key.private_pem + leaf.key.private_pem,
         "issuing.spki": root.key.spki,
         "issuing-root.der": root.encoded,
         "issuing-root.csr": x509.csr(root.subject, root.key),

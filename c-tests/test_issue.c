@@ -116,8 +116,50 @@ static void a_final_certificate(void) {
     certshift_ct_logs_free(logs);
 }
 
+static bool is_the_cas(const certshift_signer *signer) {
+    size_t len, wanted_len;
+    const uint8_t *key = certshift_signer_public_key(signer, &len), *wanted = certshift_signer_public_key(ca, &wanted_len);
+    return len == wanted_len && memcmp(key, wanted, len) == 0;
+}
+
+static void an_encrypted_key(void) {
+    const uint8_t *passphrase = (const uint8_t *)"secret";
+    certshift_signer *signer;
+    certshift_buffer *der;
+    size_t len;
+    CHECK_STATUS(certshift_signer_parse(FIXTURE("issuing-encrypted.key"), &signer), MALFORMED);
+    if (!certshift_has_feature("encrypted-keys")) {
+        CHECK_STATUS(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 6, &signer), NOT_BUILT);
+        return;
+    }
+    CHECK_STATUS(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 5, &signer), MALFORMED);
+    CHECK_STATUS(certshift_private_key_decrypt(FIXTURE("issuing-encrypted.key"), NULL, 0, &der), MALFORMED);
+    CHECK_OK(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 6, &signer));
+    CHECK(is_the_cas(signer) && !certshift_signer_warnings(signer));
+    certshift_signer_free(signer);
+
+    CHECK_OK(certshift_private_key_decrypt(FIXTURE("issuing-encrypted.key"), passphrase, 6, &der));
+    const uint8_t *data = certshift_buffer_data(der, &len);
+    CHECK_OK(certshift_signer_parse(data, len, &signer));
+    CHECK(is_the_cas(signer));
+    certshift_signer_free(signer);
+    certshift_buffer_free(der);
+}
+
+static void a_file_with_two_keys(void) {
+    certshift_signer *signer;
+    certshift_buffer *der;
+    CHECK_OK(certshift_signer_parse(FIXTURE("two.key"), &signer));
+    CHECK_OK(certshift_private_key_der(FIXTURE("two.key"), &der));
+    CHECK(is_the_cas(signer) && certshift_signer_warnings(signer) && certshift_buffer_warnings(der));
+    certshift_buffer_free(der);
+    certshift_signer_free(signer);
+}
+
 void run_tests(void) {
     CHECK_OK(certshift_signer_parse(FIXTURE("issuing.key"), &ca));
+    an_encrypted_key();
+    a_file_with_two_keys();
     a_callback_signer();
     a_hybrid_root_with_a_commitment_and_its_leaf();
     a_pair_and_its_request();

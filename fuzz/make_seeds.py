@@ -73,6 +73,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
     trusted = der.pem("TRUSTED CERTIFICATE", root.encoded + der.seq(x509.purposes(x509.SERVER_AUTH)))
     texts = [root.pem, root.pem.decode().encode("utf-16"), trusted, key.private_pem, b"1-ff00:0:110", b"2026-01-01T00:00:00.5+01:00", b"::1"]
     keys = [Key(kind).spki for kind in ("p256", "rsa2048", "ed25519")]
+    keys += [base64.b64decode(key.encrypted_pem(b"secret").split(b"-----")[2])]
     sent = "logs.json checkpoint ct.ocsp embedded.sct add-pre-chain.json honest-3.sth honest-0-to-4.json get-entry-and-proof.json"
     queries = [b"ct/v1/get-entries?start=0&end=1", b"/ct/v1/get-proof-by-hash?tree_size=1&hash=" + base64.b64encode(bytes(32))]
     queries += [b"ct/v1/get-sth-consistency?first=1&second=1", b"ct/v1/get-entry-and-proof?leaf_index=0&tree_size=1"]

@@ -926,8 +926,8 @@ certshift_status certshift_time_parse(const char *text, int64_t *time);
 const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len);
 
 /**
- * A report that holds the warnings of the certshift_issue_* call that made the buffer, borrowed
- * from it. NULL if there are none.
+ * A report that holds the warnings of the certshift_issue_* or certshift_private_key_* call that
+ * made the buffer, borrowed from it. NULL if there are none.
  *
  * Threads: any number at once.
  */
@@ -957,6 +957,19 @@ certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_
  * Threads: any number at once.
  */
 certshift_status certshift_private_key_der(const uint8_t *data, size_t len, certshift_buffer **der);
+
+/**
+ * As certshift_private_key_der, for a key that may be encrypted as for
+ * certshift_signer_parse_encrypted.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_private_key_decrypt(const uint8_t *data,
+                                               size_t len,
+                                               const uint8_t *passphrase,
+                                               size_t passphrase_len,
+                                               certshift_buffer **der);
 
 /**
  * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
@@ -3969,13 +3982,34 @@ certshift_status certshift_signer_new(const char *algorithm,
                                       certshift_signer **signer);
 
 /**
- * A signer from the first private key of a file: ECDSA, Ed25519 or ML-DSA, unencrypted, as PKCS#8
+ * A signer from the first unencrypted private key of a file: ECDSA, Ed25519 or ML-DSA, as PKCS#8
  * or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
  *
  * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
  * Threads: any number at once.
  */
 certshift_status certshift_signer_parse(const uint8_t *data, size_t len, certshift_signer **signer);
+
+/**
+ * As certshift_signer_parse, for the first private key of a file, which may be encrypted PKCS#8:
+ * PBES2 with PBKDF2 or scrypt, and AES or triple DES. A wrong passphrase is MALFORMED.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signer_parse_encrypted(const uint8_t *data,
+                                                  size_t len,
+                                                  const uint8_t *passphrase,
+                                                  size_t passphrase_len,
+                                                  certshift_signer **signer);
+
+/**
+ * A report that holds the warnings about the file that the signer was made from, such as that it
+ * has further keys. It is borrowed from the signer, and NULL if there are none.
+ *
+ * Threads: any number at once.
+ */
+const certshift_report *certshift_signer_warnings(const certshift_signer *signer);
 
 /**
  * Frees a signer.
@@ -4005,7 +4039,8 @@ certshift_status certshift_private_key_generate(const char *algorithm, certshift
  * with the keys of the accepted certificate. The verifier's rules bind these as they do a link, so
  * a signer with an alternative key has to have used it; `alt_signature_len` is 0 if there is none.
  * Unless the request has a purpose, it is code signing. Each algorithm is a name as for
- * certshift_signer_new, or NULL for the key's usual one.
+ * certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
+ * may have any length.
  *
  * Statuses: those of certshift_verify.
  * Threads: any number at once.

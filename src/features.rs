@@ -53,6 +53,7 @@ features! {
     SCION = "scion" if feature = "scion",
     SCION_SIGN = "scion-sign" if feature = "scion-sign",
     SIGN = "sign" if feature = "sign",
+    ENCRYPTED_KEYS = "encrypted-keys" if feature = "encrypted-keys",
     FILES = "files" if all(feature = "files", not(bare_metal)),
     RSA = "rsa" if feature = "rsa",
     ED25519 = "ed25519" if feature = "ed25519",

@@ -66,6 +66,12 @@ pub const LIST_ITEMS: Limit = Limit::new(16_384, "items in one extension");
 pub const CRL_ENTRIES: Limit = Limit::new(10_000_000, "entries in a CRL");
 #[cfg_attr(not(any(feature = "rsa", feature = "aws-lc")), expect(dead_code))]
 pub const RSA_BITS: Limit = Limit::new(8192, "bits in an RSA key");
+/// OpenSSL asks for 2,048, and OWASP for up to 1,300,000. This many take seconds.
+#[cfg_attr(not(feature = "encrypted-keys"), expect(dead_code))]
+pub const PBKDF2_ITERATIONS: Limit = Limit::new(10_000_000, "iterations of PBKDF2 for an encrypted key");
+/// 128 N r p, which bounds both memory and time. OpenSSL asks for 16 MiB, and OWASP for 128.
+#[cfg_attr(not(feature = "encrypted-keys"), expect(dead_code))]
+pub const SCRYPT_BYTES: Limit = Limit::new(256 * MIB, "bytes that scrypt fills for an encrypted key");
 
 pub const VERIFIER_OBJECTS: Limit = Limit::new(100_000, "anchors, intermediates or CRLs in a verifier");
 /// A peer sends a handful; a caller may add a bridge's cross-certificates.

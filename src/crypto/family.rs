@@ -22,6 +22,11 @@ impl Curve {
         }
     }
 
+    /// Of a scalar or a coordinate.
+    pub fn bytes(self) -> usize {
+        self.bits().div_ceil(8)
+    }
+
     /// The hash of the same strength.
     pub fn usual_hash(self) -> Hash {
         match self {

@@ -10,14 +10,18 @@ mod aws_lc;
 #[cfg(feature = "pq")]
 mod composite;
 mod composite_table;
+pub mod detached;
 mod ecdsa;
 #[cfg(feature = "ed25519")]
 mod ed25519;
+#[cfg(feature = "encrypted-keys")]
+mod encrypted_key;
 mod family;
 mod hash;
 mod key;
 mod key_cache;
 mod key_info;
+mod key_syntax;
 #[cfg(feature = "pq")]
 mod ml_dsa;
 mod prefixed_hash;

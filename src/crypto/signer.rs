@@ -2,6 +2,7 @@
 
 use super::{Algorithm, KeyCache, PublicKey};
 use crate::error::{Result, Within};
+use crate::findings::Finding;
 use crate::prelude::*;
 
 /// Turns a message into its signature.
@@ -12,6 +13,8 @@ pub struct Signer {
     pub algorithm: Algorithm,
     /// The SubjectPublicKeyInfo.
     pub key: Vec<u8>,
+    /// About the file that the key came from.
+    pub warnings: Vec<Finding>,
     /// Prepares the public key of a signer that is busy, such as a log's.
     prepared: KeyCache,
     sign: Sign,
@@ -26,7 +29,11 @@ impl Signer {
             "the algorithm {algorithm} does not fit a {} key",
             public.scheme().name()
         );
-        Ok(Self { algorithm, key, prepared: KeyCache::new(1 << 20), sign: sign() })
+        Ok(Self { algorithm, key, warnings: Vec::new(), prepared: KeyCache::new(1 << 20), sign: sign() })
+    }
+
+    pub fn with_warnings(self, warnings: Vec<Finding>) -> Self {
+        Self { warnings, ..self }
     }
 
     /// A faulty signature never gets out: with some algorithms it would give the key away.

@@ -2,12 +2,14 @@
 
 use crate::platform::c::size_t;
 use crate::prelude::*;
+use bytes::Bytes;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};
 use super::results::certshift_report;
+use crate::crypto::private_key;
 use crate::findings::Warned;
-use crate::input::{self, Kind, pem};
+use crate::input::{self, pem};
 use crate::limits;
 use crate::status::certshift_status;
 
@@ -35,6 +37,12 @@ impl certshift_buffer {
     pub(super) fn secret(content: &[u8]) -> Self {
         Self { terminated: [content, &[0]].concat(), secret: true, warnings: None }
     }
+
+    fn private_key(der: Warned<Bytes>) -> Self {
+        let mut buffer = Self::secret(&der.value);
+        buffer.warnings = certshift_report::of_warnings(der.warnings);
+        buffer
+    }
 }
 
 impl Drop for certshift_buffer {
@@ -55,8 +63,8 @@ pub extern "C" fn certshift_buffer_data(
     lend(buffer.map(|buffer| &buffer.terminated[..buffer.terminated.len() - 1]), len)
 }
 
-/// A report that holds the warnings of the certshift_issue_* call that made the buffer, borrowed
-/// from it. NULL if there are none.
+/// A report that holds the warnings of the certshift_issue_* or certshift_private_key_* call that
+/// made the buffer, borrowed from it. NULL if there are none.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_buffer_warnings(buffer: Option<&certshift_buffer>) -> Option<&certshift_report> {
     buffer?.warnings.as_deref()
@@ -98,9 +106,27 @@ pub unsafe extern "C" fn certshift_private_key_der(
 ) -> certshift_status {
     create(der, || {
         // SAFETY: the header's contract for bytes.
-        Ok(certshift_buffer::secret(
-            &input::first(unsafe { bytes(data, len, "data") }?, &[Kind::PrivateKey])?.der,
-        ))
+        private_key::der_of(unsafe { bytes(data, len, "data") }?, None).map(certshift_buffer::private_key)
+    })
+}
+
+/// As certshift_private_key_der, for a key that may be encrypted as for
+/// certshift_signer_parse_encrypted.
+///
+/// Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_private_key_decrypt(
+    data: *const u8,
+    len: size_t,
+    passphrase: *const u8,
+    passphrase_len: size_t,
+    der: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    create(der, || {
+        // SAFETY: the header's contract for bytes.
+        let (file, passphrase) =
+            unsafe { (bytes(data, len, "data")?, bytes(passphrase, passphrase_len, "passphrase")?) };
+        private_key::der_of(file, Some(passphrase)).map(certshift_buffer::private_key)
     })
 }
 

@@ -37,7 +37,8 @@ unsafe fn detached<'a>(
 /// with the keys of the accepted certificate. The verifier's rules bind these as they do a link, so
 /// a signer with an alternative key has to have used it; `alt_signature_len` is 0 if there is none.
 /// Unless the request has a purpose, it is code signing. Each algorithm is a name as for
-/// certshift_signer_new, or NULL for the key's usual one.
+/// certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
+/// may have any length.
 ///
 /// Statuses: those of certshift_verify.
 #[unsafe(no_mangle)]

@@ -5,10 +5,11 @@ use alloc::sync::Arc;
 use super::boundary::{bytes, create, given, lend, string};
 use super::buffer::certshift_buffer;
 use super::context::{Context, certshift_release};
+use super::results::certshift_report;
 use crate::crypto::{Algorithm, Scheme, Signer, private_key};
 use crate::error::Result;
 use crate::features;
-use crate::input::{self, Kind};
+use crate::input::key_file;
 use crate::platform::c::{c_char, c_void, size_t};
 use crate::prelude::*;
 use crate::status::certshift_status;
@@ -31,10 +32,19 @@ pub type certshift_sign = Option<
 
 /// A private key, in software or behind a callback. Immutable. Each of its signatures is verified
 /// before it is used.
-pub struct certshift_signer(Arc<Signer>);
+pub struct certshift_signer {
+    shared: Arc<Signer>,
+    warnings: Option<Box<certshift_report>>,
+}
+
+impl certshift_signer {
+    fn new(signer: Signer) -> Self {
+        Self { warnings: certshift_report::of_warnings(signer.warnings.clone()), shared: Arc::new(signer) }
+    }
+}
 
 pub(super) fn read<'a>(signer: Option<&'a certshift_signer>, name: &str) -> Result<&'a Arc<Signer>> {
-    Ok(&given(signer, name)?.0)
+    Ok(&given(signer, name)?.shared)
 }
 
 /// A signer whose private key never enters the library. `algorithm` is a name such as
@@ -77,19 +87,17 @@ pub unsafe extern "C" fn certshift_signer_new(
             signature.truncate(length);
             Ok(signature)
         };
-        let made = Signer::new(
-            Algorithm::from_name(algorithm)?,
-            input::first(key, &[Kind::PublicKey])?.der.into(),
-            || {
-                let context = Context { pointer: context, release };
-                Box::new(move |message| call(&context, message))
-            },
-        );
-        Ok(certshift_signer(Arc::new(made?)))
+        let algorithm = Algorithm::from_name(algorithm)?;
+        let key = key_file::public_key(key)?;
+        let made = Signer::new(algorithm, key.value.der.into(), || {
+            let context = Context { pointer: context, release };
+            Box::new(move |message| call(&context, message))
+        });
+        Ok(certshift_signer::new(made?.with_warnings(key.warnings)))
     })
 }
 
-/// A signer from the first private key of a file: ECDSA, Ed25519 or ML-DSA, unencrypted, as PKCS#8
+/// A signer from the first unencrypted private key of a file: ECDSA, Ed25519 or ML-DSA, as PKCS#8
 /// or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
 ///
 /// Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
@@ -101,8 +109,35 @@ pub unsafe extern "C" fn certshift_signer_parse(
 ) -> certshift_status {
     create(signer, || {
         // SAFETY: the header's contract for bytes.
-        Ok(certshift_signer(Arc::new(private_key::load(unsafe { bytes(data, len, "data") }?)?)))
+        private_key::load(unsafe { bytes(data, len, "data") }?).map(certshift_signer::new)
     })
+}
+
+/// As certshift_signer_parse, for the first private key of a file, which may be encrypted PKCS#8:
+/// PBES2 with PBKDF2 or scrypt, and AES or triple DES. A wrong passphrase is MALFORMED.
+///
+/// Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_signer_parse_encrypted(
+    data: *const u8,
+    len: size_t,
+    passphrase: *const u8,
+    passphrase_len: size_t,
+    signer: Option<&mut *mut certshift_signer>,
+) -> certshift_status {
+    create(signer, || {
+        // SAFETY: the header's contract for bytes.
+        let (file, passphrase) =
+            unsafe { (bytes(data, len, "data")?, bytes(passphrase, passphrase_len, "passphrase")?) };
+        private_key::open(file, Some(passphrase)).map(certshift_signer::new)
+    })
+}
+
+/// A report that holds the warnings about the file that the signer was made from, such as that it
+/// has further keys. It is borrowed from the signer, and NULL if there are none.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_signer_warnings(signer: Option<&certshift_signer>) -> Option<&certshift_report> {
+    signer?.warnings.as_deref()
 }
 
 /// Frees a signer.
@@ -117,7 +152,7 @@ pub extern "C" fn certshift_signer_public_key(
     signer: Option<&certshift_signer>,
     len: Option<&mut size_t>,
 ) -> *const u8 {
-    lend(signer.map(|signer| &signer.0.key[..]), len)
+    lend(signer.map(|signer| &signer.shared.key[..]), len)
 }
 
 /// A new private key as DER PKCS#8, from the system's random numbers: "p256", "p384", "p521",

@@ -22,7 +22,8 @@ use crate::{delta, inspect, merkle};
 pub fn input(data: &[u8]) {
     judged(reading::read(data, &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::Trc]));
     judged(PublicKey::parse(data));
-    let loads = judged(private_key::load(data)).is_some();
+    let loads = judged(private_key::load(data)).is_some()
+        | judged(private_key::open(data, Some(b"secret"))).is_some();
     assert!(reading::holds_private_key(data) || !loads);
     if let Ok(text) = str::from_utf8(data) {
         judged(Host::parse(text));

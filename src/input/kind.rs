@@ -72,7 +72,7 @@ impl Kind {
         }
     }
 
-    pub(super) fn of(der: &[u8]) -> Option<Self> {
+    pub fn of(der: &[u8]) -> Option<Self> {
         let outer = read_whole::<Element>(der).ok().filter(|outer| outer.tag == SEQUENCE)?;
         Some(match first_tags(outer) {
             [SEQUENCE, SEQUENCE, BIT_STRING, ..] => match first_tags(child(outer, 0, SEQUENCE)?) {

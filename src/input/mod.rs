@@ -1,6 +1,7 @@
 //! Files as people have them: DER, PEM, bare base64 or PKCS#7, in any common text encoding.
 
 mod encoding;
+pub mod key_file;
 mod kind;
 pub mod pem;
 mod pkcs7;

@@ -4,8 +4,8 @@ use super::links::LinkRules;
 use super::paired::Paired;
 use super::{Request, Verifier};
 use crate::context::{Check, Link};
-use crate::crypto::{Algorithm, KeyInfo};
-use crate::error::{Result, Status, Within};
+use crate::crypto::{Algorithm, detached};
+use crate::error::{Error, Result, Status, Within};
 use crate::hybrid::{self, AltMode};
 use crate::path::Purpose;
 use crate::report::Report;
@@ -20,8 +20,13 @@ pub struct Detached<'a> {
 }
 
 fn check_signature(rules: &LinkRules, key: &[u8], data: &[u8], signature: Detached) -> Check {
-    let algorithm = signature.algorithm.map_or_else(|| KeyInfo::parse(key)?.usual_algorithm(), Ok);
-    algorithm.and_then(|algorithm| rules.verify(None, key, algorithm, data, signature.bytes)).into()
+    let verdict = detached::algorithm(key, signature.algorithm, signature.bytes)
+        .and_then(|algorithm| rules.verify(None, key, algorithm, data, signature.bytes));
+    let explain = |error: Error| match detached::wrong_form(key, signature.bytes) {
+        Some(form) if error.status == Status::BadSignature => error!(BadSignature, "the signature {form}"),
+        _ => error,
+    };
+    verdict.map_err(explain).into()
 }
 
 fn check_alternative(

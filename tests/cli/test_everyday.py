@@ -1,5 +1,7 @@
 """Signed data, purposes, roots from directories, inspect's names, and rekey."""
 
+import base64
+import copy
 import os
 from dataclasses import replace
 
@@ -13,14 +15,42 @@ SIGNER = LEAF.adding({x509.PURPOSES: x509.purposes(x509.CODE_SIGNING, "1.2.3")})
 
 
 class Data(Case):
-    def check(self, status, signer, data, signature, *words):
-        return self.expect(status, "data", "verify", "--time", "2026-01-02", "--trust", ROOT, "--chain", signer, "--signature", signature, *words, data)
+    def check(self, status, signer, data, signature, *words, saying=""):
+        return self.expect(status, "data", "verify", "--time", "2026-01-02", "--trust", ROOT, "--chain", signer, "--signature", signature, *words, data, saying=saying)
 
     def test_every_kind_of_key(self):
         for kind in "p256", "p384", "p521", "rsa2048", "ed25519", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87":
             signer = replace(SIGNER, key=Key(kind))
             self.check("OK", signer, b"image", signer.key.sign(b"image"))
             self.check("BAD_SIGNATURE", signer, b"imagE", signer.key.sign(b"image"))
+
+    def test_a_pss_salt_of_any_length_that_the_key_allows(self):
+        for bits in 2048, 2049, 2052:
+            signer = replace(SIGNER, key=Key(f"rsa{bits}"))
+            for name, size in ("sha256", 32), ("sha512", 64):
+                words = ["--algorithm", f"rsa-pss-{name}"]
+                for salt in 0, 20, size, (signer.key.private.key_size + 6) // 8 - size - 2:
+                    signature = signer.key.using(name, salt).sign(b"image")
+                    self.check("OK", signer, b"image", signature, *words)
+                    self.check("BAD_SIGNATURE", signer, b"imagE", signature, *words, saying="does not verify")
+                self.check("BAD_SIGNATURE", signer, b"image", signer.key.using(name).sign(b"image"), *words)
+        restricted = copy.copy(signer.key)
+        restricted.spki = der.seq(restricted.using("sha256", 40).algorithm, der.bits(restricted.public_bits))
+        for salt, status in (32, "BAD_SIGNATURE"), (39, "BAD_SIGNATURE"), (40, "OK"), (222, "OK"):
+            for words in [], ["--algorithm", "rsa-pss-sha256"]:
+                self.check(status, replace(SIGNER, key=restricted), b"image", restricted.using("sha256", salt).sign(b"image"), *words)
+
+    def test_a_signature_in_another_form_is_not_called_a_changed_image(self):
+        for kind, size in ("p256", 32), ("p521", 66), ("rsa2048", 0), ("ed25519", 0), ("ml-dsa-44", 0):
+            signer = replace(SIGNER, key=Key(kind))
+            good = signer.key.sign(b"image")
+            forms = [("is empty", b""), ("base64", base64.encodebytes(good)), ("hex", good.hex().encode()), ("hex", good.hex().encode("utf-16"))]
+            forms += [("not DER" if size else "wrong length", other) for other in (good + b"\0", good + b"\xff" * 4, good[:-1])]
+            if size:
+                forms.append(("raw r and s", b"".join(der.content(half).rjust(size + 1, b"\0")[1:] for half in der.children(good))))
+            for saying, signature in forms:
+                self.check("BAD_SIGNATURE", signer, b"image", signature, saying=saying)
+            self.check("BAD_SIGNATURE", signer, b"imagE", good, saying="does not verify")
 
     def test_a_hybrid_signer_has_to_use_both_keys(self):
         signer, paths = replace(SIGNER, alt_key=Key("ml-dsa-44")), [self.folder / "one", self.folder / "two"]

@@ -62,6 +62,10 @@ class Key:
         form = serialization.PrivateFormat.PKCS8
         return bytes(self.private.private_bytes(serialization.Encoding.PEM, form, serialization.NoEncryption()))
 
+    def encrypted_pem(self, passphrase: bytes) -> bytes:
+        form, encryption = serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(passphrase)
+        return bytes(self.private.private_bytes(serialization.Encoding.PEM, form, encryption))
+
     @property
     def algorithm(self) -> bytes:
         if self.kind in CURVES:

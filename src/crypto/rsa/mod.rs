@@ -63,6 +63,23 @@ impl Verify for Key {
     }
 }
 
+/// The length of the salt that a PSS signature seems to have (RFC 8017 9.1.2, steps 5 to 10). It proves nothing:
+/// the signature is then verified with that length.
+pub fn apparent_salt_length(key: &[u8], hash: Hash, signature: &[u8]) -> Option<usize> {
+    let numbers = RsaNumbers::parse(key).ok()?;
+    limits::RSA_BITS.check(numbers.bits()).ok()?;
+    let block = Modulus::new(numbers.modulus)?.raise(signature, numbers.exponent)?;
+    let bits = numbers.bits() - 1;
+    let encoded = &block[block.len() - bits.div_ceil(8)..];
+    let (masked, rest) = encoded.split_at(encoded.len().checked_sub(hash.size() + 1)?);
+    let mask = (0_u32..)
+        .flat_map(|counter| hash.digest(&[&rest[..hash.size()], &counter.to_be_bytes()].concat()).to_vec());
+    let mut data: Vec<_> = masked.iter().zip(mask).map(|(byte, mask)| byte ^ mask).collect();
+    *data.first_mut()? &= 0xff >> (8 * encoded.len() - bits);
+    let separator = data.iter().position(|byte| *byte != 0).filter(|place| data[*place] == 1)?;
+    Some(data.len() - separator - 1)
+}
+
 pub fn decode(key: &[u8]) -> Result<Option<Box<dyn Verify>>> {
     let numbers = RsaNumbers::parse(key)?;
     limits::RSA_BITS.check(numbers.bits())?;
