@@ -26,6 +26,7 @@ struct option_spec {
 };
 
 struct args;
+struct file;
 
 struct command {
     const char *name; /* One word, or two. */
@@ -168,10 +169,13 @@ void free_paths(struct paths *paths);
 
 /* ---- signers.c ---- */
 
-#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}, \
+#define PASSPHRASE_OPTION {"--passphrase-file", "FILE", ONCE, "Its first line opens each private key that is encrypted."}
+#define KEY_OPTION {"--key", "FILE", ONCE, "The private key that signs."}, PASSPHRASE_OPTION, \
     {"--key-algorithm", "NAME", ONCE, "How it signs, such as rsa-pss-sha384. Default: as is usual for the key."}
 #define ALT_KEY_OPTION {"--alt-key", "FILE", ONCE, "The private key for the alternative signature."}
 
+/* The private key of a file, opened as PASSPHRASE_OPTION says, or exits. `algorithm` may be NULL. */
+certshift_signer *signer_of(const struct args *args, struct file file, const char *algorithm);
 /* The private key that an option names, or exits; NULL if the option was not given. */
 certshift_signer *signer_option(const struct args *args, const char *name);
 

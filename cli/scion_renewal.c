@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define OWN_KEY_OPTIONS CHAIN_OPTION, {"--key", "FILE", ONCE, "The AS's current private key, which a --chain is for."}
+#define OWN_KEY_OPTIONS \
+    CHAIN_OPTION, {"--key", "FILE", ONCE, "The AS's current private key, which a --chain is for."}, PASSPHRASE_OPTION
 
 /* Gives the store --key with each --chain that is valid for it, and gives their ISD-AS. */
 static uint64_t add_own_key(const certshift_scion_store *store, const struct args *args) {
@@ -114,6 +115,7 @@ static const struct option_spec ACCEPT_OPTIONS[] = {
     TRUST_OPTIONS,
     {"--isd-as", "ISD-AS", ONCE, "The AS that asked."},
     {"--new-key", "FILE", ONCE, "The key that was to be certified, private or public."},
+    PASSPHRASE_OPTION,
     {"--out", "FILE", ONCE, "Where to write the new chain, if it is valid."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -129,7 +131,7 @@ static int accept_chain(const struct args *args) {
     const uint8_t *public_key = key.data;
     size_t len = key.len;
     if (certshift_private_key_present(key.data, key.len)) {
-        check(certshift_signer_parse(key.data, key.len, &signer), key.path);
+        signer = signer_of(args, key, NULL);
         public_key = certshift_signer_public_key(signer, &len);
     }
     certshift_buffer *chain;

@@ -39,6 +39,18 @@ class Legacy(Case):
             request = self.expect("OK", "delta", "request", "--key", key, "--delta-key", leaf.key.private_pem, x509.csr(root.subject, root.key))
             self.openssl("req", "-verify", "-noout", "-in", request["pem"].encode(), saying="verify OK")
 
+    def test_keys_as_openssl_encrypts_them(self):
+        passphrase, locked = self.file(b"open sesame\n"), str(self.folder / "locked.key")
+        ciphers = [["-v2", "aes-192-cbc", "-v2prf", "hmacWithSHA512"], ["-v2", "des3"], ["-v2", "aes128", "-v2prf", "hmacWithSHA1"]]
+        for root in x509.ca("Root"), x509.ca("Root", key=Key("rsa2048")):
+            for words in [], ["-outform", "DER"], ["-scrypt"], *ciphers, ["-v1", "PBE-SHA1-3DES"]:
+                self.openssl("pkcs8", "-topk8", *words, "-in", root.key.private_pem, "-passout", f"file:{passphrase}", "-out", locked, saying="")
+                command = ["rekey", "--key", locked, "--passphrase-file", passphrase, root]
+                if "-v1" in words:
+                    self.expect("UNSUPPORTED_ALGORITHM", *command, saying="openssl pkcs8 -topk8")
+                else:
+                    self.expect("OK", "signature", "--issuer", root, self.expect("OK", *command)["pem"].encode())
+
     def test_a_pss_key(self):
         key, template = str(self.folder / "pss.key"), str(self.folder / "pss.pem")
         self.openssl("req", "-x509", "-newkey", "rsa-pss", "-noenc", "-keyout", key, "-subj", "/CN=PSS", "-out", template, saying="")
