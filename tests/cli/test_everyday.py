@@ -92,7 +92,7 @@ class Roots(Case):
         return self.folder / name
 
     def test_a_directory_may_hold_other_things(self):
-        roots = self.directory("roots", a=OTHER.pem, b=ROOT.encoded, readme=b"Our roots.", key=ROOT.key.private_pem, crl=x509.crl(ROOT))
+        roots = self.directory("roots", a=OTHER.pem, b=ROOT.encoded, readme=b"Our roots.", key=ROOT.key.private_pem, csr=x509.csr(LEAF.subject, LEAF.key))
         (roots / "below").mkdir()
         self.assertEqual(warnings(self.verify("OK", roots, LEAF)), [])
         (roots / "cut").write_bytes(OTHER.pem[:200])
