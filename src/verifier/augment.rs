@@ -8,9 +8,9 @@
 
 use alloc::sync::Arc;
 
-use super::signature::is_ruled_out;
+use super::signature::conventional_link;
 use super::{Verifier, paired};
-use crate::context::Context;
+use crate::context::{Context, Link};
 use crate::error::Error;
 use crate::hybrid::{AltMode, has_alt_key};
 use crate::path::{self, Goal, Path};
@@ -24,11 +24,40 @@ fn refused(chain: &[Arc<Certificate>], index: usize, error: Error) -> Path {
     path
 }
 
-/// Whether an anchor with the name of the certificate's issuer is that issuer. Another root may have
-/// the same name. A forger chooses the key identifier, so only a wrong signature rules an anchor out.
-fn may_have_issued(anchor: &Certificate, certificate: &Certificate) -> bool {
-    (!certificate.is_self_issued() && anchor.may_be_key(certificate.authority_key_id.as_ref()))
-        || !is_ruled_out(anchor, certificate)
+/// What speaks for an anchor with the name of a certificate's issuer being that issuer, the least first.
+/// A forger chooses the key identifier, and may choose a signature that cannot be checked here.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    KeyIdAlone,
+    NotRuledOut,
+    /// In doubt, a plain root must not stand in for a hybrid one.
+    HybridNotRuledOut,
+    Signature,
+}
+
+fn evidence(anchor: &Certificate, certificate: &Certificate) -> Option<Evidence> {
+    let link = conventional_link(anchor, certificate);
+    if link.proves_issuer() {
+        Some(Evidence::Signature)
+    } else if link.disproves_issuer() {
+        (!certificate.is_self_issued() && anchor.may_be_key(certificate.authority_key_id.as_ref()))
+            .then_some(Evidence::KeyIdAlone)
+    } else if has_alt_key(anchor) {
+        Some(Evidence::HybridNotRuledOut)
+    } else {
+        Some(Evidence::NotRuledOut)
+    }
+}
+
+/// Of anchors that share a name, those with the best evidence of having issued the certificate.
+fn likeliest_issuers<'a>(
+    anchors: impl Iterator<Item = &'a Arc<Certificate>>,
+    certificate: &Certificate,
+) -> Vec<&'a Arc<Certificate>> {
+    let weighed: Vec<_> =
+        anchors.filter_map(|anchor| Some((evidence(anchor, certificate)?, anchor))).collect();
+    let best = weighed.iter().map(|(evidence, _)| *evidence).max();
+    weighed.iter().filter(|(evidence, _)| Some(*evidence) == best).map(|(_, anchor)| *anchor).collect()
 }
 
 /// The path of `below` under the first of `anchors` for which it holds. Hybrid
@@ -60,13 +89,23 @@ impl Verifier {
         (start..chain.len()).find(|index| self.store.anchors.copies_of(&chain[*index]).next().is_some())
     }
 
+    /// A key that cannot be used here rules out no signature, but an anchor that made the signature does.
+    fn has_other_issuer(&self, certificate: &Certificate, claimed: &Certificate) -> bool {
+        let is_open = |link: Link| !link.proves_issuer() && !link.disproves_issuer();
+        let mut namesakes = self.store.anchors.named(&certificate.issuer).iter();
+        certificate.issuer != claimed.subject
+            || (namesakes.clone().any(|anchor| !anchor.certifies_same(claimed))
+                && is_open(conventional_link(claimed, certificate))
+                && namesakes.any(|anchor| conventional_link(anchor, certificate).proves_issuer()))
+    }
+
     pub(super) fn check_callers_path<'a>(
         &'a self,
         context: &mut Context<'a>,
         chain: &'a [Arc<Certificate>],
         goal: Goal,
     ) -> Path {
-        match chain.windows(2).position(|pair| pair[0].issuer != pair[1].subject) {
+        match chain.windows(2).position(|pair| self.has_other_issuer(&pair[0], &pair[1])) {
             Some(index) => {
                 let next = &chain[index + 1];
                 let error =
@@ -109,10 +148,8 @@ impl Verifier {
         let last = &chain[top];
         let is_pinned = top == 0 && self.store.anchors.contains(last);
         // A copy of the last certificate has been tried in its place.
-        let is_above = |anchor: &&Arc<Certificate>| {
-            !is_pinned && (top == 0 || !anchor.certifies_same(last)) && may_have_issued(anchor, last)
-        };
-        let above = self.store.anchors.named(&last.issuer).iter().filter(is_above).collect();
+        let is_above = |anchor: &&Arc<Certificate>| !is_pinned && (top == 0 || !anchor.certifies_same(last));
+        let above = likeliest_issuers(self.store.anchors.named(&last.issuer).iter().filter(is_above), last);
         if let Some(path) = check_under(context, chain, above, None, goal) {
             return path;
         }

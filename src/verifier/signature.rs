@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 
 use super::links::LinkRules;
+use crate::context::Link;
 use crate::error::{Result, Within};
 use crate::findings::Finding;
 use crate::hybrid::AltMode;
@@ -54,16 +55,16 @@ pub fn find_issuer(certificate: &Certificate, file: &[u8]) -> Result<Arc<Certifi
     let fits = |issuer: &Arc<Certificate>| {
         issuer.subject == certificate.issuer
             && issuer.may_be_key(certificate.authority_key_id.as_ref())
-            && !is_ruled_out(issuer, certificate)
+            && !conventional_link(issuer, certificate).disproves_issuer()
     };
     let found = x509::load_certificates(file)?.into_iter().find(fits);
     found.ok_or_else(|| error!(NoPath, "{certificate} was not issued by any certificate of the file"))
 }
 
-/// Whether the conventional signature shows that `issuer` did not sign the certificate.
-pub(super) fn is_ruled_out(issuer: &Certificate, certificate: &Certificate) -> bool {
+/// What the conventional signature alone shows of whether `issuer` signed the certificate.
+pub(super) fn conventional_link(issuer: &Certificate, certificate: &Certificate) -> Link {
     let conventional = LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() };
-    conventional.check(&issuer.key, &issuer.signed, &certificate.signed).disproves_issuer()
+    conventional.check(&issuer.key, &issuer.signed, &certificate.signed)
 }
 
 fn verify_delta_request(csr: &Csr) -> Result<Option<delta::Request>> {
