@@ -96,7 +96,7 @@ pub mod credit {
     pub const COMPARISONS: usize = 256;
 }
 /// Key identifiers are hints, so an issuer with another is ruled out by its signature. Past this many
-/// of the verifier's own certificates, the identifiers are believed.
+/// of the verifier's own certificates with one name, the identifiers are believed.
 pub const KEY_ID_DOUBTS: usize = 128;
 /// How much of each kind of work counts as one of `PATH_COMPARISONS`. The weights are rough: they
 /// only have to keep a large input from costing far more than the budget allows for.

@@ -133,9 +133,15 @@ impl<'a> Context<'a> {
         let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };
         let key = (address(issuer), address(subject));
         if source != Source::Offered && !self.links.contains_key(&key) {
-            let Some(left) = self.key_id_doubts_left.checked_sub(1) else { return Ok(false) };
-            self.key_id_doubts_left = left;
-            self.links.insert(key, self.link_check.check_certificate(issuer, subject, origin));
+            // A peer can use up the doubts, which must not hide one of a few namesakes, such as a CRL's signer.
+            let Store { anchors, intermediates, .. } = self.store;
+            let namesakes = anchors.named(&issuer.subject).len() + intermediates.named(&issuer.subject).len();
+            if self.key_id_doubts_left > 0 {
+                self.key_id_doubts_left -= 1;
+                self.links.insert(key, self.link_check.check_certificate(issuer, subject, origin));
+            } else if namesakes > limits::KEY_ID_DOUBTS {
+                return Ok(false);
+            }
         }
         Ok(self.certificate_link(issuer, subject, origin)?.proves_issuer())
     }

@@ -78,7 +78,7 @@ fn check_staple_of_trusted<'a>(
 ) -> Result<()> {
     let mut outcome =
         Err(error!(RevocationUnknown, "it needs a stapled OCSP response, and its issuer is not known"));
-    for issuer in issuers_of_trusted(context, leaf)? {
+    for issuer in issuers_of_trusted(context, leaf, false)? {
         if outcome.is_err() && context.certificate_link(issuer, leaf, Origin::Unknown)?.proves_issuer() {
             outcome = check_one(context, &[leaf, issuer], inquiry, true, false).map(drop);
         }
@@ -143,7 +143,7 @@ fn check_trusted<'a>(
         return Ok(is_trusted);
     }
 
-    let issuers = issuers_of_trusted(context, certificate)?;
+    let issuers = issuers_of_trusted(context, certificate, is_listed)?;
     for issuer in issuers.iter().filter(|_| is_listed) {
         let word = ocsp_status::consult(context, &[certificate, issuer], inquiry)?;
         crl_status::check_listing(context, &[certificate, issuer], inquiry)?;
@@ -174,9 +174,11 @@ fn check_trusted<'a>(
 
 /// The certificates whose key signed this one, or may have if its signature is too old to check.
 /// A peer's count only where the verifier knows none, so that they cannot hide a revoked one.
+/// For a certificate that `is_listed` as revoked, no key identifier is believed, however many namesakes there are.
 fn issuers_of_trusted<'a>(
     context: &mut Context<'a>,
     certificate: &'a Certificate,
+    is_listed: bool,
 ) -> Result<Vec<&'a Arc<Certificate>>> {
     let has_key_id = |issuer: &Certificate| issuer.may_be_key(certificate.authority_key_id.as_ref());
     let mut candidates: Vec<_> = context.named(&certificate.issuer).collect();
@@ -189,6 +191,12 @@ fn issuers_of_trusted<'a>(
         context.look_at(source)?;
         // Only one key made the signature.
         if !has_key_id(issuer) && proven.is_some_and(|proven| !proven.certifies_same(issuer)) {
+            continue;
+        }
+        if !has_key_id(issuer)
+            && !is_listed
+            && !context.signed_despite_key_id((issuer, source), certificate)?
+        {
             continue;
         }
         let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };

@@ -168,14 +168,19 @@ fn weigh<'a>(context: &mut Context<'a>, crls: &[Coverage<'a>], question: Questio
     let is_listed =
         crls.iter().any(|coverage| coverage.crl.find(&certificate.issuer, &certificate.serial).is_some());
 
+    // A complete CRL from before every delta's base has no delta, which spares a search for one.
+    let oldest_base = deltas.iter().map(|delta| &delta.crl.delta_base).min();
+
     let mut signers = Authenticator::new(question);
     let (mut statements, mut covered, mut unusable) = (Vec::new(), 0, None);
     for coverage in complete {
+        let deltas =
+            if oldest_base.is_some_and(|base| *base <= coverage.crl.number) { &deltas[..] } else { &[] };
         let is_hopeless = deltas.is_empty() && !is_current(coverage.crl, time);
         if (!is_listed && coverage.reasons & !covered == 0) || (is_hopeless && unusable.is_some()) {
             continue;
         }
-        match read_crl(context, coverage, &deltas, &mut signers) {
+        match read_crl(context, coverage, deltas, &mut signers) {
             Ok(statement) => {
                 covered |= statement.reasons;
                 statements.push(statement);
@@ -187,8 +192,8 @@ fn weigh<'a>(context: &mut Context<'a>, crls: &[Coverage<'a>], question: Questio
         }
     }
     for statement in &statements {
-        let lifted = statements.iter().any(|later| later.held.is_none() && later.supersedes(statement));
-        if let Some(held) = statement.held.filter(|_| !lifted) {
+        let is_lifted = || statements.iter().any(|later| later.held.is_none() && later.supersedes(statement));
+        if let Some(held) = statement.held.filter(|_| !is_lifted()) {
             return Err(revocation(held, statement.newest));
         }
     }

@@ -31,6 +31,7 @@ pub(super) enum Responders {
 }
 
 /// What an authentic response is good for.
+#[derive(Clone)]
 pub(super) enum Authority {
     Full,
     /// With the reason why it cannot vouch.
@@ -119,17 +120,18 @@ pub(super) fn authenticate<'a>(
 ) -> Result<Authority> {
     let (issuer, store, mut best, mut failure) = (chain[1], context.store, None, None);
     // RFC 6960 4.2.1: a responder need not enclose its certificate.
-    let supplied =
-        context.offered.iter().chain(store.intermediates.iter()).chain(store.anchors.iter()).filter(
-            |other| other.issuer == issuer.subject && other.signed.item(oids::EXTENDED_KEY_USAGE).is_some(),
-        );
-    let delegates =
+    let supplied = context.offered.iter().chain(store.intermediates.iter()).chain(store.anchors.iter());
+    let others =
         (responders == Responders::WithDelegates).then(|| response.certificates.iter().chain(supplied));
-    // A copy of the issuer's certificate is no delegate, whatever its purposes.
-    let delegates = delegates.into_iter().flatten().filter(|other| !other.certifies_same(issuer));
-    for signer in [issuer].into_iter().chain(delegates) {
+    for (index, signer) in [issuer].into_iter().chain(others.into_iter().flatten()).enumerate() {
         context.comparisons.spend_on_supplied(1)?;
-        if !response.names_as_signer(signer) {
+        let is_enclosed = index <= response.certificates.len();
+        let may_be_appointed =
+            || signer.issuer == issuer.subject && signer.signed.item(oids::EXTENDED_KEY_USAGE).is_some();
+        // A copy of the issuer's certificate is no delegate, whatever its purposes.
+        let is_candidate =
+            index == 0 || ((is_enclosed || may_be_appointed()) && !signer.certifies_same(issuer));
+        if !is_candidate || !response.names_as_signer(signer) {
             continue;
         }
         context.steps.spend(1)?;

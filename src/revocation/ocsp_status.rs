@@ -129,9 +129,13 @@ fn hear<'a>(
     let (mut tally, mut unusable, mut doubt) = (Tally::default(), None, None);
     for response in &responses.readable {
         context.comparisons.spend_on_supplied(response.entry_count())?;
+        // Once for the response, as a peer may repeat an entry thousands of times.
+        let mut authority = None;
         for answer in response.answers_for(certificate, Some(chain[1])) {
             let added = answer.clone().and_then(|answer| {
-                tally.add(answer, authenticate(context, response, chain, inquiry, responders)?, inquiry)
+                let authority = authority
+                    .get_or_insert_with(|| authenticate(context, response, chain, inquiry, responders));
+                tally.add(answer, authority.clone()?, inquiry)
             });
             if let Some(revoked) = tally.revoked {
                 return Err(revocation(revoked));

@@ -44,6 +44,12 @@ class Crls(Case):
         self.check("REVOKED", held)
         self.check("OK", held, series(CA, 1, first=601))
 
+    def test_a_delta_finds_its_base_among_older_ones(self):
+        announced = {"2.5.29.46": der.seq(der.seq(der.tagged(0, der.tagged(0, der.tlv(0x86, b"http://a.test/")))))}
+        stale = [x509.crl(CA, (), announced, number, (START - 2, START - 1)) for number in (1, 2, 3)]
+        for status, base, entries in ("OK", 3, ()), ("REVOKED", 3, HELD), ("REVOCATION_UNKNOWN", 4, ()):
+            self.check(status, stale, [x509.crl(CA, entries, {"2.5.29.27": x509.Critical(der.integer(base))}, 5)])
+
     def test_those_of_a_separate_signer(self):
         signer = replace(x509.ca("CA", ROOT), extensions={x509.KEY_USAGE: x509.key_usage(x509.CRL_SIGN)})
         held, chain = series(signer, 600, HELD), (LEAF, CA, signer)
@@ -65,6 +71,14 @@ class Others(Case):
         check("OK", ocsp.single(LEAF))
         check("REVOKED", ocsp.single(LEAF, ocsp.revoked()))
 
+    def test_a_response_that_repeats_an_entry_is_authenticated_once(self):
+        def check(status, last, enclosed):
+            response = ocsp.response(ocsp.delegate(CA), *[ocsp.single(LEAF)] * 4000, last, enclosed=enclosed)
+            self.verify(status, ROOT, [LEAF, CA], "--untrusted", namesakes(), "--ocsp-status", response)
+
+        check("REVOCATION_UNKNOWN", ocsp.single(LEAF), [])
+        check("REVOKED", ocsp.single(LEAF, ocsp.revoked()), None)
+
     def test_nine_thousand_intermediates_of_one_name(self):
         known = "--untrusted", namesakes()
         self.verify("OK", ROOT, LEAF, *known, "--untrusted", CA, crls=[x509.crl(CA), x509.crl(ROOT)])
@@ -72,6 +86,18 @@ class Others(Case):
         self.verify("NO_PATH", ROOT, LEAF, *known)
         revoking = x509.crl(CA, [x509.revoked(LEAF.serial)])
         self.verify("REVOKED", LEAF, LEAF, *known, "--untrusted", CA, crls=[revoking])
+
+    def test_a_trusted_certificate_whose_issuer_has_only_namesakes(self):
+        trusted = x509.ca("Trusted", CA)
+        self.verify("OK", trusted, x509.leaf("a.test", trusted), "--untrusted", namesakes(), crls=[x509.crl(trusted)])
+
+    def test_a_peer_cannot_hide_a_crl_signer_with_an_untidy_key_identifier(self):
+        signer = x509.ca("CA", ROOT).adding({x509.AUTHORITY_KEY_ID: der.seq(der.tlv(0x80, b"untidy"))})
+        crls = x509.crl(CA), x509.crl(signer, [x509.revoked(LEAF.serial)])
+        false_root = x509.ca("Root")
+        decoys = [x509.ca("CA", false_root).adding({x509.KEY_ID: der.octets(CA.key.id)}) for _ in range(128)]
+        for sent in [], decoys:
+            self.verify("REVOKED", ROOT, [LEAF, *sent, CA], "--untrusted", signer, *LEAF_ONLY, crls=crls)
 
     def test_a_limit_ends_the_search_for_either_of_a_pair(self):
         other_root, key = x509.ca("Other Root"), Key()
