@@ -120,6 +120,20 @@ class Handshakes(TlsCase):
             self.accepted(self.connect([leaf, issuing], "host=a.test", *trusting(mode, root, f"paired={DELTA}", "delta-anchors=1")))
             self.refused(self.connect([leaf, issuing], *trusting(mode, root, f"paired={BOTH_PAIRED}")), "NO_PATH", saying="delta")
 
+    def test_a_callback_overrules_names_dates_and_the_purpose_of_the_base_alone(self):
+        (root, _), (issuing, pq_issuing), _ = transition.paired_chain("a.test")
+        for_servers = {x509.PURPOSES: x509.purposes(x509.SERVER_AUTH)}
+        leaf, _ = transition.pair(*(x509.leaf("a.test", issuer).adding(for_servers) for issuer in (issuing, pq_issuing)))
+        faults = [("host=b.test", HOST), (f"time={leaf.not_after + 1}", EXPIRED), ("purpose=sslclient", PURPOSE)]
+        for (fault, code), paired in itertools.product(faults, (EITHER, BOTH_PAIRED)):
+            with self.subTest(fault=fault, paired=paired):
+                settings = trusting("augment", root, f"paired={paired}", "delta-anchors=1")
+                strict = self.connect([leaf, issuing], fault, *settings)
+                self.assertEqual((strict["connected"], strict["result"]), ("0", str(code)), strict)
+                outcome = self.connect([leaf, issuing], fault, "callback=lenient", *settings)
+                self.assertEqual((outcome["connected"], outcome["result"]), (str(int(paired == EITHER)), str(code)), outcome)
+                self.assertEqual("overruled" in outcome["message"], paired == EITHER, outcome)
+
     def test_replace_brings_ml_dsa_and_scion(self):
         root = x509.ca("PQ root", None, Key("ml-dsa-65"))
         issuing = x509.ca("PQ CA", root, Key("ml-dsa-44"))
