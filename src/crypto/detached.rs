@@ -3,7 +3,7 @@
 use super::{Algorithm, KeyInfo, Scheme};
 use crate::asn1::{Element, read_whole, tag};
 use crate::error::Result;
-use crate::input;
+use crate::{features, input};
 
 /// `named`, or else the key's usual algorithm. Nothing states the length of a PSS salt here, and signers differ, so
 /// it is read from the signature. A key's own least length still binds.
@@ -30,6 +30,8 @@ fn is_text(signature: &[u8]) -> bool {
 /// For a signature that has failed: why it could not be right for any data, if that is so.
 pub fn wrong_form(key: &[u8], signature: &[u8]) -> Option<&'static str> {
     const ED25519_BYTES: usize = 64;
+    // Firmware would rather be small.
+    features::STD.require().ok()?;
     let key = KeyInfo::parse(key).ok()?;
     let is_der = || read_whole::<Element>(signature).is_ok_and(|outer| outer.tag == tag::SEQUENCE);
     let length = match key.scheme().ok()? {
