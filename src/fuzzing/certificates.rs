@@ -120,6 +120,7 @@ fn path_with(data: &[u8], response: &[u8]) -> Option<()> {
         hosts,
         policy,
         revocation,
+        greatest_ocsp_age: None,
         most_intermediates: usize::MAX,
     };
     let mut context =

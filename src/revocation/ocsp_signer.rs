@@ -5,8 +5,8 @@
 
 use alloc::sync::Arc;
 
+use super::crl_status;
 use super::inquiry::Inquiry;
-use super::{crl_status, ocsp_status};
 use crate::context::{Chain, Context};
 use crate::crypto::same_key;
 use crate::error::{Error, Result, Within};
@@ -23,12 +23,15 @@ const UNDERSTOOD_IN_DELEGATE: [&[u8]; 6] = [
 ];
 
 /// Whose responses are heard.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) enum Responders {
     /// For a delegate's own status, which would otherwise depend on itself.
     IssuerOnly,
-    WithDelegates,
+    WithDelegates(NotRevoked),
 }
+
+/// Checks that no response revokes the first certificate of a chain.
+type NotRevoked = for<'a> fn(&mut Context<'a>, &Chain<'a>, Inquiry) -> Result<()>;
 
 /// What an authentic response is good for.
 #[derive(Clone)]
@@ -44,6 +47,7 @@ fn check_delegate<'a>(
     delegate: &'a Arc<Certificate>,
     issuers: &Chain<'a>,
     inquiry: Inquiry,
+    check_not_revoked: NotRevoked,
 ) -> Result<()> {
     ensure!(delegate.issuer == issuers[0].subject, RevocationUnknown, "it was not issued by {}", issuers[0]);
     let is_appointed = delegate.purposes()?.is_some_and(|purposes| purposes.contains(&oids::OCSP_SIGNING));
@@ -64,7 +68,7 @@ fn check_delegate<'a>(
     if crl_status::may_be_listed(context, delegate)? {
         crl_status::check_listing(context, &chain, inquiry)?;
     }
-    ocsp_status::check_delegate_not_revoked(context, &chain, inquiry)
+    check_not_revoked(context, &chain, inquiry)
 }
 
 /// Tries one signer: the issuer itself, or else a delegate. `chain` starts at the certificate in question.
@@ -74,12 +78,14 @@ fn authority_of<'a>(
     response: &'a OcspResponse,
     chain: &Chain<'a>,
     inquiry: Inquiry,
+    responders: Responders,
 ) -> Result<Authority> {
     let (certificate, issuer) = (chain[0], chain[1]);
     let is_delegate = !Arc::ptr_eq(signer, issuer);
     let mut appointment = Ok(());
-    if is_delegate {
-        check_delegate(context, signer, &chain[1..], inquiry).within(format_args!("its signer, {signer}"))?;
+    if let (true, Responders::WithDelegates(not_revoked)) = (is_delegate, responders) {
+        check_delegate(context, signer, &chain[1..], inquiry, not_revoked)
+            .within(format_args!("its signer, {signer}"))?;
         appointment = context.delegate_link(issuer, signer)?.result();
     }
     let signature = context.response_link(signer, response)?;
@@ -121,8 +127,8 @@ pub(super) fn authenticate<'a>(
     let (issuer, store, mut best, mut failure) = (chain[1], context.store, None, None);
     // RFC 6960 4.2.1: a responder need not enclose its certificate.
     let supplied = context.offered.iter().chain(store.intermediates.iter()).chain(store.anchors.iter());
-    let others =
-        (responders == Responders::WithDelegates).then(|| response.certificates.iter().chain(supplied));
+    let others = matches!(responders, Responders::WithDelegates(_))
+        .then(|| response.certificates.iter().chain(supplied));
     for (index, signer) in [issuer].into_iter().chain(others.into_iter().flatten()).enumerate() {
         context.comparisons.spend_on_supplied(1)?;
         let is_enclosed = index <= response.certificates.len();
@@ -135,7 +141,7 @@ pub(super) fn authenticate<'a>(
             continue;
         }
         context.steps.spend(1)?;
-        match authority_of(context, signer, response, chain, inquiry) {
+        match authority_of(context, signer, response, chain, inquiry, responders) {
             Ok(Authority::Full) => return Ok(Authority::Full),
             Ok(limited) => best = best.or(Some(limited)),
             Err(error) => failure = Some(error.unless_fatal()?.or_earlier(failure)),

@@ -180,11 +180,11 @@ fn hear<'a>(
 
 /// `Err` if an authentic response revokes the first certificate of `chain`, whatever others say.
 pub fn consult<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<Word> {
-    hear(context, chain, inquiry, Responders::WithDelegates)
+    hear(context, chain, inquiry, Responders::WithDelegates(check_delegate_not_revoked))
 }
 
 /// RFC 6960 4.2.2.2.1. `chain` starts at the delegate, which needs nothing to vouch for it.
-pub(super) fn check_delegate_not_revoked<'a>(
+fn check_delegate_not_revoked<'a>(
     context: &mut Context<'a>,
     chain: &Chain<'a>,
     inquiry: Inquiry,
