@@ -4,6 +4,7 @@ use crate::prelude::*;
 use core::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use base64ct::{Base64, Encoding};
 
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().fold(String::new(), |mut text, byte| {
@@ -19,7 +20,8 @@ pub fn from_hex(text: &str) -> Option<Vec<u8>> {
 }
 
 pub fn base64(bytes: &[u8]) -> String {
-    BASE64_STANDARD.encode(bytes)
+    // Firmware has the other crate anyway, for PEM.
+    if crate::features::STD.built { BASE64_STANDARD.encode(bytes) } else { Base64::encode_string(bytes) }
 }
 
 /// Not in constant time, so not for private keys.

@@ -102,7 +102,7 @@ impl Verifier {
         mut report: Option<&mut Report>,
     ) -> Result<()> {
         let purpose = request.purpose.map_or_else(|| Purpose::from_oid(oids::CODE_SIGNING), Ok)?;
-        let signer = self.run(request, purpose, false, report.as_deref_mut())?;
+        let signer = self.run(request, purpose, None, report.as_deref_mut())?;
         let check = |signer: &Certificate, signatures| {
             check_may_sign(signer, data)?;
             let link = check_link(&self.links.rules, signer, data, signatures).within(signer)?;

@@ -19,12 +19,17 @@ use crate::{delta, features, limits};
 /// The certificates of a valid path, leaf first.
 type Chain = Vec<Arc<Certificate>>;
 
+/// Checks a path that the caller has built. It is passed as a value, so that the linker can leave it
+/// out of a program that never augments.
+type CheckPath = for<'a> fn(&'a Verifier, &mut Context<'a>, &'a [Arc<Certificate>], Goal) -> Path;
+
 /// One verification.
 struct Run<'a> {
     verifier: &'a Verifier,
     request: &'a Request,
     goal: Goal<'a>,
-    augmenting: bool,
+    /// Only when augmenting.
+    check_callers_path: Option<CheckPath>,
     /// How many certificates the base's path has, once it is checked.
     base_length: usize,
     report: Option<&'a mut Report>,
@@ -32,13 +37,13 @@ struct Run<'a> {
 
 impl Verifier {
     pub fn verify(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
-        self.run(request, request.purpose(), false, report).map(drop)
+        self.run(request, request.purpose(), None, report).map(drop)
     }
 
     /// The request's certificates are a path that the caller has validated, anchor included.
     pub fn augment(&self, request: &Request, report: Option<&mut Report>) -> Result<()> {
         limits::PATH_CERTIFICATES.check(request.certificates.len())?;
-        self.run(request, request.purpose(), true, report).map(drop)
+        self.run(request, request.purpose(), Some(Self::check_callers_path), report).map(drop)
     }
 
     /// Gives the certificate that is accepted.
@@ -46,7 +51,7 @@ impl Verifier {
         &self,
         request: &Request,
         purpose: Purpose,
-        augmenting: bool,
+        check_callers_path: Option<CheckPath>,
         mut report: Option<&mut Report>,
     ) -> Result<Arc<Certificate>> {
         features::PATH.require()?;
@@ -73,15 +78,17 @@ impl Verifier {
             greatest_ocsp_age: self.greatest_ocsp_age,
             most_intermediates: request.most_intermediates.unwrap_or(usize::MAX),
         };
-        Run { verifier: self, request, goal, augmenting, base_length: 0, report }.decide(request.leaf()?)
+        Run { verifier: self, request, goal, check_callers_path, base_length: 0, report }
+            .decide(request.leaf()?)
     }
 }
 
 impl Run<'_> {
     fn decide(mut self, leaf: &Arc<Certificate>) -> Result<Arc<Certificate>> {
         // A peer that has proved the base's key, as in TLS, gains nothing from a valid delta alone.
-        let needs_base =
-            self.augmenting || self.request.require_base || self.request.stapling != Stapling::NotAsked;
+        let needs_base = self.check_callers_path.is_some()
+            || self.request.require_base
+            || self.request.stapling != Stapling::NotAsked;
         let wanted = if needs_base { self.verifier.paired.with_base() } else { self.verifier.paired };
         let (role, accepted) = match wanted {
             Paired::Base => (Role::Base, self.accept_base(leaf)?),
@@ -158,9 +165,9 @@ impl Run<'_> {
             &self.request.ocsp,
             self.request.stapling,
         );
-        let path = match self.augmenting {
-            true => self.verifier.check_callers_path(&mut context, certificates, self.goal),
-            false => path::find(&mut context, leaf, self.goal),
+        let path = match self.check_callers_path {
+            Some(check) => check(self.verifier, &mut context, certificates, self.goal),
+            None => path::find(&mut context, leaf, self.goal),
         };
         self.base_length = path.steps.len();
         self.conclude(Role::Base, path, context.warnings)
@@ -168,6 +175,7 @@ impl Run<'_> {
 
     /// A delta gains nothing from its base: it needs a whole path of its own.
     fn check_delta(&mut self, base: &Certificate) -> Result<Chain> {
+        features::DELTA.require()?;
         let leaf = delta::reconstruct_parsed(base).inspect_err(|error| {
             if let Some(report) = &mut self.report {
                 report.warn("delta-unavailable", error.message.to_string());
@@ -176,7 +184,7 @@ impl Run<'_> {
         let others = &self.request.certificates[1..];
         let offered: Vec<_> = paired::deltas(others.iter()).chain(others.iter().cloned()).collect();
         let mut store = Cow::Borrowed(&self.verifier.delta_store);
-        if self.augmenting {
+        if self.check_callers_path.is_some() {
             for anchor in self.verifier.callers_anchors(&self.request.certificates, self.base_length) {
                 store.to_mut().anchors.add(&anchor)?;
             }
