@@ -9,42 +9,33 @@ extern crate alloc;
 extern crate std;
 
 #[macro_use]
-mod error;
+mod base;
 
 mod asn1;
-mod blob;
-mod cache;
+mod checks;
 mod context;
 mod crypto;
 mod ct;
 mod ct_log;
 mod delta;
-mod features;
 #[allow(unsafe_code)]
 mod ffi;
-mod findings;
-mod fingerprint;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
 mod hybrid;
 mod input;
 mod inspect;
 mod issue;
-mod limits;
+mod link;
 mod merkle;
 mod path;
 mod platform;
-mod prelude;
 mod report;
 mod revocation;
 mod rollover;
 mod scion;
-mod sorting;
-mod status;
+mod store;
 #[cfg(all(test, feature = "path", feature = "sign"))]
 mod testing;
-mod text;
-mod time;
 mod verifier;
-mod wire;
 mod x509;

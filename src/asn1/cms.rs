@@ -10,7 +10,7 @@ use super::element::Element;
 use super::field::{Field, decode, decode_implicit};
 use super::oid::{Oid, oid};
 use super::tag::{SEQUENCE, SET, constructed};
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub const SIGNED_DATA: &[u8] = oid!(rfc5911::ID_SIGNED_DATA);
 /// ContentInfo, its content, SignedData, and one of its fields.

@@ -6,7 +6,7 @@ use der::{Choice, Decode, DecodeValue, ErrorKind, Header, Reader, Tag, Tagged};
 
 use super::cursor::{Cursor, read_first, read_whole};
 use super::element::Element;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Decodes the one value that `bytes` consists of. `what` names it in an error.
 #[inline]

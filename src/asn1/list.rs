@@ -7,9 +7,9 @@ use der::{Decode, DecodeValue, FixedTag, Header, Reader, Tag};
 use super::cursor::read_first;
 use super::element::Element;
 use super::field::Named;
-use crate::error::Result;
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 
 /// An iterator over the items of a list, which ends after its first error. `der`'s own lists copy
 /// every item, which a CRL of millions cannot afford, and refuse a SET that is out of order.

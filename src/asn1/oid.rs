@@ -2,9 +2,9 @@
 
 use der::{DecodeValue, ErrorKind, FixedTag, Header, Reader, Tag};
 
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::{hex, quote};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::{hex, quote};
 
 /// The content bytes of an identifier, as a constant that patterns can match. It is named as in
 /// const-oid's database or, if that lacks it, given in dotted form.

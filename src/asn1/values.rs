@@ -5,7 +5,7 @@ use der::{Choice, Decode, DecodeValue, ErrorKind, FixedTag, Header, Reader, Tag,
 
 use super::element::Element;
 use super::tag;
-use crate::time::Time;
+use crate::base::time::Time;
 
 /// A BIT STRING of whole bytes, as every key and signature is.
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ impl Tagged for Time {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::prelude::*;
+    use crate::base::prelude::*;
 
     #[test]
     fn two_digit_years_turn_at_1950() {

@@ -5,9 +5,9 @@ use core::time::Duration;
 use der::{DateTime, Encode, Length};
 
 use super::tag;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::time::Time;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 
 /// The element with this tag whose content is `parts`, one after another.
 pub fn element<P: AsRef<[u8]>>(tag: u8, parts: &[P]) -> Vec<u8> {

@@ -1,23 +1,21 @@
-//! What one verification knows, and the work that it may spend.
+//! The state of one verification: the links that it has checked, and the work that it may still spend.
 //!
 //! Path building and revocation both draw on one `Context`. So the paths of CRL signers share the
 //! budgets of the path that needs them, and no link is checked twice.
 
-mod link;
-mod ocsp;
-mod pool;
+mod failure;
 
 use alloc::sync::Arc;
 
-pub use link::{Check, Link, LinkCheck, Origin};
-pub use ocsp::{Responses, Stapling};
-pub use pool::{CrlStore, Crls, Pool, Store};
+pub use failure::{At, Checked, Failure};
 
-use crate::error::Fatal;
-use crate::findings::Finding;
-use crate::limits::{self, Budget, credit};
+use crate::base::error::Result;
+use crate::base::findings::Finding;
+use crate::base::limits::{self, Budget, credit};
+use crate::base::prelude::*;
+use crate::link::{Link, LinkCheck, Origin};
 use crate::platform::HashMap;
-use crate::prelude::*;
+use crate::store::{CrlStore, Crls, Responses, Stapling, Store};
 use crate::x509::{Certificate, Crl, Name, OcspResponse};
 
 /// A certificate and its issuers, in that order.
@@ -104,7 +102,7 @@ impl<'a> Context<'a> {
     }
 
     /// Fails if any budget has run out. A spent budget stays spent.
-    pub fn check_budgets(&mut self) -> Result<(), Fatal> {
+    pub fn check_budgets(&mut self) -> Result<()> {
         [&mut self.steps, &mut self.link_budget, &mut self.comparisons]
             .into_iter()
             .try_for_each(|budget| budget.spend(0))
@@ -120,7 +118,7 @@ impl<'a> Context<'a> {
     }
 
     /// Pays for a look at one certificate.
-    pub fn look_at(&mut self, source: Source) -> Result<(), Fatal> {
+    pub fn look_at(&mut self, source: Source) -> Result<()> {
         if source == Source::Offered { self.steps.spend(1) } else { self.steps.spend_on_supplied(1) }
     }
 
@@ -129,7 +127,7 @@ impl<'a> Context<'a> {
         &mut self,
         (issuer, source): (&'a Certificate, Source),
         subject: &'a Certificate,
-    ) -> Result<bool, Fatal> {
+    ) -> Result<bool> {
         let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };
         let key = (address(issuer), address(subject));
         if source != Source::Offered && !self.links.contains_key(&key) {
@@ -156,30 +154,22 @@ impl<'a> Context<'a> {
         issuer: &'a Certificate,
         subject: &'a Certificate,
         origin: Origin,
-    ) -> Result<Link, Fatal> {
+    ) -> Result<Link> {
         self.link(issuer, subject, Budget::spend, |check| check.check_certificate(issuer, subject, origin))
     }
 
     /// The link of an OCSP responder's certificate, which is paid for as a part of its response.
-    pub fn delegate_link(
-        &mut self,
-        issuer: &'a Certificate,
-        delegate: &'a Certificate,
-    ) -> Result<Link, Fatal> {
+    pub fn delegate_link(&mut self, issuer: &'a Certificate, delegate: &'a Certificate) -> Result<Link> {
         self.link(issuer, delegate, Budget::spend_on_supplied, |check| {
             check.check_certificate(issuer, delegate, Origin::Unknown)
         })
     }
 
-    pub fn crl_link(&mut self, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<Link, Fatal> {
+    pub fn crl_link(&mut self, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<Link> {
         self.link(signer, &**crl, Budget::spend_on_supplied, |check| check.check_crl(signer, crl))
     }
 
-    pub fn response_link(
-        &mut self,
-        signer: &'a Certificate,
-        response: &'a OcspResponse,
-    ) -> Result<Link, Fatal> {
+    pub fn response_link(&mut self, signer: &'a Certificate, response: &'a OcspResponse) -> Result<Link> {
         self.link(signer, response, Budget::spend_on_supplied, |check| check.check_response(signer, response))
     }
 
@@ -187,9 +177,9 @@ impl<'a> Context<'a> {
         &mut self,
         issuer: &'a Certificate,
         object: &'a T,
-        pay: fn(&mut Budget, usize) -> Result<(), Fatal>,
+        pay: fn(&mut Budget, usize) -> Result<()>,
         check: impl FnOnce(&dyn LinkCheck) -> Link,
-    ) -> Result<Link, Fatal> {
+    ) -> Result<Link> {
         let key = (address(issuer), address(object));
         if let Some(link) = self.links.get(&key) {
             return Ok(link.clone());

@@ -7,9 +7,9 @@ use der::DecodeValue;
 use super::{AlgorithmId, Hash, Scheme};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{NULL, decode, tag, write};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::quote;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::quote;
 
 /// RSASSA-PSS-params (RFC 4055 3.1). The hash and the mask default to SHA-1.
 #[derive(DecodeValue)]

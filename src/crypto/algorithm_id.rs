@@ -3,7 +3,7 @@
 use der::{DecodeValue, Header, Reader};
 
 use crate::asn1::{Element, NULL, Oid, Remainder, decode, oid, read_whole};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// RFC 5280 4.1.1.2. spki's type would refuse a certificate whose algorithm is merely unknown, if
 /// its identifier is made from a UUID.

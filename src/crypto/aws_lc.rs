@@ -9,9 +9,9 @@ use super::family::{Curve, MlDsa};
 use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Scheme, rust_crypto};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::{features, limits};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::{features, limits};
 
 /// Room for the key's bits and for what AWS-LC parses from them.
 const KEPT_BYTES: usize = 16 * 1024;

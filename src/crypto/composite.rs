@@ -6,8 +6,8 @@ use super::composite_table::Traditional::{Ecdsa, Ed25519, Pkcs1, Pss};
 use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Hash, Scheme, traditional};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 const PREFIX: &[u8] = b"CompositeAlgorithmSignatures2025";
 

@@ -2,8 +2,9 @@
 
 use super::{Algorithm, KeyInfo, Scheme};
 use crate::asn1::{Element, read_whole, tag};
-use crate::error::Result;
-use crate::{features, input};
+use crate::base::error::Result;
+use crate::base::features;
+use crate::input;
 
 /// `named`, or else the key's usual algorithm. Nothing states the length of a PSS salt here, and signers differ, so
 /// it is read from the signature. A key's own least length still binds.

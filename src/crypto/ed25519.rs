@@ -4,7 +4,7 @@ use ed25519_dalek::{Signature, VerifyingKey};
 
 use super::Algorithm;
 use super::verify::Verify;
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 impl Verify for VerifyingKey {
     fn verify(&self, _: Algorithm, message: &[u8], signature: &[u8]) -> bool {

@@ -7,9 +7,9 @@ use pkcs8::pkcs5::{self, EncryptionScheme};
 use zeroize::Zeroizing;
 
 use crate::asn1::read_whole;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::input::Kind;
-use crate::limits;
 
 fn unsupported() -> Error {
     error!(
@@ -60,8 +60,8 @@ mod tests {
     use pkcs5::pbes2::{self, Parameters, Pbkdf2Params, ScryptParams};
 
     use super::*;
-    use crate::error::{Status, status_of};
-    use crate::prelude::*;
+    use crate::base::error::{Status, status_of};
+    use crate::base::prelude::*;
 
     const KEY: &[u8] = b"\x30\x0c\x02\x01\0\x30\x03\x06\x01\x2a\x04\x02ab";
 

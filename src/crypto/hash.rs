@@ -2,7 +2,7 @@
 
 use super::AlgorithmId;
 use crate::asn1::oid::{self, oid};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// A hash algorithm that is strong enough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

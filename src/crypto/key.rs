@@ -3,8 +3,8 @@
 use super::rust_crypto::decode;
 use super::verify::{Preparation, Verify, invalid};
 use super::{Algorithm, KeyInfo, Scheme};
-use crate::error::{Result, Status};
-use crate::prelude::*;
+use crate::base::error::{Result, Status};
+use crate::base::prelude::*;
 
 /// A key that is decoded, checked, and ready to verify.
 pub struct PublicKey {

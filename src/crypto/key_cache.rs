@@ -4,9 +4,9 @@ use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{Algorithm, PublicKey, Scheme};
-use crate::cache::Cache;
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::cache::Cache;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// A key is counted until preparing it would pay, and then prepared.
 enum Entry {

@@ -7,9 +7,9 @@ use super::algorithm::RSA_PSS;
 use super::{Algorithm, AlgorithmId, Curve, Hash, Scheme};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Field, Remainder, WholeBytes, decode, tag};
-use crate::error::Result;
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 
 const RSA: &[u8] = oid!(rfc5912::RSA_ENCRYPTION);
 const DSA: &[u8] = oid!(rfc5912::ID_DSA);

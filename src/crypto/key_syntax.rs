@@ -10,8 +10,8 @@ use zeroize::Zeroizing;
 
 use super::{AlgorithmId, KeyInfo, Scheme};
 use crate::asn1::{Element, elements, read_whole, tag, write};
-use crate::error::{Error, Result};
-use crate::prelude::*;
+use crate::base::error::{Error, Result};
+use crate::base::prelude::*;
 
 pub const SEED_SIZE: usize = 32;
 

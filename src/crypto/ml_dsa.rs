@@ -8,8 +8,8 @@ use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, MlDsaParams, Signature, VerifyingKey};
 use super::Algorithm;
 use super::family::MlDsa;
 use super::verify::{Preparation, Verify};
-use crate::features;
-use crate::prelude::*;
+use crate::base::features;
+use crate::base::prelude::*;
 
 /// A decoded key, with the context string that its signatures have.
 struct Key<P: MlDsaParams> {

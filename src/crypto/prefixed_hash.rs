@@ -52,7 +52,7 @@ pub fn sha256_after(first: u8, message: &[u8]) -> [u8; 32] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::prelude::*;
+    use crate::base::prelude::*;
 
     #[test]
     fn it_agrees_with_the_crate_at_every_length() {

@@ -9,11 +9,12 @@ use super::key_syntax::{self, KeyParts, SEED_SIZE, Secret};
 use super::signer::{Sign, Signer};
 use super::{Algorithm, Curve, KeyInfo, Scheme, same_key};
 use crate::asn1::{tag, write};
-use crate::error::Result;
-use crate::findings::Warned;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::findings::Warned;
+use crate::base::prelude::*;
 use crate::input::key_file;
-use crate::prelude::*;
-use crate::{features, platform};
+use crate::platform;
 
 fn random(size: usize) -> Result<Zeroizing<Vec<u8>>> {
     let mut bytes = Zeroizing::new(vec![0; size]);
@@ -21,7 +22,7 @@ fn random(size: usize) -> Result<Zeroizing<Vec<u8>>> {
     Ok(bytes)
 }
 
-fn unusable(scheme: Scheme) -> crate::error::Error {
+fn unusable(scheme: Scheme) -> crate::base::error::Error {
     error!(
         UnsupportedAlgorithm,
         "there are no software keys for {}; use a callback, or the OpenSSL adapter",

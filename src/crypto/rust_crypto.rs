@@ -2,8 +2,8 @@
 
 use super::verify::Verify;
 use super::{Scheme, traditional};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 pub fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
     scheme.require_built()?;
@@ -12,8 +12,10 @@ pub fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
         let verifier = match scheme {
             Scheme::MlDsa(level) => super::ml_dsa::decode(level, key, Vec::new()),
             // The guards are constant, so the optimiser drops what is left out.
-            Scheme::SlhDsa(index) if crate::features::SLH_DSA.built => super::slh_dsa::decode(index, key),
-            Scheme::Composite(index) if crate::features::COMPOSITE.built => {
+            Scheme::SlhDsa(index) if crate::base::features::SLH_DSA.built => {
+                super::slh_dsa::decode(index, key)
+            }
+            Scheme::Composite(index) if crate::base::features::COMPOSITE.built => {
                 super::composite::decode(index, key)?
             }
             _ => None,

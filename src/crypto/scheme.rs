@@ -3,9 +3,9 @@
 use super::composite_table::COMPOSITES;
 use super::family::{Curve, MlDsa};
 use crate::asn1::oid::oid;
-use crate::error::Result;
-use crate::features;
-use crate::text::quote;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::text::quote;
 
 /// A kind of key, with the kind of signature that it makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Signing with a key in software, or through a callback.
 
 use super::{Algorithm, KeyCache, PublicKey};
-use crate::error::{Result, Within};
-use crate::findings::Finding;
-use crate::prelude::*;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
 
 /// Turns a message into its signature.
 pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;

@@ -4,8 +4,8 @@ use slh_dsa::{ParameterSet, Signature, VerifyingKey};
 
 use super::Algorithm;
 use super::verify::Verify;
+use crate::base::prelude::*;
 use crate::platform::on_large_stack;
-use crate::prelude::*;
 
 impl<P: ParameterSet> Verify for VerifyingKey<P>
 where
@@ -49,8 +49,8 @@ mod tests {
     use slh_dsa::signature::Keypair;
 
     use crate::asn1::{oid, tag, write};
+    use crate::base::prelude::*;
     use crate::crypto::{Algorithm, PublicKey};
-    use crate::prelude::*;
 
     fn check<P: slh_dsa::ParameterSet + slh_dsa::VerifyingKeyLen>(seed_size: usize) {
         let seed = vec![7; seed_size];

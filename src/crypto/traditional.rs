@@ -2,8 +2,8 @@
 
 use super::verify::{Verify, invalid};
 use super::{Scheme, ecdsa};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 pub fn decode(scheme: Scheme, key: &[u8]) -> Result<Box<dyn Verify>> {
     let verifier = match scheme {

@@ -1,8 +1,8 @@
 //! What each algorithm family provides.
 
 use super::{Algorithm, Scheme};
-use crate::error::Error;
-use crate::prelude::*;
+use crate::base::error::Error;
+use crate::base::prelude::*;
 
 /// What it costs to keep a key ready, and when that pays.
 #[derive(Clone, Copy)]

@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::json::hashes;
 use super::reader::LogReader;
 use super::{Head, Log, SignedSct, log_entry};
-use crate::blob::Format;
-use crate::error::{Error, Result};
+use crate::base::blob::Format;
+use crate::base::error::{Error, Result};
+use crate::base::prelude::*;
+use crate::base::wire::Reader;
 use crate::merkle::{self, Hash, verify};
-use crate::prelude::*;
-use crate::wire::Reader;
 
 const FORMAT: Format = Format { tag: b"CSCA", what: "the state of an auditor" };
 

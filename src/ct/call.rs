@@ -6,11 +6,10 @@ use serde_json::{Value, json};
 
 use super::entry::{self, Entry};
 use super::json::base64;
-use crate::error::Result;
-use crate::features;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::{features, text};
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::text;
 use crate::x509::Certificate;
 
 /// What is needed to read a call's reply.

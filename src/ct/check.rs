@@ -10,11 +10,11 @@ use super::entry::{self, Entry};
 use super::json::base64;
 use super::{Log, Logs, Sct, SignedSct, ocsp};
 use crate::asn1::decode;
-use crate::error::{Result, Status, status_of};
-use crate::prelude::*;
-use crate::time::Time;
+use crate::base::error::{Result, Status, status_of};
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::x509::{Certificate, Item};
-use crate::{features, limits};
 
 /// How an SCT reached us (RFC 6962 3.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

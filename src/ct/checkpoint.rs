@@ -1,12 +1,12 @@
 //! Static CT checkpoints: a tree head as a signed note (C2SP static-ct-api and signed-note).
 
 use super::{Head, Log};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::text::quote;
+use crate::base::wire::Reader;
 use crate::crypto::Hash;
-use crate::error::{Result, Within};
-use crate::limits;
-use crate::prelude::*;
-use crate::text::quote;
-use crate::wire::Reader;
 
 const RFC6962_SIGNATURE: u8 = 5;
 
@@ -41,7 +41,7 @@ fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
     ensure!(named == origin, BadSignature, "its origin is {}, not {}", quote(named), quote(origin));
     let size = size.parse::<u64>().ok().filter(|number| number.to_string() == size);
     let size = size.ok_or_else(|| error!(Malformed, "its size is not a plain decimal number"))?;
-    let root = crate::text::from_base64(root).and_then(|root| root.try_into().ok());
+    let root = crate::base::text::from_base64(root).and_then(|root| root.try_into().ok());
     let root = root.ok_or_else(|| error!(Malformed, "its root is not 32 bytes in base64"))?;
 
     let key_hash = Hash::Sha256.digest(&[origin.as_bytes(), &[b'\n', RFC6962_SIGNATURE], &log.id].concat());
@@ -69,6 +69,6 @@ fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
 
 fn split_line(line: &str) -> Option<(&str, Vec<u8>)> {
     let (name, signature) = line.strip_prefix("\u{2014} ")?.split_once(' ')?;
-    let signature = crate::text::from_base64(signature).filter(|signature| signature.len() > 4)?;
+    let signature = crate::base::text::from_base64(signature).filter(|signature| signature.len() > 4)?;
     (!name.is_empty() && !name.contains(|c: char| c.is_whitespace() || c == '+')).then_some((name, signature))
 }

@@ -3,10 +3,11 @@
 use super::entry::Leaf;
 use super::log_entry::{LogEntry, Unhashed};
 use super::tiles::FULL_WIDTH;
-use crate::error::{Result, Within};
-use crate::prelude::*;
-use crate::wire::Reader;
-use crate::{features, limits, merkle};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::wire::Reader;
+use crate::base::{features, limits};
+use crate::merkle;
 
 /// A plain tile starts with the top byte of a timestamp, which is zero.
 const GZIP_START: &[u8] = &[0x1f, 0x8b];
@@ -57,8 +58,8 @@ pub fn parse(bytes: &[u8], number: u64, width: usize, count: usize) -> Result<Ve
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Status;
-    use crate::wire::put_vector;
+    use crate::base::error::Status;
+    use crate::base::wire::put_vector;
 
     /// A tile, and the leaves in it.
     fn random_tile(random: &mut fastrand::Rng) -> (Vec<u8>, Vec<Vec<u8>>) {

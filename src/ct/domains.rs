@@ -1,11 +1,12 @@
 //! The domains that a monitor watches for.
 
 use super::summary::Summary;
-use crate::error::{Result, Status, Within};
+use crate::base::error::{Result, Status, Within};
+use crate::base::prelude::*;
+use crate::base::text::quote;
+use crate::base::{features, limits};
+use crate::input;
 use crate::platform::HashMap;
-use crate::prelude::*;
-use crate::text::quote;
-use crate::{features, input, limits};
 
 /// RFC 1035 2.3.4, as text.
 const LONGEST_NAME: usize = 253;

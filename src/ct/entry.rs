@@ -4,11 +4,11 @@ use alloc::sync::Arc;
 
 use crate::asn1::NULL;
 use crate::asn1::oid::oid;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::wire::{self, Reader};
 use crate::crypto::Hash;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::wire::{self, Reader};
-use crate::x509::{Certificate, Field, Splice, oids};
+use crate::x509::{Certificate, Splice, TbsField, oids};
 
 pub const SCT_LIST: &[u8] = oid!(rfc6962::CT_PRECERT_SCTS);
 pub const POISON: &[u8] = oid!(rfc6962::CT_PRECERT_POISON);
@@ -29,7 +29,7 @@ fn is_precertificate_signer(certificate: &Certificate) -> Result<bool> {
     Ok(certificate.purposes()?.is_some_and(|purposes| purposes.contains(&PRECERTIFICATE_SIGNING)))
 }
 
-fn missing_issuer(what: &str) -> crate::error::Error {
+fn missing_issuer(what: &str) -> crate::base::error::Error {
     error!(NoPath, "{what} needs the issuer's certificate")
 }
 
@@ -68,7 +68,7 @@ impl Entry {
         if !is_precertificate_signer(signer)? {
             return Self::precert(&splice, &signer.key);
         }
-        splice.replace(Field::Issuer, &signer.issuer.der);
+        splice.replace(TbsField::Issuer, &signer.issuer.der);
         // Only the extension's value changes: its criticality stays that of the final certificate.
         let replaced;
         if let Some(own) = certificate.signed.item(oids::AUTHORITY_KEY_ID) {

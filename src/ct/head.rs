@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::Log;
 use super::json::{self, base64, field};
-use crate::error::{Result, Within};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::wire::{self, Reader};
 use crate::merkle::{self, Hash};
-use crate::prelude::*;
-use crate::time::Time;
-use crate::wire::{self, Reader};
 
 /// One exists only if its signature has verified.
 #[derive(Clone, PartialEq)]

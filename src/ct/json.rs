@@ -2,13 +2,12 @@
 
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{limits, text};
 use crate::input;
-use crate::limits;
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::text;
-use crate::time::Time;
 
 pub fn parse(bytes: &[u8]) -> Result<Value> {
     limits::INPUT_BYTES.check(bytes.len())?;
@@ -31,16 +30,16 @@ pub fn hashes(proof: &[Hash]) -> Value {
 
 /// A value that may be absent, with its name for messages.
 #[derive(Clone, Copy)]
-pub struct Field<'a> {
+pub struct JsonField<'a> {
     value: &'a Value,
     name: &'static str,
 }
 
-pub fn field<'a>(object: &'a Value, name: &'static str) -> Field<'a> {
-    Field { value: &object[name], name }
+pub fn field<'a>(object: &'a Value, name: &'static str) -> JsonField<'a> {
+    JsonField { value: &object[name], name }
 }
 
-impl<'a> Field<'a> {
+impl<'a> JsonField<'a> {
     fn read<T>(self, kind: &str, convert: impl FnOnce(&'a Value) -> Option<T>) -> Result<T> {
         ensure!(!self.value.is_null(), Malformed, "\"{}\" is missing", self.name);
         convert(self.value).ok_or_else(|| error!(Malformed, "\"{}\" is not {kind}", self.name))

@@ -1,8 +1,8 @@
 //! What one list says of a log, and which list to believe where several name it.
 
-use crate::fingerprint::Fingerprint;
-use crate::prelude::*;
-use crate::time::Time;
+use crate::base::fingerprint::Fingerprint;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 
 /// In the order of how little a log's SCTs count.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

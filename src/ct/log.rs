@@ -7,16 +7,16 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::listing::Listing;
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::text;
 use crate::crypto::{Algorithm, Curve, Hash, KeyCache, PublicKey, Scheme, Signer, same_key};
-use crate::error::{Result, Within};
 use crate::input::{self, Kind};
 use crate::merkle;
-use crate::prelude::*;
-use crate::text;
 
-use crate::features;
-use crate::time::Time;
-use crate::wire::Reader;
+use crate::base::features;
+use crate::base::time::Time;
+use crate::base::wire::Reader;
 
 /// RFC 5246 7.4.1.4.1
 const SHA256: u8 = 4;

@@ -4,14 +4,15 @@ use serde_json::{Value, json};
 
 use super::Head;
 use super::entry::Leaf;
-use super::json::{Field, base64, field};
+use super::json::{JsonField, base64, field};
 use super::sct::leaf_index;
 use super::summary::Summary;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::wire::Reader;
+use crate::base::{limits, text};
+use crate::crypto;
 use crate::merkle::{self, Hash};
-use crate::prelude::*;
-use crate::wire::Reader;
-use crate::{crypto, limits, text};
 
 /// What comes with an entry. The tree does not cover it, so anyone on the way can change it.
 pub enum Unhashed {
@@ -58,7 +59,7 @@ impl LogEntry {
     }
 
     pub(super) fn from_json(index: u64, entry: &Value) -> Result<Self> {
-        let extra_data = field(entry, "extra_data").optional(Field::bytes)?.unwrap_or_default();
+        let extra_data = field(entry, "extra_data").optional(JsonField::bytes)?.unwrap_or_default();
         Ok(Self::new(index, field(entry, "leaf_input").bytes()?, Unhashed::ExtraData(extra_data)))
     }
 

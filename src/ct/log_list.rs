@@ -3,23 +3,23 @@
 use serde_json::Value;
 
 use super::Log;
-use super::json::{self, Field, field};
+use super::json::{self, JsonField, field};
 use super::listing::{Directions, Listing, State};
-use crate::error::{Result, Within};
-use crate::limits;
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::text::{escape, quote};
+use crate::base::time::Time;
 use crate::platform::HashSet;
-use crate::prelude::*;
-use crate::text::{escape, quote};
-use crate::time::Time;
 
 pub fn parse(bytes: &[u8]) -> Result<(Option<Time>, Vec<Log>)> {
     let list = json::parse(bytes)?;
-    let published = field(&list, "log_list_timestamp").optional(Field::time)?;
+    let published = field(&list, "log_list_timestamp").optional(JsonField::time)?;
     let (mut logs, mut ids) = (Vec::new(), HashSet::<_>::default());
-    for operator in field(&list, "operators").list(Field::object)? {
+    for operator in field(&list, "operators").list(JsonField::object)? {
         let name = field(operator, "name").text()?;
         for (key, tiled) in [("logs", false), ("tiled_logs", true)] {
-            for (number, entry) in (1..).zip(field(operator, key).list_or_empty(Field::object)?) {
+            for (number, entry) in (1..).zip(field(operator, key).list_or_empty(JsonField::object)?) {
                 limits::CT_LOGS.check(logs.len() + 1)?;
                 let log = parse_log(entry, name, tiled, published).and_then(|log| match ids.insert(log.id) {
                     true => Ok(log),
@@ -50,7 +50,7 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
     let (state, since) = state.map_or((State::Pending, Time::FIRST), |(_, state, since)| (state, since));
     let listing = Listing {
         published,
-        description: escape(field(entry, "description").optional(Field::text)?.unwrap_or_default()),
+        description: escape(field(entry, "description").optional(JsonField::text)?.unwrap_or_default()),
         tiled,
         state,
         since,
@@ -58,7 +58,7 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
         previous_operators,
         directions,
     };
-    let mmd = field(entry, "mmd").optional(Field::number)?.unwrap_or(Log::USUAL_MMD);
+    let mmd = field(entry, "mmd").optional(JsonField::number)?.unwrap_or(Log::USUAL_MMD);
     let log = Log::new(&field(entry, "key").bytes()?.into(), mmd, Some(listing));
     ensure!(field(entry, "log_id").hash()? == log.id, Malformed, "its log_id is not the hash of its key");
     Ok(log)
@@ -66,7 +66,7 @@ fn parse_log(entry: &Value, operator: &str, tiled: bool, published: Option<Time>
 
 /// The state's name, its meaning, and since when the log is in it.
 /// One that we do not know counts as little as pending.
-fn parse_state(state: Field) -> Result<Option<(&'static str, State, Time)>> {
+fn parse_state(state: JsonField) -> Result<Option<(&'static str, State, Time)>> {
     const STATES: [(&str, State); 6] = [
         ("pending", State::Pending),
         ("qualified", State::Qualified),

@@ -6,14 +6,14 @@ use alloc::sync::Arc;
 use super::json::base64;
 use super::operators::Operators;
 use super::{Log, Sct, listing, log_list};
+use crate::base::error::{Result, Within};
+use crate::base::findings::Finding;
+use crate::base::fingerprint::Fingerprint;
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::crypto::KeyCache;
-use crate::error::{Result, Within};
-use crate::findings::Finding;
-use crate::fingerprint::Fingerprint;
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::time::Time;
-use crate::{features, limits};
 
 /// All that is known of one log.
 #[derive(Clone)]

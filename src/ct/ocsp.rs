@@ -2,9 +2,9 @@
 //! carries its own signature.
 
 use crate::asn1::oid::oid;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::input::{self, Kind};
-use crate::prelude::*;
 use crate::x509::ocsp::BasicResponse;
 use crate::x509::{Certificate, Item};
 

@@ -3,7 +3,7 @@
 use alloc::collections::BTreeMap;
 
 use super::listing::Listing;
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// Sets of names, each known by the least of them.
 #[derive(Clone, Default)]

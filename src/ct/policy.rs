@@ -5,10 +5,10 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use super::check::{Judged, Source};
 use super::listing::Listing;
 use super::{Logs, Sct};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::{DAY, Time};
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::time::{DAY, Time};
 use crate::x509::Validity;
 
 /// How many SCTs a certificate needs, and from which logs.

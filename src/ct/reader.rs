@@ -7,11 +7,12 @@ use super::log_entry::LogEntry;
 use super::reply::Reply;
 use super::tiles::{self, FULL_WIDTH, Fetched, Tiles};
 use super::{Head, Log, data_tile};
-use crate::error::{Result, Within};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::text;
+use crate::crypto;
 use crate::merkle::prove::Nodes;
 use crate::merkle::{Hash, Range, verify};
-use crate::prelude::*;
-use crate::{crypto, text};
 
 /// An RFC 6962 log may give few entries in a reply, and each batch costs a further call for its proof.
 const BATCH_ENTRIES: u64 = 1024;

@@ -3,12 +3,12 @@
 use serde_json::Value;
 
 use super::call::Awaited;
-use super::json::{self, Field, field};
+use super::json::{self, JsonField, field};
 use super::log_entry::LogEntry;
 use super::{Head, Log, Sct, SignedSct};
-use crate::error::{Result, Within};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
 use crate::merkle::Hash;
-use crate::prelude::*;
 
 /// Each call fills only its own parts.
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Reply {
                 .map(|_| field(body, name))
                 .ok_or_else(|| error!(Malformed, "\"{name}\" is missing"))
         };
-        let proof = |name| present(name)?.list_or_empty(Field::hash).map(Some);
+        let proof = |name| present(name)?.list_or_empty(JsonField::hash).map(Some);
         let mut reply = Self::default();
         match awaited {
             Awaited::Sct(entry) => {
@@ -51,7 +51,7 @@ impl Reply {
                 (reply.index, reply.proof) = (field(body, "leaf_index").number()?, proof("audit_path")?)
             }
             Awaited::Entries { first, last } => {
-                let entries = present("entries")?.list_or_empty(Field::object)?;
+                let entries = present("entries")?.list_or_empty(JsonField::object)?;
                 ensure!(
                     (entries.len() as u64).saturating_sub(1) <= last - first,
                     Malformed,
@@ -61,7 +61,7 @@ impl Reply {
                     (*first..=*last).zip(entries).map(|(index, entry)| LogEntry::from_json(index, entry));
                 (reply.index, reply.entries) = (*first, entries.collect::<Result<_>>()?);
             }
-            Awaited::Roots => reply.roots = present("certificates")?.list_or_empty(Field::bytes)?,
+            Awaited::Roots => reply.roots = present("certificates")?.list_or_empty(JsonField::bytes)?,
             Awaited::EntryAndProof { index } => {
                 (reply.index, reply.entries, reply.proof) =
                     (*index, vec![LogEntry::from_json(*index, body)?], proof("audit_path")?)

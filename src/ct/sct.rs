@@ -3,13 +3,13 @@
 use serde_json::{Value, json};
 
 use super::entry::Entry;
-use super::json::{self, Field, base64, field};
+use super::json::{self, JsonField, base64, field};
 use super::{Log, log};
-use crate::error::{Result, Status, Within};
-use crate::limits;
+use crate::base::error::{Result, Status, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::wire::{self, Reader};
 use crate::merkle::{self, Hash};
-use crate::prelude::*;
-use crate::wire::{self, Reader};
 
 const LEAF_INDEX: u64 = 0;
 
@@ -77,7 +77,7 @@ impl Sct {
         let sct = Self {
             log_id: field(reply, "id").hash()?,
             timestamp: field(reply, "timestamp").number()?,
-            extensions: field(reply, "extensions").optional(Field::bytes)?.unwrap_or_default(),
+            extensions: field(reply, "extensions").optional(JsonField::bytes)?.unwrap_or_default(),
             signature: field(reply, "signature").bytes()?,
         };
         Self::parse(&sct.encode()?).map(Some)

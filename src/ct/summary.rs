@@ -10,9 +10,9 @@ use bytes::Bytes;
 
 use super::entry::Leaf;
 use crate::asn1::{Element, tag};
-use crate::prelude::*;
-use crate::text::escape;
-use crate::time::Time;
+use crate::base::prelude::*;
+use crate::base::text::escape;
+use crate::base::time::Time;
 use crate::x509::{Name, NameAttribute, oids};
 
 const DNS_NAME: u8 = tag::primitive(2);

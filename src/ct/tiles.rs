@@ -3,12 +3,12 @@
 use core::fmt::Display;
 
 use super::Head;
-use crate::error::{Result, Within};
-use crate::features;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::prelude::*;
 use crate::merkle::prove::{self, Nodes};
 use crate::merkle::{Hash, Range, verify};
 use crate::platform::HashMap;
-use crate::prelude::*;
 
 const HEIGHT: u32 = 8;
 pub const FULL_WIDTH: usize = 1 << HEIGHT;

@@ -6,12 +6,13 @@
 
 use alloc::sync::Arc;
 
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::wire;
 use crate::crypto::{Algorithm, KeyCache};
 use crate::ct::entry::{self, Entry};
-use crate::error::{Result, Within};
-use crate::prelude::*;
+use crate::path;
 use crate::x509::{self, Certificate};
-use crate::{path, wire};
 
 const KEY_CACHE_BYTES: usize = 8 << 20;
 

@@ -7,15 +7,15 @@ use serde_json::{Value, json};
 
 use super::record::StoredEntry;
 use super::{Server, Storage};
+use crate::base::error::{Error, Result, Status, Within};
+use crate::base::prelude::*;
+use crate::base::text::quote;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::ct::Head;
 use crate::ct::json::{self, base64, field, hashes};
-use crate::error::{Error, Result, Status, Within};
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::text::quote;
-use crate::time::Time;
 use crate::x509::Certificate;
-use crate::{features, limits};
 
 /// An error with its HTTP status. One that is not marked as the client's is the log's own.
 struct Refusal(u32, Error);
@@ -68,7 +68,7 @@ impl Query<'_> {
 
     fn hash(&self) -> Reply<Hash> {
         // A client that forgot to escape a plus has sent a space.
-        let bytes = crate::text::from_base64(self.text("hash")?.replace(' ', "+"));
+        let bytes = crate::base::text::from_base64(self.text("hash")?.replace(' ', "+"));
         bytes
             .and_then(|bytes| bytes.try_into().ok())
             .ok_or_else(|| bad_request(error!(Malformed, "\"hash\" is not 32 bytes in base64")))
@@ -76,7 +76,7 @@ impl Query<'_> {
 }
 
 fn parse_chain(body: &[u8]) -> Result<Vec<Arc<Certificate>>> {
-    let encoded = field(&json::parse(body)?, "chain").list(json::Field::bytes)?;
+    let encoded = field(&json::parse(body)?, "chain").list(json::JsonField::bytes)?;
     limits::PATH_CERTIFICATES.check(encoded.len())?;
     let parse = |(der, position): (Vec<u8>, usize)| {
         Certificate::parse(der.into()).map(Arc::new).within(format_args!("certificate {position}"))

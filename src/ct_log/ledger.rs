@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
 use super::record::{Content, StoredEntry, StoredHead};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::merkle::{self, Hash, Tree};
 use crate::platform::RandomState;
-use crate::prelude::*;
 
 /// What the log keeps in memory, all of which follows from its records.
 #[derive(Default)]

@@ -11,13 +11,14 @@ use admission::Roots;
 use ledger::Ledger;
 use record::{Content, StoredEntry};
 
+use crate::base::error::{Error, Result, Within};
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, wire};
 use crate::crypto::Signer;
 use crate::ct::{self, Head, Log, Sct};
-use crate::error::{Error, Result, Within};
+use crate::merkle;
 use crate::platform::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
-use crate::prelude::*;
-use crate::time::Time;
-use crate::{features, merkle, wire};
 
 /// A journal of numbered records, which only grows.
 pub trait Storage: Send + Sync {

@@ -1,12 +1,12 @@
 //! What the log stores: a record for each entry and for each tree head. See docs/formats.md.
 
-use crate::blob::Format;
+use crate::base::blob::Format;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::wire;
 use crate::ct::entry::Leaf;
 use crate::ct::{Head, Log};
-use crate::error::Result;
 use crate::merkle::Hash;
-use crate::prelude::*;
-use crate::wire;
 
 const FORMAT: Format = Format { tag: b"CSLR", what: "a CT log's record" };
 const ENTRY: u64 = 0;

@@ -8,10 +8,10 @@ use der::asn1::IntRef;
 use super::form::{self, Differences, Form, Layout, Part};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{self, Remainder, WholeBytes, decode, elements, write};
-use crate::error::{Result, Within};
-use crate::features;
-use crate::prelude::*;
-use crate::x509::{Certificate, Field, Splice};
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::x509::{Certificate, Splice, TbsField};
 
 pub const DESCRIPTOR: &[u8] = oid!("2.16.840.1.114027.80.6.1");
 
@@ -47,12 +47,12 @@ pub(super) fn layout(form: Form) -> Layout {
 }
 
 /// The field of a certificate that each part replaces, with its name in reports.
-pub(super) const FIELDS: [(Part, Field, &str); 5] = [
-    (Part::Algorithm, Field::Algorithm, "signature_algorithm"),
-    (Part::Issuer, Field::Issuer, "issuer"),
-    (Part::Validity, Field::Validity, "validity"),
-    (Part::Subject, Field::Subject, "subject"),
-    (Part::Key, Field::Key, "key"),
+pub(super) const FIELDS: [(Part, TbsField, &str); 5] = [
+    (Part::Algorithm, TbsField::Algorithm, "signature_algorithm"),
+    (Part::Issuer, TbsField::Issuer, "issuer"),
+    (Part::Validity, TbsField::Validity, "validity"),
+    (Part::Subject, TbsField::Subject, "subject"),
+    (Part::Key, TbsField::Key, "key"),
 ];
 
 /// A descriptor that keeps every rule.
@@ -110,7 +110,7 @@ impl<'a> Descriptor<'a> {
     /// The names of the fields that really differ; a descriptor may also repeat the base's.
     pub fn differing_fields(&self) -> Result<Vec<&'static str>> {
         let base = Splice::new(&self.base.signed)?;
-        let serial = (base.get(Field::Serial) != self.serial).then_some("serial");
+        let serial = (base.get(TbsField::Serial) != self.serial).then_some("serial");
         let fields = FIELDS.iter().filter(|(part, field, _)| {
             self.differences.get(*part).is_some_and(|der| der != base.get(*field))
         });
@@ -128,7 +128,7 @@ impl<'a> Descriptor<'a> {
     pub fn to_certificate(&self) -> Result<Vec<u8>> {
         let mut splice = Splice::new(&self.base.signed)?;
         splice.remove_item(DESCRIPTOR);
-        splice.replace(Field::Serial, self.serial);
+        splice.replace(TbsField::Serial, self.serial);
         for (part, field, _) in FIELDS {
             if let Some(der) = self.differences.get(part) {
                 splice.replace(field, der);
@@ -137,7 +137,7 @@ impl<'a> Descriptor<'a> {
         for extension in &self.differences.extensions {
             splice.put_item(&extension.oid, &extension.raw);
         }
-        Ok(write::sequence(&[&splice.to_tbs(), splice.get(Field::Algorithm), self.signature]))
+        Ok(write::sequence(&[&splice.to_tbs(), splice.get(TbsField::Algorithm), self.signature]))
     }
 }
 

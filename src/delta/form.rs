@@ -7,9 +7,9 @@
 use bytes::Bytes;
 
 use crate::asn1::{Element, decode, tag, write};
+use crate::base::error::{Error, Result, Status};
+use crate::base::prelude::*;
 use crate::crypto::{AlgorithmId, KeyInfo};
-use crate::error::{Error, Result, Status};
-use crate::prelude::*;
 use crate::x509::{Item, Name, Validity};
 
 /// The four generations of the syntax, oldest first. docs/paired.md says how they differ.

@@ -5,10 +5,10 @@ use bytes::Bytes;
 use super::form::{self, Differences, Form, Layout, Part};
 use crate::asn1::oid::oid;
 use crate::asn1::{Element, SequenceOf, WholeBytes, decode};
+use crate::base::error::{Result, Status};
+use crate::base::features;
+use crate::base::prelude::*;
 use crate::crypto::{Algorithm, PublicKey, Scheme};
-use crate::error::{Result, Status};
-use crate::features;
-use crate::prelude::*;
 use crate::x509::{Csr, Item, Name, Splice};
 
 pub const REQUEST: &[u8] = oid!("2.16.840.1.114027.80.6.2");

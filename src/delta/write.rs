@@ -5,10 +5,10 @@ use super::descriptor::{self, FIELDS};
 use super::form::{Form, Layout, Part};
 use super::request;
 use crate::asn1::{oid, tag, write};
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::KeyInfo;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::x509::{Certificate, Csr, Field, Item, Splice};
+use crate::x509::{Certificate, Csr, Item, Splice, TbsField};
 
 fn encode<'a>(layout: Layout, part: impl Fn(Part) -> Option<&'a [u8]>) -> Vec<u8> {
     let field = |(name, number): &(Part, Option<u8>)| {
@@ -53,7 +53,7 @@ pub fn describe(base: &Certificate, delta: &Certificate) -> Result<Vec<u8>> {
     let (own, other) = (Splice::new(&base.signed)?, Splice::new(&delta.signed)?);
     ensure!(other.to_tbs() == delta.signed.tbs, DeltaInvalid, "the delta has an empty list of extensions");
     ensure!(
-        own.all(Field::Other).eq(other.all(Field::Other)),
+        own.all(TbsField::Other).eq(other.all(TbsField::Other)),
         DeltaInvalid,
         "issuerUniqueID or subjectUniqueID differs"
     );
@@ -69,7 +69,7 @@ pub fn describe(base: &Certificate, delta: &Certificate) -> Result<Vec<u8>> {
             Some((_, field, _)) => Some(other.get(*field)).filter(|der| *der != own.get(*field)),
             None => extensions.as_deref(),
         });
-    Ok(write::sequence(&[other.get(Field::Serial), &fields, &write::bit_string(&delta.signed.signature)]))
+    Ok(write::sequence(&[other.get(TbsField::Serial), &fields, &write::bit_string(&delta.signed.signature)]))
 }
 
 /// The request attribute's value. `wanted` gives the delta's subject and extensions.

@@ -5,11 +5,11 @@ use core::ffi::CStr;
 
 use core::ptr;
 
-use crate::error::{self, Error, Result};
+use crate::base::error::{self, Error, Result};
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::platform::c::{c_char, size_t};
 use crate::platform::{LAST_ERROR_BYTES, catch_panic, with_last_error};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// A message starts with its object and ends with the cause, so a long one loses its middle.
 fn set_last_error(message: &str) {
@@ -94,7 +94,7 @@ pub(super) fn given<T>(pointer: Option<T>, name: &str) -> Result<T> {
 /// Without the feature no such handle exists, and the code that uses one is dropped.
 #[inline(always)]
 pub(super) fn given_for_ct<T>(handle: Option<T>, name: &str) -> Result<T> {
-    crate::features::CT.require().and_then(|()| given(handle, name))
+    crate::base::features::CT.require().and_then(|()| given(handle, name))
 }
 
 /// Lends bytes to the caller; NULL with a length of 0 if there are none.
@@ -188,7 +188,7 @@ impl<T> Poisonable<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::status::CERTSHIFT_INTERNAL;
+    use crate::base::status::CERTSHIFT_INTERNAL;
 
     fn message() -> String {
         with_last_error(|room| CStr::from_bytes_until_nul(room).unwrap().to_str().unwrap().into())

@@ -1,17 +1,17 @@
 //! Bytes that the library hands over, and conversions between forms of files.
 
+use crate::base::prelude::*;
 use crate::platform::c::size_t;
-use crate::prelude::*;
 use bytes::Bytes;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::boundary::{bytes, catch, create, lend};
 use super::results::certshift_report;
+use crate::base::findings::Warned;
+use crate::base::limits;
+use crate::base::status::certshift_status;
 use crate::crypto::private_key;
-use crate::findings::Warned;
 use crate::input::{self, pem};
-use crate::limits;
-use crate::status::certshift_status;
 
 /// Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
 pub struct certshift_buffer {

@@ -2,17 +2,17 @@
 
 use super::boundary::{Poisonable, bytes, choose, string, terminated};
 use super::cert::certificate;
+use crate::base::prelude::*;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
 
 use super::results::certshift_cert;
 use crate::asn1::oid;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::status::certshift_status;
 use crate::crypto::Scheme;
-use crate::error::Result;
-use crate::features;
 use crate::hybrid::AltMode;
 use crate::revocation::Revocation;
-use crate::status::certshift_status;
 use crate::verifier::Builder;
 
 /// Alternative signatures are not looked at, and a critical one is an unknown extension.

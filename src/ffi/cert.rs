@@ -6,20 +6,20 @@ use core::sync::atomic::Ordering;
 use super::boundary::{bytes, create, given, guard, lend, lend_text, string};
 use super::buffer::certshift_buffer;
 use super::results::{certshift_cert, certshift_report};
-use crate::error::Within;
-use crate::findings::{Finding, Warned};
+use crate::base::error::Within;
+use crate::base::findings::{Finding, Warned};
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::signature;
 use crate::hybrid;
 use crate::path::Host;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
-use crate::verifier::signature;
 use crate::x509::{self, Certificate};
 
 pub(super) fn certificate<'a>(
     cert: Option<&'a certshift_cert>,
     name: &str,
-) -> crate::error::Result<&'a Arc<Certificate>> {
+) -> crate::base::error::Result<&'a Arc<Certificate>> {
     Ok(&given(cert, name)?.certificate)
 }
 

@@ -1,7 +1,7 @@
 //! The fields of a certificate that a program acts on once it is verified.
 
+use crate::base::prelude::*;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
 use x509_cert::ext::pkix::KeyUsages;
 
 use super::boundary::{c_string, catch, lend, lend_number, lend_text, string};
@@ -10,10 +10,10 @@ use super::merkle::output_any_hash;
 use super::path::{CERTSHIFT_SIGNATURE_ALTERNATIVE, CERTSHIFT_SIGNATURE_CONVENTIONAL};
 use super::results::{CertTexts, certshift_cert};
 use crate::asn1::oid;
+use crate::base::status::certshift_status;
+use crate::base::text::{escape, hex};
 use crate::crypto::{Hash, KeyInfo};
 use crate::hybrid;
-use crate::status::certshift_status;
-use crate::text::{escape, hex};
 use crate::x509::{self, Certificate, GeneralName, oids};
 
 /// A DNS name, which may start with a wildcard.

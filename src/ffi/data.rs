@@ -9,11 +9,11 @@ use super::request::{self, certshift_request};
 use super::results::{certshift_cert, certshift_report};
 use super::signer::{self, certshift_signer};
 use super::verify::certshift_verifier;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::status::certshift_status;
 use crate::crypto::Algorithm;
-use crate::error::Result;
-use crate::limits;
 use crate::platform::c::{c_char, size_t};
-use crate::status::certshift_status;
 use crate::verifier::data::{self, Detached};
 
 /// # Safety

@@ -8,12 +8,12 @@ use super::results::{
     CERTSHIFT_PAIRED_BASE, CERTSHIFT_PAIRED_BOTH, CERTSHIFT_PAIRED_DELTA, CERTSHIFT_PAIRED_EITHER,
 };
 use crate::asn1::write;
-use crate::delta;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::signature;
 use crate::platform::c::size_t;
-use crate::prelude::*;
-use crate::status::certshift_status;
-use crate::verifier::{Paired, signature};
-use crate::x509;
+use crate::verifier::Paired;
+use crate::{delta, x509};
 
 /// Sets which of the leaf's pair needs a valid path: one of CERTSHIFT_PAIRED_*. The default is
 /// the base. With DELTA or EITHER, OK may say nothing about the key of the certificate given: use

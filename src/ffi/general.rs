@@ -1,11 +1,11 @@
 //! The version, features, statuses and times.
 
 use super::boundary::{self, output, string};
-use crate::error::{Result, Status};
-use crate::features;
+use crate::base::error::{Result, Status};
+use crate::base::features;
+use crate::base::status::certshift_status;
+use crate::base::time::Time;
 use crate::platform::c::c_char;
-use crate::status::certshift_status;
-use crate::time::Time;
 
 /// Stands for the system clock wherever a function takes a time.
 pub const CERTSHIFT_TIME_NOW: i64 = -9_223_372_036_854_775_807;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{env, fs};
 
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// What a declaration implies, so that each function's comment can be read alone.
 fn implied_rules(comment: &str, declaration: &str) -> Option<String> {
@@ -51,7 +51,7 @@ fn the_committed_header_is_current() {
     let mut generated = Vec::new();
     cbindgen::Builder::new()
         .with_config(cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap())
-        .with_src(root.join("src/status.rs"))
+        .with_src(root.join("src/base/status.rs"))
         .with_src(root.join("src/ffi/mod.rs"))
         .generate()
         .unwrap()

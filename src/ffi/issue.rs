@@ -6,10 +6,10 @@ use super::ct::{certshift_ct_logs, read_logs};
 use super::request::{self, certshift_request};
 use super::results::certshift_cert;
 use super::signer::{self, certshift_signer};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::status::certshift_status;
 use crate::issue::{self, Signers, paired, rekeyed, transparency};
 use crate::platform::c::size_t;
-use crate::status::certshift_status;
 
 fn signers<'a>(main: Option<&'a certshift_signer>, alt: Option<&'a certshift_signer>) -> Result<Signers<'a>> {
     Ok(Signers {

@@ -2,12 +2,12 @@
 
 use super::boundary::{bytes, create, given, given_for_ct, guard, string};
 use super::buffer::certshift_buffer;
-use crate::error::Result;
-use crate::features;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::merkle::{self, Hash, Range, Tree, verify};
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
 /// bytes. A proof is its hashes one after another, and its length counts bytes.

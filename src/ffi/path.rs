@@ -2,9 +2,9 @@
 
 use super::boundary::lend_text;
 use super::results::{certshift_cert, certshift_path};
-use crate::error::status_of;
+use crate::base::error::status_of;
+use crate::base::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::platform::c::{c_char, size_t};
-use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 
 /// The signature in a certificate's standard fields.
 pub const CERTSHIFT_SIGNATURE_CONVENTIONAL: u32 = 31;

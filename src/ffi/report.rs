@@ -3,13 +3,13 @@
 use core::ptr;
 
 use super::boundary::{c_string, catch, cleared, given, guard, lend_text, once};
+use crate::base::prelude::*;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
 
 use super::results::{certshift_cert, certshift_path, certshift_report};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::report::Report;
-use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 
 /// The body of every export that can give a report. `check` gets none if the caller wants none.
 pub(super) fn reporting(

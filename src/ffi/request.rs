@@ -3,11 +3,11 @@
 use super::boundary::{Poisonable, bytes, choose, given, lend, string};
 use super::general::optional_time;
 use crate::asn1::oid;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::path::Purpose;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 use crate::verifier::Request;
 use crate::x509::oids;
 

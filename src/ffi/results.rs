@@ -8,14 +8,14 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 use once_cell::race::OnceBox;
 
 use super::boundary::c_string;
-use crate::context::Check;
+use crate::base::features;
+use crate::base::findings::{Finding, Warned};
+use crate::base::prelude::*;
 use crate::ct::SignedSct;
 use crate::ct::check::Judged;
-use crate::features;
-use crate::findings::{Finding, Warned};
+use crate::link::Check;
 use crate::merkle::Hash;
 use crate::path::Path;
-use crate::prelude::*;
 use crate::report::{Report, Role};
 use crate::x509::Certificate;
 

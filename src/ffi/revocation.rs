@@ -8,12 +8,11 @@ use super::builder;
 use super::cert::certificate;
 use super::request::{self, certshift_request};
 use super::results::certshift_cert;
-use crate::features;
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::platform::c::size_t;
-use crate::prelude::*;
-use crate::status::certshift_status;
-use crate::x509::ocsp;
-use crate::x509::{self, Crl};
+use crate::x509::{self, Crl, ocsp};
 
 /// The CRLs of one file, parsed and indexed once for any number of requests. Immutable.
 pub struct certshift_crls(Vec<Arc<Crl>>);

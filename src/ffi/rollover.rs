@@ -7,12 +7,12 @@ use core::ptr;
 use super::boundary::{bytes, cleared, create, given, guard, lend};
 use super::cert::certificate;
 use super::results::certshift_cert;
-use crate::error::{Result, Within};
-use crate::findings::Warned;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Warned;
+use crate::base::status::certshift_status;
+use crate::checks::rollover;
 use crate::platform::c::{c_char, size_t};
 use crate::rollover::Commitment;
-use crate::status::certshift_status;
-use crate::verifier::rollover;
 use crate::x509::Certificate;
 
 /// Reads a root's commitment: the hash of the next root's SubjectPublicKeyInfo, borrowed from

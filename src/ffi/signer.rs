@@ -6,13 +6,13 @@ use super::boundary::{bytes, create, given, lend, string};
 use super::buffer::certshift_buffer;
 use super::context::{Context, certshift_release};
 use super::results::certshift_report;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::crypto::{Algorithm, Scheme, Signer, private_key};
-use crate::error::Result;
-use crate::features;
 use crate::input::key_file;
 use crate::platform::c::{c_char, c_void, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// The largest signature, of SLH-DSA, has 49,856 bytes.
 const SIGNATURE_ROOM: usize = 65_536;

@@ -12,11 +12,12 @@ use super::report::reporting;
 use super::request::{self, certshift_request};
 use super::results::{certshift_cert, certshift_report};
 use crate::asn1::oid;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::signature;
 use crate::inspect;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
-use crate::verifier::{Verifier, signature};
+use crate::verifier::Verifier;
 
 /// Trust and options. Immutable, so any number of threads may use it at once.
 pub struct certshift_verifier(pub(super) Arc<Verifier>, OnceBox<Option<Box<certshift_report>>>);
@@ -75,7 +76,9 @@ pub unsafe extern "C" fn certshift_verifier_fingerprint(
     // SAFETY: the header's contract for hashes.
     unsafe {
         output_any_hash(hash, || {
-            crate::features::PATH.require().and_then(|()| Ok(given(verifier, "verifier")?.0.fingerprint()))
+            crate::base::features::PATH
+                .require()
+                .and_then(|()| Ok(given(verifier, "verifier")?.0.fingerprint()))
         })
     }
 }

@@ -3,16 +3,19 @@
 use alloc::sync::Arc;
 
 use super::{files, judged, now, reported};
-use crate::context::{Check, Context, Link, LinkCheck, Origin, Responses, Stapling, Store};
+use crate::base::time::Time;
+use crate::checks::{rollover, signature};
+use crate::context::Context;
 use crate::crypto::{PublicKey, Scheme, private_key};
 use crate::ct::entry::Entry;
 use crate::hybrid::{self, AltMode};
 use crate::input::{self as reading, Kind};
 use crate::issue::{self, Signers};
+use crate::link::{Check, Link, LinkCheck, Origin};
 use crate::path::{self, Goal, Host, PolicyInputs, Purpose};
 use crate::revocation::Revocation;
-use crate::time::Time;
-use crate::verifier::{Builder, Paired, Request, rollover, signature};
+use crate::store::{Responses, Stapling, Store};
+use crate::verifier::{Builder, Paired, Request};
 use crate::x509::{
     Certificate, Crl, Object, OcspResponse, Splice, load_certificates, load_crls, load_objects,
 };
@@ -80,7 +83,7 @@ impl LinkCheck for Credulous {
         false
     }
 
-    fn check_further_keys(&self, _: &Certificate) -> crate::error::Result<()> {
+    fn check_further_keys(&self, _: &Certificate) -> crate::base::error::Result<()> {
         Ok(())
     }
 

@@ -3,13 +3,14 @@
 use alloc::sync::Arc;
 
 use super::{files, judged, now, reported};
-use crate::blob::Format;
+use crate::base::blob::Format;
+use crate::base::findings::Findings;
+use crate::checks::{control_service as service, scion as checks};
 use crate::crypto::private_key;
-use crate::findings::Findings;
 use crate::scion::message::Message;
 use crate::scion::segment::SegmentKind;
 use crate::scion::{IsdAs, Store, Trc, signing};
-use crate::verifier::{Request, control_service as service, scion as checks};
+use crate::verifier::Request;
 
 /// A TRC, its update, a chain and a signed message.
 pub fn scion(data: &[u8]) -> Option<()> {

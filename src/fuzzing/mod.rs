@@ -10,10 +10,10 @@ pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, data_tile, state};
 
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::report::Report;
-use crate::time::Time;
 
 const SEPARATOR: &[u8] = b"\n#next#\n";
 
@@ -33,9 +33,9 @@ fn now() -> Time {
 
 /// Whatever the input, no message is an internal fault or can steer a terminal.
 fn judged<T>(result: Result<T>) -> Option<T> {
-    let check = |error: &crate::error::Error| {
+    let check = |error: &crate::base::error::Error| {
         assert!(
-            error.status != crate::error::Status::Internal && !error.message.contains(char::is_control),
+            error.status != crate::base::error::Status::Internal && !error.message.contains(char::is_control),
             "{error:?}"
         );
     };

@@ -3,7 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use super::{files, judged, now, reported};
-use crate::blob::Format;
+use crate::base::blob::Format;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::private_key;
 use crate::ct::auditor::Auditor;
 use crate::ct::call::Awaited;
@@ -15,9 +17,7 @@ use crate::ct::monitor::Monitor;
 use crate::ct::reply::Reply;
 use crate::ct::{Head, Log, Logs, data_tile};
 use crate::ct_log::{Server, Storage};
-use crate::error::Result;
 use crate::merkle::{self, Range};
-use crate::prelude::*;
 use crate::verifier::{Request, transparency};
 
 fn log_of(key: &[u8]) -> Option<Arc<Log>> {

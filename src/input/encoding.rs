@@ -4,8 +4,8 @@ use bytes::Bytes;
 use zeroize::Zeroizing;
 
 use super::kind::Kind;
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 

@@ -1,8 +1,8 @@
 //! The one key that is taken from a file. No message here depends on a private key's secret bytes.
 
 use super::{Found, Kind, Object, mentions};
-use crate::error::{Error, Result, Status};
-use crate::findings::{Finding, Warned};
+use crate::base::error::{Error, Result, Status};
+use crate::base::findings::{Finding, Warned};
 
 const PRIVATE_KINDS: [Kind; 3] = [Kind::PrivateKey, Kind::EncryptedKey, Kind::OldEncryptedKey];
 

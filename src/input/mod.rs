@@ -18,10 +18,10 @@ pub use place::Place;
 pub use salvage::read_each;
 
 use crate::asn1::{Element, read_first};
-use crate::error::{Result, Within};
-use crate::findings::Finding;
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Finding;
+use crate::base::limits;
+use crate::base::prelude::*;
 
 /// One DER object out of an input.
 pub struct Object {

@@ -7,10 +7,10 @@ use zeroize::Zeroizing;
 use super::encoding::UTF8_MARK;
 use super::kind::{Kind, is_pkcs8, leading_kinds};
 use super::place::Place;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::{self, quote};
-use crate::{features, limits};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::{self, quote};
+use crate::base::{features, limits};
 
 pub(super) const BEGIN: &[u8] = b"-----BEGIN ";
 const END: &[u8] = b"-----END ";

@@ -3,9 +3,9 @@
 use super::kind::Kind;
 use crate::asn1::cms::SignedData;
 use crate::asn1::{Named, elements};
-use crate::error::Result;
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 
 fn split<'a>(content: &'a [u8], what: &str) -> Result<Vec<&'a [u8]>> {
     let spans = elements(content).zip(1..).map(|(element, count)| {

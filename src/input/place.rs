@@ -1,6 +1,6 @@
 //! Where an object stands in its file.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A position for messages. `Whole` is a file with one DER object, which needs none.
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use super::{Kind, Object, encoding, pem, read};
 use crate::asn1::elements;
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// As `read`, for objects that each stand alone, such as OCSP responses: there a damaged one must
 /// not hide another that revokes. If anything is damaged, the first item says what.

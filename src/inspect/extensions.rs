@@ -5,12 +5,12 @@ use serde_json::{Value, json};
 use x509_cert::ext::pkix::CrlNumber;
 
 use crate::asn1::{decode, oid};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::{Algorithm, KeyInfo};
 use crate::ct::Sct;
 use crate::ct::entry::{POISON, SCT_LIST};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::hex;
 use crate::x509::constraints::{self, NameConstraints, PolicyConstraints};
 use crate::x509::distribution_point::{DistributionPoint, IssuingDistributionPoint, PointName};
 use crate::x509::extensions::{self, AuthorityKeyId, BasicConstraints};

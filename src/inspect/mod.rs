@@ -6,18 +6,18 @@ mod ocsp;
 use serde_json::{Value, json};
 
 use crate::asn1::oid;
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::{Algorithm, Hash, KeyInfo};
-use crate::error::{Result, Within};
 use crate::input::{self, Kind};
-use crate::prelude::*;
 use crate::report::Report;
 use crate::scion::Trc;
-use crate::text::hex;
 use crate::x509::{Certificate, Crl, Csr, GeneralName, Item, Object, Signed, oids};
 use crate::{delta, hybrid, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
-    crate::features::PATH.require()?;
+    crate::base::features::PATH.require()?;
     let objects = input::read(
         bytes,
         &[Kind::Certificate, Kind::Crl, Kind::Csr, Kind::PublicKey, Kind::Trc, Kind::Ocsp],

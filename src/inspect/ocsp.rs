@@ -4,10 +4,10 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 use super::or_fault;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::Algorithm;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::hex;
 use crate::x509::ocsp::BasicResponse;
 use crate::x509::{CertStatus, OcspAnswer, OcspResponse, ResponderId};
 

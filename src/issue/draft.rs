@@ -3,17 +3,18 @@
 use alloc::sync::Arc;
 
 use crate::asn1::{tag, write};
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::findings::{Finding, Findings, Warned};
+use crate::base::prelude::*;
+use crate::checks::signature;
 use crate::crypto::{PublicKey, Signer, same_key};
 use crate::ct::entry::SCT_LIST;
-use crate::error::{Result, Within};
-use crate::findings::{Finding, Findings, Warned};
+use crate::delta;
 use crate::hybrid::{self, ALT_ALGORITHM, ALT_KEY, ALT_SIGNATURE, AltMode};
-use crate::prelude::*;
 use crate::scion::IsdAs;
 use crate::scion::profile::Profile;
-use crate::verifier::signature;
-use crate::x509::{Certificate, Field, Item, Object, Splice};
-use crate::{delta, features};
+use crate::x509::{Certificate, Item, Object, Splice, TbsField};
 
 /// An issuer's conventional key and, if it is hybrid, its alternative one.
 #[derive(Clone, Copy)]
@@ -126,7 +127,7 @@ impl<'a> Draft<'a> {
 
     pub fn splice(&self) -> Result<Splice<'_>> {
         let mut splice = Splice::new(self.template.signed())?;
-        splice.replace(Field::Algorithm, &self.algorithm);
+        splice.replace(TbsField::Algorithm, &self.algorithm);
         for (oid, change) in &self.changes {
             match change {
                 Some(item) => splice.put_item(oid, item),

@@ -10,16 +10,16 @@ use bytes::Bytes;
 pub use draft::Signers;
 
 use crate::asn1::{tag, write};
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::findings::{Finding, Warned};
+use crate::base::prelude::*;
+use crate::checks::{self, signature};
 use crate::crypto::{Hash, PublicKey, same_key};
-use crate::error::{Result, Within};
-use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
-use crate::prelude::*;
-use crate::rollover::Commitment;
-use crate::verifier::{self, signature};
+use crate::rollover::{self, Commitment};
 use crate::x509::{self, Certificate, Object};
-use crate::{features, rollover};
 use draft::Draft;
 
 /// The DER of a new object.
@@ -96,6 +96,6 @@ pub fn committed_root(signers: Signers, template: &[u8], next_key: &[u8]) -> Res
     }
     draft.put_with(rollover::HASH_OF_ROOT_KEY, false, &commitment);
     let issued = draft.sign().within(&template)?;
-    verifier::rollover::check_root(&Certificate::parse(issued.value.clone().into())?).within(&template)?;
+    checks::rollover::check_root(&Certificate::parse(issued.value.clone().into())?).within(&template)?;
     Ok(issued)
 }

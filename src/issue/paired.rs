@@ -3,13 +3,13 @@
 use super::draft::Draft;
 use super::{Issued, Signers, load_template};
 use crate::asn1::write;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
 use crate::crypto::Signer;
 use crate::delta::{self, DESCRIPTOR, REQUEST, REQUEST_SIGNATURE};
-use crate::error::{Result, Within};
-use crate::features;
-use crate::findings::Finding;
 use crate::input::{self, Kind};
-use crate::prelude::*;
 use crate::x509::{self, Certificate, Object};
 
 pub fn base_certificate(signers: Signers, template: &[u8], delta: &[u8]) -> Result<Issued> {

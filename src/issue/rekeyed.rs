@@ -6,14 +6,15 @@ use x509_cert::ext::pkix::{KeyUsage, KeyUsages};
 use super::draft::Draft;
 use super::{Issued, Signers, load_template};
 use crate::asn1::write;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::checks::signature;
 use crate::crypto::{PublicKey, same_key};
-use crate::error::{Result, Within};
+use crate::delta;
 use crate::hybrid::{self, AltMode};
 use crate::input::{self, Kind};
-use crate::prelude::*;
-use crate::verifier::signature;
-use crate::x509::{self, Certificate, Field, Item, Object, Splice, fresh, oids};
-use crate::{delta, features};
+use crate::x509::{self, Certificate, Item, Object, Splice, TbsField, fresh, oids};
 
 /// A public key; the delta's key of a paired CSR; or the key of any other CSR. A CSR's signatures
 /// show that its subject holds the key.
@@ -63,9 +64,9 @@ fn respliced(template: &Certificate, key: &[u8], issuer: Option<&Certificate>) -
         (values.iter().filter_map(with_value).collect::<Result<Vec<_>>>()?, fresh::serial_number()?);
 
     let mut splice = Splice::new(&template.signed)?;
-    splice.replace(Field::Serial, &serial);
-    splice.replace(Field::Issuer, &issuer.unwrap_or(template).subject.der);
-    splice.replace(Field::Key, key);
+    splice.replace(TbsField::Serial, &serial);
+    splice.replace(TbsField::Issuer, &issuer.unwrap_or(template).subject.der);
+    splice.replace(TbsField::Key, key);
     changed.iter().for_each(|(id, item)| splice.put_item(id, item));
     let unsigned = write::sequence(&[&splice.to_tbs(), &*template.signed.algorithm, &write::bit_string(&[])]);
     Object::from_der(Kind::Certificate, unsigned.into())

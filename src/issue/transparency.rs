@@ -3,15 +3,16 @@
 use super::draft::Draft;
 use super::{Issued, Signers, load_template};
 use crate::asn1::{NULL, tag, write};
+use crate::base::error::{Result, Within};
+use crate::base::features;
 use crate::crypto::Signer;
 use crate::ct::check::{Source, check_standing};
 use crate::ct::entry::{Entry, POISON, SCT_LIST};
 use crate::ct::{Logs, Sct};
-use crate::error::{Result, Within};
+use crate::hybrid;
 use crate::input::Kind;
 use crate::verifier::Request;
 use crate::x509::Object;
-use crate::{features, hybrid};
 
 fn draft<'a>(signer: &'a Signer, template: &'a Object) -> Result<Draft<'a>> {
     features::CT.require()?;

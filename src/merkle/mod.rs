@@ -8,9 +8,9 @@ pub mod verify;
 pub use range::Range;
 pub use tree::Tree;
 
+use crate::base::error::Result;
+use crate::base::text::{self, quote};
 use crate::crypto;
-use crate::error::Result;
-use crate::text::{self, quote};
 
 /// A SHA-256 value.
 pub type Hash = [u8; 32];

@@ -1,8 +1,8 @@
 //! Making roots and proofs from wherever the hashes of perfect subtrees are kept.
 
 use super::{Hash, empty_root, node_hash};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// Where a proof gets the hashes of perfect subtrees.
 pub trait Nodes {

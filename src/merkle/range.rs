@@ -1,10 +1,10 @@
 //! A run of leaves, kept as the hashes of its largest perfect subtrees.
 
 use super::{Hash, empty_root, node_hash};
-use crate::blob::Format;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::wire::{self, Reader};
+use crate::base::blob::Format;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::wire::{self, Reader};
 
 const FORMAT: Format = Format { tag: b"CSMR", what: "the state of a Merkle range" };
 

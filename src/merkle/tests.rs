@@ -6,7 +6,7 @@ use super::prove::Nodes;
 use sha2::{Digest, Sha256};
 
 use super::*;
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 const LARGEST: usize = 130;
 

@@ -2,8 +2,8 @@
 
 use super::prove::{self, Nodes};
 use super::{Hash, node_hash};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// Every perfect subtree of a growing tree: 64 bytes a leaf.
 #[derive(Default)]

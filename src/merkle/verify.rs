@@ -1,7 +1,7 @@
 //! Checking proofs. Nothing here allocates, so the messages are constants.
 
 use super::{Hash, node_hash};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// As `ensure!`, without allocating.
 macro_rules! require {

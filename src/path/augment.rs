@@ -1,11 +1,12 @@
 //! The checks that remain when the caller's own stack has validated a chain.
 
-use super::outcome::{Checked, each};
+use super::outcome::each;
 use super::search::Signers;
 use super::validate::{check_distrust, check_extensions, check_revocation};
 use super::{Goal, Host, Path, PolicyInputs, authority, name_constraints, policy};
-use crate::context::{Chain, Context, Origin};
+use crate::context::{At, Chain, Checked, Context, Failure};
 use crate::crypto::KeyInfo;
+use crate::link::Origin;
 use crate::x509::oids;
 
 /// Checks what the other stack cannot know of, and what the request asks for besides.
@@ -14,7 +15,7 @@ pub fn augment<'a>(context: &mut Context<'a>, chain: &Chain<'a>, anchor_replaced
     let mut path = Path::new(chain, true);
     match run_additions(context, chain, anchor_replaced, goal, &mut path) {
         Ok(()) => warn_of_what_was_overruled(context, chain, goal),
-        Err((index, error)) => path.fail(index, error),
+        Err(Failure { index, error }) => path.fail(index, error),
     }
     path
 }
@@ -47,10 +48,10 @@ fn run_additions<'a>(
     let (leaf, top) = (chain[0], chain.len() - 1);
     let new_anchor_has = |oid| anchor_replaced && chain[top].signed.item(oid).is_some();
     if anchor_replaced {
-        authority::check_issuer(chain, top).map_err(|error| (top, error))?;
-        check_extensions(context, chain[top]).map_err(|error| (top, error))?;
-        chain[top].validity.check(goal.time).map_err(|error| (top, error))?;
-        goal.purpose.check(chain[top], true).map_err(|error| (top, error))?;
+        authority::check_issuer(chain, top).at(top)?;
+        check_extensions(context, chain[top]).at(top)?;
+        chain[top].validity.check(goal.time).at(top)?;
+        goal.purpose.check(chain[top], true).at(top)?;
     }
     if new_anchor_has(oids::NAME_CONSTRAINTS) {
         name_constraints::check(chain, &mut context.comparisons)?;
@@ -61,9 +62,9 @@ fn run_additions<'a>(
     check_distrust(context, chain, goal)?;
     // How strong a classical key has to be is the other stack's choice.
     if KeyInfo::parse(&leaf.key).is_ok_and(KeyInfo::is_post_quantum) {
-        goal.purpose.check_leaf_key(leaf).map_err(|error| (0, error))?;
+        goal.purpose.check_leaf_key(leaf).at(0)?;
     }
-    context.link_check.check_further_keys(leaf).map_err(|error| (0, error))?;
-    Host::check_any(goal.hosts, leaf).map_err(|error| (0, error))?;
+    context.link_check.check_further_keys(leaf).at(0)?;
+    Host::check_any(goal.hosts, leaf).at(0)?;
     check_revocation(context, chain, goal, &Signers, path)
 }

@@ -1,8 +1,8 @@
 //! Whether each issuer of a chain may issue (RFC 5280 6.1.4 (k) to (n)).
 
-use super::outcome::{Checked, each};
-use crate::context::Chain;
-use crate::error::Result;
+use super::outcome::each;
+use crate::base::error::Result;
+use crate::context::{Chain, Checked};
 use crate::x509::Certificate;
 
 pub fn may_issue(certificate: &Certificate, is_anchor: bool) -> Result<()> {

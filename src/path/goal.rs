@@ -1,8 +1,8 @@
 //! What a path has to satisfy.
 
 use super::{Host, PolicyInputs, Purpose};
+use crate::base::time::Time;
 use crate::revocation::Revocation;
-use crate::time::Time;
 
 /// The inputs of RFC 5280 6.1.1, and what the caller wants the path for.
 #[derive(Clone, Copy)]

@@ -4,9 +4,9 @@ use core::fmt;
 use core::net::IpAddr;
 
 use super::domain;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::quote;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::quote;
 use crate::x509::{Certificate, GeneralName};
 
 /// The name or address that the caller meant to reach.

@@ -22,7 +22,7 @@ pub use augment::augment;
 pub use authority::may_issue;
 pub use goal::Goal;
 pub use host::Host;
-pub use outcome::{Failure, Path, Step};
+pub use outcome::{Path, Step};
 pub use policy::PolicyInputs;
 pub use purpose::Purpose;
 pub use search::find;

@@ -6,13 +6,13 @@
 use alloc::borrow::Cow;
 
 use super::domain;
-use super::outcome::{Checked, each};
+use super::outcome::each;
 use crate::asn1::oid::oid;
 use crate::asn1::{Element, decode, tag};
-use crate::context::Chain;
-use crate::error::{Error, Result};
-use crate::limits::{Budget, weight};
-use crate::prelude::*;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Budget, weight};
+use crate::base::prelude::*;
+use crate::context::{Chain, Checked};
 use crate::x509::constraints::NameConstraints;
 use crate::x509::{Certificate, GeneralName, oids};
 

@@ -2,24 +2,18 @@
 
 use alloc::sync::Arc;
 
-use crate::context::{Chain, Link};
-use crate::error::{Error, Result};
-use crate::prelude::*;
+use crate::base::error::{Error, Result};
+use crate::base::prelude::*;
+use crate::context::{At, Chain, Checked, Failure};
+use crate::link::Link;
 use crate::x509::Certificate;
-
-/// A failure, with the index in the chain of the certificate that it is about.
-pub(super) type Checked = core::result::Result<(), (usize, Error)>;
 
 /// Checks each certificate, from the anchor down.
 pub(super) fn each<'a>(
     chain: &Chain<'a>,
     mut check: impl FnMut(usize, &'a Certificate) -> Result<()>,
 ) -> Checked {
-    chain
-        .iter()
-        .enumerate()
-        .rev()
-        .try_for_each(|(index, certificate)| check(index, certificate).map_err(|error| (index, error)))
+    chain.iter().enumerate().rev().try_for_each(|(index, certificate)| check(index, certificate).at(index))
 }
 
 /// A certificate of a path, with what was learnt about it.
@@ -30,14 +24,6 @@ pub struct Step {
     pub link: Option<Link>,
     /// Whether a CRL or an OCSP response vouched for it.
     pub not_revoked: bool,
-}
-
-/// Why a path is not valid.
-#[derive(Clone)]
-pub struct Failure {
-    /// The step that failed.
-    pub index: usize,
-    pub error: Error,
 }
 
 /// A valid path, or else the attempt that got furthest. The leaf comes first.

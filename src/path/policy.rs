@@ -5,11 +5,11 @@
 
 use alloc::collections::BTreeMap;
 
-use super::outcome::{Checked, each};
-use crate::context::Chain;
-use crate::error::Result;
-use crate::limits::{Budget, weight};
-use crate::prelude::*;
+use super::outcome::each;
+use crate::base::error::Result;
+use crate::base::limits::{Budget, weight};
+use crate::base::prelude::*;
+use crate::context::{Chain, Checked};
 use crate::x509::constraints::{self, PolicyConstraints, PolicyMapping};
 use crate::x509::{Certificate, oids};
 

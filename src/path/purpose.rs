@@ -1,8 +1,8 @@
 //! What a path is to be used for.
 
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::PublicKey;
-use crate::error::Result;
-use crate::prelude::*;
 use crate::x509::Certificate;
 use crate::x509::extensions::{self, TrustSettings};
 use crate::x509::oids::{self, PurposeName};

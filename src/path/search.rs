@@ -8,13 +8,13 @@ use alloc::sync::Arc;
 
 use super::validate::{Stage, validate};
 use super::{Goal, Path, PolicyInputs, Purpose};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{self, weight};
+use crate::base::prelude::*;
+use crate::base::sorting::sort_by_key;
 use crate::context::{Chain, Context, Source, address};
-use crate::error::{Error, Fatal};
-use crate::limits::{self, weight};
 use crate::platform::{HashMap, HashSet};
-use crate::prelude::*;
 use crate::revocation::{Inquiry, SignerPath, SignerPaths};
-use crate::sorting::sort_by_key;
 use crate::x509::Certificate;
 
 /// The search for one path.
@@ -57,7 +57,7 @@ impl Attempt<'_> {
 
 /// The first valid path, or else the one that got furthest.
 pub fn find<'a>(context: &mut Context<'a>, leaf: &'a Arc<Certificate>, goal: Goal) -> Path {
-    find_to(context, leaf, goal, None).unwrap_or_else(|Fatal(exhausted)| {
+    find_to(context, leaf, goal, None).unwrap_or_else(|exhausted| {
         let mut path = Path::new(&[leaf], false);
         path.fail(0, exhausted);
         path
@@ -74,7 +74,7 @@ impl SignerPaths for Signers {
         signer: &'a Arc<Certificate>,
         anchor: Option<&Certificate>,
         inquiry: Inquiry,
-    ) -> Result<SignerPath, Fatal> {
+    ) -> Result<SignerPath> {
         let goal = Goal {
             time: inquiry.time,
             revocation: inquiry.mode,
@@ -94,7 +94,7 @@ fn find_to<'a>(
     leaf: &'a Arc<Certificate>,
     goal: Goal,
     anchor: Option<&Certificate>,
-) -> Result<Path, Fatal> {
+) -> Result<Path> {
     let mut attempt =
         Attempt { goal, anchor, best: None, finished: false, distances: None, followed: HashSet::default() };
     let mut chain = vec![leaf];
@@ -103,11 +103,11 @@ fn find_to<'a>(
     } else {
         extend(context, &mut chain, &mut attempt)?;
     }
-    attempt.best.map(|(_, path)| path).ok_or_else(|| Fatal(error!(Internal, "the search left no result")))
+    attempt.best.map(|(_, path)| path).ok_or_else(|| error!(Internal, "the search left no result"))
 }
 
 /// Validates a chain that has reached an anchor.
-fn judge<'a>(context: &mut Context<'a>, chain: &Chain<'a>, attempt: &mut Attempt) -> Result<(), Fatal> {
+fn judge<'a>(context: &mut Context<'a>, chain: &Chain<'a>, attempt: &mut Attempt) -> Result<()> {
     let (stage, path) = validate(context, chain, attempt.goal, &Signers)?;
     let index = path.failure.as_ref().map_or(0, |failure| failure.index);
     attempt.finished = stage.is_final(index, &path);
@@ -123,7 +123,7 @@ fn candidates<'a, 'g>(
     context: &mut Context<'a>,
     chain: &Chain<'a>,
     attempt: &mut Attempt<'g>,
-) -> Result<Vec<(&'a Arc<Certificate>, Source)>, Fatal>
+) -> Result<Vec<(&'a Arc<Certificate>, Source)>>
 where
     'a: 'g,
 {
@@ -174,7 +174,7 @@ fn extend<'a, 'g>(
     context: &mut Context<'a>,
     chain: &mut Vec<&'a Arc<Certificate>>,
     attempt: &mut Attempt<'g>,
-) -> Result<(), Fatal>
+) -> Result<()>
 where
     'a: 'g,
 {
@@ -217,10 +217,7 @@ where
 
 /// How many certificates lie between each issuer name and an anchor. It goes by names alone,
 /// so that no forged certificate can hide a real one.
-fn distances<'a>(
-    context: &mut Context<'a>,
-    leaf: &'a Certificate,
-) -> Result<HashMap<&'a [u8], usize>, Fatal> {
+fn distances<'a>(context: &mut Context<'a>, leaf: &'a Certificate) -> Result<HashMap<&'a [u8], usize>> {
     let mut subjects_by_issuer: HashMap<&[u8], Vec<&[u8]>> =
         HashMap::from_iter([(leaf.issuer.key(), Vec::new())]);
     let (mut unvisited, mut reached) = (vec![&leaf.issuer], VecDeque::new());

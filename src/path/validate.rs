@@ -3,11 +3,12 @@
 //! The RFC checks everything about one certificate before the next. Here each kind of check runs
 //! over the whole chain, so that the stage reached says which of two failed paths came closer.
 
-use super::outcome::{Checked, each};
+use super::outcome::each;
 use super::{Goal, Host, Path, authority, name_constraints, policy};
-use crate::context::{Chain, Context, Origin};
-use crate::error::{Fatal, Result, Status};
-use crate::limits::weight;
+use crate::base::error::{Result, Status};
+use crate::base::limits::weight;
+use crate::context::{At, Chain, Checked, Context, Failure};
+use crate::link::Origin;
 use crate::revocation::{self, Inquiry, SignerPaths};
 use crate::x509::constraints::{NameConstraints, PolicyConstraints, parse_inhibit_any_policy};
 use crate::x509::distribution_point::DistributionPoint;
@@ -65,10 +66,12 @@ pub(super) fn validate<'a>(
     chain: &Chain<'a>,
     goal: Goal,
     signer_paths: &dyn SignerPaths,
-) -> core::result::Result<(Stage, Path), Fatal> {
+) -> Result<(Stage, Path)> {
     let mut path = Path::new(chain, true);
     let mut stage = Stage::Signatures;
-    if let Err((index, error)) = run_stages(context, chain, goal, signer_paths, &mut path, &mut stage) {
+    if let Err(Failure { index, error }) =
+        run_stages(context, chain, goal, signer_paths, &mut path, &mut stage)
+    {
         // A limit that one certificate broke only rules out this path; a spent budget ends the search.
         context.check_budgets()?;
         path.fail(index, error);
@@ -184,7 +187,7 @@ fn run_stages<'a>(
     each(chain, |index, certificate| goal.purpose.check(certificate, index > 0))?;
 
     *stage = Stage::Leaf;
-    check_leaf(context, chain[0], goal).map_err(|error| (0, error))?;
+    check_leaf(context, chain[0], goal).at(0)?;
 
     *stage = Stage::Revocation;
     check_revocation(context, chain, goal, signer_paths, path)?;

@@ -10,7 +10,7 @@ use core::ops::{Deref, DerefMut};
 pub use hashbrown::{DefaultHashBuilder as RandomState, HashMap, HashSet};
 
 use super::LAST_ERROR_BYTES;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// The types of the C ABI.
 pub mod c {
@@ -21,9 +21,9 @@ pub mod c {
 
 /// There are no files. Every caller has been refused by the feature's `require` before.
 pub mod files {
-    use crate::error::Result;
-    use crate::features::FILES;
-    use crate::prelude::*;
+    use crate::base::error::Result;
+    use crate::base::features::FILES;
+    use crate::base::prelude::*;
 
     pub fn exists(_: &[u8]) -> Result<bool> {
         FILES.require().map(|()| false)
@@ -204,7 +204,7 @@ pub fn clock_millis() -> Option<i64> {
 }
 
 pub fn fill_random(_: &mut [u8]) -> Result<()> {
-    crate::features::STD.require()
+    crate::base::features::STD.require()
 }
 
 /// The host sizes the stack.

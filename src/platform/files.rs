@@ -5,9 +5,9 @@ use std::io::Read;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::prelude::*;
 
 fn as_path(path: &[u8]) -> &Path {
     OsStr::from_bytes(path).as_ref()

@@ -8,7 +8,7 @@ use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockE
 
 use once_cell::race::OnceBox;
 
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// A reader-writer lock whose content may be lost in a child process.
 pub struct ForkSafeLock<T: Default> {

@@ -10,9 +10,9 @@ pub use std::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::LAST_ERROR_BYTES;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::escape;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::escape;
 
 /// The types of the C ABI.
 pub mod c {

@@ -3,14 +3,14 @@
 use serde_json::{Map, Value, json};
 
 use super::{Report, Role};
-use crate::context::{Check, Link};
+use crate::base::error::status_of;
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::{Algorithm, KeyInfo};
-use crate::error::status_of;
-use crate::findings::Finding;
 use crate::hybrid;
+use crate::link::{Check, Link};
 use crate::path::{Path, Step};
-use crate::prelude::*;
-use crate::text::hex;
 use crate::x509::{Certificate, Signed};
 
 impl Report {
@@ -26,7 +26,7 @@ impl Report {
             );
         }
         if let Some((_, certificate)) = self.accepted() {
-            object.insert("accepted_certificate".into(), crate::text::base64(certificate.der()).into());
+            object.insert("accepted_certificate".into(), crate::base::text::base64(certificate.der()).into());
             object.insert("names".into(), describe_names(certificate));
         }
         object.extend(self.details.clone());

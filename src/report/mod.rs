@@ -10,14 +10,14 @@ use serde_json::{Map, Value};
 
 pub use json::describe_link;
 
-use crate::context::{Check, Link};
+use crate::base::error::{self, Result, Status};
+use crate::base::features;
+use crate::base::findings::{Finding, Findings};
+use crate::base::prelude::*;
 use crate::ct::check::Judged;
-use crate::error::{self, Result, Status};
-use crate::features;
-use crate::findings::{Finding, Findings};
 use crate::hybrid;
+use crate::link::{Check, Link};
 use crate::path::Path;
-use crate::prelude::*;
 use crate::scion::Missing;
 use crate::x509::{Certificate, Signed};
 

@@ -5,8 +5,8 @@ use core::fmt::{self, Write};
 use serde_json::Value;
 
 use super::{Report, Role, describe_link};
+use crate::base::prelude::*;
 use crate::path::Path;
-use crate::prelude::*;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -5,11 +5,13 @@ use alloc::sync::Arc;
 use super::crl_status::{self, Cover};
 use super::inquiry::{Inquiry, Revocation, UNUSED};
 use super::ocsp_status::{self, Word};
-use crate::context::{Chain, Context, Origin, Source, Stapling};
-use crate::error::{Error, Result, Status, Within};
-use crate::limits;
-use crate::prelude::*;
-use crate::sorting::sort_by_key;
+use crate::base::error::{Result, Status, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::sorting::sort_by_key;
+use crate::context::{At, Chain, Checked, Context, Failure, Source};
+use crate::link::Origin;
+use crate::store::Stapling;
 use crate::x509::{Certificate, Crl};
 
 /// `chain` runs from the leaf to the anchor, and is valid in all else. `vouched` is told the index
@@ -20,7 +22,7 @@ pub fn check_chain<'a>(
     chain: &Chain<'a>,
     inquiry: Inquiry,
     mut vouched: impl FnMut(usize),
-) -> core::result::Result<(), (usize, Error)> {
+) -> Checked {
     let covered = match inquiry.mode {
         Revocation::None => 0,
         Revocation::Leaf => 1,
@@ -37,18 +39,20 @@ pub fn check_chain<'a>(
         match check_one(context, &chain[index..], inquiry, needs_staple, index < covered) {
             Ok(true) => vouched(index),
             Ok(false) => {}
-            Err(error) if error.status == Status::RevocationUnknown => outcome = Err((index, error)),
-            Err(error) => return Err((index, error)),
+            Err(error) if error.status == Status::RevocationUnknown => {
+                outcome = Err(Failure { index, error })
+            }
+            Err(error) => return Err(Failure { index, error }),
         }
     }
     for index in covered.min(anchor)..anchor {
         warn_if_revoked(context, &chain[index..], index >= asked);
     }
     if anchor < asked {
-        check_trusted(context, &mut vec![chain[anchor]], inquiry).map_err(|error| (anchor, error))?;
+        check_trusted(context, &mut vec![chain[anchor]], inquiry).at(anchor)?;
     }
     if anchor == 0 && needs_staple {
-        check_staple_of_trusted(context, chain[0], inquiry).map_err(|error| (0, error))?;
+        check_staple_of_trusted(context, chain[0], inquiry).at(0)?;
     }
     outcome
 }

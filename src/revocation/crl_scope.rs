@@ -3,11 +3,12 @@
 use alloc::sync::Arc;
 use core::cmp::Reverse;
 
-use crate::context::{Context, Crls};
-use crate::error::{Error, Result, Within};
-use crate::limits::{Budget, weight};
-use crate::prelude::*;
-use crate::sorting::sort_by_key;
+use crate::base::error::{Error, Result, Within};
+use crate::base::limits::{Budget, weight};
+use crate::base::prelude::*;
+use crate::base::sorting::sort_by_key;
+use crate::context::Context;
+use crate::store::Crls;
 use crate::x509::distribution_point::{ALL_REASONS, DistributionPoint, IssuingDistributionPoint, PointName};
 use crate::x509::{Certificate, Crl, GeneralName, Name, oids};
 

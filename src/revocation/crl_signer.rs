@@ -7,11 +7,11 @@ use alloc::sync::Arc;
 
 use super::crl_scope::Coverage;
 use super::inquiry::{Inquiry, Revocation};
+use crate::base::error::{Result, Status};
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::context::{Chain, Context};
-use crate::error::{Result, Status};
 use crate::input::Kind;
-use crate::limits;
-use crate::prelude::*;
 use crate::x509::{Certificate, Crl, oids};
 
 const UNDERSTOOD: [&[u8]; 4] =

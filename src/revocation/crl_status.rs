@@ -5,12 +5,12 @@ use alloc::sync::Arc;
 use super::crl_scope::{self, Coverage};
 use super::crl_signer::{Authenticator, Question};
 use super::inquiry::{Inquiry, UNUSED};
+use crate::base::error::{Error, Result};
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::sorting::{sort_by, sort_by_key};
+use crate::base::time::Time;
 use crate::context::{Chain, Context};
-use crate::error::{Error, Result};
-use crate::features;
-use crate::prelude::*;
-use crate::sorting::{sort_by, sort_by_key};
-use crate::time::Time;
 use crate::x509::distribution_point::ALL_REASONS;
 use crate::x509::{Certificate, Crl, Revoked, oids};
 

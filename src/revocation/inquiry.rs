@@ -2,10 +2,10 @@
 
 use alloc::sync::Arc;
 
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::context::Context;
-use crate::error::{Fatal, Result};
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::Certificate;
 
 /// The warning for a revocation that was supplied, and did not count.
@@ -36,7 +36,7 @@ pub trait SignerPaths {
         signer: &'a Arc<Certificate>,
         anchor: Option<&Certificate>,
         inquiry: Inquiry,
-    ) -> core::result::Result<SignerPath, Fatal>;
+    ) -> Result<SignerPath>;
 }
 
 /// What is the same for every certificate of a path.

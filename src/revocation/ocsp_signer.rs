@@ -7,9 +7,9 @@ use alloc::sync::Arc;
 
 use super::crl_status;
 use super::inquiry::Inquiry;
+use crate::base::error::{Error, Result, Within};
 use crate::context::{Chain, Context};
 use crate::crypto::same_key;
-use crate::error::{Error, Result, Within};
 use crate::input::Kind;
 use crate::x509::{Certificate, OcspResponse, oids};
 

@@ -2,9 +2,9 @@
 
 use super::inquiry::{Inquiry, UNUSED};
 use super::ocsp_signer::{Authority, Responders, authenticate};
+use crate::base::error::{Error, Result};
+use crate::base::time::Time;
 use crate::context::{Chain, Context};
-use crate::error::{Error, Result};
-use crate::time::Time;
 use crate::x509::{CertStatus, Certificate, OcspAnswer, Revoked, extensions, oids};
 
 /// How far a responder's clock may be ahead of ours.

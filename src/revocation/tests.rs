@@ -2,8 +2,9 @@
 
 use super::Revocation::{self, All, Leaf};
 use crate::asn1::tag::BIT_STRING;
-use crate::error::Status::{self, *};
-use crate::prelude::*;
+use crate::base::error::Status::*;
+use crate::base::error::Status::{self};
+use crate::base::prelude::*;
 use crate::testing::{Party, ca, leaf, request, trusting, verdict};
 use crate::x509::oids;
 

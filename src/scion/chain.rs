@@ -5,12 +5,12 @@ use alloc::sync::Arc;
 use super::profile::{Profile, Type, check_critical_extensions};
 use super::trust::Roots;
 use super::{IsdAs, TrcId};
-use crate::context::{Link, LinkCheck, Origin};
-use crate::error::Status::{Purpose as WrongPurpose, ScionChain};
-use crate::error::{Error, Result, Within};
-use crate::findings::Findings;
+use crate::base::error::Status::{Purpose as WrongPurpose, ScionChain};
+use crate::base::error::{Error, Result, Within};
+use crate::base::findings::Findings;
+use crate::base::time::Time;
+use crate::link::{Link, LinkCheck, Origin};
 use crate::path::{Path, Purpose};
-use crate::time::Time;
 use crate::x509::Certificate;
 
 /// What a chain is wanted for.
@@ -22,7 +22,7 @@ pub struct Goal {
 }
 
 /// Two certificates that keep every rule which does not depend on the time or on trust.
-pub struct Chain {
+pub struct AsChain {
     pub leaf: Arc<Certificate>,
     pub ca: Arc<Certificate>,
     pub isd_as: IsdAs,
@@ -30,7 +30,7 @@ pub struct Chain {
 
 /// A chain whose signatures lead to a root.
 pub struct Anchored {
-    pub chain: Chain,
+    pub chain: AsChain,
     pub root: Arc<Certificate>,
     /// Of the AS certificate, and of the CA's.
     links: [Link; 2],
@@ -45,7 +45,7 @@ fn check_dates(certificate: &Certificate, time: Time, findings: &mut Findings) -
     findings.step("chain-time", certificate.validity.check(time).within(certificate))
 }
 
-impl Chain {
+impl AsChain {
     pub fn check(certificates: &[Arc<Certificate>], strict: bool, findings: &mut Findings) -> Result<Self> {
         let [leaf, ca] = certificates else {
             return Err(findings.stop(
@@ -134,7 +134,7 @@ fn no_root(ca: &Certificate, trc: Option<TrcId>) -> Error {
 
 impl Anchored {
     pub fn check(&self, goal: Goal, findings: &mut Findings) -> Result<()> {
-        let Chain { leaf, ca, isd_as } = &self.chain;
+        let AsChain { leaf, ca, isd_as } = &self.chain;
         [leaf, ca, &self.root]
             .iter()
             .try_for_each(|certificate| check_dates(certificate, goal.time, findings))?;

@@ -5,10 +5,10 @@ use alloc::sync::Arc;
 use litemap::LiteMap;
 
 use super::IsdAs;
-use super::chain::{Anchored, Chain};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::time::Time;
+use super::chain::{Anchored, AsChain};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 
 /// Parsed forms and indexes, beside the bytes of a chain.
 const OVERHEAD_BYTES: usize = 8192;
@@ -19,7 +19,7 @@ const CHAINS_PER_KEY: usize = 8;
 type Key<'a> = (IsdAs, &'a [u8], Time, [&'a [u8]; 2]);
 
 fn key_of(anchored: &Anchored) -> Key<'_> {
-    let Chain { leaf, ca, isd_as } = &anchored.chain;
+    let AsChain { leaf, ca, isd_as } = &anchored.chain;
     let key_id = leaf.subject_key_id.as_deref().unwrap_or_default();
     (*isd_as, key_id, leaf.validity.not_after, [leaf.der(), ca.der()])
 }

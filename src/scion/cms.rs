@@ -8,13 +8,13 @@ use der::asn1::{IntRef, OctetStringRef};
 use crate::asn1::cms::{SIGNED_DATA, SignedData};
 use crate::asn1::oid::oid;
 use crate::asn1::{Element, Field, Oid, Remainder, SetOf, decode, decode_implicit, elements, tag, write};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::{Algorithm, AlgorithmId, Hash, KeyInfo, PublicKey, Signer};
-use crate::error::{Result, Within};
 use crate::input::Kind;
-use crate::limits;
 use crate::platform::HashMap;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::{Attribute, Certificate, Item, Name, RdnSequence};
 
 const DATA: &[u8] = oid!(rfc5911::ID_DATA);

@@ -7,13 +7,13 @@ use prost::Message as _;
 use super::chain::Goal;
 use super::verification::WantedChain;
 use super::{IsdAs, Store, Trc, TrcId, proto};
-use crate::error::{Result, Within};
-use crate::findings::{Finding, Findings};
+use crate::base::error::{Result, Within};
+use crate::base::findings::{Finding, Findings};
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::path::Purpose;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::{Certificate, Validity};
-use crate::{features, limits};
 
 /// A base and serial number of 0 ask for the ISD's newest TRC.
 pub fn trc_request(id: TrcId) -> Result<Vec<u8>> {
@@ -100,7 +100,7 @@ impl Store {
                     self.check_again(known, roots, time, &mut Findings::default()).is_ok()
                 })
         });
-        let chains = chains.iter().rev().take(limits::REPLY_CHAINS.most).map(|known| proto::Chain {
+        let chains = chains.iter().rev().take(limits::REPLY_CHAINS.most).map(|known| proto::ChainMessage {
             as_cert: known.chain.leaf.der().clone(),
             ca_cert: known.chain.ca.der().clone(),
         });
@@ -145,7 +145,7 @@ impl Store {
         outcome
     }
 
-    fn take_chain(&self, chain: &proto::Chain, wanted: &WantedChain, time: Time) -> Result<bool> {
+    fn take_chain(&self, chain: &proto::ChainMessage, wanted: &WantedChain, time: Time) -> Result<bool> {
         let [leaf, ca] = [&chain.as_cert, &chain.ca_cert].map(|der| Certificate::parse(der.to_vec().into()));
         let (certificates, findings) = ([leaf?, ca?].map(Arc::new), &mut Findings::default());
         let leaf = &certificates[0];

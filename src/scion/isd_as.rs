@@ -4,9 +4,9 @@ use core::fmt;
 
 use crate::asn1::oid::oid;
 use crate::asn1::tag;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::quote;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::quote;
 use crate::x509::Name;
 
 pub(super) const ATTRIBUTE: &[u8] = oid!("1.3.6.1.4.1.55324.1.2.1");

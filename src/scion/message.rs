@@ -3,10 +3,10 @@
 use bytes::Bytes;
 
 use super::{IsdAs, TrcId, proto};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::{features, limits};
 use crate::crypto::{Algorithm, Hash};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::{features, limits};
 
 /// By its number in a message's header.
 pub fn algorithm(number: i64) -> Result<Algorithm> {

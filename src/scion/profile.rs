@@ -5,12 +5,12 @@ use core::fmt::Arguments;
 use super::{IsdAs, isd_as};
 use crate::asn1::oid::oid;
 use crate::asn1::tag;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::findings::{Finding, Findings};
+use crate::base::prelude::*;
+use crate::base::time::{DAY, Time};
 use crate::crypto::{Algorithm, AlgorithmId, Curve, KeyInfo, PublicKey, Scheme};
-use crate::error::Result;
-use crate::features;
-use crate::findings::{Finding, Findings};
-use crate::prelude::*;
-use crate::time::{DAY, Time};
 use crate::x509::extensions::AuthorityKeyId;
 use crate::x509::{Certificate, Validity, oids};
 

@@ -4,9 +4,9 @@
 use bytes::Bytes;
 use prost::encoding;
 
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::prelude::*;
 
 fn malformed(what: &str, cause: prost::DecodeError) -> Error {
     error!(Malformed, "{what} is not well-formed protobuf: {cause}")
@@ -260,12 +260,12 @@ pub struct ChainsRequest {
 #[derive(prost::Message)]
 pub struct ChainsResponse {
     #[prost(message, repeated, tag = "1")]
-    pub chains: Vec<Chain>,
+    pub chains: Vec<ChainMessage>,
 }
 
 /// Two certificates in DER.
 #[derive(prost::Message)]
-pub struct Chain {
+pub struct ChainMessage {
     #[prost(bytes = "bytes", tag = "1")]
     pub as_cert: Bytes,
     #[prost(bytes = "bytes", tag = "2")]

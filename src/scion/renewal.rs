@@ -16,15 +16,15 @@ use super::profile::{TIME_STAMPING, Type, curve_of};
 use super::signing::hash_of;
 use super::{IsdAs, Store, proto};
 use crate::asn1::{elements, tag, write};
+use crate::base::error::{Result, Within};
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::crypto::{KeyInfo, Signer, same_key};
-use crate::error::{Result, Within};
-use crate::findings::Findings;
 use crate::input::Kind;
 use crate::path::Purpose;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::{Certificate, Csr, Item, Validity, fresh, oids};
-use crate::{features, limits};
 
 /// A request that keeps every rule.
 pub struct Renewal {

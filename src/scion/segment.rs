@@ -6,11 +6,11 @@ use bytes::Bytes;
 
 use super::message::Message;
 use super::{IsdAs, proto};
+use crate::base::error::{Error, Result};
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::crypto::Hash;
-use crate::error::{Error, Result};
-use crate::prelude::*;
-use crate::time::Time;
-use crate::{features, limits};
 
 /// A hop lives for a multiple of 337.5 seconds, a 256th of a day.
 pub const EXPIRY_UNIT_MILLIS: i64 = 337_500;

@@ -11,14 +11,14 @@ use super::segment::{Body, EXPIRY_UNIT_MILLIS, Hop, MAC_BYTES, Segment, SegmentK
 use super::store::OwnChain;
 use super::trust::Roots;
 use super::{IsdAs, Store, TrcId, proto};
+use crate::base::error::Result;
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::crypto::{Algorithm, Hash, Signer, same_key};
-use crate::error::Result;
-use crate::findings::Findings;
 use crate::path::Purpose;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::Certificate;
-use crate::{features, limits};
 
 /// A key and its chain, as they stand under the TRC in force.
 pub struct Choice {

@@ -7,22 +7,22 @@ use alloc::sync::Arc;
 use bytes::Bytes;
 use litemap::LiteMap;
 
-use super::chain::{Anchored, Chain, Goal};
+use super::chain::{Anchored, AsChain, Goal};
 use super::chain_cache::ChainCache;
 use super::profile::{Profile, Type};
 use super::trust::{Record, Roots, SignedCopy, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, MissingTrcs, Trc, TrcId};
-use crate::context::LinkCheck;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::findings::{Finding, Findings};
+use crate::base::fingerprint::Fingerprint;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::{KeyCache, Signer};
-use crate::error::Result;
-use crate::features;
-use crate::findings::{Finding, Findings};
-use crate::fingerprint::Fingerprint;
+use crate::link::LinkCheck;
 use crate::path::Purpose;
 use crate::platform::Shared;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::Certificate;
 
 /// A chain whose private key the caller has.
@@ -189,7 +189,7 @@ impl Store {
         time: Time,
         findings: &mut Findings,
     ) -> Result<Anchored> {
-        let chain = Chain::check(certificates, self.strict, findings)?;
+        let chain = AsChain::check(certificates, self.strict, findings)?;
         let isd = chain.isd_as.isd();
         let trust = self
             .trust(isd)
@@ -217,7 +217,7 @@ impl Store {
         let mut found: Vec<_> = self.chains.read(|chains| chains.find(isd_as, key_id).to_vec());
         self.own.read(|own| {
             for OwnChain { anchored, .. } in own {
-                let Chain { leaf, isd_as: own_isd_as, .. } = &anchored.chain;
+                let AsChain { leaf, isd_as: own_isd_as, .. } = &anchored.chain;
                 let fits = *own_isd_as == isd_as && leaf.subject_key_id.as_ref() == Some(key_id);
                 if fits && !found.iter().any(|known| known.chain.is_same(&anchored.chain)) {
                     found.push(Arc::clone(anchored));

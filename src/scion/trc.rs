@@ -10,16 +10,16 @@ use super::cms::{self, Envelope};
 use super::profile::{Profile, Type};
 use super::trc_payload::Payload;
 use super::{IsdAs, isd_as};
-use crate::error::Status::{self, TrcInvalid};
-use crate::error::{Error, Result, Within};
-use crate::findings::Findings;
+use crate::base::error::Status::{self, TrcInvalid};
+use crate::base::error::{Error, Result, Within};
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
+use crate::base::text::escape;
+use crate::base::time::Time;
+use crate::base::{features, limits};
 use crate::input::{self, Kind};
 use crate::platform::HashSet;
-use crate::prelude::*;
-use crate::text::escape;
-use crate::time::Time;
 use crate::x509::Certificate;
-use crate::{features, limits};
 
 /// A TRC whose syntax is right. None of its rules or signatures need hold.
 pub struct Trc {

@@ -9,9 +9,9 @@ use der::asn1::{PrintableStringRef, Utf8StringRef};
 
 use super::isd_as;
 use crate::asn1::{Element, Field, SequenceOf, decode, tag};
-use crate::error::{Result, Within};
-use crate::prelude::*;
-use crate::text::quote;
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::text::quote;
 use crate::x509::{Certificate, Validity, ValiditySyntax};
 
 const MOST_CERTIFICATES: usize = 4095;

@@ -9,12 +9,12 @@ use once_cell::race::OnceBox;
 
 use super::profile::Type;
 use super::{Trc, TrcId};
+use crate::base::error::{Error, Result};
+use crate::base::fingerprint::Fingerprint;
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::Hash;
-use crate::error::{Error, Result};
-use crate::fingerprint::Fingerprint;
-use crate::limits;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::x509::Certificate;
 
 /// The operator's TRCs and the newest updates are kept whole.

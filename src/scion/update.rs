@@ -8,11 +8,11 @@ use litemap::LiteMap;
 use super::Trc;
 use super::profile::Type;
 use super::trc::blame;
-use crate::error::Status::TrcUpdateInvalid;
-use crate::error::{Result, Within};
-use crate::findings::Findings;
+use crate::base::error::Status::TrcUpdateInvalid;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
 use crate::platform::HashSet;
-use crate::prelude::*;
 use crate::x509::Certificate;
 
 /// Which voters approved an update, and so how much it may change.

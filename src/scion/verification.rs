@@ -8,11 +8,11 @@ use super::chain::Anchored;
 use super::message::Message;
 use super::segment::{Entry, Segment, SegmentError};
 use super::{IsdAs, MissingTrcs, Store};
-use crate::error::{Result, Status};
-use crate::findings::Findings;
-use crate::prelude::*;
-use crate::text::hex;
-use crate::time::Time;
+use crate::base::error::{Result, Status};
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
+use crate::base::text::hex;
+use crate::base::time::Time;
 use crate::x509::Validity;
 
 /// The chains of one key, whose AS certificate has to cover a span.

@@ -8,14 +8,15 @@
 
 use alloc::sync::Arc;
 
-use super::signature::conventional_link;
+use super::links::conventional_link;
 use super::{Verifier, paired};
-use crate::context::{Context, Link};
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::prelude::*;
+use crate::base::sorting::sort_by_key;
+use crate::context::Context;
 use crate::hybrid::{AltMode, has_alt_key};
+use crate::link::Link;
 use crate::path::{self, Goal, Path};
-use crate::prelude::*;
-use crate::sorting::sort_by_key;
 use crate::x509::Certificate;
 
 fn refused(chain: &[Arc<Certificate>], index: usize, error: Error) -> Path {

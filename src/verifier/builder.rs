@@ -6,16 +6,16 @@ use super::Verifier;
 use super::links::{LinkRules, Links};
 use super::paired::{self, Paired};
 use super::stray_crls::StrayCrls;
-use crate::context::Store;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
+use crate::base::{features, limits};
 use crate::ct::{Logs, Policy};
-use crate::error::{Result, Within};
-use crate::findings::Finding;
 use crate::hybrid::AltMode;
 use crate::path::PolicyInputs;
-use crate::prelude::*;
 use crate::revocation::Revocation;
+use crate::store::Store;
 use crate::x509;
-use crate::{features, limits};
 
 /// What a verifier may spend on caches. A quarter remembers checked links between CAs. The rest
 /// keeps issuers' keys in the form that verifies fastest, which is room for about seventy on P-256.

@@ -3,14 +3,15 @@
 use super::links::LinkRules;
 use super::paired::Paired;
 use super::{Request, Verifier};
-use crate::context::{Check, Link};
+use crate::base::error::{Error, Result, Status, Within};
+use crate::base::{features, limits};
 use crate::crypto::{Algorithm, detached};
-use crate::error::{Error, Result, Status, Within};
+use crate::delta;
 use crate::hybrid::{self, AltMode};
+use crate::link::{Check, Link};
 use crate::path::Purpose;
 use crate::report::Report;
 use crate::x509::{Certificate, oids};
-use crate::{delta, features, limits};
 
 /// A signature, with its algorithm if that is not the usual one for the key.
 #[derive(Clone, Copy)]

@@ -2,10 +2,10 @@
 
 use super::Verifier;
 use super::links::LinkRules;
-use crate::context::Store;
-use crate::fingerprint::Fingerprint;
+use crate::base::fingerprint::Fingerprint;
+use crate::base::prelude::*;
 use crate::path::PolicyInputs;
-use crate::prelude::*;
+use crate::store::Store;
 
 impl Verifier {
     /// Covers all that a verdict depends on, in whichever order it was added.

@@ -7,17 +7,17 @@ use core::hash::{Hash, Hasher};
 
 use bytes::Bytes;
 
-use crate::cache::Cache;
-use crate::context::{Check, Link, LinkCheck, Origin};
+use crate::base::cache::Cache;
+use crate::base::error::{Result, Status};
+use crate::base::features;
+use crate::base::prelude::*;
 use crate::crypto::{Algorithm, KeyCache, PublicKey, Scheme};
-use crate::error::{Result, Status};
+use crate::delta;
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
-use crate::platform::ForkSafeLock;
-use crate::platform::HashMap;
-use crate::prelude::*;
+use crate::link::{Check, Link, LinkCheck, Origin};
+use crate::platform::{ForkSafeLock, HashMap};
 use crate::x509::{Certificate, Crl, OcspResponse, Signed};
-use crate::{delta, features};
 
 /// What a verifier asks of each link's signatures.
 #[derive(Clone, Default)]
@@ -107,6 +107,12 @@ impl LinkRules {
         }
         link
     }
+}
+
+/// What the conventional signature alone shows of whether `issuer` signed the certificate.
+pub fn conventional_link(issuer: &Certificate, certificate: &Certificate) -> Link {
+    let conventional = LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() };
+    conventional.check(&issuer.key, &issuer.signed, &certificate.signed)
 }
 
 /// All the bytes of an issuer and of a CA certificate that it signed.

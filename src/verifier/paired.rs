@@ -2,10 +2,10 @@
 
 use alloc::sync::Arc;
 
-use crate::context::Pool;
+use crate::base::error::{Error, Result};
 use crate::delta;
-use crate::error::{Error, Result};
 use crate::report::Report;
+use crate::store::Pool;
 use crate::x509::{Certificate, oids};
 
 /// The paired mode; docs/paired.md explains each.

@@ -2,16 +2,16 @@
 
 use alloc::sync::Arc;
 
-use crate::context::{CrlStore, Responses, Stapling};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::ct::check::Delivered;
-use crate::error::{Result, Within};
-use crate::limits;
 use crate::path::{Host, Purpose};
-use crate::prelude::*;
 use crate::report::Report;
 use crate::revocation::Revocation;
 use crate::scion::IsdAs;
-use crate::time::Time;
+use crate::store::{CrlStore, Responses, Stapling};
 use crate::x509::{self, Certificate};
 
 /// What differs from one verification to the next.
@@ -71,7 +71,7 @@ impl Request {
     /// `response` is empty if the server sent none.
     pub fn add_staple(&mut self, response: &[u8], required: bool) -> Result<()> {
         self.stapling = self.stapling.max(if required { Stapling::Required } else { Stapling::Asked });
-        if response.is_empty() { crate::features::PATH.require() } else { self.ocsp.add(response) }
+        if response.is_empty() { crate::base::features::PATH.require() } else { self.ocsp.add(response) }
     }
 
     pub fn add_host(&mut self, host: &str) -> Result<()> {

@@ -6,18 +6,17 @@ use alloc::sync::Arc;
 use super::paired::{self, Paired};
 use super::request::Part;
 use super::{Request, Verifier, transparency};
-use crate::context::{Context, Stapling};
-use crate::error::{Result, Within};
-use crate::findings::Finding;
+use crate::base::error::{Result, Within};
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
+use crate::base::{features, limits};
+use crate::context::Context;
+use crate::delta;
 use crate::path::{self, Goal, Path, Purpose};
-use crate::prelude::*;
 use crate::report::{Report, Role};
 use crate::revocation::Revocation;
+use crate::store::Stapling;
 use crate::x509::Certificate;
-use crate::{delta, features, limits};
-
-/// The certificates of a valid path, leaf first.
-type Chain = Vec<Arc<Certificate>>;
 
 /// Checks a path that the caller has built. It is passed as a value, so that the linker can leave it
 /// out of a program that never augments.
@@ -144,7 +143,7 @@ impl Run<'_> {
     }
 
     /// The policy binds the certificate that is accepted, with the issuer of its verified path.
-    fn check_transparency(&mut self, chain: Chain) -> Result<Arc<Certificate>> {
+    fn check_transparency(&mut self, chain: Vec<Arc<Certificate>>) -> Result<Arc<Certificate>> {
         if let Some((logs, policy)) = &self.verifier.ct {
             transparency::check(
                 logs,
@@ -158,7 +157,7 @@ impl Run<'_> {
         Ok(Arc::clone(&chain[0]))
     }
 
-    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Chain> {
+    fn check_base(&mut self, leaf: &Arc<Certificate>) -> Result<Vec<Arc<Certificate>>> {
         let (Verifier { store, links, .. }, certificates) = (self.verifier, &self.request.certificates);
         let mut context = Context::new(store, certificates, links).with_status(
             &self.request.crls,
@@ -174,7 +173,7 @@ impl Run<'_> {
     }
 
     /// A delta gains nothing from its base: it needs a whole path of its own.
-    fn check_delta(&mut self, base: &Certificate) -> Result<Chain> {
+    fn check_delta(&mut self, base: &Certificate) -> Result<Vec<Arc<Certificate>>> {
         features::DELTA.require()?;
         let leaf = delta::reconstruct_parsed(base).inspect_err(|error| {
             if let Some(report) = &mut self.report {
@@ -204,7 +203,7 @@ impl Run<'_> {
         self.conclude(Role::Delta, path, context.warnings).within("the delta's path")
     }
 
-    fn conclude(&mut self, role: Role, path: Path, warnings: Vec<Finding>) -> Result<Chain> {
+    fn conclude(&mut self, role: Role, path: Path, warnings: Vec<Finding>) -> Result<Vec<Arc<Certificate>>> {
         let outcome = path.result().map(|()| path.certificates());
         if let Some(report) = &mut self.report {
             report.add_path(role, path);

@@ -1,12 +1,12 @@
 //! CRLs that stand among the roots. OpenSSL loads them from there, so their owner may count on them.
 
-use crate::context::CrlStore;
+use crate::base::features;
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
 use crate::crypto::Hash;
-use crate::features;
-use crate::findings::Finding;
 use crate::input::{self, Kind};
 use crate::platform::HashSet;
-use crate::prelude::*;
+use crate::store::CrlStore;
 
 /// A warning for each trust file with CRLs, and their hashes if they can be read.
 #[derive(Default)]

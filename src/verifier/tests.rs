@@ -3,10 +3,11 @@
 use alloc::sync::Arc;
 
 use super::{Builder, Paired, Request};
+use crate::base::error::Status::*;
+use crate::base::error::Status::{self};
+use crate::base::error::status_of;
 use crate::crypto::Signer;
 use crate::ct::check::Source;
-use crate::error::Status::{self, *};
-use crate::error::status_of;
 use crate::hybrid::{ALT_KEY, AltMode};
 use crate::issue::{self, Issued, Signers};
 use crate::path::Purpose;

@@ -5,11 +5,11 @@ use alloc::sync::Arc;
 use serde_json::Value;
 
 use super::request::{Part, Request};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::time::{DAY, Time};
 use crate::ct::{Logs, Policy, check};
-use crate::error::{Result, Within};
-use crate::prelude::*;
 use crate::report::Report;
-use crate::time::{DAY, Time};
 use crate::x509::Certificate;
 
 /// The age at which Chrome stops enforcing its policy.

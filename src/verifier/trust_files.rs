@@ -2,13 +2,14 @@
 
 use super::Builder;
 use crate::asn1::{elements, tag};
-use crate::error::{Result, Within};
-use crate::findings::Finding;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::findings::Finding;
+use crate::base::prelude::*;
+use crate::base::text::quote;
 use crate::input::{self, Kind};
 use crate::platform::files;
-use crate::prelude::*;
-use crate::text::quote;
-use crate::{features, x509};
+use crate::x509;
 
 /// Debian and Alpine; Fedora, old and new; openSUSE; Alpine's minimal image.
 const SYSTEM_BUNDLES: [&[u8]; 5] = [

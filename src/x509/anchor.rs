@@ -10,11 +10,11 @@ use once_cell::race::OnceBox;
 use super::extensions::TrustSettings;
 use super::{Certificate, Name};
 use crate::asn1::{Element, decode, elements, tag};
+use crate::base::error::{Error, Result, Within};
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::Hash;
-use crate::error::{Error, Result, Within};
 use crate::input::{self, Kind, Place};
-use crate::prelude::*;
-use crate::text::hex;
 
 /// One certificate of a trust file, which may turn out not to parse.
 pub struct Anchor {

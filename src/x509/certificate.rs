@@ -18,12 +18,12 @@ use super::oids;
 use super::signed::Signed;
 use super::validity::{Validity, ValiditySyntax};
 use crate::asn1::{Field, decode, tag};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::text::hex;
 use crate::crypto::{AlgorithmId, KeyInfo, same_key};
-use crate::error::{Result, Within};
 use crate::input::{Kind, pem};
-use crate::limits;
-use crate::prelude::*;
-use crate::text::hex;
 
 /// RFC 5280 4.1. The unique identifiers are BIT STRINGs that nothing reads.
 #[derive(DecodeValue)]

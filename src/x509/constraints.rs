@@ -7,9 +7,9 @@ use der::DecodeValue;
 
 use super::general_name::GeneralName;
 use crate::asn1::{Element, Oid, SequenceOf, decode};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::sorting::sort;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::sorting::sort;
 
 /// RFC 5280 4.2.1.10.
 #[derive(DecodeValue)]

@@ -16,12 +16,12 @@ use super::name::{Name, RdnSequence};
 use super::oids;
 use super::signed::Signed;
 use crate::asn1::{Field, Named, SequenceOf, decode, oid, read_whole};
+use crate::base::error::{Error, Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::AlgorithmId;
-use crate::error::{Error, Result, Within};
 use crate::input::Kind;
-use crate::limits;
-use crate::prelude::*;
-use crate::time::Time;
 
 /// RFC 5280 5.1.
 #[derive(DecodeValue)]

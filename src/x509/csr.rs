@@ -11,11 +11,11 @@ use super::name::{Name, RdnSequence};
 use super::oids;
 use super::signed::Signed;
 use crate::asn1::{Field, SetOf, decode};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::crypto::KeyInfo;
-use crate::error::{Result, Within};
 use crate::input::Kind;
-use crate::limits;
-use crate::prelude::*;
 
 /// RFC 2986 4.1. `attributes` is mandatory, but older tools leave it out when it is empty.
 #[derive(DecodeValue)]

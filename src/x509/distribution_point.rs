@@ -5,8 +5,8 @@ use der::DecodeValue;
 use super::general_name::{GeneralName, GeneralNames};
 use super::name::Name;
 use crate::asn1::{Element, NamedBits, SequenceOf, decode, elements, tag, write};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// Bits 1 to 8 of ReasonFlags; bit 0 is unused.
 pub const ALL_REASONS: u16 = 0x1fe;

@@ -6,8 +6,8 @@ pub use x509_cert::ext::pkix::KeyUsage;
 
 use super::general_name::{GeneralName, GeneralNames};
 use crate::asn1::{Element, NamedBits, Oid, Remainder, SequenceOf, decode, elements, tag};
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// RFC 5280 4.2.1.9. x509-cert's type refuses a path length over 255.
 #[derive(Clone, Copy, DecodeValue)]

@@ -5,10 +5,10 @@ use sha1::{Digest, Sha1};
 use x509_cert::ext::pkix::{AuthorityKeyIdentifier, SubjectKeyIdentifier};
 
 use crate::asn1::{Named, tag, write};
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::KeyInfo;
-use crate::error::Result;
 use crate::platform;
-use crate::prelude::*;
 
 /// 158 random bits, which always take the 20 octets that RFC 5280 4.1.2.2 allows.
 pub fn serial_number() -> Result<Vec<u8>> {

@@ -8,9 +8,9 @@ use der::DecodeValue;
 
 use super::name::Name;
 use crate::asn1::{Element, Oid, SequenceOf, decode, decode_implicit, oid};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::{escape, hex};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::{escape, hex};
 
 /// A list of names, each of which `GeneralName::from_element` reads.
 pub type GeneralNames<'a> = SequenceOf<'a, Element<'a>>;

@@ -5,10 +5,10 @@ use der::DecodeValue;
 use der::asn1::OctetStringRef;
 
 use crate::asn1::{Element, Field, Named, Oid, SequenceOf, SetOf, decode, elements, oid, tag, write};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::input::Kind;
-use crate::limits;
-use crate::prelude::*;
 
 /// RFC 5280 4.1. DER omits a `critical` that is false, but deployed CAs write it.
 #[derive(DecodeValue)]

@@ -7,9 +7,9 @@ use bytes::Bytes;
 
 use super::extensions::TrustSettings;
 use super::{Certificate, Crl, Csr, Signed};
-use crate::error::{Result, Within};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
 use crate::input::{self, Kind};
-use crate::prelude::*;
 
 /// A signed object of any of the three kinds.
 pub enum Object {

@@ -30,5 +30,5 @@ pub use load::{Object, first_certificate, first_csr, load_certificates, load_crl
 pub use name::{Attribute as NameAttribute, Name, RdnSequence, attribute_type};
 pub use ocsp_response::{CertStatus, OcspAnswer, OcspResponse, ResponderId};
 pub use signed::Signed;
-pub use splice::{Field, Splice};
+pub use splice::{Splice, TbsField};
 pub use validity::{Validity, ValiditySyntax};

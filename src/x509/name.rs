@@ -9,11 +9,11 @@ use der::DecodeValue;
 use super::{oids, unicode};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Named, Oid, SequenceOf, SetOf, decode, tag};
-use crate::error::Result;
-use crate::prelude::*;
-use crate::sorting::sort;
-use crate::text::{escape_with, hex};
-use crate::{features, limits};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::sorting::sort;
+use crate::base::text::{escape_with, hex};
+use crate::base::{features, limits};
 
 /// RFC 5280 4.1.2.4.
 pub type RdnSequence<'a> = SequenceOf<'a, SetOf<'a, AttributeTypeAndValue<'a>>>;

@@ -8,9 +8,9 @@ use super::certificate::Certificate;
 use super::item::Extensions;
 use crate::asn1::oid::oid;
 use crate::asn1::{Element, Field, NULL, Oid, SequenceOf, WholeBytes, decode, tag, write};
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::{AlgorithmId, Hash, KeyInfo};
-use crate::error::Result;
-use crate::prelude::*;
 
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
 
@@ -125,7 +125,7 @@ impl<'a> CertId<'a> {
 /// An OCSPRequest for one certificate, as RFC 5019 2.1 has it: hashed with SHA-1, which every
 /// responder takes, and without a nonce, so that a cache can answer.
 pub fn request_for(certificate: &Certificate, issuer: &Certificate) -> Result<Vec<u8>> {
-    crate::features::PATH.require()?;
+    crate::base::features::PATH.require()?;
     ensure!(
         certificate.issuer == issuer.subject && issuer.may_be_key(certificate.authority_key_id.as_ref()),
         NoPath,

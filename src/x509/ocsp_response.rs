@@ -15,11 +15,11 @@ use super::name::Name;
 use super::ocsp::{BasicResponse, CertId, SingleResponse};
 use crate::asn1::oid::{self, oid};
 use crate::asn1::{Element, Field, decode, decode_implicit, tag};
+use crate::base::error::{Result, Within};
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::KeyInfo;
-use crate::error::{Result, Within};
-use crate::limits;
-use crate::prelude::*;
-use crate::time::Time;
 
 const NONCE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_NONCE);
 

@@ -5,10 +5,10 @@ use der::DecodeValue;
 
 use super::item::Item;
 use crate::asn1::{Element, Field, SequenceOf, WholeBytes, decode, oid};
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::crypto::{Algorithm, AlgorithmId, PublicKey, Scheme};
-use crate::error::Result;
 use crate::input::Kind;
-use crate::prelude::*;
 
 /// SIGNED (RFC 5912 14): Certificate, CertificateList and CertificationRequest alike.
 #[derive(DecodeValue)]

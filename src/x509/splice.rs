@@ -3,13 +3,13 @@
 
 use super::signed::Signed;
 use crate::asn1::{Element, Named, decode, elements, tag, write};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 use crate::input::Kind;
-use crate::prelude::*;
 
 /// A field of a signed part, other than its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum TbsField {
     Version,
     Serial,
     Algorithm,
@@ -25,7 +25,7 @@ pub enum Field {
 #[derive(Clone)]
 pub struct Splice<'a> {
     kind: Kind,
-    fields: Vec<(Field, &'a [u8])>,
+    fields: Vec<(TbsField, &'a [u8])>,
     /// Each extension or attribute: its identifier, and its whole encoding.
     items: Vec<(&'a [u8], &'a [u8])>,
     /// The tag of the field that holds the items.
@@ -34,8 +34,8 @@ pub struct Splice<'a> {
 
 impl<'a> Splice<'a> {
     pub fn new(signed: &'a Signed) -> Result<Self> {
-        use Field::{Algorithm, Issuer, Key, Other, Serial, Subject, Validity, Version};
-        let (version_tag, order, items_number): (_, &[Field], _) = match signed.kind {
+        use TbsField::{Algorithm, Issuer, Key, Other, Serial, Subject, Validity, Version};
+        let (version_tag, order, items_number): (_, &[TbsField], _) = match signed.kind {
             Kind::Certificate => {
                 (tag::constructed(0), &[Serial, Algorithm, Issuer, Validity, Subject, Key], 3)
             }
@@ -56,11 +56,11 @@ impl<'a> Splice<'a> {
     }
 
     /// The field's whole encoding; empty if the structure has no such field.
-    pub fn get(&self, field: Field) -> &'a [u8] {
+    pub fn get(&self, field: TbsField) -> &'a [u8] {
         self.all(field).next().unwrap_or_default()
     }
 
-    pub fn all(&self, field: Field) -> impl Iterator<Item = &'a [u8]> {
+    pub fn all(&self, field: TbsField) -> impl Iterator<Item = &'a [u8]> {
         self.fields.iter().filter(move |(name, _)| *name == field).map(|(_, raw)| *raw)
     }
 
@@ -71,11 +71,11 @@ impl<'a> Splice<'a> {
             Kind::Crl => &[tag::INTEGER, 1, 1],
             _ => return self.items.sort_by_key(|(_, raw)| *raw),
         };
-        self.remove(Field::Version);
-        self.fields.insert(0, (Field::Version, version));
+        self.remove(TbsField::Version);
+        self.fields.insert(0, (TbsField::Version, version));
     }
 
-    pub fn replace(&mut self, field: Field, der: &'a [u8]) {
+    pub fn replace(&mut self, field: TbsField, der: &'a [u8]) {
         self.fields.iter_mut().filter(|(name, _)| *name == field).for_each(|(_, raw)| *raw = der);
     }
 
@@ -87,7 +87,7 @@ impl<'a> Splice<'a> {
         }
     }
 
-    pub fn remove(&mut self, field: Field) {
+    pub fn remove(&mut self, field: TbsField) {
         self.fields.retain(|(name, _)| *name != field);
     }
 

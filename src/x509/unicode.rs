@@ -1,6 +1,6 @@
 //! RFC 4518's preparation of a name's string that is not plain ASCII.
 
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// The tables' crate needs the standard library. Such a string then matches only itself, and
 /// satisfies no name constraint.

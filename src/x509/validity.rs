@@ -3,8 +3,8 @@
 use der::DecodeValue;
 
 use crate::asn1::{Field, decode};
-use crate::error::Result;
-use crate::time::Time;
+use crate::base::error::Result;
+use crate::base::time::Time;
 
 /// RFC 5280 4.1.2.5.
 #[derive(DecodeValue)]

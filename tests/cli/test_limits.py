@@ -98,7 +98,7 @@ class Limits(Case):
 
     def test_the_manual_gives_every_limit(self):
         manual = (PROJECT / "docs/limits.md").read_text()
-        limits = re.findall(r'Limit::new\(([^,]+),\s*"([^"]+)"', (PROJECT / "src/limits.rs").read_text())
+        limits = re.findall(r'Limit::new\(([^,]+),\s*"([^"]+)"', (PROJECT / "src/base/limits.rs").read_text())
         self.assertGreater(len(limits), 20)
         for most, what in limits:
             self.assertIn(f"| {what} | {eval(most, {'MIB': 1 << 20}):,} |", manual)

@@ -7,7 +7,7 @@ use ecdsa::elliptic_curve::point::AffineCoordinates;
 use ecdsa::elliptic_curve::{Field, FieldBytes, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// The x and y of a point.
 pub type Affine<C> = [<C as FieldArithmetic>::FieldElement; 2];

@@ -9,7 +9,7 @@ use ecdsa::elliptic_curve::{Field, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
 use super::equation::{self, Affine, Fraction, progression, window};
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 /// The generator's multiples are made once, so it can have more than a key.
 pub(super) const GENERATOR_WIDTH: usize = 7;

@@ -15,8 +15,8 @@ use self::table::Table;
 use super::Algorithm;
 use super::family::Curve;
 use super::verify::{Preparation, Verify};
-use crate::features;
-use crate::prelude::*;
+use crate::base::features;
+use crate::base::prelude::*;
 
 /// Building a table costs about as much as it saves over this many signatures.
 const TABLE_REPAID_AFTER: u32 = 48;

@@ -7,7 +7,7 @@ use ecdsa::elliptic_curve::{Field, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
 use super::equation::{self, Affine, Fraction, progression, window};
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 pub(super) const WINDOW_BITS: usize = 7;
 /// Digits run from -63 to 64, and a negative one subtracts.

@@ -11,7 +11,7 @@ use fastrand::Rng;
 use super::equation::Affine;
 use super::interleaved::{self, GENERATOR_WIDTH, KEY_WIDTH, OddMultiples};
 use super::table::{Table, WINDOW_BITS};
-use crate::prelude::*;
+use crate::base::prelude::*;
 
 trait Tested: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<Self>> {}
 impl<C: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}
@@ -238,7 +238,7 @@ fn r_and_s_outside_their_range_are_refused_by_plain_and_prepared_keys() {
         Curve::P384 => (-p384::Scalar::ONE).to_repr().to_vec(),
         Curve::P521 => (-p521::Scalar::ONE).to_repr().to_vec(),
     };
-    for curve in Curve::ALL.into_iter().filter(|_| crate::features::SIGN.built) {
+    for curve in Curve::ALL.into_iter().filter(|_| crate::base::features::SIGN.built) {
         let signer = private_key::load(&private_key::generate(Scheme::Ecdsa(curve)).unwrap()).unwrap();
         let good = signer.sign(b"message").unwrap();
         let halves: crate::asn1::SequenceOf<crate::asn1::Element> =

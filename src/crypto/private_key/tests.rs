@@ -1,7 +1,7 @@
 use alloc::collections::BTreeSet;
 
 use super::*;
-use crate::error::Status;
+use crate::base::error::Status;
 use crate::input::pem;
 
 const ML_DSA: Scheme = Scheme::MlDsa(MlDsa::L44);
@@ -103,7 +103,7 @@ fn no_message_depends_on_the_secret() {
     type Wrapping = fn(&[u8]) -> Vec<u8>;
     let wrappings: [Wrapping; 8] = [
         |secret| secret.into(),
-        |secret| crate::text::base64(secret).into(),
+        |secret| crate::base::text::base64(secret).into(),
         |secret| pem::encode("PRIVATE KEY", secret),
         |secret| pkcs8(P256, secret),
         |secret| pkcs8(ML_DSA, &secret[..31]),

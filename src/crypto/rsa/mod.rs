@@ -10,9 +10,9 @@ use self::modulus::Modulus;
 use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Hash};
-use crate::error::Result;
-use crate::limits;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 
 struct Key {
     modulus: Modulus,

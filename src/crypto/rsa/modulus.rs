@@ -6,9 +6,9 @@
 
 use rsa::BoxedUint;
 
-use crate::limits;
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::platform::with_wide_vectors;
-use crate::prelude::*;
 
 const LIMB_BITS: usize = 27;
 const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;

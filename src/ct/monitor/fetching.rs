@@ -1,13 +1,13 @@
 //! The steps of a monitor that fetches for itself, and proves each batch before it hands it on.
 
 use super::Monitor;
+use crate::base::prelude::*;
 use crate::ct::Head;
 use crate::ct::auditor::{self, Complaint, Step};
 use crate::ct::json::hashes;
 use crate::ct::log_entry::LogEntry;
 use crate::ct::reader::LogReader;
 use crate::merkle::Range;
-use crate::prelude::*;
 
 impl Monitor {
     /// Skips the entries before `index`, or all that the head has.

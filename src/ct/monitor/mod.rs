@@ -9,10 +9,10 @@ use alloc::sync::Arc;
 use super::auditor::{self, Complaint, Known, Step, citing};
 use super::log_entry::LogEntry;
 use super::{Head, Log, SignedSct};
-use crate::error::Result;
-use crate::limits;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::merkle::{Hash, Range};
-use crate::prelude::*;
 
 /// An SCT whose entry the log has promised to include.
 struct Watched {

@@ -4,14 +4,14 @@ use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
 use super::{Monitor, Watched};
-use crate::blob::Format;
+use crate::base::blob::Format;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::wire::{self, Reader};
 use crate::ct::auditor::{self, Known};
 use crate::ct::{Head, Log, Sct};
-use crate::error::Result;
-use crate::limits;
 use crate::merkle::Range;
-use crate::prelude::*;
-use crate::wire::{self, Reader};
 
 const FORMAT: Format = Format { tag: b"CSCM", what: "the state of a monitor" };
 

@@ -4,19 +4,19 @@ use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use super::messages::certshift_ct_reply;
 use super::sct::promise;
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ct::Head;
 use crate::ct::auditor::{Auditor, Step};
 use crate::ct::monitor::Monitor;
-use crate::error::Result;
-use crate::features;
 use crate::ffi::boundary::{bytes, create, given, given_for_ct, guard, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::{hash, hashes};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_ct_sct, certshift_report};
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 pub(super) fn step(
     report: Option<&mut *mut certshift_report>,

@@ -2,10 +2,12 @@
 
 use alloc::ffi::CString;
 
+use crate::base::prelude::*;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
 use once_cell::race::{OnceBool, OnceBox};
 
+use crate::base::status::certshift_status;
+use crate::base::time::Time;
 use crate::ct::domains::Domains;
 use crate::ct::entry::Leaf;
 use crate::ct::log_entry::{LogEntry, Unhashed};
@@ -14,8 +16,6 @@ use crate::ffi::boundary::{
 };
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::merkle::output_any_hash;
-use crate::status::certshift_status;
-use crate::time::Time;
 
 /// A certificate.
 pub const CERTSHIFT_CT_ENTRY_X509: u32 = 71;
@@ -56,7 +56,7 @@ impl certshift_ct_entry {
 
 /// Without the feature no entry exists, and the code that reads one is dropped.
 fn built(entry: Option<&certshift_ct_entry>) -> Option<&certshift_ct_entry> {
-    entry.filter(|_| crate::features::CT.built)
+    entry.filter(|_| crate::base::features::CT.built)
 }
 
 fn leaf(entry: Option<&certshift_ct_entry>) -> Option<Leaf<'_>> {

@@ -1,17 +1,17 @@
 //! Signed tree heads, and proofs from tiles.
 
 use super::logs::{self, certshift_ct_log};
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ct::Head;
 use crate::ct::tiles::Tiles;
-use crate::error::Result;
 use crate::ffi::boundary::{bytes, c_string, create, given, given_for_ct, guard, lend, string};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::merkle::proof_buffer;
 use crate::merkle::Hash;
 use crate::platform::c::{c_char, c_void, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// A tree head whose signature has verified. Immutable.
 pub struct certshift_ct_head(pub(super) Head);

@@ -3,16 +3,16 @@
 use alloc::ffi::CString;
 use alloc::sync::Arc;
 
+use crate::base::error::Result;
+use crate::base::features;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ct::{Log, Logs, Policy};
-use crate::error::Result;
-use crate::features;
 use crate::ffi::boundary::{Poisonable, bytes, c_string, choose, create, given, lend_number, lend_text};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::builder::{self, certshift_verifier_builder};
 use crate::ffi::merkle::hash;
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// The default: one valid SCT.
 pub const CERTSHIFT_CT_POLICY_ONE: u32 = 51;

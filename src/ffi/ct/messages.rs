@@ -5,20 +5,20 @@ use alloc::ffi::CString;
 use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
+use crate::base::prelude::*;
 use crate::ct::call::Call;
 use crate::ct::check::{Judged, Source};
 use crate::platform::c::{c_char, size_t};
-use crate::prelude::*;
 
+use crate::base::error::Result;
+use crate::base::status::certshift_status;
 use crate::ct::data_tile;
 use crate::ct::log_entry::LogEntry;
 use crate::ct::reply::Reply;
-use crate::error::Result;
 use crate::ffi::boundary::{bytes, c_string, create, given, lend, lend_text};
 use crate::ffi::merkle::hash;
 use crate::ffi::results::certshift_ct_sct;
 use crate::merkle::Hash;
-use crate::status::certshift_status;
 use crate::x509;
 
 /// An HTTP request to a log (RFC 6962 section 4), for the caller to send. Immutable. The

@@ -5,6 +5,8 @@ use super::entry::certshift_ct_entry;
 use super::head::certshift_ct_head;
 use super::logs::{self, certshift_ct_log};
 use super::messages::certshift_ct_reply;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ct::auditor::Auditor;
 use crate::ct::monitor::Monitor;
 use crate::ct::reader::{LogReader, Transport};
@@ -12,8 +14,6 @@ use crate::ffi::boundary::{bytes, c_string, choose, cleared, create, given, give
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::results::certshift_report;
 use crate::platform::c::{c_char, c_void, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// In place of an index: after the last entry that the head has.
 pub const CERTSHIFT_CT_END: u64 = u64::MAX;

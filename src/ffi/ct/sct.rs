@@ -1,15 +1,15 @@
 //! SCTs in a request, and each one's result in a report.
 
 use super::logs::{self, certshift_ct_logs};
+use crate::base::error::{Result, status_of};
+use crate::base::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::ct::SignedSct;
 use crate::ct::check::Source;
-use crate::error::{Result, status_of};
 use crate::ffi::boundary::{bytes, given, lend, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::{certshift_ct_sct, certshift_report};
 use crate::platform::c::size_t;
-use crate::status::{CERTSHIFT_INVALID_ARGUMENT, certshift_status};
 use crate::verifier::transparency;
 
 /// The SCT was in the certificate.

@@ -2,17 +2,17 @@
 
 use alloc::sync::Arc;
 
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ct_log::{Server, Storage};
-use crate::error::Result;
 use crate::ffi::boundary::{bytes, cleared, create, given, guard, terminated};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::context::{Context, certshift_release};
 use crate::ffi::general::time_or_now;
 use crate::ffi::signer::{self, certshift_signer};
-use crate::limits;
 use crate::platform::c::{c_char, c_void, size_t};
-use crate::prelude::*;
-use crate::status::certshift_status;
 
 /// Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
 /// The log will rely on every record that is counted, so each has to survive a power cut: sync

@@ -2,7 +2,7 @@ use core::cell::Cell;
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use super::*;
-use crate::status::{CERTSHIFT_OK, CERTSHIFT_PROOF_INVALID};
+use crate::base::status::{CERTSHIFT_OK, CERTSHIFT_PROOF_INVALID};
 
 std::thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };

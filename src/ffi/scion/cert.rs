@@ -1,7 +1,9 @@
 //! ISD-AS numbers and SCION certificates.
 
-use crate::error::{Result, Within};
-use crate::features;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::status::certshift_status;
+use crate::checks::scion;
 use crate::ffi::boundary::{bytes, choose, guard, output, string};
 use crate::ffi::cert::certificate;
 use crate::ffi::report::reporting;
@@ -10,8 +12,6 @@ use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::platform::c::{c_char, size_t};
 use crate::scion::profile::Type;
 use crate::scion::{IsdAs, message};
-use crate::status::certshift_status;
-use crate::verifier::scion;
 
 /// Room for the longest ISD-AS text and its NUL.
 pub const CERTSHIFT_SCION_ISD_AS_TEXT_SIZE: usize = 21;

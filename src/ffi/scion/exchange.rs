@@ -1,6 +1,8 @@
 //! Fetching TRCs and chains, and serving them. The caller carries the messages.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::status::certshift_status;
+use crate::checks::scion;
 use crate::ffi::boundary::{bytes, create, given, lend, lend_number};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
@@ -8,8 +10,6 @@ use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
 use crate::platform::c::size_t;
 use crate::scion::{Store, TrcId, exchange};
-use crate::status::certshift_status;
-use crate::verifier::scion;
 
 /// After SCION_TRC_NEEDED or SCION_KEY_UNKNOWN: the ISD-AS whose chain is missing, for an index
 /// from 0; 0 past the last. Its certificate has to be for the key `*key_id`, borrowed from the

@@ -1,11 +1,11 @@
 //! What a signed SCION message claims.
 
 use super::trc::lend_id;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
 use crate::ffi::boundary::{bytes, create, lend, lend_number};
 use crate::platform::c::size_t;
-use crate::prelude::*;
 use crate::scion::message::Message;
-use crate::status::certshift_status;
 
 /// A parsed SignedMessage. Immutable. All that its accessors return is borrowed from it, and is
 /// only a claim until a store has verified the message.

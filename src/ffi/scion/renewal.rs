@@ -1,6 +1,9 @@
 //! The three steps of renewing an AS's chain.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::status::certshift_status;
+use crate::base::time::{DAY, Time};
+use crate::checks::control_service;
 use crate::ffi::boundary::{bytes, create};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::cert::certificate;
@@ -10,9 +13,6 @@ use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::ffi::signer::{self, certshift_signer};
 use crate::platform::c::size_t;
 use crate::scion::IsdAs;
-use crate::status::certshift_status;
-use crate::time::{DAY, Time};
-use crate::verifier::control_service;
 use crate::x509::Validity;
 
 /// The lifetime of an AS certificate that draft-dekater-scion-pki recommends.
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn certshift_scion_renewal_issue(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     making(response, report, |report| {
-        crate::features::SCION_SIGN.require()?;
+        crate::base::features::SCION_SIGN.require()?;
         // SAFETY: the header's contract for bytes.
         let request = unsafe { bytes(request, request_len, "request") }?;
         let lifetime = if lifetime_seconds == 0 { USUAL_LIFETIME_SECONDS } else { lifetime_seconds.into() };
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn certshift_scion_renewal_accept(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     making(chain, report, |report| {
-        crate::features::SCION_SIGN.require()?;
+        crate::base::features::SCION_SIGN.require()?;
         // SAFETY: the header's contract for bytes.
         let (new_public_key, response) = unsafe {
             (

@@ -1,15 +1,15 @@
 //! Path segments and beacons.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::control_service;
 use crate::ffi::boundary::{bytes, choose, cleared, lend, lend_number};
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
 use crate::platform::c::size_t;
-use crate::prelude::*;
 use crate::scion::segment::{Entry, Segment, SegmentKind};
-use crate::status::certshift_status;
-use crate::verifier::control_service;
 
 /// A PathSegment whose last entry leads nowhere.
 pub const CERTSHIFT_SCION_KIND_SEGMENT: u32 = 101;

@@ -1,6 +1,8 @@
 //! An AS's own keys, and what it signs with them.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::status::certshift_status;
+use crate::checks::control_service;
 use crate::ffi::boundary::{bytes, create, output};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
@@ -10,8 +12,6 @@ use crate::ffi::signer::{self, certshift_signer};
 use crate::platform::c::size_t;
 use crate::scion::segment::Hop;
 use crate::scion::{IsdAs, signing};
-use crate::status::certshift_status;
-use crate::verifier::control_service;
 
 /// Gives the store one of an AS's own keys, with a file of a chain for it that is valid at a time.
 /// The store keeps both until that chain expires, serves the chain, and picks the best key each
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn certshift_scion_store_add_signer(
     report: Option<&mut *mut certshift_report>,
 ) -> certshift_status {
     reporting(report, |report| {
-        crate::features::SCION_SIGN.require()?;
+        crate::base::features::SCION_SIGN.require()?;
         // SAFETY: the header's contract for bytes.
         let chain = unsafe { bytes(chain, chain_len, "chain") }?;
         control_service::add_signer(

@@ -5,7 +5,10 @@ use alloc::sync::Arc;
 use super::cert::is_strict;
 use super::message::certshift_scion_message;
 use super::trc::{self, certshift_scion_trc, lend_id};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::scion;
 use crate::ffi::boundary::{bytes, create, given, guard, lend_number};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
@@ -14,10 +17,7 @@ use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::certshift_report;
 use crate::platform::c::size_t;
-use crate::prelude::*;
 use crate::scion::{IsdAs, Store};
-use crate::status::certshift_status;
-use crate::verifier::scion;
 
 /// TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
 /// const, and any threads may call them at once. A failed call changes nothing.

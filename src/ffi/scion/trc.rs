@@ -1,15 +1,15 @@
 //! One TRC and its fields.
 
 use super::cert::is_strict;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::status::certshift_status;
+use crate::checks::scion;
 use crate::ffi::boundary::{bytes, create, given, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::platform::c::size_t;
-use crate::prelude::*;
 use crate::scion::{Trc, TrcId};
-use crate::status::certshift_status;
-use crate::verifier::scion;
 
 /// A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
 pub struct certshift_scion_trc {

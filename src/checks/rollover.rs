@@ -3,16 +3,17 @@
 
 use alloc::sync::Arc;
 
-use super::links::{LinkRules, Links};
-use crate::context::{Context, Store};
+use crate::base::error::{Result, Status, Within};
+use crate::base::features;
+use crate::base::findings::{Finding, Warned};
+use crate::base::prelude::*;
+use crate::context::Context;
 use crate::crypto::{KeyInfo, PublicKey};
-use crate::error::{Result, Status, Within};
-use crate::features;
-use crate::findings::{Finding, Warned};
 use crate::hybrid::{self, AltMode, has_alt_key};
 use crate::path;
-use crate::prelude::*;
 use crate::rollover::{self, Commitment};
+use crate::store::Store;
+use crate::verifier::links::{LinkRules, Links};
 use crate::x509::{self, Certificate};
 
 /// A device that moved to a root which can anchor nothing would be cut off for good.

@@ -1,7 +1,7 @@
 //! Big-endian numbers and length-prefixed bytes, as TLS writes them (RFC 5246 4).
 
-use crate::error::Result;
-use crate::prelude::*;
+use crate::base::error::Result;
+use crate::base::prelude::*;
 
 /// A cursor over such bytes. `what` names them in messages.
 pub struct Reader<'a> {

@@ -6,14 +6,14 @@
 
 use alloc::borrow::Cow;
 
-use crate::error::{Error, Fault, Result, Status};
+use crate::base::error::{Error, ErrorFields, Result, Status};
 
 /// A cargo feature or one of the cfgs of build.rs, and whether this build has it.
 #[derive(Clone, Copy)]
 pub struct Feature {
     pub name: &'static str,
     pub built: bool,
-    refusal: &'static Fault,
+    refusal: &'static ErrorFields,
 }
 
 impl Feature {
@@ -32,7 +32,7 @@ macro_rules! features {
         $(pub const $constant: Feature = Feature {
             name: $name,
             built: cfg!($condition),
-            refusal: &Fault {
+            refusal: &ErrorFields {
                 status: Status::NotBuilt,
                 message: Cow::Borrowed(concat!("this build leaves out the feature \"", $name, "\"")),
             },

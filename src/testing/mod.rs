@@ -6,11 +6,11 @@ use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crate::asn1::oid::from_dotted;
 use crate::asn1::tag::{self, constructed};
 use crate::asn1::write::{bit_string, element, oid, sequence, unsigned};
+use crate::base::error::{Status, status_of};
+use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::{Scheme, Signer, private_key};
-use crate::error::{Status, status_of};
 use crate::input::Kind;
-use crate::prelude::*;
-use crate::time::Time;
 use crate::verifier::{Builder, Request};
 use crate::x509::{Certificate, Item, oids};
 

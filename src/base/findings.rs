@@ -2,8 +2,8 @@
 
 use core::fmt::Arguments;
 
-use crate::error::{Error, Result, Status};
-use crate::prelude::*;
+use crate::base::error::{Error, Result, Status};
+use crate::base::prelude::*;
 
 /// A stable name for programs, and a sentence for people.
 #[derive(Clone)]

@@ -1,10 +1,11 @@
 //! The envelope of exported state: a tag, a version, the content, and a SHA-256 of all that.
 //! docs/formats.md describes each content.
 
-use crate::crypto::Hash;
-use crate::error::Result;
-use crate::prelude::*;
-use crate::wire::Reader;
+use sha2::{Digest, Sha256};
+
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::wire::Reader;
 
 /// One kind of stored state: its tag, and its name in messages.
 pub struct Format {
@@ -20,7 +21,7 @@ impl Format {
 
     pub fn seal_version(&self, version: u8, content: &[u8]) -> Vec<u8> {
         let mut blob = [self.tag, &[version][..], content].concat();
-        blob.extend_from_slice(&Hash::Sha256.digest(&blob));
+        blob.extend_from_slice(&Sha256::digest(&blob));
         blob
     }
 
@@ -37,7 +38,7 @@ impl Format {
             bail!(Malformed, "this is not {}", self.what);
         };
         ensure!(
-            *Hash::Sha256.digest(&blob[..blob.len() - 32]) == *checksum,
+            *Sha256::digest(&blob[..blob.len() - 32]) == *checksum,
             Malformed,
             "{} is damaged",
             self.what

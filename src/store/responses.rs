@@ -2,10 +2,10 @@
 
 use alloc::sync::Arc;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::prelude::*;
 use crate::input::{self, Kind};
-use crate::limits;
-use crate::prelude::*;
 use crate::x509::OcspResponse;
 
 /// Whether a TLS server was asked to staple a response, and what follows if it did not.
@@ -33,7 +33,7 @@ impl Responses {
 
     /// Takes every response of a file.
     pub fn add(&mut self, file: &[u8]) -> Result<()> {
-        crate::features::PATH.require()?;
+        crate::base::features::PATH.require()?;
         limits::SCT_INPUT_BYTES.check(file.len())?;
         for object in input::read_each(file, Kind::Ocsp) {
             match object.and_then(|object| object.place.locate(OcspResponse::parse(object.der))) {

@@ -1,6 +1,6 @@
 //! Every limit on size, count, depth and work. docs/limits.md lists them for users.
 
-use crate::error::{Fatal, Result};
+use crate::base::error::Result;
 
 /// The most that is allowed of something, with its name in the message.
 #[derive(Clone, Copy)]
@@ -37,13 +37,13 @@ impl Budget {
         self.credit = self.credit.saturating_add(amount);
     }
 
-    pub fn spend(&mut self, amount: usize) -> core::result::Result<(), Fatal> {
+    pub fn spend(&mut self, amount: usize) -> Result<()> {
         self.spent = self.spent.saturating_add(amount);
-        self.limit.check(self.spent).map_err(Fatal)
+        self.limit.check(self.spent)
     }
 
     /// For work on what the caller supplied, which should leave the limit to what a peer sent.
-    pub fn spend_on_supplied(&mut self, amount: usize) -> core::result::Result<(), Fatal> {
+    pub fn spend_on_supplied(&mut self, amount: usize) -> Result<()> {
         let covered = amount.min(self.credit);
         self.credit -= covered;
         self.spend(amount - covered)

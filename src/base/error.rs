@@ -4,31 +4,32 @@ use alloc::borrow::Cow;
 use core::fmt::Display;
 use core::ops::Deref;
 
-use crate::prelude::*;
-pub(crate) use crate::status::Status;
+use crate::base::prelude::*;
+pub(crate) use crate::base::status::Status;
 
 /// The result of nearly every function here.
 pub type Result<T> = core::result::Result<T, Error>;
 
-/// Why a call failed or a check rejected: a status for programs, and a message for people.
+/// The fields of an `Error`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub struct ErrorFields {
     pub status: Status,
     pub message: Cow<'static, str>,
 }
 
-/// A `Fault` behind a pointer. Every `?` copies one, so its size shows in the size of the code.
+/// Why a call failed or a check rejected: a status for programs, and a message for people. The two
+/// are behind a pointer, because every `?` copies an error, and so its size shows in that of the code.
 #[derive(Clone, Debug)]
 pub enum Error {
     /// From `constant_error!`, so that some calls can fail without allocating.
-    Constant(&'static Fault),
-    Made(Box<Fault>),
+    Constant(&'static ErrorFields),
+    Made(Box<ErrorFields>),
 }
 
 impl Deref for Error {
-    type Target = Fault;
+    type Target = ErrorFields;
 
-    fn deref(&self) -> &Fault {
+    fn deref(&self) -> &ErrorFields {
         match self {
             Self::Constant(fault) => fault,
             Self::Made(fault) => fault,
@@ -47,7 +48,7 @@ impl Error {
     #[inline(never)]
     pub fn new(status: Status, message: core::fmt::Arguments) -> Self {
         let message = message.as_str().map_or_else(|| message.to_string().into(), Cow::Borrowed);
-        Self::Made(Box::new(Fault { status, message }))
+        Self::Made(Box::new(ErrorFields { status, message }))
     }
 
     /// Names the object that the error is about.
@@ -63,8 +64,8 @@ impl Error {
 
     /// For a search that goes on after a failed attempt. Running into a limit is no such failure:
     /// what was left unread might have changed the verdict, so it ends the whole verification.
-    pub fn unless_fatal(self) -> core::result::Result<Self, Fatal> {
-        if self.status == Status::LimitExceeded { Err(Fatal(self)) } else { Ok(self) }
+    pub fn unless_fatal(self) -> Result<Self> {
+        if self.status == Status::LimitExceeded { Err(self) } else { Ok(self) }
     }
 
     /// Whether the check could not be made here, as against having been made and failed.
@@ -81,15 +82,6 @@ impl Error {
     /// Gives the error another status, if it now has `from`.
     pub fn recast(self, from: Status, to: Status) -> Self {
         if self.status == from { Self::new(to, format_args!("{}", self.message)) } else { self }
-    }
-}
-
-/// An error that ends a verification, where an ordinary one only rules out one path or one CRL.
-pub struct Fatal(pub Error);
-
-impl From<Fatal> for Error {
-    fn from(fatal: Fatal) -> Self {
-        fatal.0
     }
 }
 
@@ -111,10 +103,10 @@ impl<T> Within<T> for Result<T> {
 
 macro_rules! constant_error {
     ($status:ident, $message:expr) => {
-        $crate::error::Error::Constant(
+        $crate::base::error::Error::Constant(
             &const {
-                $crate::error::Fault {
-                    status: $crate::error::Status::$status,
+                $crate::base::error::ErrorFields {
+                    status: $crate::base::error::Status::$status,
                     message: alloc::borrow::Cow::Borrowed($message),
                 }
             },
@@ -124,7 +116,7 @@ macro_rules! constant_error {
 
 macro_rules! error {
     ($status:ident, $($message:tt)+) => {
-        $crate::error::Error::new($crate::error::Status::$status, format_args!($($message)+))
+        $crate::base::error::Error::new($crate::base::error::Status::$status, format_args!($($message)+))
     };
 }
 

@@ -2,8 +2,8 @@
 
 use core::cmp::Ordering;
 
-use crate::features;
-use crate::prelude::*;
+use crate::base::features;
+use crate::base::prelude::*;
 
 pub fn sort<T: Ord>(items: &mut [T]) {
     sort_by(items, T::cmp);

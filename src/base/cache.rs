@@ -4,10 +4,9 @@ use core::borrow::Borrow;
 use core::hash::Hash;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::platform::ForkSafeLock;
-use crate::platform::HashMap;
-use crate::prelude::*;
-use crate::sorting::sort;
+use crate::base::prelude::*;
+use crate::base::sorting::sort;
+use crate::platform::{ForkSafeLock, HashMap};
 
 /// The table's own share of an entry, with its slack.
 const SLOT_BYTES: usize = 384;

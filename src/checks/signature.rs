@@ -2,14 +2,14 @@
 
 use alloc::sync::Arc;
 
-use super::links::LinkRules;
-use crate::context::Link;
-use crate::error::{Result, Within};
-use crate::findings::Finding;
+use crate::base::error::{Result, Within};
+use crate::base::features;
+use crate::base::findings::Finding;
 use crate::hybrid::AltMode;
 use crate::report::{self, Report};
+use crate::verifier::links::{LinkRules, conventional_link};
 use crate::x509::{self, Certificate, Csr, Object};
-use crate::{delta, features, inspect};
+use crate::{delta, inspect};
 
 /// Without an issuer, the object's own keys are used.
 pub fn verify(
@@ -59,12 +59,6 @@ pub fn find_issuer(certificate: &Certificate, file: &[u8]) -> Result<Arc<Certifi
     };
     let found = x509::load_certificates(file)?.into_iter().find(fits);
     found.ok_or_else(|| error!(NoPath, "{certificate} was not issued by any certificate of the file"))
-}
-
-/// What the conventional signature alone shows of whether `issuer` signed the certificate.
-pub(super) fn conventional_link(issuer: &Certificate, certificate: &Certificate) -> Link {
-    let conventional = LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() };
-    conventional.check(&issuer.key, &issuer.signed, &certificate.signed)
 }
 
 fn verify_delta_request(csr: &Csr) -> Result<Option<delta::Request>> {

@@ -5,9 +5,9 @@ use core::time::Duration;
 
 use der::DateTime;
 
-use crate::error::Result;
-use crate::prelude::*;
-use crate::text::quote;
+use crate::base::error::Result;
+use crate::base::prelude::*;
+use crate::base::text::quote;
 
 pub const DAY: i64 = 86_400;
 

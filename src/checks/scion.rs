@@ -1,15 +1,14 @@
 //! SCION's checks, with their reports.
 
-use super::links::{LinkRules, Links};
-use super::request::{Part, Request};
-use crate::context::Stapling;
+use crate::base::error::{Result, Status, Within, status_of};
+use crate::base::features;
+use crate::base::findings::Findings;
+use crate::base::prelude::*;
+use crate::base::text::hex;
+use crate::base::time::Time;
+use crate::context::Failure;
 use crate::crypto::{Algorithm, PublicKey};
-use crate::error::{Result, Status, Within, status_of};
-use crate::features;
-use crate::findings::Findings;
 use crate::hybrid::AltMode;
-use crate::path::Failure;
-use crate::prelude::*;
 use crate::report::{Report, Role, object};
 use crate::revocation::Revocation;
 use crate::scion::chain::{Anchored, Goal};
@@ -17,8 +16,9 @@ use crate::scion::message::Message;
 use crate::scion::profile::{Profile, Type};
 use crate::scion::update::{self, UpdateKind};
 use crate::scion::{IsdAs, MissingTrcs, Store, Taken, Trc, WantedChain};
-use crate::text::hex;
-use crate::time::Time;
+use crate::store::Stapling;
+use crate::verifier::links::{LinkRules, Links};
+use crate::verifier::{Part, Request};
 use crate::x509::{self, Certificate, Validity};
 
 /// Runs a check, and hands its findings to the report whatever its result.

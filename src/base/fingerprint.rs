@@ -1,8 +1,9 @@
 //! A hash of trust and options, by which two processes can tell that they judge alike.
 
-use crate::prelude::*;
-use crate::sorting::sort;
 use sha2::{Digest, Sha256};
+
+use crate::base::prelude::*;
+use crate::base::sorting::sort;
 
 /// Takes its parts with their lengths, so that no two sequences of them give the same input.
 pub struct Fingerprint(Sha256);

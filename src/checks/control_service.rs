@@ -5,16 +5,16 @@ use alloc::sync::Arc;
 use serde_json::Value;
 
 use super::scion::{describe_chain, finding};
+use crate::base::error::{Result, Within};
+use crate::base::prelude::*;
+use crate::base::text::hex;
+use crate::base::time::Time;
 use crate::crypto::Signer;
-use crate::error::{Result, Within};
 use crate::input::{self, Kind};
-use crate::prelude::*;
 use crate::report::{Report, object};
 use crate::scion::chain::Anchored;
 use crate::scion::segment::{Entry, Segment, SegmentError, SegmentKind};
 use crate::scion::{IsdAs, Missing, Store};
-use crate::text::hex;
-use crate::time::Time;
 use crate::x509::{self, Certificate, Validity};
 
 fn describe_missing(missing: &Missing) -> Value {

@@ -1,6 +1,6 @@
 //! Bytes from outside, made safe to print.
 
-use crate::prelude::*;
+use crate::base::prelude::*;
 use core::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -21,7 +21,11 @@ pub fn from_hex(text: &str) -> Option<Vec<u8>> {
 
 pub fn base64(bytes: &[u8]) -> String {
     // Firmware has the other crate anyway, for PEM.
-    if crate::features::STD.built { BASE64_STANDARD.encode(bytes) } else { Base64::encode_string(bytes) }
+    if crate::base::features::STD.built {
+        BASE64_STANDARD.encode(bytes)
+    } else {
+        Base64::encode_string(bytes)
+    }
 }
 
 /// Not in constant time, so not for private keys.

@@ -2,8 +2,8 @@
 
 use alloc::sync::Arc;
 
+use crate::base::error::{Error, Result, Status};
 use crate::crypto::Scheme;
-use crate::error::{Error, Result, Status};
 use crate::input::Kind;
 use crate::x509::{Certificate, Crl, OcspResponse};
 
