@@ -1,4 +1,4 @@
-#include "ct_log_sqlite.h"
+#include "sqlite_records.h"
 
 #include <sqlite3.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* Following one log. A match is printed before the position after it is saved, so a crash may repeat
  * one, and never loses one. */
-#include "ct_monitor.h"
+#include "monitor.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -14,7 +14,7 @@ extern struct settings {
     char user_agent[256];
 } settings;
 
-/* ---- ct_monitor_http.c ---- */
+/* ---- http.c ---- */
 
 struct client {
     CURL *curl;
@@ -34,7 +34,7 @@ bool client_fetch(void *context, const char *path, const uint8_t **body, size_t 
 void back_off(unsigned failures);
 double seconds_now(void);
 
-/* ---- ct_monitor_follow.c ---- */
+/* ---- follow.c ---- */
 
 /* One log, and the thread that follows it. */
 struct job {
@@ -49,7 +49,7 @@ struct job {
 
 void *follow_log(void *job);
 
-/* ---- ct_monitor_output.c ---- */
+/* ---- output.c ---- */
 
 void print_entry(const struct job *job, const certshift_ct_entry *entry, const char *domain);
 void print_summary(const struct job *job, uint64_t size);

@@ -1,6 +1,6 @@
 /* Watches CT logs of both kinds for certificates of your domains, from the state that its last run
  * left. It fails if a log misbehaves, and prints the signed evidence. See docs/ct-monitor.md. */
-#include "ct_monitor.h"
+#include "monitor.h"
 #include "example.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* A Certificate Transparency log on libmicrohttpd and SQLite. It prints its URL, and runs until
  * SIGINT or SIGTERM. It speaks plain HTTP: to reach it from outside, put a TLS proxy in front. */
-#include "ct_log_sqlite.h"
+#include "sqlite_records.h"
 #include "example.h"
 
 #include <arpa/inet.h>

@@ -1,6 +1,6 @@
 /* A CT log's storage in one SQLite table. */
-#ifndef CT_LOG_SQLITE_H
-#define CT_LOG_SQLITE_H
+#ifndef SQLITE_RECORDS_H
+#define SQLITE_RECORDS_H
 
 #include <certshift.h>
 

@@ -1,5 +1,5 @@
 /* Fetching from a log with libcurl, as patiently as it asks. */
-#include "ct_monitor.h"
+#include "monitor.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* All that the monitor prints. Each line is written whole, whichever thread it is from. */
-#include "ct_monitor.h"
+#include "monitor.h"
 
 #include <errno.h>
 #include <inttypes.h>
