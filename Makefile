@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all demo test cross-test bench bench-ct-log aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: all dev dev-test format demo test cross-test bench bench-ct-log aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -26,6 +26,14 @@ test: all
 	@tools/ensure cryptography protobuf
 	env cargo test --locked
 	env ctest --test-dir $(BUILD) --parallel $$((2 * $(JOBS))) --output-on-failure
+
+# The same on the dev profile, which builds in seconds after a change.
+dev:
+	@$(MAKE) all BUILD=build-dev CMAKE_FLAGS="-DCERTSHIFT_CARGO_PROFILE=dev -DCERTSHIFT_CARGO_TARGET_DIR=$(CURDIR)/target $(CMAKE_FLAGS)"
+
+dev-test: dev
+	@tools/ensure cryptography protobuf
+	env ctest --test-dir build-dev --parallel $(JOBS) --output-on-failure -R '$(or $(TESTS),.)'
 
 # The C tests under valgrind. Any error or lost block fails.
 memcheck: all
@@ -100,9 +108,20 @@ bare-metal-test:
 	tools/firmware-size build-firmware/m4-scion scion 300000
 	tools/firmware-size build-firmware/m4-boot boot 300000
 
+# Versions of clang-format differ in their output, so one is named. cbindgen formats its own header.
+CLANG_FORMAT ?= clang-format-19
+C_FILES = $(filter-out include/certshift.h,$(shell find adapters benches c-tests examples include programs tests \
+	-name target -prune -o \( -name '*.[ch]' -o -name '*.[ch]pp' \) -print))
+
+format:
+	env cargo fmt
+	$(CLANG_FORMAT) -i $(C_FILES)
+
 lint:
-	@tools/ensure cryptography protobuf mypy
+	@tools/ensure cryptography protobuf mypy ruff
 	env cargo fmt --check
+	@$(CLANG_FORMAT) --dry-run --Werror $(C_FILES)
+	.tools/ruff/bin/ruff check --quiet --no-cache
 	env cargo check --locked --no-default-features
 	env cargo clippy --locked --all-targets --all-features -- -D warnings
 	env cargo clippy --locked --all-targets --no-default-features -- -D warnings

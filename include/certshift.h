@@ -38,516 +38,44 @@
 #include <stdint.h>
 
 /**
- * Stands for the system clock wherever a function takes a time.
- */
-#define CERTSHIFT_TIME_NOW (-9223372036854775807)
-
-/**
- * The certificate as it was given. Any certificate that is not half of a pair is a base.
- */
-#define CERTSHIFT_PAIRED_BASE 41
-
-/**
- * The Delta Certificate that the base describes.
- */
-#define CERTSHIFT_PAIRED_DELTA 42
-
-/**
- * The base and the delta.
- */
-#define CERTSHIFT_PAIRED_BOTH 43
-
-/**
- * The base or, failing that, the delta.
- */
-#define CERTSHIFT_PAIRED_EITHER 44
-
-/**
- * A DNS name, which may start with a wildcard.
- */
-#define CERTSHIFT_NAME_DNS 111
-
-/**
- * An IP address: 4 or 16 bytes.
- */
-#define CERTSHIFT_NAME_IP 112
-
-/**
- * A URI.
- */
-#define CERTSHIFT_NAME_URI 113
-
-/**
- * An e-mail address.
- */
-#define CERTSHIFT_NAME_EMAIL 114
-
-/**
- * Any other kind of name, whose bytes are DER.
- */
-#define CERTSHIFT_NAME_OTHER 115
-
-/**
- * The certificate's OCSP responder.
- */
-#define CERTSHIFT_ADDRESS_OCSP 121
-
-/**
- * Its issuer's certificate.
- */
-#define CERTSHIFT_ADDRESS_ISSUER 122
-
-/**
- * A CRL for it.
- */
-#define CERTSHIFT_ADDRESS_CRL 123
-
-/**
- * The bit digitalSignature of keyUsage.
- */
-#define CERTSHIFT_USAGE_DIGITAL_SIGNATURE 1
-
-/**
- * The bit nonRepudiation of keyUsage.
- */
-#define CERTSHIFT_USAGE_NON_REPUDIATION 2
-
-/**
- * The bit keyEncipherment of keyUsage.
- */
-#define CERTSHIFT_USAGE_KEY_ENCIPHERMENT 4
-
-/**
- * The bit dataEncipherment of keyUsage.
- */
-#define CERTSHIFT_USAGE_DATA_ENCIPHERMENT 8
-
-/**
- * The bit keyAgreement of keyUsage.
- */
-#define CERTSHIFT_USAGE_KEY_AGREEMENT 16
-
-/**
- * The bit keyCertSign of keyUsage.
- */
-#define CERTSHIFT_USAGE_KEY_CERT_SIGN 32
-
-/**
- * The bit cRLSign of keyUsage.
- */
-#define CERTSHIFT_USAGE_CRL_SIGN 64
-
-/**
- * The bit encipherOnly of keyUsage.
- */
-#define CERTSHIFT_USAGE_ENCIPHER_ONLY 128
-
-/**
- * The bit decipherOnly of keyUsage.
- */
-#define CERTSHIFT_USAGE_DECIPHER_ONLY 256
-
-/**
- * Alternative signatures are not looked at, and a critical one is an unknown extension.
- */
-#define CERTSHIFT_ALT_IGNORE 1
-
-/**
- * The default: what an issuer with an alternative key signed needs an alternative signature.
- */
-#define CERTSHIFT_ALT_ENFORCE 2
-
-/**
- * Every link needs both signatures.
- */
-#define CERTSHIFT_ALT_REQUIRE 3
-
-/**
- * Every link needs an alternative signature, and conventional ones are not looked at.
- */
-#define CERTSHIFT_ALT_ONLY 4
-
-/**
- * No CRL is consulted. The default while no CRL has been added.
- */
-#define CERTSHIFT_REVOCATION_NONE 11
-
-/**
- * A CRL or an OCSP response has to vouch for the leaf.
- */
-#define CERTSHIFT_REVOCATION_LEAF 12
-
-/**
- * A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once a CRL is added.
- */
-#define CERTSHIFT_REVOCATION_ALL 13
-
-/**
- * RFC 5280's initial-explicit-policy: the path has to have an acceptable policy.
- */
-#define CERTSHIFT_POLICY_EXPLICIT 256
-
-/**
- * RFC 5280's initial-policy-mapping-inhibit.
- */
-#define CERTSHIFT_POLICY_INHIBIT_MAPPING 512
-
-/**
- * RFC 5280's initial-any-policy-inhibit.
- */
-#define CERTSHIFT_POLICY_INHIBIT_ANY 1024
-
-/**
- * Key purposes are not checked. The default without a host.
- */
-#define CERTSHIFT_PURPOSE_ANY 21
-
-/**
- * A TLS server. The default with a host.
- */
-#define CERTSHIFT_PURPOSE_SERVER 22
-
-/**
- * A TLS client.
- */
-#define CERTSHIFT_PURPOSE_CLIENT 23
-
-/**
- * Signing code or firmware. The leaf's extKeyUsage has to list it.
- */
-#define CERTSHIFT_PURPOSE_CODE_SIGNING 24
-
-/**
- * The signature in a certificate's standard fields.
- */
-#define CERTSHIFT_SIGNATURE_CONVENTIONAL 31
-
-/**
- * The signature in its altSignatureValue.
- */
-#define CERTSHIFT_SIGNATURE_ALTERNATIVE 32
-
-/**
- * The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
- * bytes. A proof is its hashes one after another, and its length counts bytes.
- */
-#define CERTSHIFT_HASH_SIZE 32
-
-/**
- * The default: one valid SCT.
- */
-#define CERTSHIFT_CT_POLICY_ONE 51
-
-/**
- * Chrome's rules on logs and operators. It needs a log list.
- */
-#define CERTSHIFT_CT_POLICY_CHROME 52
-
-/**
- * Apple's published rules. It needs a log list.
- */
-#define CERTSHIFT_CT_POLICY_APPLE 53
-
-/**
- * A log's name in its list.
- */
-#define CERTSHIFT_CT_LOG_DESCRIPTION 141
-
-/**
- * Its operator's name.
- */
-#define CERTSHIFT_CT_LOG_OPERATOR 142
-
-/**
- * "pending", "qualified", "usable", "readonly", "retired" or "rejected".
- */
-#define CERTSHIFT_CT_LOG_STATE 143
-
-/**
- * The URL to read from.
- */
-#define CERTSHIFT_CT_LOG_URL 144
-
-/**
- * The URL to submit to.
- */
-#define CERTSHIFT_CT_LOG_SUBMISSION_URL 145
-
-/**
- * The origin of its checkpoints. Only a Static CT log has one.
- */
-#define CERTSHIFT_CT_LOG_ORIGIN 146
-
-/**
- * The SCT was in the certificate.
- */
-#define CERTSHIFT_SCT_SOURCE_EMBEDDED 61
-
-/**
- * The SCT came by the TLS extension, or straight from a log.
- */
-#define CERTSHIFT_SCT_SOURCE_TLS 62
-
-/**
- * The SCT was in an OCSP response.
- */
-#define CERTSHIFT_SCT_SOURCE_OCSP 63
-
-/**
- * A certificate.
- */
-#define CERTSHIFT_CT_ENTRY_X509 71
-
-/**
- * A precertificate.
- */
-#define CERTSHIFT_CT_ENTRY_PRECERT 72
-
-/**
- * A leaf of a later version or type. It still has its place in the tree.
- */
-#define CERTSHIFT_CT_ENTRY_OPAQUE 73
-
-/**
- * A leaf of a known type that cannot be read. It still has its place in the tree.
- */
-#define CERTSHIFT_CT_ENTRY_DAMAGED 74
-
-/**
- * In place of an index: after the last entry that the head has.
- */
-#define CERTSHIFT_CT_END UINT64_MAX
-
-/**
- * A proved entry that is newer than its head, or has a wrong leaf_index, fails its batch.
- */
-#define CERTSHIFT_CT_READ_STRICT 131
-
-/**
- * Such an entry is given like any other: the way on once the evidence has been kept.
- */
-#define CERTSHIFT_CT_READ_ANYWAY 132
-
-/**
- * Room for the longest ISD-AS text and its NUL.
- */
-#define CERTSHIFT_SCION_ISD_AS_TEXT_SIZE 21
-
-/**
- * Whichever type the certificate says that it is.
- */
-#define CERTSHIFT_SCION_TYPE_ANY 81
-
-/**
- * A control-plane root certificate.
- */
-#define CERTSHIFT_SCION_TYPE_ROOT 82
-
-/**
- * A control-plane CA certificate.
- */
-#define CERTSHIFT_SCION_TYPE_CA 83
-
-/**
- * A control-plane AS certificate.
- */
-#define CERTSHIFT_SCION_TYPE_AS 84
-
-/**
- * A regular voting certificate.
- */
-#define CERTSHIFT_SCION_TYPE_REGULAR_VOTING 85
-
-/**
- * A sensitive voting certificate.
- */
-#define CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING 86
-
-/**
- * For a SCION function's `flags`: warnings are rejections, and so are the rules of the 2020
- * specification that production has dropped. Many production certificates fail it.
- */
-#define CERTSHIFT_SCION_STRICT 4096
-
-/**
- * ECDSA with SHA-256, by its number in a message's header.
- */
-#define CERTSHIFT_SCION_ECDSA_SHA256 1
-
-/**
- * ECDSA with SHA-384.
- */
-#define CERTSHIFT_SCION_ECDSA_SHA384 2
-
-/**
- * ECDSA with SHA-512.
- */
-#define CERTSHIFT_SCION_ECDSA_SHA512 3
-
-/**
- * A PathSegment whose last entry leads nowhere.
- */
-#define CERTSHIFT_SCION_KIND_SEGMENT 101
-
-/**
- * A PathSegment whose last entry leads to the AS that receives it.
- */
-#define CERTSHIFT_SCION_KIND_BEACON 102
-
-/**
- * Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
- */
-typedef struct certshift_buffer certshift_buffer;
-
-/**
- * One parsed certificate. Immutable. Having one says nothing about trust.
- */
-typedef struct certshift_cert certshift_cert;
-
-/**
- * The CRLs of one file, parsed and indexed once for any number of requests. Immutable.
- */
-typedef struct certshift_crls certshift_crls;
-
-/**
- * Follows one log by consistency proofs (RFC 6962 section 5.4). A failed call leaves it as it was.
- */
-typedef struct certshift_ct_auditor certshift_ct_auditor;
-
-/**
- * An HTTP request to a log (RFC 6962 section 4), for the caller to send. Immutable. The
- * functions that make one may return NOT_BUILT, and the caller frees `*call`.
- */
-typedef struct certshift_ct_call certshift_ct_call;
-
-/**
- * The domains that a monitor watches for. Once it is filled, any number of threads may match with it.
- */
-typedef struct certshift_ct_domains certshift_ct_domains;
-
-/**
- * One entry of a log. Immutable, and borrowed from a reply; so is all that its accessors return.
- */
-typedef struct certshift_ct_entry certshift_ct_entry;
-
-/**
- * A tree head whose signature has verified. Immutable.
- */
-typedef struct certshift_ct_head certshift_ct_head;
-
-/**
- * One log, as its clients know it: a key and a maximum merge delay. Immutable.
- */
-typedef struct certshift_ct_log certshift_ct_log;
-
-/**
- * The CT logs that the caller trusts. A failed call poisons it.
- */
-typedef struct certshift_ct_logs certshift_ct_logs;
-
-/**
- * Follows one log by hashing all its entries (RFC 6962 section 5.3). A failed call leaves it as
- * it was.
- */
-typedef struct certshift_ct_monitor certshift_ct_monitor;
-
-/**
- * Fetches from one log, of either kind. Every call that takes one may return CALLBACK_FAILED,
- * MALFORMED, LIMIT_EXCEEDED and PROOF_INVALID. Without evidence in the report that may be damage on
- * the way, so try again.
- */
-typedef struct certshift_ct_reader certshift_ct_reader;
-
-/**
- * A log's answer to a call. Immutable. All that its accessors return is borrowed from it, and
- * is NULL or 0 if the call has no such part.
- */
-typedef struct certshift_ct_reply certshift_ct_reply;
-
-/**
- * One SCT with its own result. Immutable, and borrowed from a report or a reply.
- */
-typedef struct certshift_ct_sct certshift_ct_sct;
-
-/**
- * A CT log, from its operator's side (RFC 6962 sections 3 and 4). It does its own locking: any
- * number of threads may use it. Appends come one at a time, but reads come beside them and beside
- * each other. No callback may call the server.
- */
-typedef struct certshift_ct_server certshift_ct_server;
-
-/**
- * What a verified paired CSR asks for its Delta Certificate, with the base's values where it
- * gives none. Immutable.
- */
-typedef struct certshift_delta_csr certshift_delta_csr;
-
-/**
- * A run of leaves, hashed as they stream by, in at most 126 hashes. A failed call leaves it as
- * it was.
- */
-typedef struct certshift_merkle_range certshift_merkle_range;
-
-/**
- * A tree in memory, at 64 bytes a leaf, that gives roots and proofs for any of its sizes.
- */
-typedef struct certshift_merkle_tree certshift_merkle_tree;
-
-/**
- * A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
- * borrowed from a report.
- */
-typedef struct certshift_path certshift_path;
-
-/**
- * What a check found. Immutable. All that its accessors return is borrowed from it.
- */
-typedef struct certshift_report certshift_report;
-
-/**
- * A chain, and what to check it for. Set up by one thread at a time; any number of
- * verifications may then read it at once. A failed call poisons it.
- */
-typedef struct certshift_request certshift_request;
-
-/**
- * A parsed SignedMessage. Immutable. All that its accessors return is borrowed from it, and is
- * only a claim until a store has verified the message.
- */
-typedef struct certshift_scion_message certshift_scion_message;
-
-/**
- * A segment or beacon that a store has verified. Immutable. Its entries count from 0.
- */
-typedef struct certshift_scion_segment certshift_scion_segment;
-
-/**
- * TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
- * const, and any threads may call them at once. A failed call changes nothing.
- */
-typedef struct certshift_scion_store certshift_scion_store;
-
-/**
- * A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
- */
-typedef struct certshift_scion_trc certshift_scion_trc;
-
-/**
- * A private key, in software or behind a callback. Immutable. Each of its signatures is verified
- * before it is used.
- */
-typedef struct certshift_signer certshift_signer;
-
-/**
- * Trust and options. Immutable, so any number of threads may use it at once.
- */
-typedef struct certshift_verifier certshift_verifier;
-
-/**
- * Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
- * every call on it returns NOT_BUILT.
- */
-typedef struct certshift_verifier_builder certshift_verifier_builder;
+ * The version of this header. certshift_version() gives that of the library.
+ */
+#define CERTSHIFT_VERSION "0.1.0"
+#define CERTSHIFT_VERSION_MAJOR 0
+#define CERTSHIFT_VERSION_MINOR 1
+#define CERTSHIFT_VERSION_PATCH 0
+
+/*
+ * Contents
+ *
+ *  1. Start here: verifying a chain
+ *  2. Statuses
+ *  3. A verifier's trust and options
+ *  4. Requests
+ *  5. Verifiers, and other checks of a chain or an object
+ *  6. Reports and paths
+ *  7. Certificates
+ *  8. The version, times and buffers
+ *  9. Signed data
+ * 10. Paired (delta) certificates
+ * 11. Root rollover
+ * 12. Keys and issuing
+ * 13. Merkle trees
+ * 14. Certificate Transparency: logs, SCTs and tree heads
+ * 15. Certificate Transparency: following a log
+ * 16. Certificate Transparency: running a log
+ * 17. SCION: certificates, TRCs and the store
+ * 18. SCION: messages and segments
+ * 19. SCION: signing and renewal
+ */
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/* ================================================================================================
+ * 1. Start here: verifying a chain
+ * ================================================================================================ */
 
 /**
  * The result of a call: `CERTSHIFT_OK`, or the reason for a rejection or failure.
@@ -556,67 +84,162 @@ typedef struct certshift_verifier_builder certshift_verifier_builder;
 typedef int32_t certshift_status;
 
 /**
- * Fetches `path`, such as "tile/0/x001/234.p/7", below the log's monitoring URL. If the tile has
- * exactly `len` bytes, it copies them to `tile` and returns true.
- */
-typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
-
-/**
- * Gets `path`, such as "checkpoint" or "ct/v1/get-sth", below the log's URL. If the log answers
- * with 200 it stores the body, which has to stay valid until the next fetch, and returns true. It
- * may wait and try again. It must not call the reader, or the monitor that is reading.
- */
-typedef bool (*certshift_ct_fetch)(void *context,
-                                   const char *path,
-                                   const uint8_t **body,
-                                   size_t *len);
-
-/**
- * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
- * The log will rely on every record that is counted, so each has to survive a power cut: sync
- * first what a crash or a failed append may have left.
- */
-typedef bool (*certshift_ct_count_records)(void *context, uint64_t *count);
-
-/**
- * Sets `*len` to the length of a record, and copies it to `record` if it fits into `room` bytes.
- * If it does not, the call is repeated with more room. A missing record is a failure.
- */
-typedef bool (*certshift_ct_read_record)(void *context,
-                                         uint64_t number,
-                                         uint8_t *record,
-                                         size_t room,
-                                         size_t *len);
-
-/**
- * Stores a record, whole or not at all, and succeeds only once it would survive a power cut. It
- * fails if the number is taken. After a failure the record may be there or not.
- */
-typedef bool (*certshift_ct_append_record)(void *context,
-                                           uint64_t number,
-                                           const uint8_t *record,
-                                           size_t len);
-
-/**
- * Frees a callback's context.
- */
-typedef void (*certshift_release)(void *context);
-
-/**
- * Signs a whole message, not its hash, as a certificate would hold the signature: DER for ECDSA.
- * `*signature_len` is the room at `signature` on entry, and the length on return. It is called
- * from whichever threads use the signer.
- */
-typedef bool (*certshift_sign)(void *context,
-                               const uint8_t *message,
-                               size_t message_len,
-                               uint8_t *signature,
-                               size_t *signature_len);
-
-/**
  * Success, and the only value that means it.
  */
 #define CERTSHIFT_OK 0
+
+/**
+ * Collects trust and options for a verifier. A failed call poisons it. In a SCION-only build,
+ * every call on it returns NOT_BUILT.
+ */
+typedef struct certshift_verifier_builder certshift_verifier_builder;
+
+/**
+ * A builder that trusts nothing yet. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
+ */
+certshift_verifier_builder *certshift_verifier_builder_new(void);
+
+/**
+ * Trusts every certificate of a file. An anchor's own signature is not judged; its dates and
+ * constraints are, when a path ends at it. One that is whole but cannot be used is passed over,
+ * unless it carries distrust or none is left: see certshift_verifier_warnings.
+ *
+ * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_builder *builder,
+                                                        const uint8_t *data,
+                                                        size_t len);
+
+/**
+ * Trust and options. Immutable, so any number of threads may use it at once.
+ */
+typedef struct certshift_verifier certshift_verifier;
+
+/**
+ * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
+ * `*verifier`.
+ *
+ * Statuses: that of the builder's first failed call.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verifier_builder_build(const certshift_verifier_builder *builder,
+                                                  certshift_verifier **verifier);
+
+/**
+ * A chain, and what to check it for. Set up by one thread at a time; any number of
+ * verifications may then read it at once. A failed call poisons it.
+ */
+typedef struct certshift_request certshift_request;
+
+/**
+ * An empty request. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
+ */
+certshift_request *certshift_request_new(void);
+
+/**
+ * Adds every certificate of a file. The first one added is the leaf; the rest may be in any order.
+ *
+ * Statuses: MALFORMED.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_certs(certshift_request *request,
+                                             const uint8_t *data,
+                                             size_t len);
+
+/**
+ * Sets the ASCII DNS name, or the IP address, that the leaf's subjectAltName has to match. It
+ * replaces earlier hosts.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_host(certshift_request *request, const char *host);
+
+/**
+ * Sets the time of the check. The default is CERTSHIFT_TIME_NOW, read at each verification.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_time(certshift_request *request, int64_t time);
+
+/**
+ * What a check found. Immutable. All that its accessors return is borrowed from it.
+ */
+typedef struct certshift_report certshift_report;
+
+/**
+ * Builds and checks a path from the request's leaf to an anchor, with all that the verifier and
+ * the request ask for.
+ *
+ * Statuses: that of the request's first failed call; any about algorithms, signatures, paths,
+ * alternative signatures, deltas or SCTs. Of several failed paths, it is that of the one that
+ * got furthest.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verify(const certshift_verifier *verifier,
+                                  const certshift_request *request,
+                                  certshift_report **report);
+
+/**
+ * The name of a status without its prefix, such as "EXPIRED", or "UNKNOWN". The string is static.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_status_name(certshift_status status);
+
+/**
+ * What went wrong, and with which object, in this thread's last failed call; "" if none has
+ * failed. It is one line of UTF-8 without control characters, valid until the thread's next
+ * failed call. One of 2,048 bytes or more loses its middle; a report has it whole.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_last_error(void);
+
+/**
+ * The whole report as lines for a person, safe for a terminal. Its layout may change.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_text(const certshift_report *report);
+
+/**
+ * Frees a report, and all that was borrowed from it.
+ *
+ * Threads: it needs `report` alone.
+ */
+void certshift_report_free(certshift_report *report);
+
+/**
+ * Frees a request.
+ *
+ * Threads: it needs `request` alone.
+ */
+void certshift_request_free(certshift_request *request);
+
+/**
+ * Frees a handle. The verifier goes with its last handle.
+ *
+ * Threads: it needs `verifier` alone.
+ */
+void certshift_verifier_free(certshift_verifier *verifier);
+
+/**
+ * Frees a builder. Its verifiers live on.
+ *
+ * Threads: it needs `builder` alone.
+ */
+void certshift_verifier_builder_free(certshift_verifier_builder *builder);
+
+/* ================================================================================================
+ * 2. Statuses
+ * ================================================================================================ */
 
 /**
  * The call itself is wrong: a NULL pointer, or a value out of range.
@@ -724,12 +347,12 @@ typedef bool (*certshift_sign)(void *context,
 #define CERTSHIFT_HOST_MISMATCH 110
 
 /**
- * A CRL lists a certificate of the path.
+ * A CRL or an OCSP response revokes a certificate of the path.
  */
 #define CERTSHIFT_REVOKED 111
 
 /**
- * No usable CRL covers a certificate of the path.
+ * A certificate of the path needs a CRL or an OCSP response that vouches for it, and has none.
  */
 #define CERTSHIFT_REVOCATION_UNKNOWN 112
 
@@ -873,111 +496,647 @@ typedef bool (*certshift_sign)(void *context,
  */
 #define CERTSHIFT_CALLBACK_FAILED 700
 
-#ifdef __cplusplus
-extern "C" {
-#endif // __cplusplus
+/* ================================================================================================
+ * 3. A verifier's trust and options
+ * ================================================================================================ */
 
 /**
- * The library's version, such as "0.1.0". The string is static.
+ * Alternative signatures are not looked at, and a critical one is an unknown extension.
+ */
+#define CERTSHIFT_ALT_IGNORE 1
+
+/**
+ * The default: what an issuer with an alternative key signed needs an alternative signature.
+ */
+#define CERTSHIFT_ALT_ENFORCE 2
+
+/**
+ * Every link needs both signatures.
+ */
+#define CERTSHIFT_ALT_REQUIRE 3
+
+/**
+ * Every link needs an alternative signature, and conventional ones are not looked at.
+ */
+#define CERTSHIFT_ALT_ONLY 4
+
+/**
+ * No CRL or OCSP response is consulted, except a staple that was asked for. The default while
+ * neither has been added.
+ */
+#define CERTSHIFT_REVOCATION_NONE 11
+
+/**
+ * A CRL or an OCSP response has to vouch for the leaf. The default for a request with OCSP responses
+ * and no CRLs.
+ */
+#define CERTSHIFT_REVOCATION_LEAF 12
+
+/**
+ * A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once
+ * a CRL is added.
+ */
+#define CERTSHIFT_REVOCATION_ALL 13
+
+/**
+ * RFC 5280's initial-explicit-policy: the path has to have an acceptable policy.
+ */
+#define CERTSHIFT_POLICY_EXPLICIT 256
+
+/**
+ * RFC 5280's initial-policy-mapping-inhibit.
+ */
+#define CERTSHIFT_POLICY_INHIBIT_MAPPING 512
+
+/**
+ * RFC 5280's initial-any-policy-inhibit.
+ */
+#define CERTSHIFT_POLICY_INHIBIT_ANY 1024
+
+/**
+ * One parsed certificate. Immutable. Having one says nothing about trust.
+ */
+typedef struct certshift_cert certshift_cert;
+
+/**
+ * Trusts one parsed certificate, such as the result of a rollover, with its trust settings.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_builder *builder,
+                                                            const certshift_cert *cert);
+
+/**
+ * Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
+ * or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
+ * and the next are the only ones that read files.
+ *
+ * Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_system_anchors(certshift_verifier_builder *builder);
+
+/**
+ * Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
+ * damaged ones with a warning, unless they have trust settings.
+ *
+ * Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
+ * NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_anchor_directory(certshift_verifier_builder *builder,
+                                                                 const char *path);
+
+/**
+ * Offers every certificate of a file for building paths, without trusting it.
+ *
+ * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_intermediates(certshift_verifier_builder *builder,
+                                                              const uint8_t *data,
+                                                              size_t len);
+
+/**
+ * Adds and indexes every CRL of a file. A CRL's signatures are checked when it is first needed.
+ *
+ * Statuses: MALFORMED.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_crls(certshift_verifier_builder *builder,
+                                                     const uint8_t *data,
+                                                     size_t len);
+
+/**
+ * Sets which certificates need a CRL or an OCSP response: one of CERTSHIFT_REVOCATION_*.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_revocation(certshift_verifier_builder *builder,
+                                                           uint32_t mode);
+
+/**
+ * Lets an OCSP response vouch for at most this many seconds after its thisUpdate, and then also
+ * without a nextUpdate. By default there is no greatest age, and it needs a nextUpdate.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_ocsp_max_age(certshift_verifier_builder *builder,
+                                                             uint32_t seconds);
+
+/**
+ * Names a certificate extension, by its dotted identifier, that the caller acts on itself, so that
+ * it may be critical. The caller then has to look for it in every certificate of the report's paths.
+ * This turns off no check of the library's own.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_allow_critical_extension(certshift_verifier_builder *builder,
+                                                                     const char *extension);
+
+/**
+ * Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_alt_mode(certshift_verifier_builder *builder,
+                                                         uint32_t mode);
+
+/**
+ * Adds a dotted identifier to the acceptable certificate policies; with none, any is acceptable.
+ * As in RFC 5280, the set binds only if a CA or CERTSHIFT_POLICY_EXPLICIT requires a policy.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_policy(certshift_verifier_builder *builder,
+                                                       const char *policy);
+
+/**
+ * Sets the policy inputs: any of CERTSHIFT_POLICY_*, joined with `|`. The default is 0.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_policy_flags(certshift_verifier_builder *builder,
+                                                             uint32_t flags);
+
+/**
+ * Allows a signature scheme by name, such as "p256", "rsa", "rsa-pss" or "ml-dsa-65". Once one
+ * is named, every signature that is checked on a certificate, a CRL or an OCSP response has to have
+ * a named scheme.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_allow_algorithm(certshift_verifier_builder *builder,
+                                                            const char *name);
+
+/**
+ * Demands a verified ML-DSA, SLH-DSA or composite signature, conventional or alternative, on
+ * every certificate, and on each CRL or OCSP response that vouches for one. Off by default.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_verifier_builder *builder,
+                                                                     bool required);
+
+/**
+ * Sets the memory in which the verifier remembers CA signatures and prepares keys that repeat.
+ * The default is 8 MiB, and 0 turns both off. Verdicts never depend on it.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_builder *builder,
+                                                           size_t bytes);
+
+/* ================================================================================================
+ * 4. Requests
+ * ================================================================================================ */
+
+/**
+ * Key purposes are not checked. The default without a host.
+ */
+#define CERTSHIFT_PURPOSE_ANY 21
+
+/**
+ * A TLS server. The default with a host.
+ */
+#define CERTSHIFT_PURPOSE_SERVER 22
+
+/**
+ * A TLS client.
+ */
+#define CERTSHIFT_PURPOSE_CLIENT 23
+
+/**
+ * Signing code or firmware. The leaf's extKeyUsage has to list it.
+ */
+#define CERTSHIFT_PURPOSE_CODE_SIGNING 24
+
+/**
+ * The DER of one of the certificates that were added, without repeats, borrowed from the request.
  *
  * Threads: any number at once.
  */
-const char *certshift_version(void);
+const uint8_t *certshift_request_cert_der(const certshift_request *request,
+                                          size_t index,
+                                          size_t *len);
 
 /**
- * Whether this build has a feature, by the name of its build option, such as "hybrid" or "ct".
- * False for NULL and for an unknown name.
+ * Adds another acceptable host. The leaf has to match one of them.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_host(certshift_request *request, const char *host);
+
+/**
+ * Sets what the chain is for: one of CERTSHIFT_PURPOSE_*.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_purpose(certshift_request *request, uint32_t purpose);
+
+/**
+ * Sets any purpose, by its dotted identifier. Outside TLS, the leaf's extKeyUsage has to list it.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_purpose_oid(certshift_request *request, const char *oid);
+
+/**
+ * Sets how many certificates may stand between the leaf and the anchor.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_max_depth(certshift_request *request,
+                                                 uint32_t intermediates);
+
+/**
+ * The CRLs of one file, parsed and indexed once for any number of requests. Immutable.
+ */
+typedef struct certshift_crls certshift_crls;
+
+/**
+ * Parses every CRL of a file. The caller frees `*crls`.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_crls_parse(const uint8_t *data, size_t len, certshift_crls **crls);
+
+/**
+ * Frees the handle. Requests that have its CRLs keep them.
+ *
+ * Threads: it needs `crls` alone.
+ */
+void certshift_crls_free(certshift_crls *crls);
+
+/**
+ * Adds CRLs that count for this request, besides the verifier's and under the same rules. They are
+ * shared, not copied, and a verifier checks the signatures of each only once.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_crls(certshift_request *request, const certshift_crls *crls);
+
+/**
+ * Sets which certificates need a CRL or an OCSP response, for this request: one of
+ * CERTSHIFT_REVOCATION_*. If the verifier's mode is stricter, that one counts.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_set_revocation(certshift_request *request, uint32_t mode);
+
+/**
+ * Adds a file with one OCSP response, for the status of any certificate of the path. Unless
+ * certshift_request_set_revocation says otherwise, the leaf then needs a response or a CRL that
+ * vouches for it. A response that is malformed or not authentic vouches for nobody, and is no
+ * error.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_ocsp_response(certshift_request *request,
+                                                     const uint8_t *data,
+                                                     size_t len);
+
+/**
+ * For a TLS client that asked for a stapled OCSP response: adds what the server sent, with a `len`
+ * of 0 for nothing. It can revoke the leaf whatever the revocation mode. It has to vouch for the
+ * leaf if `required`, or if the chain promises a staple (RFC 7633).
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `request` alone.
+ */
+certshift_status certshift_request_add_staple(certshift_request *request,
+                                              const uint8_t *data,
+                                              size_t len,
+                                              bool required);
+
+/**
+ * Bytes that the library made. Immutable. One that may hold a private key is wiped when freed.
+ */
+typedef struct certshift_buffer certshift_buffer;
+
+/**
+ * The DER of an OCSP request for a certificate. POST it to a CERTSHIFT_ADDRESS_OCSP of the
+ * certificate, as application/ocsp-request. The caller frees `*request`.
+ *
+ * Statuses: NO_PATH if `issuer` is not its issuer; NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ocsp_request(const certshift_cert *cert,
+                                        const certshift_cert *issuer,
+                                        certshift_buffer **request);
+
+/* ================================================================================================
+ * 5. Verifiers, and other checks of a chain or an object
+ * ================================================================================================ */
+
+/**
+ * Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
+ * it. To replace a verifier that others are using, give each user a clone.
  *
  * Threads: any number at once.
  */
-bool certshift_has_feature(const char *name);
+certshift_verifier *certshift_verifier_clone(const certshift_verifier *verifier);
 
 /**
- * The name of a status without its prefix, such as "EXPIRED", or "UNKNOWN". The string is static.
+ * A report that holds the warnings about the verifier's set-up, such as an anchor that was passed
+ * over, borrowed from the handle. NULL if there are none. Log them once, after building.
  *
  * Threads: any number at once.
  */
-const char *certshift_status_name(certshift_status status);
+const certshift_report *certshift_verifier_warnings(const certshift_verifier *verifier);
 
 /**
- * What went wrong, and with which object, in this thread's last failed call; "" if none has
- * failed. It is one line of UTF-8 without control characters, valid until the thread's next
- * failed call. One of 2,048 bytes or more loses its middle; a report has it whole.
+ * A hash of the verifier's trust and options, in whichever order they were added. Verifiers with the
+ * same one give the same verdicts, so it can key a cache of verdicts or of sessions. It may change
+ * with a release of the library.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_verifier_fingerprint(const certshift_verifier *verifier,
+                                                uint8_t *hash);
+
+/**
+ * The bytes that the verifier's cache holds now, for choosing its size.
  *
  * Threads: any number at once.
  */
-const char *certshift_last_error(void);
+size_t certshift_verifier_cache_used(const certshift_verifier *verifier);
 
 /**
- * Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped, and
- * a date alone is its midnight in UTC.
+ * For a TLS stack that has validated a path itself: the request's certificates are that path, from
+ * the leaf to the anchor. Any other order is NO_PATH. This adds the verifier's checks of alternative
+ * signatures, algorithms, policies, revocation, deltas and SCTs, and the request's hosts and depth. It
+ * takes constraints, dates and the purpose on trust, and warns if the last two would fail.
+ *
+ * The path ends at the first issuer whose name and key the verifier has an anchor for, even if that
+ * is the one above the last certificate. That anchor's alternative key, dates and constraints count.
+ * If there is none, the caller's anchor is trusted. A valid delta never stands in for the base.
+ * Never use it on a chain that nobody has validated.
+ *
+ * Statuses: as certshift_verify.
+ * Threads: any number at once.
+ */
+certshift_status certshift_augment(const certshift_verifier *verifier,
+                                   const certshift_request *request,
+                                   certshift_report **report);
+
+/**
+ * Whether the verifier looks at alternative signatures ("hybrid"), wants a delta's path ("delta"),
+ * or has a CT policy ("ct").
+ *
+ * Threads: any number at once.
+ */
+bool certshift_verifier_checks(const certshift_verifier *verifier, const char *feature);
+
+/**
+ * Whether certshift_augment sees to a certificate extension, by its dotted identifier, so that the
+ * caller's own stack need not refuse it for being critical.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_verifier_handles_extension(const certshift_verifier *verifier,
+                                          const char *extension);
+
+/**
+ * Checks the signatures on the first certificate or CRL of a file with an issuer's keys, under
+ * one of CERTSHIFT_ALT_*. It checks nothing else: no name, date or trust.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, ALT_*, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signature_verify(const certshift_cert *issuer,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            uint32_t alt_mode,
+                                            certshift_report **report);
+
+/**
+ * As certshift_signature_verify, for a CSR or a self-signed certificate, with its own keys. The
+ * delta signature of a paired CSR is checked too.
+ *
+ * Statuses: as certshift_signature_verify, and DELTA_INVALID, DELTA_SIGNATURE_BAD.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signature_verify_self(const uint8_t *data,
+                                                 size_t len,
+                                                 uint32_t alt_mode,
+                                                 certshift_report **report);
+
+/**
+ * Describes the certificates, CRLs, CSRs, OCSP responses, public keys and TRCs of a file, in the
+ * report's JSON and text. OK means only that they could be read.
  *
  * Statuses: MALFORMED.
  * Threads: any number at once.
  */
-certshift_status certshift_time_parse(const char *text, int64_t *time);
+certshift_status certshift_inspect(const uint8_t *data, size_t len, certshift_report **report);
+
+/* ================================================================================================
+ * 6. Reports and paths
+ * ================================================================================================ */
 
 /**
- * The bytes, borrowed from the buffer. A NUL follows them, outside `*len`, so text can be used
- * as a C string.
+ * The certificate as it was given. Any certificate that is not half of a pair is a base.
+ */
+#define CERTSHIFT_PAIRED_BASE 41
+
+/**
+ * The Delta Certificate that the base describes.
+ */
+#define CERTSHIFT_PAIRED_DELTA 42
+
+/**
+ * The base and the delta.
+ */
+#define CERTSHIFT_PAIRED_BOTH 43
+
+/**
+ * The base or, failing that, the delta.
+ */
+#define CERTSHIFT_PAIRED_EITHER 44
+
+/**
+ * A valid path, or else the attempt that got furthest. Index 0 is the leaf. Immutable, and
+ * borrowed from a report.
+ */
+typedef struct certshift_path certshift_path;
+
+/**
+ * One SCT with its own result. Immutable, and borrowed from a report or a reply.
+ */
+typedef struct certshift_ct_sct certshift_ct_sct;
+
+/**
+ * The status that the check returned; INVALID_ARGUMENT for NULL.
  *
  * Threads: any number at once.
  */
-const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len);
+certshift_status certshift_report_status(const certshift_report *report);
 
 /**
- * A report that holds the warnings of the certshift_issue_* or certshift_private_key_* call that
- * made the buffer, borrowed from it. NULL if there are none.
+ * The verdict in one line.
  *
  * Threads: any number at once.
  */
-const certshift_report *certshift_buffer_warnings(const certshift_buffer *buffer);
+const char *certshift_report_message(const certshift_report *report);
 
 /**
- * Frees a buffer.
- *
- * Threads: it needs `buffer` alone.
- */
-void certshift_buffer_free(certshift_buffer *buffer);
-
-/**
- * Writes one DER certificate, CRL, CSR, TRC, public key or PKCS#8 private key as PEM, with 64
- * columns and LF. The caller frees `*pem`.
- *
- * Statuses: MALFORMED.
- * Threads: any number at once.
- */
-certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_buffer **pem);
-
-/**
- * The DER of a file's first unencrypted private key, of any algorithm, to hand to another library.
- * The caller frees `*der`.
- *
- * Statuses: MALFORMED.
- * Threads: any number at once.
- */
-certshift_status certshift_private_key_der(const uint8_t *data, size_t len, certshift_buffer **der);
-
-/**
- * As certshift_private_key_der, for a key that may be encrypted as for
- * certshift_signer_parse_encrypted.
- *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_private_key_decrypt(const uint8_t *data,
-                                               size_t len,
-                                               const uint8_t *passphrase,
-                                               size_t passphrase_len,
-                                               certshift_buffer **der);
-
-/**
- * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
- * program that must not overwrite or publish one.
+ * The whole report as one JSON object, whose keys keep their meaning in later releases.
  *
  * Threads: any number at once.
  */
-bool certshift_private_key_present(const uint8_t *data, size_t len);
+const char *certshift_report_json(const certshift_report *report);
+
+/**
+ * The path of CERTSHIFT_PAIRED_BASE or CERTSHIFT_PAIRED_DELTA; NULL if none was looked for.
+ *
+ * Threads: any number at once.
+ */
+const certshift_path *certshift_report_path(const certshift_report *report, uint32_t which);
+
+/**
+ * Which of the pair was accepted: CERTSHIFT_PAIRED_BASE, _DELTA or _BOTH; 0 after a rejection.
+ *
+ * Threads: any number at once.
+ */
+uint32_t certshift_report_accepted(const certshift_report *report);
+
+/**
+ * The certificate that was accepted, whose key is the one to use; NULL after a rejection. If
+ * both of a pair were, it is the base.
+ *
+ * Threads: any number at once.
+ */
+const certshift_cert *certshift_report_accepted_cert(const certshift_report *report);
+
+/**
+ * The number of broken rules that have names, as SCION's do.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_report_violation_count(const certshift_report *report);
+
+/**
+ * The stable name of a broken rule, such as "cert-path-length".
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_violation_rule(const certshift_report *report, size_t index);
+
+/**
+ * How a rule was broken, in one line.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_violation_message(const certshift_report *report, size_t index);
+
+/**
+ * The number of warnings. A warning never changes the verdict.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_report_warning_count(const certshift_report *report);
+
+/**
+ * The stable name of a warning, such as "alt-signature-unchecked".
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_warning_rule(const certshift_report *report, size_t index);
+
+/**
+ * A warning in one line.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_warning_message(const certshift_report *report, size_t index);
+
+/**
+ * The signature in a certificate's standard fields.
+ */
+#define CERTSHIFT_SIGNATURE_CONVENTIONAL 31
+
+/**
+ * The signature in its altSignatureValue.
+ */
+#define CERTSHIFT_SIGNATURE_ALTERNATIVE 32
+
+/**
+ * The verdict on this path alone; INVALID_ARGUMENT for NULL.
+ *
+ * Threads: any number at once.
+ */
+certshift_status certshift_path_status(const certshift_path *path);
+
+/**
+ * The number of certificates, with the anchor if the path reached one.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_path_length(const certshift_path *path);
+
+/**
+ * A certificate, borrowed from the report.
+ *
+ * Threads: any number at once.
+ */
+const certshift_cert *certshift_path_cert(const certshift_path *path, size_t index);
+
+/**
+ * The index of the certificate that failed; the path's length if none did.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_path_failed_index(const certshift_path *path);
+
+/**
+ * The scheme, such as "p256" or "ml-dsa-65", of one of a certificate's signatures
+ * (CERTSHIFT_SIGNATURE_*), borrowed from the report. NULL unless that signature was checked and
+ * is valid.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_path_verified_algorithm(const certshift_path *path,
+                                              size_t index,
+                                              uint32_t signature);
+
+/**
+ * Whether a CRL or an OCSP response was consulted for a certificate, and vouched for it.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_path_revocation_checked(const certshift_path *path, size_t index);
+
+/**
+ * Whether the path is valid and every link has a verified ML-DSA, SLH-DSA or composite
+ * signature. False for an anchor alone, which has no link.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_path_is_post_quantum(const certshift_path *path);
+
+/* ================================================================================================
+ * 7. Certificates
+ * ================================================================================================ */
 
 /**
  * Parses the first certificate of a file. Its algorithms need not be known. If there are more,
@@ -1099,6 +1258,91 @@ certshift_status certshift_cert_pre_tbs(const certshift_cert *cert, certshift_bu
 certshift_status certshift_cert_check_host(const certshift_cert *cert, const char *host);
 
 /**
+ * A DNS name, which may start with a wildcard.
+ */
+#define CERTSHIFT_NAME_DNS 111
+
+/**
+ * An IP address: 4 or 16 bytes.
+ */
+#define CERTSHIFT_NAME_IP 112
+
+/**
+ * A URI.
+ */
+#define CERTSHIFT_NAME_URI 113
+
+/**
+ * An e-mail address.
+ */
+#define CERTSHIFT_NAME_EMAIL 114
+
+/**
+ * Any other kind of name, whose bytes are DER.
+ */
+#define CERTSHIFT_NAME_OTHER 115
+
+/**
+ * The certificate's OCSP responder.
+ */
+#define CERTSHIFT_ADDRESS_OCSP 121
+
+/**
+ * Its issuer's certificate.
+ */
+#define CERTSHIFT_ADDRESS_ISSUER 122
+
+/**
+ * A CRL for it.
+ */
+#define CERTSHIFT_ADDRESS_CRL 123
+
+/**
+ * The bit digitalSignature of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DIGITAL_SIGNATURE 1
+
+/**
+ * The bit nonRepudiation of keyUsage.
+ */
+#define CERTSHIFT_USAGE_NON_REPUDIATION 2
+
+/**
+ * The bit keyEncipherment of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_ENCIPHERMENT 4
+
+/**
+ * The bit dataEncipherment of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DATA_ENCIPHERMENT 8
+
+/**
+ * The bit keyAgreement of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_AGREEMENT 16
+
+/**
+ * The bit keyCertSign of keyUsage.
+ */
+#define CERTSHIFT_USAGE_KEY_CERT_SIGN 32
+
+/**
+ * The bit cRLSign of keyUsage.
+ */
+#define CERTSHIFT_USAGE_CRL_SIGN 64
+
+/**
+ * The bit encipherOnly of keyUsage.
+ */
+#define CERTSHIFT_USAGE_ENCIPHER_ONLY 128
+
+/**
+ * The bit decipherOnly of keyUsage.
+ */
+#define CERTSHIFT_USAGE_DECIPHER_ONLY 256
+
+/**
  * The serial number, borrowed from the certificate: big-endian, with a leading 0 if the top bit
  * would be set.
  *
@@ -1187,609 +1431,169 @@ const uint8_t *certshift_cert_extension(const certshift_cert *cert,
  */
 const char *certshift_cert_address(const certshift_cert *cert, uint32_t kind, size_t index);
 
+/* ================================================================================================
+ * 8. The version, times and buffers
+ * ================================================================================================ */
+
 /**
- * A builder that trusts nothing yet. Never NULL. The caller frees it.
+ * Stands for the system clock wherever a function takes a time.
+ */
+#define CERTSHIFT_TIME_NOW (-9223372036854775807)
+
+/**
+ * The library's version, such as "0.1.0". The string is static.
  *
  * Threads: any number at once.
  */
-certshift_verifier_builder *certshift_verifier_builder_new(void);
+const char *certshift_version(void);
 
 /**
- * Frees a builder. Its verifiers live on.
+ * Whether this build has a feature: "path", "hybrid", "delta", "rollover", "ct", "ct-log", "gzip",
+ * "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "aws-lc", or one of the algorithms
+ * "p256", "p384", "p521", "rsa", "ed25519", "pq", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87", "slh-dsa" and
+ * "composite". False for NULL and for any other name. The adapters are libraries of their own, so
+ * "openssl" is not one.
  *
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-void certshift_verifier_builder_free(certshift_verifier_builder *builder);
+bool certshift_has_feature(const char *name);
 
 /**
- * Trusts every certificate of a file. An anchor's own signature is not judged; its dates and
- * constraints are, when a path ends at it. One that is whole but cannot be used is passed over,
- * unless it carries distrust or none is left: see certshift_verifier_warnings.
+ * Turns RFC 3339 text, such as "2025-03-01T00:00:00Z", into a time. A fraction is dropped, and
+ * a date alone is its midnight in UTC.
  *
  * Statuses: MALFORMED.
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_add_anchors(certshift_verifier_builder *builder,
-                                                        const uint8_t *data,
-                                                        size_t len);
+certshift_status certshift_time_parse(const char *text, int64_t *time);
 
 /**
- * Trusts one parsed certificate, such as the result of a rollover, with its trust settings.
+ * The bytes, borrowed from the buffer. A NUL follows them, outside `*len`, so text can be used
+ * as a C string.
  *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_builder *builder,
-                                                            const certshift_cert *cert);
+const uint8_t *certshift_buffer_data(const certshift_buffer *buffer, size_t *len);
 
 /**
- * Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
- * or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
- * and the next are the only ones that read files.
+ * A report that holds the warnings of the certshift_issue_* or certshift_private_key_* call that
+ * made the buffer, borrowed from it. NULL if there are none.
  *
- * Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_add_system_anchors(certshift_verifier_builder *builder);
+const certshift_report *certshift_buffer_warnings(const certshift_buffer *buffer);
 
 /**
- * Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
- * damaged ones with a warning, unless they have trust settings.
+ * Frees a buffer.
  *
- * Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
- * NOT_BUILT.
- * Threads: it needs `builder` alone.
+ * Threads: it needs `buffer` alone.
  */
-certshift_status certshift_verifier_builder_add_anchor_directory(certshift_verifier_builder *builder,
-                                                                 const char *path);
+void certshift_buffer_free(certshift_buffer *buffer);
 
 /**
- * Offers every certificate of a file for building paths, without trusting it.
+ * Writes one DER certificate, CRL, CSR, TRC, public key or PKCS#8 private key as PEM, with 64
+ * columns and LF. The caller frees `*pem`.
  *
  * Statuses: MALFORMED.
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_add_intermediates(certshift_verifier_builder *builder,
-                                                              const uint8_t *data,
-                                                              size_t len);
+certshift_status certshift_pem_encode(const uint8_t *der, size_t len, certshift_buffer **pem);
 
 /**
- * Adds and indexes every CRL of a file. A CRL's signatures are checked when it is first needed.
+ * The DER of a file's first unencrypted private key, of any algorithm, to hand to another library.
+ * The caller frees `*der`.
  *
  * Statuses: MALFORMED.
- * Threads: it needs `builder` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_add_crls(certshift_verifier_builder *builder,
-                                                     const uint8_t *data,
-                                                     size_t len);
+certshift_status certshift_private_key_der(const uint8_t *data, size_t len, certshift_buffer **der);
 
 /**
- * Sets which certificates need a CRL: one of CERTSHIFT_REVOCATION_*.
+ * As certshift_private_key_der, for a key that may be encrypted as for
+ * certshift_signer_parse_encrypted.
  *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
  */
-certshift_status certshift_verifier_builder_set_revocation(certshift_verifier_builder *builder,
-                                                           uint32_t mode);
+certshift_status certshift_private_key_decrypt(const uint8_t *data,
+                                               size_t len,
+                                               const uint8_t *passphrase,
+                                               size_t passphrase_len,
+                                               certshift_buffer **der);
 
 /**
- * Lets an OCSP response vouch for at most this many seconds after its thisUpdate, and then also
- * without a nextUpdate. By default there is no greatest age, and it needs a nextUpdate.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_set_ocsp_max_age(certshift_verifier_builder *builder,
-                                                             uint32_t seconds);
-
-/**
- * Names a certificate extension, by its dotted identifier, that the caller acts on itself, so that
- * it may be critical. The caller then has to look for it in every certificate of the report's paths.
- * This turns off no check of the library's own.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_allow_critical_extension(certshift_verifier_builder *builder,
-                                                                     const char *extension);
-
-/**
- * Sets the rule for alternative signatures on certificates and CRLs: one of CERTSHIFT_ALT_*.
- *
- * Statuses: NOT_BUILT.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_set_alt_mode(certshift_verifier_builder *builder,
-                                                         uint32_t mode);
-
-/**
- * Adds a dotted identifier to the acceptable certificate policies; with none, any is acceptable.
- * As in RFC 5280, the set binds only if a CA or CERTSHIFT_POLICY_EXPLICIT requires a policy.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_add_policy(certshift_verifier_builder *builder,
-                                                       const char *policy);
-
-/**
- * Sets the policy inputs: any of CERTSHIFT_POLICY_*, joined with `|`. The default is 0.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_set_policy_flags(certshift_verifier_builder *builder,
-                                                             uint32_t flags);
-
-/**
- * Allows a signature scheme by name, such as "p256", "rsa", "rsa-pss" or "ml-dsa-65". Once one
- * is named, every signature that is checked on a certificate or CRL has to have a named scheme.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_allow_algorithm(certshift_verifier_builder *builder,
-                                                            const char *name);
-
-/**
- * Demands a verified ML-DSA, SLH-DSA or composite signature, conventional or alternative, on
- * every certificate and CRL. Off by default.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_verifier_builder *builder,
-                                                                     bool required);
-
-/**
- * Sets the memory in which the verifier remembers CA signatures and prepares keys that repeat.
- * The default is 8 MiB, and 0 turns both off. Verdicts never depend on it.
- *
- * Statuses: only the general ones.
- * Threads: it needs `builder` alone.
- */
-certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_builder *builder,
-                                                           size_t bytes);
-
-/**
- * An empty request. Never NULL. The caller frees it.
+ * Whether a file holds, or seems to hold, a private key of any kind, encrypted or not. For a
+ * program that must not overwrite or publish one.
  *
  * Threads: any number at once.
  */
-certshift_request *certshift_request_new(void);
+bool certshift_private_key_present(const uint8_t *data, size_t len);
+
+/* ================================================================================================
+ * 9. Signed data
+ * ================================================================================================ */
 
 /**
- * Frees a request.
+ * Checks a request's chain, and then both signatures over some data, such as a firmware image,
+ * with the keys of the accepted certificate. The verifier's rules bind these as they do a link, so
+ * a signer with an alternative key has to have used it; `alt_signature_len` is 0 if there is none.
+ * Unless the request has a purpose, it is code signing. Each algorithm is a name as for
+ * certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
+ * may have any length.
  *
- * Threads: it needs `request` alone.
- */
-void certshift_request_free(certshift_request *request);
-
-/**
- * Adds every certificate of a file. The first one added is the leaf; the rest may be in any order.
- *
- * Statuses: MALFORMED.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_add_certs(certshift_request *request,
-                                             const uint8_t *data,
-                                             size_t len);
-
-/**
- * The DER of one of the certificates that were added, without repeats, borrowed from the request.
- *
+ * Statuses: those of certshift_verify.
  * Threads: any number at once.
  */
-const uint8_t *certshift_request_cert_der(const certshift_request *request,
-                                          size_t index,
-                                          size_t *len);
+certshift_status certshift_verify_data(const certshift_verifier *verifier,
+                                       const certshift_request *request,
+                                       const uint8_t *data,
+                                       size_t len,
+                                       const char *algorithm,
+                                       const uint8_t *signature,
+                                       size_t signature_len,
+                                       const char *alt_algorithm,
+                                       const uint8_t *alt_signature,
+                                       size_t alt_signature_len,
+                                       certshift_report **report);
 
 /**
- * Sets the ASCII DNS name, or the IP address, that the leaf's subjectAltName has to match. It
- * replaces earlier hosts.
+ * Checks one signature over some data with one key of a certificate:
+ * CERTSHIFT_SIGNATURE_CONVENTIONAL or _ALTERNATIVE. It does not ask whether the certificate is
+ * trusted. `algorithm` is as for certshift_verify_data.
  *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_host(certshift_request *request, const char *host);
-
-/**
- * Adds another acceptable host. The leaf has to match one of them.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_add_host(certshift_request *request, const char *host);
-
-/**
- * Sets what the chain is for: one of CERTSHIFT_PURPOSE_*.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_purpose(certshift_request *request, uint32_t purpose);
-
-/**
- * Sets any purpose, by its dotted identifier. Outside TLS, the leaf's extKeyUsage has to list it.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_purpose_oid(certshift_request *request, const char *oid);
-
-/**
- * Sets the time of the check. The default is CERTSHIFT_TIME_NOW, read at each verification.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_time(certshift_request *request, int64_t time);
-
-/**
- * Sets how many certificates may stand between the leaf and the anchor.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_max_depth(certshift_request *request,
-                                                 uint32_t intermediates);
-
-/**
- * Parses every CRL of a file. The caller frees `*crls`.
- *
- * Statuses: MALFORMED, NOT_BUILT.
+ * Statuses: BAD_SIGNATURE, ALT_SIGNATURE_BAD, ALT_SIGNATURE_MISSING, ALT_KEY_MISSING, KEY_USAGE,
+ * UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
  * Threads: any number at once.
  */
-certshift_status certshift_crls_parse(const uint8_t *data, size_t len, certshift_crls **crls);
-
-/**
- * Frees the handle. Requests that have its CRLs keep them.
- *
- * Threads: it needs `crls` alone.
- */
-void certshift_crls_free(certshift_crls *crls);
-
-/**
- * Adds CRLs that count for this request, besides the verifier's and under the same rules. They are
- * shared, not copied, and a verifier checks the signatures of each only once.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_add_crls(certshift_request *request, const certshift_crls *crls);
-
-/**
- * Sets which certificates need a CRL, for this request: one of CERTSHIFT_REVOCATION_*, with the same
- * defaults. If the verifier's mode is stricter, that one counts.
- *
- * Statuses: only the general ones.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_set_revocation(certshift_request *request,
-                                                  uint32_t mode);
-
-/**
- * Adds a file with one OCSP response, for the status of any certificate of the path. Unless
- * certshift_request_set_revocation says otherwise, the leaf then needs a response or a CRL that
- * vouches for it. A response that is malformed or not authentic vouches for nobody, and is no
- * error.
- *
- * Statuses: NOT_BUILT.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_add_ocsp_response(certshift_request *request,
-                                                     const uint8_t *data,
-                                                     size_t len);
-
-/**
- * For a TLS client that asked for a stapled OCSP response: adds what the server sent, with a `len`
- * of 0 for nothing. It can revoke the leaf whatever the revocation mode. It has to vouch for the
- * leaf if `required`, or if the chain promises a staple (RFC 7633).
- *
- * Statuses: NOT_BUILT.
- * Threads: it needs `request` alone.
- */
-certshift_status certshift_request_add_staple(certshift_request *request,
-                                              const uint8_t *data,
-                                              size_t len,
-                                              bool required);
-
-/**
- * The DER of an OCSP request for a certificate. POST it to a CERTSHIFT_ADDRESS_OCSP of the
- * certificate, as application/ocsp-request. The caller frees `*request`.
- *
- * Statuses: NO_PATH if `issuer` is not its issuer; NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_ocsp_request(const certshift_cert *cert,
-                                        const certshift_cert *issuer,
-                                        certshift_buffer **request);
-
-/**
- * Makes a verifier of what the builder holds now. The builder stays usable. The caller frees
- * `*verifier`.
- *
- * Statuses: that of the builder's first failed call.
- * Threads: any number at once.
- */
-certshift_status certshift_verifier_builder_build(const certshift_verifier_builder *builder,
-                                                  certshift_verifier **verifier);
-
-/**
- * Another handle to the same verifier, at the cost of a counter; NULL for NULL. The caller frees
- * it. To replace a verifier that others are using, give each user a clone.
- *
- * Threads: any number at once.
- */
-certshift_verifier *certshift_verifier_clone(const certshift_verifier *verifier);
-
-/**
- * Frees a handle. The verifier goes with its last handle.
- *
- * Threads: it needs `verifier` alone.
- */
-void certshift_verifier_free(certshift_verifier *verifier);
-
-/**
- * A report that holds the warnings about the verifier's set-up, such as an anchor that was passed
- * over, borrowed from the handle. NULL if there are none. Log them once, after building.
- *
- * Threads: any number at once.
- */
-const certshift_report *certshift_verifier_warnings(const certshift_verifier *verifier);
-
-/**
- * A hash of the verifier's trust and options, in whichever order they were added. Verifiers with the
- * same one give the same verdicts, so it can key a cache of verdicts or of sessions. It may change
- * with a release of the library.
- *
- * Statuses: only the general ones.
- * Threads: any number at once.
- */
-certshift_status certshift_verifier_fingerprint(const certshift_verifier *verifier,
-                                                uint8_t *hash);
-
-/**
- * The bytes that the verifier's cache holds now, for choosing its size.
- *
- * Threads: any number at once.
- */
-size_t certshift_verifier_cache_used(const certshift_verifier *verifier);
-
-/**
- * Builds and checks a path from the request's leaf to an anchor, with all that the verifier and
- * the request ask for.
- *
- * Statuses: that of the request's first failed call; any about algorithms, signatures, paths,
- * alternative signatures, deltas or SCTs. Of several failed paths, it is that of the one that
- * got furthest.
- * Threads: any number at once.
- */
-certshift_status certshift_verify(const certshift_verifier *verifier,
-                                  const certshift_request *request,
-                                  certshift_report **report);
-
-/**
- * For a TLS stack that has validated a path itself: the request's certificates are that path, from
- * the leaf to the anchor. Any other order is NO_PATH. This adds the verifier's checks of alternative
- * signatures, algorithms, policies, CRLs, deltas and SCTs, and the request's hosts and depth. It takes
- * constraints, dates and the purpose on trust, and warns if the last two would fail.
- *
- * The path ends at the first issuer whose name and key the verifier has an anchor for, even if that
- * is the one above the last certificate. That anchor's alternative key, dates and constraints count.
- * If there is none, the caller's anchor is trusted. A valid delta never stands in for the base.
- * Never use it on a chain that nobody has validated.
- *
- * Statuses: as certshift_verify.
- * Threads: any number at once.
- */
-certshift_status certshift_augment(const certshift_verifier *verifier,
-                                   const certshift_request *request,
-                                   certshift_report **report);
-
-/**
- * Whether the verifier looks at alternative signatures ("hybrid"), wants a delta's path ("delta"),
- * or has a CT policy ("ct").
- *
- * Threads: any number at once.
- */
-bool certshift_verifier_checks(const certshift_verifier *verifier, const char *feature);
-
-/**
- * Whether certshift_augment sees to a certificate extension, by its dotted identifier, so that the
- * caller's own stack need not refuse it for being critical.
- *
- * Threads: any number at once.
- */
-bool certshift_verifier_handles_extension(const certshift_verifier *verifier,
-                                          const char *extension);
-
-/**
- * Checks the signatures on the first certificate or CRL of a file with an issuer's keys, under
- * one of CERTSHIFT_ALT_*. It checks nothing else: no name, date or trust.
- *
- * Statuses: MALFORMED, BAD_SIGNATURE, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, ALT_*, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_signature_verify(const certshift_cert *issuer,
+certshift_status certshift_cert_verify_data(const certshift_cert *cert,
+                                            uint32_t which,
                                             const uint8_t *data,
                                             size_t len,
-                                            uint32_t alt_mode,
-                                            certshift_report **report);
+                                            const char *algorithm,
+                                            const uint8_t *signature,
+                                            size_t signature_len);
 
 /**
- * As certshift_signature_verify, for a CSR or a self-signed certificate, with its own keys. The
- * delta signature of a paired CSR is checked too.
+ * A private key, in software or behind a callback. Immutable. Each of its signatures is verified
+ * before it is used.
+ */
+typedef struct certshift_signer certshift_signer;
+
+/**
+ * Signs any data. Use a key that signs nothing else: data can be a certificate in disguise. The
+ * caller frees `*signature`.
  *
- * Statuses: as certshift_signature_verify, and DELTA_INVALID, DELTA_SIGNATURE_BAD.
+ * Statuses: CALLBACK_FAILED, BAD_SIGNATURE.
  * Threads: any number at once.
  */
-certshift_status certshift_signature_verify_self(const uint8_t *data,
-                                                 size_t len,
-                                                 uint32_t alt_mode,
-                                                 certshift_report **report);
+certshift_status certshift_signer_sign(const certshift_signer *signer,
+                                       const uint8_t *data,
+                                       size_t len,
+                                       certshift_buffer **signature);
 
-/**
- * Describes the certificates, CRLs, CSRs, OCSP responses, public keys and TRCs of a file, in the
- * report's JSON and text. OK means only that they could be read.
- *
- * Statuses: MALFORMED.
- * Threads: any number at once.
- */
-certshift_status certshift_inspect(const uint8_t *data, size_t len, certshift_report **report);
-
-/**
- * The verdict on this path alone; INVALID_ARGUMENT for NULL.
- *
- * Threads: any number at once.
- */
-certshift_status certshift_path_status(const certshift_path *path);
-
-/**
- * The number of certificates, with the anchor if the path reached one.
- *
- * Threads: any number at once.
- */
-size_t certshift_path_length(const certshift_path *path);
-
-/**
- * A certificate, borrowed from the report.
- *
- * Threads: any number at once.
- */
-const certshift_cert *certshift_path_cert(const certshift_path *path, size_t index);
-
-/**
- * The index of the certificate that failed; the path's length if none did.
- *
- * Threads: any number at once.
- */
-size_t certshift_path_failed_index(const certshift_path *path);
-
-/**
- * The scheme, such as "p256" or "ml-dsa-65", of one of a certificate's signatures
- * (CERTSHIFT_SIGNATURE_*), borrowed from the report. NULL unless that signature was checked and
- * is valid.
- *
- * Threads: any number at once.
- */
-const char *certshift_path_verified_algorithm(const certshift_path *path,
-                                              size_t index,
-                                              uint32_t signature);
-
-/**
- * Whether CRLs were consulted for a certificate, and vouched for it.
- *
- * Threads: any number at once.
- */
-bool certshift_path_revocation_checked(const certshift_path *path, size_t index);
-
-/**
- * Whether the path is valid and every link has a verified ML-DSA, SLH-DSA or composite
- * signature. False for an anchor alone, which has no link.
- *
- * Threads: any number at once.
- */
-bool certshift_path_is_post_quantum(const certshift_path *path);
-
-/**
- * Frees a report, and all that was borrowed from it.
- *
- * Threads: it needs `report` alone.
- */
-void certshift_report_free(certshift_report *report);
-
-/**
- * The status that the check returned; INVALID_ARGUMENT for NULL.
- *
- * Threads: any number at once.
- */
-certshift_status certshift_report_status(const certshift_report *report);
-
-/**
- * The verdict in one line.
- *
- * Threads: any number at once.
- */
-const char *certshift_report_message(const certshift_report *report);
-
-/**
- * The whole report as one JSON object, whose keys keep their meaning in later releases.
- *
- * Threads: any number at once.
- */
-const char *certshift_report_json(const certshift_report *report);
-
-/**
- * The whole report as lines for a person, safe for a terminal. Its layout may change.
- *
- * Threads: any number at once.
- */
-const char *certshift_report_text(const certshift_report *report);
-
-/**
- * The path of CERTSHIFT_PAIRED_BASE or CERTSHIFT_PAIRED_DELTA; NULL if none was looked for.
- *
- * Threads: any number at once.
- */
-const certshift_path *certshift_report_path(const certshift_report *report, uint32_t which);
-
-/**
- * Which of the pair was accepted: CERTSHIFT_PAIRED_BASE, _DELTA or _BOTH; 0 after a rejection.
- *
- * Threads: any number at once.
- */
-uint32_t certshift_report_accepted(const certshift_report *report);
-
-/**
- * The certificate that was accepted, whose key is the one to use; NULL after a rejection. If
- * both of a pair were, it is the base.
- *
- * Threads: any number at once.
- */
-const certshift_cert *certshift_report_accepted_cert(const certshift_report *report);
-
-/**
- * The number of broken rules that have names, as SCION's do.
- *
- * Threads: any number at once.
- */
-size_t certshift_report_violation_count(const certshift_report *report);
-
-/**
- * The stable name of a broken rule, such as "cert-path-length".
- *
- * Threads: any number at once.
- */
-const char *certshift_report_violation_rule(const certshift_report *report, size_t index);
-
-/**
- * How a rule was broken, in one line.
- *
- * Threads: any number at once.
- */
-const char *certshift_report_violation_message(const certshift_report *report, size_t index);
-
-/**
- * The number of warnings. A warning never changes the verdict.
- *
- * Threads: any number at once.
- */
-size_t certshift_report_warning_count(const certshift_report *report);
-
-/**
- * The stable name of a warning, such as "alt-signature-unchecked".
- *
- * Threads: any number at once.
- */
-const char *certshift_report_warning_rule(const certshift_report *report, size_t index);
-
-/**
- * A warning in one line.
- *
- * Threads: any number at once.
- */
-const char *certshift_report_warning_message(const certshift_report *report, size_t index);
+/* ================================================================================================
+ * 10. Paired (delta) certificates
+ * ================================================================================================ */
 
 /**
  * Sets which of the leaf's pair needs a valid path: one of CERTSHIFT_PAIRED_*. The default is
@@ -1834,6 +1638,12 @@ certshift_status certshift_delta_reconstruct(const uint8_t *data,
                                              certshift_buffer **delta);
 
 /**
+ * What a verified paired CSR asks for its Delta Certificate, with the base's values where it
+ * gives none. Immutable.
+ */
+typedef struct certshift_delta_csr certshift_delta_csr;
+
+/**
  * Checks the signatures of the first CSR of a file: its own, the delta's and, if it has one, the
  * alternative signature. The caller frees `*csr`.
  *
@@ -1872,6 +1682,10 @@ const uint8_t *certshift_delta_csr_subject_der(const certshift_delta_csr *csr, s
  * Threads: any number at once.
  */
 const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr, size_t *len);
+
+/* ================================================================================================
+ * 11. Root rollover
+ * ================================================================================================ */
 
 /**
  * Reads a root's commitment: the hash of the next root's SubjectPublicKeyInfo, borrowed from
@@ -1914,6 +1728,220 @@ certshift_status certshift_rollover_advance(const certshift_cert *current,
                                             const uint8_t *data,
                                             size_t len,
                                             certshift_cert **newest);
+
+/* ================================================================================================
+ * 12. Keys and issuing
+ * ================================================================================================ */
+
+/**
+ * Frees a callback's context.
+ */
+typedef void (*certshift_release)(void *context);
+
+/**
+ * Signs a whole message, not its hash, as a certificate would hold the signature: DER for ECDSA.
+ * `*signature_len` is the room at `signature` on entry, and the length on return. It is called
+ * from whichever threads use the signer.
+ */
+typedef bool (*certshift_sign)(void *context,
+                               const uint8_t *message,
+                               size_t message_len,
+                               uint8_t *signature,
+                               size_t *signature_len);
+
+/**
+ * A signer whose private key never enters the library. `algorithm` is a name such as
+ * "ecdsa-sha256", "rsa-sha256", "rsa-pss-sha384" (with a salt as long as the hash), "ed25519" or
+ * "ml-dsa-65". `public_key` is a file. Unless this fails, `release` (which may be NULL) is called
+ * on `context` when the signer is no longer needed. The caller frees `*signer`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signer_new(const char *algorithm,
+                                      const uint8_t *public_key,
+                                      size_t public_key_len,
+                                      certshift_sign sign,
+                                      certshift_release release,
+                                      void *context,
+                                      certshift_signer **signer);
+
+/**
+ * A signer from the first unencrypted private key of a file: ECDSA, Ed25519 or ML-DSA, as PKCS#8
+ * or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signer_parse(const uint8_t *data, size_t len, certshift_signer **signer);
+
+/**
+ * As certshift_signer_parse, for the first private key of a file, which may be encrypted PKCS#8:
+ * PBES2 with PBKDF2 or scrypt, and AES or triple DES. A wrong passphrase is MALFORMED.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_signer_parse_encrypted(const uint8_t *data,
+                                                  size_t len,
+                                                  const uint8_t *passphrase,
+                                                  size_t passphrase_len,
+                                                  certshift_signer **signer);
+
+/**
+ * A report that holds the warnings about the file that the signer was made from, such as that it
+ * has further keys. It is borrowed from the signer, and NULL if there are none.
+ *
+ * Threads: any number at once.
+ */
+const certshift_report *certshift_signer_warnings(const certshift_signer *signer);
+
+/**
+ * Frees a signer.
+ *
+ * Threads: it needs `signer` alone.
+ */
+void certshift_signer_free(certshift_signer *signer);
+
+/**
+ * The signer's DER SubjectPublicKeyInfo, borrowed from it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_t *len);
+
+/**
+ * A new private key as DER PKCS#8, from the system's random numbers: "p256", "p384", "p521",
+ * "ed25519", "ml-dsa-44", "ml-dsa-65" or "ml-dsa-87". The caller frees `*key`.
+ *
+ * Statuses: UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_private_key_generate(const char *algorithm, certshift_buffer **key);
+
+/**
+ * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
+ * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
+ * subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
+ * `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees;
+ * look at its certshift_buffer_warnings.
+ *
+ * Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
+ * template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
+ * ISD-AS; DELTA_INVALID if the change would spoil a delta; ALT_KEY_MISSING for a hybrid template
+ * without `alt_signer`; ALT_SIGNATURE_BAD; NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_hybrid(const certshift_signer *signer,
+                                        const certshift_signer *alt_signer,
+                                        const uint8_t *data,
+                                        size_t len,
+                                        const uint8_t *subject_alt_key,
+                                        size_t subject_alt_key_len,
+                                        certshift_buffer **issued);
+
+/**
+ * Signs a certificate template as the Base Certificate of `delta`, a file with a certificate that
+ * is already signed. `alt_signer` is NULL unless the pair is also hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; DELTA_INVALID names the field that no descriptor can express.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_base_cert(const certshift_signer *signer,
+                                           const certshift_signer *alt_signer,
+                                           const uint8_t *data,
+                                           size_t len,
+                                           const uint8_t *delta,
+                                           size_t delta_len,
+                                           certshift_buffer **issued);
+
+/**
+ * Signs a CSR template so that it also asks for a Delta Certificate for the key of `delta_signer`.
+ * `delta` is a CSR template with the delta's subject and extensions, or NULL for the base's.
+ *
+ * Statuses: as certshift_issue_base_cert.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_paired_csr(const certshift_signer *signer,
+                                            const certshift_signer *delta_signer,
+                                            const uint8_t *data,
+                                            size_t len,
+                                            const uint8_t *delta,
+                                            size_t delta_len,
+                                            certshift_buffer **issued);
+
+/**
+ * Signs a root template with the SHA-256 hash of `next_key`, a file with a public key.
+ * `alt_signer` is NULL unless the root is also to be hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; ROLLOVER_INVALID; those of an unusable next key.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_committed_root(const certshift_signer *signer,
+                                                const certshift_signer *alt_signer,
+                                                const uint8_t *data,
+                                                size_t len,
+                                                const uint8_t *next_key,
+                                                size_t next_key_len,
+                                                certshift_buffer **issued);
+
+/**
+ * Signs a certificate template as a CT precertificate.
+ *
+ * Statuses: as certshift_issue_hybrid.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_precert(const certshift_signer *signer,
+                                         const uint8_t *data,
+                                         size_t len,
+                                         certshift_buffer **issued);
+
+/**
+ * The CT logs that the caller trusts. A failed call poisons it.
+ */
+typedef struct certshift_ct_logs certshift_ct_logs;
+
+/**
+ * Signs the final certificate. The request holds the precertificate, or its template, and the
+ * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate, and
+ * has to count at the request's time.
+ *
+ * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE, SCT_FUTURE.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_final_cert(const certshift_signer *signer,
+                                            const certshift_ct_logs *logs,
+                                            const certshift_request *request,
+                                            certshift_buffer **issued);
+
+/**
+ * Signs a certificate template anew with another subject key and issuer, for keys that your CA
+ * software does not know. It gets a new serial number and key identifiers, and a key that can only
+ * sign loses the usages for encryption. `subject_key` is a file with a public key or a CSR; of a
+ * paired CSR, the delta's key is taken. If it is NULL, the key stays. With a NULL `issuer` the
+ * result is a root for the signer's key. `alt_signer` is NULL unless the issuer is hybrid.
+ *
+ * Statuses: as certshift_issue_hybrid; NOT_A_CA, KEY_USAGE.
+ * Threads: any number at once.
+ */
+certshift_status certshift_issue_rekeyed(const certshift_signer *signer,
+                                         const certshift_signer *alt_signer,
+                                         const uint8_t *data,
+                                         size_t len,
+                                         const uint8_t *subject_key,
+                                         size_t subject_key_len,
+                                         const certshift_cert *issuer,
+                                         certshift_buffer **issued);
+
+/* ================================================================================================
+ * 13. Merkle trees
+ * ================================================================================================ */
+
+/**
+ * The size of a Merkle hash, a log id and a fingerprint. A parameter named for one points to this many
+ * bytes. A proof is its hashes one after another, and its length counts bytes.
+ */
+#define CERTSHIFT_HASH_SIZE 32
 
 /**
  * Reads a hash from hex or base64.
@@ -1967,6 +1995,12 @@ certshift_status certshift_merkle_verify_consistency(uint64_t old_size,
                                                      const uint8_t *new_root_hash,
                                                      const uint8_t *proof,
                                                      size_t proof_len);
+
+/**
+ * A run of leaves, hashed as they stream by, in at most 126 hashes. A failed call leaves it as
+ * it was.
+ */
+typedef struct certshift_merkle_range certshift_merkle_range;
 
 /**
  * An empty range whose first leaf will be number `start`. The caller frees `*range`.
@@ -2045,6 +2079,11 @@ certshift_status certshift_merkle_range_import(const uint8_t *data,
                                                certshift_merkle_range **range);
 
 /**
+ * A tree in memory, at 64 bytes a leaf, that gives roots and proofs for any of its sizes.
+ */
+typedef struct certshift_merkle_tree certshift_merkle_tree;
+
+/**
  * An empty tree. The caller frees `*tree`.
  *
  * Statuses: NOT_BUILT.
@@ -2108,6 +2147,60 @@ certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_
                                                          uint64_t old_size,
                                                          uint64_t new_size,
                                                          certshift_buffer **proof);
+
+/* ================================================================================================
+ * 14. Certificate Transparency: logs, SCTs and tree heads
+ * ================================================================================================ */
+
+/**
+ * The default: one valid SCT.
+ */
+#define CERTSHIFT_CT_POLICY_ONE 51
+
+/**
+ * Chrome's rules on logs and operators. It needs a log list.
+ */
+#define CERTSHIFT_CT_POLICY_CHROME 52
+
+/**
+ * Apple's published rules. It needs a log list.
+ */
+#define CERTSHIFT_CT_POLICY_APPLE 53
+
+/**
+ * A log's name in its list.
+ */
+#define CERTSHIFT_CT_LOG_DESCRIPTION 141
+
+/**
+ * Its operator's name.
+ */
+#define CERTSHIFT_CT_LOG_OPERATOR 142
+
+/**
+ * "pending", "qualified", "usable", "readonly", "retired" or "rejected".
+ */
+#define CERTSHIFT_CT_LOG_STATE 143
+
+/**
+ * The URL to read from.
+ */
+#define CERTSHIFT_CT_LOG_URL 144
+
+/**
+ * The URL to submit to.
+ */
+#define CERTSHIFT_CT_LOG_SUBMISSION_URL 145
+
+/**
+ * The origin of its checkpoints. Only a Static CT log has one.
+ */
+#define CERTSHIFT_CT_LOG_ORIGIN 146
+
+/**
+ * One log, as its clients know it: a key and a maximum merge delay. Immutable.
+ */
+typedef struct certshift_ct_log certshift_ct_log;
 
 /**
  * An empty set of logs. Never NULL. The caller frees it.
@@ -2242,6 +2335,21 @@ bool certshift_ct_log_interval(const certshift_ct_log *log, int64_t *start, int6
 certshift_status certshift_ct_log_json(const certshift_ct_log *log, certshift_buffer **json);
 
 /**
+ * The SCT was in the certificate.
+ */
+#define CERTSHIFT_SCT_SOURCE_EMBEDDED 61
+
+/**
+ * The SCT came by the TLS extension, or straight from a log.
+ */
+#define CERTSHIFT_SCT_SOURCE_TLS 62
+
+/**
+ * The SCT was in an OCSP response.
+ */
+#define CERTSHIFT_SCT_SOURCE_OCSP 63
+
+/**
  * Adds SCTs from outside the certificate: the content of the TLS extension, one TLS-encoded SCT,
  * or an add-chain reply. If they are malformed, the report says so; they spoil no other SCT.
  *
@@ -2347,173 +2455,9 @@ bool certshift_ct_sct_leaf_index(const certshift_ct_sct *sct, uint64_t *index);
 const uint8_t *certshift_ct_sct_encoded(const certshift_ct_sct *sct, size_t *len);
 
 /**
- * One of CERTSHIFT_CT_ENTRY_*.
- *
- * Threads: any number at once.
+ * A tree head whose signature has verified. Immutable.
  */
-uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
-
-/**
- * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
- *
- * Threads: any number at once.
- */
-uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
-
-/**
- * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
- * opaque or damaged.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The MerkleTreeLeaf.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The hash of the MerkleTreeLeaf.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
-
-/**
- * The chain, as RFC 6962 section 4.6 encodes it; NULL from a data tile. The tree does not cover it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The entry's index in the log.
- *
- * Threads: any number at once.
- */
-uint64_t certshift_ct_entry_index(const certshift_ct_entry *entry);
-
-/**
- * Whether all of the entry's names could be read. One that is not readable may hide a name, so a
- * person should see it. The accessors below still give what was found. They are lenient, and read
- * only the hashed part.
- *
- * Threads: any number at once.
- */
-bool certshift_ct_entry_is_readable(const certshift_ct_entry *entry);
-
-/**
- * A common name or dNSName, escaped; NULL past the last.
- *
- * Threads: any number at once.
- */
-const char *certshift_ct_entry_name(const certshift_ct_entry *entry, size_t index);
-
-/**
- * The issuer's name, escaped; NULL if it cannot be read.
- *
- * Threads: any number at once.
- */
-const char *certshift_ct_entry_issuer(const certshift_ct_entry *entry);
-
-/**
- * The content of the serial number's INTEGER; NULL if it cannot be read.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_serial(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * Stores the certificate's dates, and says whether both could be read.
- *
- * Threads: any number at once.
- */
-bool certshift_ct_entry_validity(const certshift_ct_entry *entry,
-                                 int64_t *not_before,
-                                 int64_t *not_after);
-
-/**
- * The entry as a JSON object, with "index", "type", "timestamp_ms", "leaf_hash", "readable",
- * "names", "issuer", "serial", "not_before" and "not_after". What cannot be read is null. The
- * caller frees `*json`.
- *
- * Statuses: only the general ones.
- * Threads: any number at once.
- */
-certshift_status certshift_ct_entry_json(const certshift_ct_entry *entry, certshift_buffer **json);
-
-/**
- * The whole precertificate, as the log sent it; NULL if there is none. The tree does not cover it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_precertificate(const certshift_ct_entry *entry, size_t *len);
-
-/**
- * The DER of an issuer in the extra_data, counted from the nearest; NULL past the last, and from a
- * data tile. The tree does not cover it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_entry_chain_cert(const certshift_ct_entry *entry,
-                                             size_t index,
-                                             size_t *len);
-
-/**
- * Stores the SHA-256 of an issuer, from either kind of log; INVALID_ARGUMENT past the last. The
- * tree does not cover it.
- *
- * Statuses: only the general ones.
- * Threads: any number at once.
- */
-certshift_status certshift_ct_entry_chain_fingerprint(const certshift_ct_entry *entry,
-                                                      size_t index,
-                                                      uint8_t *fingerprint);
-
-/**
- * An empty set of domains. Never NULL. The caller frees it.
- *
- * Threads: any number at once.
- */
-certshift_ct_domains *certshift_ct_domains_new(void);
-
-/**
- * Frees a set of domains.
- *
- * Threads: it needs `domains` alone.
- */
-void certshift_ct_domains_free(certshift_ct_domains *domains);
-
-/**
- * Adds a domain such as "example.com", and with it all names below. "." is every name.
- *
- * Statuses: LIMIT_EXCEEDED, NOT_BUILT.
- * Threads: it needs `domains` alone.
- */
-certshift_status certshift_ct_domains_add(certshift_ct_domains *domains, const char *domain);
-
-/**
- * Adds the domains of a file, one on each line. `#` starts a comment. After a failure the lines
- * before it have been added.
- *
- * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
- * Threads: it needs `domains` alone.
- */
-certshift_status certshift_ct_domains_add_list(certshift_ct_domains *domains,
-                                               const uint8_t *data,
-                                               size_t len);
-
-/**
- * A domain that one of the entry's names equals, is below, or covers as a wildcard; NULL if there
- * is none. Case and a final dot do not count. Borrowed from the domains.
- *
- * Threads: any number at once.
- */
-const char *certshift_ct_domains_match(const certshift_ct_domains *domains,
-                                       const certshift_ct_entry *entry);
+typedef struct certshift_ct_head certshift_ct_head;
 
 /**
  * Verifies a get-sth reply. Its age is not judged. The caller frees `*head`.
@@ -2587,6 +2531,12 @@ certshift_status certshift_ct_head_check_age(const certshift_ct_head *head,
 certshift_status certshift_ct_head_json(const certshift_ct_head *head, certshift_buffer **json);
 
 /**
+ * Fetches `path`, such as "tile/0/x001/234.p/7", below the log's monitoring URL. If the tile has
+ * exactly `len` bytes, it copies them to `tile` and returns true.
+ */
+typedef bool (*certshift_ct_fetch_tile)(void *context, const char *path, uint8_t *tile, size_t len);
+
+/**
  * Computes the inclusion proof for entry `index` from a Static CT log's tiles, and checks the
  * tiles against the head. Whose entry that is remains to be checked. The caller frees `*proof`.
  *
@@ -2611,202 +2561,154 @@ certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *h
                                                       void *context,
                                                       certshift_buffer **proof);
 
-/**
- * add-chain, for a file with a certificate and its issuers, in order.
- *
- * Statuses: MALFORMED.
- * Threads: any number at once.
- */
-certshift_status certshift_ct_call_add_chain(const uint8_t *data,
-                                             size_t len,
-                                             certshift_ct_call **call);
+/* ================================================================================================
+ * 15. Certificate Transparency: following a log
+ * ================================================================================================ */
 
 /**
- * add-pre-chain, for a file with a precertificate and its issuers, in order, up to at least the
- * CA of the final certificate.
- *
- * Statuses: MALFORMED, NO_PATH if that CA is missing.
- * Threads: any number at once.
+ * In place of an index: after the last entry that the head has.
  */
-certshift_status certshift_ct_call_add_pre_chain(const uint8_t *data,
-                                                 size_t len,
-                                                 certshift_ct_call **call);
+#define CERTSHIFT_CT_END UINT64_MAX
 
 /**
- * get-sth.
+ * A proved entry that is newer than its head, or has a wrong leaf_index, fails its batch.
+ */
+#define CERTSHIFT_CT_READ_STRICT 131
+
+/**
+ * Such an entry is given like any other: the way on once the evidence has been kept.
+ */
+#define CERTSHIFT_CT_READ_ANYWAY 132
+
+/**
+ * Gets `path`, such as "checkpoint" or "ct/v1/get-sth", below the log's URL. If the log answers
+ * with 200 it stores the body, which has to stay valid until the next fetch, and returns true. It
+ * may wait and try again. It must not call the reader, or the monitor that is reading.
+ */
+typedef bool (*certshift_ct_fetch)(void *context,
+                                   const char *path,
+                                   const uint8_t **body,
+                                   size_t *len);
+
+/**
+ * Fetches from one log, of either kind. Every call that takes one may return CALLBACK_FAILED,
+ * MALFORMED, LIMIT_EXCEEDED and PROOF_INVALID. Without evidence in the report that may be damage on
+ * the way, so try again.
+ */
+typedef struct certshift_ct_reader certshift_ct_reader;
+
+/**
+ * A reader of a Static CT log with this `origin`; or, if that is NULL, of an RFC 6962 log.
+ * `context` has to outlive it. The caller frees `*reader`.
  *
  * Statuses: only the general ones.
  * Threads: any number at once.
  */
-certshift_status certshift_ct_call_get_sth(certshift_ct_call **call);
+certshift_status certshift_ct_reader_new(const certshift_ct_log *log,
+                                         const char *origin,
+                                         certshift_ct_fetch fetch,
+                                         void *context,
+                                         certshift_ct_reader **reader);
 
 /**
- * get-sth-consistency. `old_size` is not 0.
+ * Frees a reader.
+ *
+ * Threads: it needs `reader` alone.
+ */
+void certshift_ct_reader_free(certshift_ct_reader *reader);
+
+/**
+ * Fetches the log's head, and verifies its signature. The caller frees `*head`.
+ *
+ * Statuses: BAD_SIGNATURE.
+ * Threads: it needs `reader` alone.
+ */
+certshift_status certshift_ct_reader_head(certshift_ct_reader *reader, certshift_ct_head **head);
+
+/**
+ * One entry of a log. Immutable, and borrowed from a reply; so is all that its accessors return.
+ */
+typedef struct certshift_ct_entry certshift_ct_entry;
+
+/**
+ * The DER of an entry's issuer, counted from the nearest; INVALID_ARGUMENT past the last. From a
+ * Static CT log it is fetched, and its fingerprint checked. The tree does not cover the chain. The
+ * caller frees `*cert`.
  *
  * Statuses: only the general ones.
- * Threads: any number at once.
+ * Threads: it needs `reader` alone.
  */
-certshift_status certshift_ct_call_get_sth_consistency(uint64_t old_size,
-                                                       uint64_t new_size,
-                                                       certshift_ct_call **call);
+certshift_status certshift_ct_reader_chain_cert(certshift_ct_reader *reader,
+                                                const certshift_ct_entry *entry,
+                                                size_t index,
+                                                certshift_buffer **cert);
 
 /**
- * get-proof-by-hash.
+ * Follows one log by consistency proofs (RFC 6962 section 5.4). A failed call leaves it as it was.
+ */
+typedef struct certshift_ct_auditor certshift_ct_auditor;
+
+/**
+ * As certshift_ct_auditor_update, with the proof fetched.
  *
  * Statuses: only the general ones.
- * Threads: any number at once.
+ * Threads: it needs `auditor` alone.
  */
-certshift_status certshift_ct_call_get_proof_by_hash(const uint8_t *leaf_hash,
-                                                     uint64_t size,
-                                                     certshift_ct_call **call);
+certshift_status certshift_ct_auditor_follow(certshift_ct_auditor *auditor,
+                                             certshift_ct_reader *reader,
+                                             const certshift_ct_head *head,
+                                             certshift_report **report);
 
 /**
- * get-entries, from `first` to `last`, both included. The log may send fewer.
+ * Follows one log by hashing all its entries (RFC 6962 section 5.3). A failed call leaves it as
+ * it was.
+ */
+typedef struct certshift_ct_monitor certshift_ct_monitor;
+
+/**
+ * Gives a new monitor its first head, and has it skip the entries before `index`, which is at most
+ * the head's size, or CERTSHIFT_CT_END. It takes a few fetches, however large the log.
  *
  * Statuses: only the general ones.
- * Threads: any number at once.
+ * Threads: it needs `monitor` alone.
  */
-certshift_status certshift_ct_call_get_entries(uint64_t first,
-                                               uint64_t last,
-                                               certshift_ct_call **call);
+certshift_status certshift_ct_monitor_start_at(certshift_ct_monitor *monitor,
+                                               certshift_ct_reader *reader,
+                                               const certshift_ct_head *head,
+                                               uint64_t index,
+                                               certshift_report **report);
 
 /**
- * get-roots.
+ * As certshift_ct_monitor_update, with the proof fetched. A newer head is taken also while entries
+ * are wanted. An older one, as a cache may give, is checked and not kept.
  *
  * Statuses: only the general ones.
- * Threads: any number at once.
+ * Threads: it needs `monitor` alone.
  */
-certshift_status certshift_ct_call_get_roots(certshift_ct_call **call);
+certshift_status certshift_ct_monitor_follow(certshift_ct_monitor *monitor,
+                                             certshift_ct_reader *reader,
+                                             const certshift_ct_head *head,
+                                             certshift_report **report);
 
 /**
- * get-entry-and-proof.
- *
- * Statuses: only the general ones.
- * Threads: any number at once.
+ * A log's answer to a call. Immutable. All that its accessors return is borrowed from it, and
+ * is NULL or 0 if the call has no such part.
  */
-certshift_status certshift_ct_call_get_entry_and_proof(uint64_t index,
-                                                       uint64_t size,
-                                                       certshift_ct_call **call);
+typedef struct certshift_ct_reply certshift_ct_reply;
 
 /**
- * Frees a call.
+ * Fetches the next entries that are wanted, proves them against the head, and moves past them. The
+ * reply has none if none is wanted. Deal with them before you save the monitor's state, and none
+ * is lost. `mode` is one of CERTSHIFT_CT_READ_*. The caller frees `*entries`.
  *
- * Threads: it needs `call` alone.
+ * Statuses: PROOF_INVALID, with the head and an entry as evidence.
+ * Threads: it needs `monitor` alone.
  */
-void certshift_ct_call_free(certshift_ct_call *call);
-
-/**
- * "GET" or "POST". The string is static.
- *
- * Threads: any number at once.
- */
-const char *certshift_ct_call_method(const certshift_ct_call *call);
-
-/**
- * The path and query that follow the final slash of the log's URL, such as "ct/v1/get-sth",
- * borrowed from the call.
- *
- * Threads: any number at once.
- */
-const char *certshift_ct_call_path(const certshift_ct_call *call);
-
-/**
- * The JSON body of a POST, borrowed from the call; NULL for a GET.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_call_body(const certshift_ct_call *call, size_t *len);
-
-/**
- * Reads the body of a successful reply. An SCT or a tree head in it is verified with the log's
- * key; proofs and entries are not signed, and remain to be checked. The caller frees `*reply`.
- *
- * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE, SCT_UNKNOWN_LOG.
- * Threads: any number at once.
- */
-certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
-                                          const certshift_ct_call *call,
-                                          const uint8_t *data,
-                                          size_t len,
-                                          certshift_ct_reply **reply);
-
-/**
- * Reads a Static CT log's data tile, plain or gzip, as a reply with entries. `number` is the
- * tile's, and `width` how many entries it holds: 256, or what its path ends in. They remain to be
- * checked. The caller frees `*reply`.
- *
- * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_ct_reply_parse_data_tile(uint64_t number,
-                                                    size_t width,
-                                                    const uint8_t *data,
-                                                    size_t len,
-                                                    certshift_ct_reply **reply);
-
-/**
- * Frees a reply, and all that was borrowed from it.
- *
- * Threads: it needs `reply` alone.
- */
-void certshift_ct_reply_free(certshift_ct_reply *reply);
-
-/**
- * The SCT of add-chain or add-pre-chain; NULL if it is of a later version. Its timestamp has
- * not been compared with the clock.
- *
- * Threads: any number at once.
- */
-const certshift_ct_sct *certshift_ct_reply_sct(const certshift_ct_reply *reply);
-
-/**
- * The head of get-sth.
- *
- * Threads: any number at once.
- */
-const certshift_ct_head *certshift_ct_reply_head(const certshift_ct_reply *reply);
-
-/**
- * The proof of get-sth-consistency, get-proof-by-hash or get-entry-and-proof.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_reply_proof(const certshift_ct_reply *reply, size_t *len);
-
-/**
- * The index in the log of the proven leaf, or of the first entry.
- *
- * Threads: any number at once.
- */
-uint64_t certshift_ct_reply_leaf_index(const certshift_ct_reply *reply);
-
-/**
- * The number of entries of get-entries, get-entry-and-proof or a data tile.
- *
- * Threads: any number at once.
- */
-size_t certshift_ct_reply_entry_count(const certshift_ct_reply *reply);
-
-/**
- * An entry, counted from the reply's first.
- *
- * Threads: any number at once.
- */
-const certshift_ct_entry *certshift_ct_reply_entry(const certshift_ct_reply *reply, size_t index);
-
-/**
- * The number of roots of get-roots.
- *
- * Threads: any number at once.
- */
-size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
-
-/**
- * A root's DER, as the log sent it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
+certshift_status certshift_ct_monitor_read(certshift_ct_monitor *monitor,
+                                           certshift_ct_reader *reader,
+                                           uint32_t mode,
+                                           certshift_ct_reply **entries,
+                                           certshift_report **report);
 
 /**
  * The number of the log's signed statements that bear on a failed step of an auditor or monitor.
@@ -3040,95 +2942,438 @@ certshift_status certshift_ct_monitor_import(const certshift_ct_log *log,
                                              certshift_ct_monitor **monitor);
 
 /**
- * A reader of a Static CT log with this `origin`; or, if that is NULL, of an RFC 6962 log.
- * `context` has to outlive it. The caller frees `*reader`.
+ * A certificate.
+ */
+#define CERTSHIFT_CT_ENTRY_X509 71
+
+/**
+ * A precertificate.
+ */
+#define CERTSHIFT_CT_ENTRY_PRECERT 72
+
+/**
+ * A leaf of a later version or type. It still has its place in the tree.
+ */
+#define CERTSHIFT_CT_ENTRY_OPAQUE 73
+
+/**
+ * A leaf of a known type that cannot be read. It still has its place in the tree.
+ */
+#define CERTSHIFT_CT_ENTRY_DAMAGED 74
+
+/**
+ * One of CERTSHIFT_CT_ENTRY_*.
+ *
+ * Threads: any number at once.
+ */
+uint32_t certshift_ct_entry_type(const certshift_ct_entry *entry);
+
+/**
+ * The timestamp of the entry's SCT; 0 if it is opaque or damaged.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_entry_timestamp_ms(const certshift_ct_entry *entry);
+
+/**
+ * The DER of the certificate, or of a precertificate's TBSCertificate; NULL if the entry is
+ * opaque or damaged.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_der(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_leaf_input(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The hash of the MerkleTreeLeaf.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_leaf_hash(const certshift_ct_entry *entry);
+
+/**
+ * The chain, as RFC 6962 section 4.6 encodes it; NULL from a data tile. The tree does not cover it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_extra_data(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * The entry's index in the log.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_entry_index(const certshift_ct_entry *entry);
+
+/**
+ * Whether all of the entry's names could be read. One that is not readable may hide a name, so a
+ * person should see it. The accessors below still give what was found. They are lenient, and read
+ * only the hashed part.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_ct_entry_is_readable(const certshift_ct_entry *entry);
+
+/**
+ * A common name or dNSName, escaped; NULL past the last.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_entry_name(const certshift_ct_entry *entry, size_t index);
+
+/**
+ * The issuer's name, escaped; NULL if it cannot be read.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_entry_issuer(const certshift_ct_entry *entry);
+
+/**
+ * The content of the serial number's INTEGER; NULL if it cannot be read.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_entry_serial(const certshift_ct_entry *entry, size_t *len);
+
+/**
+ * Stores the certificate's dates, and says whether both could be read.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_ct_entry_validity(const certshift_ct_entry *entry,
+                                 int64_t *not_before,
+                                 int64_t *not_after);
+
+/**
+ * The entry as a JSON object, with "index", "type", "timestamp_ms", "leaf_hash", "readable",
+ * "names", "issuer", "serial", "not_before" and "not_after". What cannot be read is null. The
+ * caller frees `*json`.
  *
  * Statuses: only the general ones.
  * Threads: any number at once.
  */
-certshift_status certshift_ct_reader_new(const certshift_ct_log *log,
-                                         const char *origin,
-                                         certshift_ct_fetch fetch,
-                                         void *context,
-                                         certshift_ct_reader **reader);
+certshift_status certshift_ct_entry_json(const certshift_ct_entry *entry, certshift_buffer **json);
 
 /**
- * Frees a reader.
+ * The whole precertificate, as the log sent it; NULL if there is none. The tree does not cover it.
  *
- * Threads: it needs `reader` alone.
+ * Threads: any number at once.
  */
-void certshift_ct_reader_free(certshift_ct_reader *reader);
+const uint8_t *certshift_ct_entry_precertificate(const certshift_ct_entry *entry, size_t *len);
 
 /**
- * Fetches the log's head, and verifies its signature. The caller frees `*head`.
+ * The DER of an issuer in the extra_data, counted from the nearest; NULL past the last, and from a
+ * data tile. The tree does not cover it.
  *
- * Statuses: BAD_SIGNATURE.
- * Threads: it needs `reader` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_reader_head(certshift_ct_reader *reader, certshift_ct_head **head);
+const uint8_t *certshift_ct_entry_chain_cert(const certshift_ct_entry *entry,
+                                             size_t index,
+                                             size_t *len);
 
 /**
- * The DER of an entry's issuer, counted from the nearest; INVALID_ARGUMENT past the last. From a
- * Static CT log it is fetched, and its fingerprint checked. The tree does not cover the chain. The
- * caller frees `*cert`.
+ * Stores the SHA-256 of an issuer, from either kind of log; INVALID_ARGUMENT past the last. The
+ * tree does not cover it.
  *
  * Statuses: only the general ones.
- * Threads: it needs `reader` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_reader_chain_cert(certshift_ct_reader *reader,
-                                                const certshift_ct_entry *entry,
-                                                size_t index,
-                                                certshift_buffer **cert);
+certshift_status certshift_ct_entry_chain_fingerprint(const certshift_ct_entry *entry,
+                                                      size_t index,
+                                                      uint8_t *fingerprint);
 
 /**
- * As certshift_ct_auditor_update, with the proof fetched.
+ * The domains that a monitor watches for. Once it is filled, any number of threads may match with it.
+ */
+typedef struct certshift_ct_domains certshift_ct_domains;
+
+/**
+ * An empty set of domains. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
+ */
+certshift_ct_domains *certshift_ct_domains_new(void);
+
+/**
+ * Frees a set of domains.
+ *
+ * Threads: it needs `domains` alone.
+ */
+void certshift_ct_domains_free(certshift_ct_domains *domains);
+
+/**
+ * Adds a domain such as "example.com", and with it all names below. "." is every name.
+ *
+ * Statuses: LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `domains` alone.
+ */
+certshift_status certshift_ct_domains_add(certshift_ct_domains *domains, const char *domain);
+
+/**
+ * Adds the domains of a file, one on each line. `#` starts a comment. After a failure the lines
+ * before it have been added.
+ *
+ * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `domains` alone.
+ */
+certshift_status certshift_ct_domains_add_list(certshift_ct_domains *domains,
+                                               const uint8_t *data,
+                                               size_t len);
+
+/**
+ * A domain that one of the entry's names equals, is below, or covers as a wildcard; NULL if there
+ * is none. Case and a final dot do not count. Borrowed from the domains.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_domains_match(const certshift_ct_domains *domains,
+                                       const certshift_ct_entry *entry);
+
+/**
+ * An HTTP request to a log (RFC 6962 section 4), for the caller to send. Immutable. The
+ * functions that make one may return NOT_BUILT, and the caller frees `*call`.
+ */
+typedef struct certshift_ct_call certshift_ct_call;
+
+/**
+ * add-chain, for a file with a certificate and its issuers, in order.
+ *
+ * Statuses: MALFORMED.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_call_add_chain(const uint8_t *data,
+                                             size_t len,
+                                             certshift_ct_call **call);
+
+/**
+ * add-pre-chain, for a file with a precertificate and its issuers, in order, up to at least the
+ * CA of the final certificate.
+ *
+ * Statuses: MALFORMED, NO_PATH if that CA is missing.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_call_add_pre_chain(const uint8_t *data,
+                                                 size_t len,
+                                                 certshift_ct_call **call);
+
+/**
+ * get-sth.
  *
  * Statuses: only the general ones.
- * Threads: it needs `auditor` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_auditor_follow(certshift_ct_auditor *auditor,
-                                             certshift_ct_reader *reader,
-                                             const certshift_ct_head *head,
-                                             certshift_report **report);
+certshift_status certshift_ct_call_get_sth(certshift_ct_call **call);
 
 /**
- * Gives a new monitor its first head, and has it skip the entries before `index`, which is at most
- * the head's size, or CERTSHIFT_CT_END. It takes a few fetches, however large the log.
+ * get-sth-consistency. `old_size` is not 0.
  *
  * Statuses: only the general ones.
- * Threads: it needs `monitor` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_monitor_start_at(certshift_ct_monitor *monitor,
-                                               certshift_ct_reader *reader,
-                                               const certshift_ct_head *head,
-                                               uint64_t index,
-                                               certshift_report **report);
+certshift_status certshift_ct_call_get_sth_consistency(uint64_t old_size,
+                                                       uint64_t new_size,
+                                                       certshift_ct_call **call);
 
 /**
- * As certshift_ct_monitor_update, with the proof fetched. A newer head is taken also while entries
- * are wanted. An older one, as a cache may give, is checked and not kept.
+ * get-proof-by-hash.
  *
  * Statuses: only the general ones.
- * Threads: it needs `monitor` alone.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_monitor_follow(certshift_ct_monitor *monitor,
-                                             certshift_ct_reader *reader,
-                                             const certshift_ct_head *head,
-                                             certshift_report **report);
+certshift_status certshift_ct_call_get_proof_by_hash(const uint8_t *leaf_hash,
+                                                     uint64_t size,
+                                                     certshift_ct_call **call);
 
 /**
- * Fetches the next entries that are wanted, proves them against the head, and moves past them. The
- * reply has none if none is wanted. Deal with them before you save the monitor's state, and none
- * is lost. `mode` is one of CERTSHIFT_CT_READ_*. The caller frees `*entries`.
+ * get-entries, from `first` to `last`, both included. The log may send fewer.
  *
- * Statuses: PROOF_INVALID, with the head and an entry as evidence.
- * Threads: it needs `monitor` alone.
+ * Statuses: only the general ones.
+ * Threads: any number at once.
  */
-certshift_status certshift_ct_monitor_read(certshift_ct_monitor *monitor,
-                                           certshift_ct_reader *reader,
-                                           uint32_t mode,
-                                           certshift_ct_reply **entries,
-                                           certshift_report **report);
+certshift_status certshift_ct_call_get_entries(uint64_t first,
+                                               uint64_t last,
+                                               certshift_ct_call **call);
+
+/**
+ * get-roots.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_call_get_roots(certshift_ct_call **call);
+
+/**
+ * get-entry-and-proof.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_call_get_entry_and_proof(uint64_t index,
+                                                       uint64_t size,
+                                                       certshift_ct_call **call);
+
+/**
+ * Frees a call.
+ *
+ * Threads: it needs `call` alone.
+ */
+void certshift_ct_call_free(certshift_ct_call *call);
+
+/**
+ * "GET" or "POST". The string is static.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_call_method(const certshift_ct_call *call);
+
+/**
+ * The path and query that follow the final slash of the log's URL, such as "ct/v1/get-sth",
+ * borrowed from the call.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_ct_call_path(const certshift_ct_call *call);
+
+/**
+ * The JSON body of a POST, borrowed from the call; NULL for a GET.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_call_body(const certshift_ct_call *call, size_t *len);
+
+/**
+ * Reads the body of a successful reply. An SCT or a tree head in it is verified with the log's
+ * key; proofs and entries are not signed, and remain to be checked. The caller frees `*reply`.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, SCT_BAD_SIGNATURE, SCT_UNKNOWN_LOG.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_reply_parse(const certshift_ct_log *log,
+                                          const certshift_ct_call *call,
+                                          const uint8_t *data,
+                                          size_t len,
+                                          certshift_ct_reply **reply);
+
+/**
+ * Reads a Static CT log's data tile, plain or gzip, as a reply with entries. `number` is the
+ * tile's, and `width` how many entries it holds: 256, or what its path ends in. They remain to be
+ * checked. The caller frees `*reply`.
+ *
+ * Statuses: MALFORMED, LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_reply_parse_data_tile(uint64_t number,
+                                                    size_t width,
+                                                    const uint8_t *data,
+                                                    size_t len,
+                                                    certshift_ct_reply **reply);
+
+/**
+ * Frees a reply, and all that was borrowed from it.
+ *
+ * Threads: it needs `reply` alone.
+ */
+void certshift_ct_reply_free(certshift_ct_reply *reply);
+
+/**
+ * The SCT of add-chain or add-pre-chain; NULL if it is of a later version. Its timestamp has
+ * not been compared with the clock.
+ *
+ * Threads: any number at once.
+ */
+const certshift_ct_sct *certshift_ct_reply_sct(const certshift_ct_reply *reply);
+
+/**
+ * The head of get-sth.
+ *
+ * Threads: any number at once.
+ */
+const certshift_ct_head *certshift_ct_reply_head(const certshift_ct_reply *reply);
+
+/**
+ * The proof of get-sth-consistency, get-proof-by-hash or get-entry-and-proof.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_reply_proof(const certshift_ct_reply *reply, size_t *len);
+
+/**
+ * The index in the log of the proven leaf, or of the first entry.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_ct_reply_leaf_index(const certshift_ct_reply *reply);
+
+/**
+ * The number of entries of get-entries, get-entry-and-proof or a data tile.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_ct_reply_entry_count(const certshift_ct_reply *reply);
+
+/**
+ * An entry, counted from the reply's first.
+ *
+ * Threads: any number at once.
+ */
+const certshift_ct_entry *certshift_ct_reply_entry(const certshift_ct_reply *reply, size_t index);
+
+/**
+ * The number of roots of get-roots.
+ *
+ * Threads: any number at once.
+ */
+size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
+
+/**
+ * A root's DER, as the log sent it.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
+
+/* ================================================================================================
+ * 16. Certificate Transparency: running a log
+ * ================================================================================================ */
+
+/**
+ * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.
+ * The log will rely on every record that is counted, so each has to survive a power cut: sync
+ * first what a crash or a failed append may have left.
+ */
+typedef bool (*certshift_ct_count_records)(void *context, uint64_t *count);
+
+/**
+ * Sets `*len` to the length of a record, and copies it to `record` if it fits into `room` bytes.
+ * If it does not, the call is repeated with more room. A missing record is a failure.
+ */
+typedef bool (*certshift_ct_read_record)(void *context,
+                                         uint64_t number,
+                                         uint8_t *record,
+                                         size_t room,
+                                         size_t *len);
+
+/**
+ * Stores a record, whole or not at all, and succeeds only once it would survive a power cut. It
+ * fails if the number is taken. After a failure the record may be there or not.
+ */
+typedef bool (*certshift_ct_append_record)(void *context,
+                                           uint64_t number,
+                                           const uint8_t *record,
+                                           size_t len);
+
+/**
+ * A CT log, from its operator's side (RFC 6962 sections 3 and 4). It does its own locking: any
+ * number of threads may use it. Appends come one at a time, but reads come beside them and beside
+ * each other. No callback may call the server.
+ */
+typedef struct certshift_ct_server certshift_ct_server;
 
 /**
  * Starts a log, or starts it again by reading and checking every record. `signer` has a P-256 or
@@ -3192,6 +3437,66 @@ certshift_status certshift_ct_server_sequence(const certshift_ct_server *server,
  * Threads: any number at once.
  */
 uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
+
+/* ================================================================================================
+ * 17. SCION: certificates, TRCs and the store
+ * ================================================================================================ */
+
+/**
+ * Room for the longest ISD-AS text and its NUL.
+ */
+#define CERTSHIFT_SCION_ISD_AS_TEXT_SIZE 21
+
+/**
+ * Whichever type the certificate says that it is.
+ */
+#define CERTSHIFT_SCION_TYPE_ANY 81
+
+/**
+ * A control-plane root certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_ROOT 82
+
+/**
+ * A control-plane CA certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_CA 83
+
+/**
+ * A control-plane AS certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_AS 84
+
+/**
+ * A regular voting certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_REGULAR_VOTING 85
+
+/**
+ * A sensitive voting certificate.
+ */
+#define CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING 86
+
+/**
+ * For a SCION function's `flags`: warnings are rejections, and so are the rules of the 2020
+ * specification that production has dropped. Many production certificates fail it.
+ */
+#define CERTSHIFT_SCION_STRICT 4096
+
+/**
+ * ECDSA with SHA-256, by its number in a message's header.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA256 1
+
+/**
+ * ECDSA with SHA-384.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA384 2
+
+/**
+ * ECDSA with SHA-512.
+ */
+#define CERTSHIFT_SCION_ECDSA_SHA512 3
 
 /**
  * Reads text such as "64-559" or "71-2:0:35" as a number: the ISD in the top 16 bits, and the AS
@@ -3267,6 +3572,11 @@ certshift_status certshift_scion_cert_verify_signature(const certshift_cert *cer
  * Threads: it needs `request` alone.
  */
 certshift_status certshift_request_set_isd_as(certshift_request *request, uint64_t isd_as);
+
+/**
+ * A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
+ */
+typedef struct certshift_scion_trc certshift_scion_trc;
 
 /**
  * Parses a file with one signed TRC. The caller frees `*trc`.
@@ -3372,66 +3682,10 @@ certshift_status certshift_scion_trc_verify_update(const certshift_scion_trc *tr
                                                    certshift_report **report);
 
 /**
- * Parses the protobuf of a SignedMessage. The caller frees `*message`.
- *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
- * Threads: any number at once.
+ * TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
+ * const, and any threads may call them at once. A failed call changes nothing.
  */
-certshift_status certshift_scion_message_parse(const uint8_t *data,
-                                               size_t len,
-                                               certshift_scion_message **message);
-
-/**
- * Frees a message.
- *
- * Threads: it needs `message` alone.
- */
-void certshift_scion_message_free(certshift_scion_message *message);
-
-/**
- * The signer's ISD-AS. With the key id, it names the chain to fetch after SCION_KEY_UNKNOWN.
- *
- * Threads: any number at once.
- */
-uint64_t certshift_scion_message_isd_as(const certshift_scion_message *message);
-
-/**
- * The subject key identifier of the signer's certificate.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_scion_message_key_id(const certshift_scion_message *message, size_t *len);
-
-/**
- * The newest TRC that the signer knew. False for NULL.
- *
- * Threads: any number at once.
- */
-bool certshift_scion_message_trc(const certshift_scion_message *message,
-                                 uint64_t *base,
-                                 uint64_t *serial);
-
-/**
- * Whether the header has a time of signing. If so, it is `*time`. Verification does not judge it.
- *
- * Threads: any number at once.
- */
-bool certshift_scion_message_time(const certshift_scion_message *message, int64_t *time);
-
-/**
- * The header's metadata.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_scion_message_metadata(const certshift_scion_message *message,
-                                                size_t *len);
-
-/**
- * The body.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_scion_message_body(const certshift_scion_message *message, size_t *len);
+typedef struct certshift_scion_store certshift_scion_store;
 
 /**
  * A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.
@@ -3552,6 +3806,12 @@ certshift_status certshift_scion_store_drop_expired(const certshift_scion_store 
                                                     int64_t time);
 
 /**
+ * A parsed SignedMessage. Immutable. All that its accessors return is borrowed from it, and is
+ * only a claim until a store has verified the message.
+ */
+typedef struct certshift_scion_message certshift_scion_message;
+
+/**
  * Checks that a message, with its associated data in one piece, is signed by the AS `isd_as`,
  * under a kept chain that is valid at a time. To accept whichever AS the message names, pass
  * certshift_scion_message_isd_as. The report's accepted certificate is the signer's.
@@ -3613,6 +3873,87 @@ certshift_status certshift_scion_store_import(const certshift_scion_store *store
                                               size_t len,
                                               int64_t time,
                                               certshift_report **report);
+
+/* ================================================================================================
+ * 18. SCION: messages and segments
+ * ================================================================================================ */
+
+/**
+ * Parses the protobuf of a SignedMessage. The caller frees `*message`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_message_parse(const uint8_t *data,
+                                               size_t len,
+                                               certshift_scion_message **message);
+
+/**
+ * Frees a message.
+ *
+ * Threads: it needs `message` alone.
+ */
+void certshift_scion_message_free(certshift_scion_message *message);
+
+/**
+ * The signer's ISD-AS. With the key id, it names the chain to fetch after SCION_KEY_UNKNOWN.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_scion_message_isd_as(const certshift_scion_message *message);
+
+/**
+ * The subject key identifier of the signer's certificate.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_message_key_id(const certshift_scion_message *message, size_t *len);
+
+/**
+ * The newest TRC that the signer knew. False for NULL.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_scion_message_trc(const certshift_scion_message *message,
+                                 uint64_t *base,
+                                 uint64_t *serial);
+
+/**
+ * Whether the header has a time of signing. If so, it is `*time`. Verification does not judge it.
+ *
+ * Threads: any number at once.
+ */
+bool certshift_scion_message_time(const certshift_scion_message *message, int64_t *time);
+
+/**
+ * The header's metadata.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_message_metadata(const certshift_scion_message *message,
+                                                size_t *len);
+
+/**
+ * The body.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_message_body(const certshift_scion_message *message, size_t *len);
+
+/**
+ * A PathSegment whose last entry leads nowhere.
+ */
+#define CERTSHIFT_SCION_KIND_SEGMENT 101
+
+/**
+ * A PathSegment whose last entry leads to the AS that receives it.
+ */
+#define CERTSHIFT_SCION_KIND_BEACON 102
+
+/**
+ * A segment or beacon that a store has verified. Immutable. Its entries count from 0.
+ */
+typedef struct certshift_scion_segment certshift_scion_segment;
 
 /**
  * Checks the protobuf of a whole PathSegment, of a CERTSHIFT_SCION_KIND_*: its form, that no hop
@@ -3804,6 +4145,10 @@ certshift_status certshift_scion_store_take_chains(const certshift_scion_store *
                                                    int64_t time,
                                                    certshift_report **report);
 
+/* ================================================================================================
+ * 19. SCION: signing and renewal
+ * ================================================================================================ */
+
 /**
  * Gives the store one of an AS's own keys, with a file of a chain for it that is valid at a time.
  * The store keeps both until that chain expires, serves the chain, and picks the best key each
@@ -3963,237 +4308,6 @@ certshift_status certshift_scion_renewal_accept(const certshift_scion_store *sto
                                                 int64_t time,
                                                 certshift_buffer **chain,
                                                 certshift_report **report);
-
-/**
- * A signer whose private key never enters the library. `algorithm` is a name such as
- * "ecdsa-sha256", "rsa-sha256", "rsa-pss-sha384" (with a salt as long as the hash), "ed25519" or
- * "ml-dsa-65". `public_key` is a file. Unless this fails, `release` (which may be NULL) is called
- * on `context` when the signer is no longer needed. The caller frees `*signer`.
- *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_signer_new(const char *algorithm,
-                                      const uint8_t *public_key,
-                                      size_t public_key_len,
-                                      certshift_sign sign,
-                                      certshift_release release,
-                                      void *context,
-                                      certshift_signer **signer);
-
-/**
- * A signer from the first unencrypted private key of a file: ECDSA, Ed25519 or ML-DSA, as PKCS#8
- * or in OpenSSL's traditional form. The caller frees `*signer`, which wipes the key.
- *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_signer_parse(const uint8_t *data, size_t len, certshift_signer **signer);
-
-/**
- * As certshift_signer_parse, for the first private key of a file, which may be encrypted PKCS#8:
- * PBES2 with PBKDF2 or scrypt, and AES or triple DES. A wrong passphrase is MALFORMED.
- *
- * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, LIMIT_EXCEEDED, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_signer_parse_encrypted(const uint8_t *data,
-                                                  size_t len,
-                                                  const uint8_t *passphrase,
-                                                  size_t passphrase_len,
-                                                  certshift_signer **signer);
-
-/**
- * A report that holds the warnings about the file that the signer was made from, such as that it
- * has further keys. It is borrowed from the signer, and NULL if there are none.
- *
- * Threads: any number at once.
- */
-const certshift_report *certshift_signer_warnings(const certshift_signer *signer);
-
-/**
- * Frees a signer.
- *
- * Threads: it needs `signer` alone.
- */
-void certshift_signer_free(certshift_signer *signer);
-
-/**
- * The signer's DER SubjectPublicKeyInfo, borrowed from it.
- *
- * Threads: any number at once.
- */
-const uint8_t *certshift_signer_public_key(const certshift_signer *signer, size_t *len);
-
-/**
- * A new private key as DER PKCS#8, from the system's random numbers: "p256", "p384", "p521",
- * "ed25519", "ml-dsa-44", "ml-dsa-65" or "ml-dsa-87". The caller frees `*key`.
- *
- * Statuses: UNSUPPORTED_ALGORITHM, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_private_key_generate(const char *algorithm, certshift_buffer **key);
-
-/**
- * Checks a request's chain, and then both signatures over some data, such as a firmware image,
- * with the keys of the accepted certificate. The verifier's rules bind these as they do a link, so
- * a signer with an alternative key has to have used it; `alt_signature_len` is 0 if there is none.
- * Unless the request has a purpose, it is code signing. Each algorithm is a name as for
- * certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
- * may have any length.
- *
- * Statuses: those of certshift_verify.
- * Threads: any number at once.
- */
-certshift_status certshift_verify_data(const certshift_verifier *verifier,
-                                       const certshift_request *request,
-                                       const uint8_t *data,
-                                       size_t len,
-                                       const char *algorithm,
-                                       const uint8_t *signature,
-                                       size_t signature_len,
-                                       const char *alt_algorithm,
-                                       const uint8_t *alt_signature,
-                                       size_t alt_signature_len,
-                                       certshift_report **report);
-
-/**
- * Checks one signature over some data with one key of a certificate:
- * CERTSHIFT_SIGNATURE_CONVENTIONAL or _ALTERNATIVE. It does not ask whether the certificate is
- * trusted. `algorithm` is as for certshift_verify_data.
- *
- * Statuses: BAD_SIGNATURE, ALT_SIGNATURE_BAD, ALT_SIGNATURE_MISSING, ALT_KEY_MISSING, KEY_USAGE,
- * UNSUPPORTED_ALGORITHM, WEAK_ALGORITHM, NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_cert_verify_data(const certshift_cert *cert,
-                                            uint32_t which,
-                                            const uint8_t *data,
-                                            size_t len,
-                                            const char *algorithm,
-                                            const uint8_t *signature,
-                                            size_t signature_len);
-
-/**
- * Signs any data. Use a key that signs nothing else: data can be a certificate in disguise. The
- * caller frees `*signature`.
- *
- * Statuses: CALLBACK_FAILED, BAD_SIGNATURE.
- * Threads: any number at once.
- */
-certshift_status certshift_signer_sign(const certshift_signer *signer,
-                                       const uint8_t *data,
-                                       size_t len,
-                                       certshift_buffer **signature);
-
-/**
- * Signs a template with both keys. A template is a file with one ordinary certificate, CRL or
- * CSR, whose own signature is discarded. `subject_alt_key` is a file with a public key or the
- * subject's own hybrid CSR, or else NULL; what signs itself and has no alternative key gets that of
- * `alt_signer`. As from every certshift_issue_* function, the result is DER, which the caller frees;
- * look at its certshift_buffer_warnings.
- *
- * Statuses, for all of them: MALFORMED; BAD_SIGNATURE for a faulty signer, or one that is not the
- * template's own key where it has to be; CALLBACK_FAILED; SCION_PROFILE for a template with an
- * ISD-AS; DELTA_INVALID if the change would spoil a delta; ALT_KEY_MISSING for a hybrid template
- * without `alt_signer`; ALT_SIGNATURE_BAD; NOT_BUILT.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_hybrid(const certshift_signer *signer,
-                                        const certshift_signer *alt_signer,
-                                        const uint8_t *data,
-                                        size_t len,
-                                        const uint8_t *subject_alt_key,
-                                        size_t subject_alt_key_len,
-                                        certshift_buffer **issued);
-
-/**
- * Signs a certificate template as the Base Certificate of `delta`, a file with a certificate that
- * is already signed. `alt_signer` is NULL unless the pair is also hybrid.
- *
- * Statuses: as certshift_issue_hybrid; DELTA_INVALID names the field that no descriptor can express.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_base_cert(const certshift_signer *signer,
-                                           const certshift_signer *alt_signer,
-                                           const uint8_t *data,
-                                           size_t len,
-                                           const uint8_t *delta,
-                                           size_t delta_len,
-                                           certshift_buffer **issued);
-
-/**
- * Signs a CSR template so that it also asks for a Delta Certificate for the key of `delta_signer`.
- * `delta` is a CSR template with the delta's subject and extensions, or NULL for the base's.
- *
- * Statuses: as certshift_issue_base_cert.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_paired_csr(const certshift_signer *signer,
-                                            const certshift_signer *delta_signer,
-                                            const uint8_t *data,
-                                            size_t len,
-                                            const uint8_t *delta,
-                                            size_t delta_len,
-                                            certshift_buffer **issued);
-
-/**
- * Signs a root template with the SHA-256 hash of `next_key`, a file with a public key.
- * `alt_signer` is NULL unless the root is also to be hybrid.
- *
- * Statuses: as certshift_issue_hybrid; ROLLOVER_INVALID; those of an unusable next key.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_committed_root(const certshift_signer *signer,
-                                                const certshift_signer *alt_signer,
-                                                const uint8_t *data,
-                                                size_t len,
-                                                const uint8_t *next_key,
-                                                size_t next_key_len,
-                                                certshift_buffer **issued);
-
-/**
- * Signs a certificate template as a CT precertificate.
- *
- * Statuses: as certshift_issue_hybrid.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_precert(const certshift_signer *signer,
-                                         const uint8_t *data,
-                                         size_t len,
-                                         certshift_buffer **issued);
-
-/**
- * Signs the final certificate. The request holds the precertificate, or its template, and the
- * SCTs from certshift_request_add_scts. Each has to be one of these logs' for that certificate, and
- * has to count at the request's time.
- *
- * Statuses: as certshift_issue_hybrid; SCT_ABSENT, SCT_UNKNOWN_LOG, SCT_BAD_SIGNATURE, SCT_FUTURE.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_final_cert(const certshift_signer *signer,
-                                            const certshift_ct_logs *logs,
-                                            const certshift_request *request,
-                                            certshift_buffer **issued);
-
-/**
- * Signs a certificate template anew with another subject key and issuer, for keys that your CA
- * software does not know. It gets a new serial number and key identifiers, and a key that can only
- * sign loses the usages for encryption. `subject_key` is a file with a public key or a CSR; of a
- * paired CSR, the delta's key is taken. If it is NULL, the key stays. With a NULL `issuer` the
- * result is a root for the signer's key. `alt_signer` is NULL unless the issuer is hybrid.
- *
- * Statuses: as certshift_issue_hybrid; NOT_A_CA, KEY_USAGE.
- * Threads: any number at once.
- */
-certshift_status certshift_issue_rekeyed(const certshift_signer *signer,
-                                         const certshift_signer *alt_signer,
-                                         const uint8_t *data,
-                                         size_t len,
-                                         const uint8_t *subject_key,
-                                         size_t subject_key_len,
-                                         const certshift_cert *issuer,
-                                         certshift_buffer **issued);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -42,7 +42,8 @@ def _without_outer_parentheses(value: str) -> str:
 
 def facts(code: str) -> list[str]:
     """All that a compiled or a recompiled program depends on."""
-    constants = re.findall(r"^#define (CERTSHIFT_\w+) (.+)", code, re.M)
+    defined = re.findall(r"^#define (CERTSHIFT_\w+) (.+)", code, re.M)
+    constants = [(name, "any" if name.startswith("CERTSHIFT_VERSION") else value) for name, value in defined]
     callbacks = re.findall(r"^typedef (\w+) \(\*(\w+)\)\(([^)]*)\);", code, re.M)
     return [
         *(f"constant {name} = {_without_outer_parentheses(value)}" for name, value in constants),

@@ -50,9 +50,9 @@ pub const CERTSHIFT_POLICY: certshift_status = 108;
 pub const CERTSHIFT_UNKNOWN_CRITICAL_EXTENSION: certshift_status = 109;
 /// The certificate does not name the host.
 pub const CERTSHIFT_HOST_MISMATCH: certshift_status = 110;
-/// A CRL lists a certificate of the path.
+/// A CRL or an OCSP response revokes a certificate of the path.
 pub const CERTSHIFT_REVOKED: certshift_status = 111;
-/// No usable CRL covers a certificate of the path.
+/// A certificate of the path needs a CRL or an OCSP response that vouches for it, and has none.
 pub const CERTSHIFT_REVOCATION_UNKNOWN: certshift_status = 112;
 
 /// An alternative signature does not verify.

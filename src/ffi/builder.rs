@@ -24,11 +24,14 @@ pub const CERTSHIFT_ALT_REQUIRE: u32 = 3;
 /// Every link needs an alternative signature, and conventional ones are not looked at.
 pub const CERTSHIFT_ALT_ONLY: u32 = 4;
 
-/// No CRL is consulted. The default while no CRL has been added.
+/// No CRL or OCSP response is consulted, except a staple that was asked for. The default while
+/// neither has been added.
 pub const CERTSHIFT_REVOCATION_NONE: u32 = 11;
-/// A CRL or an OCSP response has to vouch for the leaf.
+/// A CRL or an OCSP response has to vouch for the leaf. The default for a request with OCSP responses
+/// and no CRLs.
 pub const CERTSHIFT_REVOCATION_LEAF: u32 = 12;
-/// A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once a CRL is added.
+/// A CRL or an OCSP response has to vouch for each certificate below the anchor. The default once
+/// a CRL is added.
 pub const CERTSHIFT_REVOCATION_ALL: u32 = 13;
 
 /// RFC 5280's initial-explicit-policy: the path has to have an acceptable policy.
@@ -158,7 +161,7 @@ pub unsafe extern "C" fn certshift_verifier_builder_add_crls(
     change(builder, |builder| builder.add_crls(unsafe { bytes(data, len, "data") }?))
 }
 
-/// Sets which certificates need a CRL: one of CERTSHIFT_REVOCATION_*.
+/// Sets which certificates need a CRL or an OCSP response: one of CERTSHIFT_REVOCATION_*.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_verifier_builder_set_revocation(
     builder: Option<&mut certshift_verifier_builder>,
@@ -241,7 +244,8 @@ pub extern "C" fn certshift_verifier_builder_set_policy_flags(
 }
 
 /// Allows a signature scheme by name, such as "p256", "rsa", "rsa-pss" or "ml-dsa-65". Once one
-/// is named, every signature that is checked on a certificate or CRL has to have a named scheme.
+/// is named, every signature that is checked on a certificate, a CRL or an OCSP response has to have
+/// a named scheme.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_verifier_builder_allow_algorithm(
     builder: Option<&mut certshift_verifier_builder>,
@@ -255,7 +259,7 @@ pub unsafe extern "C" fn certshift_verifier_builder_allow_algorithm(
 }
 
 /// Demands a verified ML-DSA, SLH-DSA or composite signature, conventional or alternative, on
-/// every certificate and CRL. Off by default.
+/// every certificate, and on each CRL or OCSP response that vouches for one. Off by default.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_verifier_builder_set_require_post_quantum(
     builder: Option<&mut certshift_verifier_builder>,

@@ -55,7 +55,7 @@ pub extern "C" fn certshift_path_verified_algorithm(
     }))
 }
 
-/// Whether CRLs were consulted for a certificate, and vouched for it.
+/// Whether a CRL or an OCSP response was consulted for a certificate, and vouched for it.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_path_revocation_checked(path: Option<&certshift_path>, index: size_t) -> bool {
     path.and_then(|path| path.path.steps.get(index)).is_some_and(|step| step.not_revoked)

@@ -54,8 +54,8 @@ pub extern "C" fn certshift_request_add_crls(
     })
 }
 
-/// Sets which certificates need a CRL, for this request: one of CERTSHIFT_REVOCATION_*, with the same
-/// defaults. If the verifier's mode is stricter, that one counts.
+/// Sets which certificates need a CRL or an OCSP response, for this request: one of
+/// CERTSHIFT_REVOCATION_*. If the verifier's mode is stricter, that one counts.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_request_set_revocation(
     request: Option<&mut certshift_request>,

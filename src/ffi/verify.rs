@@ -109,8 +109,8 @@ pub extern "C" fn certshift_verify(
 
 /// For a TLS stack that has validated a path itself: the request's certificates are that path, from
 /// the leaf to the anchor. Any other order is NO_PATH. This adds the verifier's checks of alternative
-/// signatures, algorithms, policies, CRLs, deltas and SCTs, and the request's hosts and depth. It takes
-/// constraints, dates and the purpose on trust, and warns if the last two would fail.
+/// signatures, algorithms, policies, revocation, deltas and SCTs, and the request's hosts and depth. It
+/// takes constraints, dates and the purpose on trust, and warns if the last two would fail.
 ///
 /// The path ends at the first issuer whose name and key the verifier has an anchor for, even if that
 /// is the one above the last certificate. That anchor's alternative key, dates and constraints count.

@@ -1,5 +1,7 @@
 //! include/certshift.h is generated. `make header` runs this test so that it rewrites the file.
 
+mod sections;
+
 use std::path::Path;
 use std::{env, fs};
 
@@ -45,6 +47,33 @@ fn with_parentheses(line: &str) -> String {
     }
 }
 
+fn version_macros() -> String {
+    format!(
+        "/**
+ * The version of this header. certshift_version() gives that of the library.
+ */
+#define CERTSHIFT_VERSION \"{}\"
+#define CERTSHIFT_VERSION_MAJOR {}
+#define CERTSHIFT_VERSION_MINOR {}
+#define CERTSHIFT_VERSION_PATCH {}",
+        env!("CARGO_PKG_VERSION"),
+        env!("CARGO_PKG_VERSION_MAJOR"),
+        env!("CARGO_PKG_VERSION_MINOR"),
+        env!("CARGO_PKG_VERSION_PATCH"),
+    )
+}
+
+/// Keeps cbindgen's opening and closing lines, and sorts what stands between them.
+fn in_sections(header: &str, ffi: &Path) -> String {
+    let items: Vec<_> = header.split("\n\n").collect();
+    let first = items.iter().position(|item| item.starts_with("/**")).unwrap();
+    let (mut linkage, declarations): (Vec<&str>, Vec<_>) =
+        items[first..].iter().partition(|item| item.starts_with("#if") || item.starts_with("#endif"));
+    let opening =
+        [items[..first].join("\n\n"), version_macros(), sections::contents(), linkage.remove(0).into()];
+    [&opening[..], &sections::arrange(&declarations, ffi), &[linkage.join("\n\n")]].concat().join("\n\n")
+}
+
 #[test]
 fn the_committed_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -57,7 +86,7 @@ fn the_committed_header_is_current() {
         .unwrap()
         .write(&mut generated);
     let generated: String = String::from_utf8(generated).unwrap().lines().map(with_parentheses).collect();
-    let generated = with_implied_rules(&generated).into_bytes();
+    let generated = in_sections(&with_implied_rules(&generated), &root.join("src/ffi")).into_bytes();
     let path = root.join("include/certshift.h");
     if env::var_os("CERTSHIFT_WRITE_HEADER").is_some() {
         fs::write(&path, &generated).unwrap();
