@@ -47,7 +47,8 @@ static void three_scts(void) {
 static void run_message(size_t index) {
     certshift_scion_message *message;
     EXPECT_OK(certshift_scion_message_parse(inputs.items[index].data, inputs.items[index].len, &message));
-    EXPECT_OK(certshift_scion_store_verify_message(store, message, NULL, 0, certshift_scion_message_isd_as(message), NOW, NULL));
+    EXPECT_OK(certshift_scion_store_verify_message(store, message, NULL, 0, certshift_scion_message_isd_as(message),
+                                                   NOW, NULL));
     certshift_scion_message_free(message);
 }
 
@@ -63,12 +64,14 @@ static certshift_scion_message *parsed_messages[CALLS][5];
 
 static void run_segment(size_t index) {
     struct input segment = inputs.items[index % CALLS];
-    EXPECT_OK(certshift_scion_store_verify_segment(store, segment.data, segment.len, CERTSHIFT_SCION_KIND_SEGMENT, NOW, NULL, NULL));
+    EXPECT_OK(certshift_scion_store_verify_segment(store, segment.data, segment.len, CERTSHIFT_SCION_KIND_SEGMENT, NOW,
+                                                   NULL, NULL));
 }
 
 static void run_five_signatures(size_t index) {
     for (uint64_t i = 0; i < 5; i++)
-        EXPECT_OK(certshift_scion_store_verify_message(store, parsed_messages[index % CALLS][i], NULL, 0, UINT64_C(0x0001ff0000000110) + i, NOW, NULL));
+        EXPECT_OK(certshift_scion_store_verify_message(store, parsed_messages[index % CALLS][i], NULL, 0,
+                                                       UINT64_C(0x0001ff0000000110) + i, NOW, NULL));
 }
 
 /* Beside five messages by the same keys that are parsed already, which is the nearest to five bare signatures. */
@@ -81,7 +84,8 @@ static void scion_segments(void) {
     for (size_t i = 0; i < 5; i++)
         EXPECT_OK(certshift_scion_store_add_chain(store, request_of(chains.items[1 + i], NULL), NULL));
     for (size_t i = 0; i < 5 * CALLS; i++)
-        EXPECT_OK(certshift_scion_message_parse(messages.items[i].data, messages.items[i].len, &parsed_messages[i / 5][i % 5]));
+        EXPECT_OK(certshift_scion_message_parse(messages.items[i].data, messages.items[i].len,
+                                                &parsed_messages[i / 5][i % 5]));
     inputs = load("segments");
     double times[2];
     measure(2, (job *const[]){run_segment, run_five_signatures}, CALLS, ROUNDS, times);

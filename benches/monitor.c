@@ -76,8 +76,9 @@ static void sign_head(void) {
     EVP_EncodeBlock(root_text, signed_part + 18, HASH);
     EVP_EncodeBlock(signature_text, signature, (int)len + 4);
     char json[400];
-    snprintf(json, sizeof json, "{\"tree_size\":%zu,\"timestamp\":%d000,\"sha256_root_hash\":\"%s\",\"tree_head_signature\":\"%s\"}",
-             size, NOW, root_text, signature_text);
+    snprintf(json, sizeof json,
+             "{\"tree_size\":%zu,\"timestamp\":%d000,\"sha256_root_hash\":\"%s\",\"tree_head_signature\":\"%s\"}", size,
+             NOW, root_text, signature_text);
     bytes = certshift_signer_public_key(key, &len);
     EXPECT_OK(certshift_ct_log_new(bytes, len, 60, &ct_log));
     EXPECT_OK(certshift_ct_head_verify(ct_log, (const uint8_t *)json, strlen(json), &head));

@@ -52,7 +52,8 @@ static inline void clear_journal(struct journal *journal) {
         free((void *)journal->records[--journal->count].data);
 }
 
-static inline certshift_status open_log(struct journal *journal, struct blob key, struct blob roots, certshift_ct_server **server) {
+static inline certshift_status open_log(struct journal *journal, struct blob key, struct blob roots,
+                                        certshift_ct_server **server) {
     certshift_signer *signer;
     CHECK_OK(certshift_signer_parse(key.data, key.len, &signer));
     certshift_status status = certshift_ct_server_new(signer, roots.data, roots.len, count_records, read_record,

@@ -25,7 +25,8 @@ static void *work(void *unused) {
 static bool load_and_unload(const char *path) {
     pthread_t thread;
     void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (!module || !(*(void **)&module_run = dlsym(module, "module_run")) || pthread_create(&thread, NULL, work, NULL) != 0) {
+    if (!module || !(*(void **)&module_run = dlsym(module, "module_run")) ||
+        pthread_create(&thread, NULL, work, NULL) != 0) {
         fprintf(stderr, "cannot run %s\n", path);
         exit(2);
     }
@@ -65,6 +66,7 @@ int main(int argc, char **argv) {
         stays = load_and_unload(argv[1]) && stays;
     keys = keys_in_use() - keys;
     heap = heap_in_use() - heap;
-    printf("%d loads took %ld keys and %ld bytes; the library %s\n", LOADS, keys, heap, stays ? "stays" : "was unmapped");
+    printf("%d loads took %ld keys and %ld bytes; the library %s\n", LOADS, keys, heap,
+           stays ? "stays" : "was unmapped");
     return stays && keys == 0 && heap < MOST_GROWTH ? 0 : 1;
 }

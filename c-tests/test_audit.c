@@ -18,8 +18,9 @@ static certshift_status offer(bool to_monitor, const char *sth, const char *proo
     certshift_ct_head *head;
     CHECK_OK(certshift_ct_head_verify(log_, FIXTURE(sth), &head));
     struct blob proof = proof_name ? fixture(proof_name) : (struct blob){NULL, 0};
-    certshift_status status = to_monitor ? certshift_ct_monitor_update(monitor, head, proof.data, proof.len, fresh_report())
-                                         : certshift_ct_auditor_update(auditor, head, proof.data, proof.len, fresh_report());
+    certshift_status status = to_monitor
+                                  ? certshift_ct_monitor_update(monitor, head, proof.data, proof.len, fresh_report())
+                                  : certshift_ct_auditor_update(auditor, head, proof.data, proof.len, fresh_report());
     certshift_ct_head_free(head);
     return status;
 }
@@ -105,7 +106,8 @@ static void auditing(const certshift_ct_sct *merged, const certshift_ct_sct *dro
     CHECK(certshift_ct_head_size(certshift_ct_auditor_head(auditor)) == 7);
 
     CHECK_OK(certshift_ct_auditor_verify_inclusion(auditor, merged, 4, FIXTURE("honest-4-in-7.proof"), NULL));
-    CHECK_STATUS(certshift_ct_auditor_verify_inclusion(auditor, dropped, 4, FIXTURE("honest-4-in-7.proof"), NULL), PROOF_INVALID);
+    CHECK_STATUS(certshift_ct_auditor_verify_inclusion(auditor, dropped, 4, FIXTURE("honest-4-in-7.proof"), NULL),
+                 PROOF_INVALID);
     CHECK_STATUS(certshift_ct_auditor_judge_missing(auditor, dropped, NULL), CT_PENDING);
     CHECK_STATUS(certshift_ct_auditor_verify_inclusion(auditor, dropped, 7, NULL, 0, NULL), CT_PENDING);
     CHECK_OK(AUDIT("late-7.sth", NULL));

@@ -38,7 +38,8 @@ static size_t length_of(const certshift_buffer *buffer) {
 static bool offer(const certshift_scion_store *store, const char *name, bool from_operator) {
     certshift_scion_trc *trc;
     CHECK_OK(certshift_scion_trc_parse(FIXTURE(name), &trc));
-    CHECK_OK((from_operator ? certshift_scion_store_trust_trc : certshift_scion_store_update_trc)(store, trc, next_report()));
+    CHECK_OK((from_operator ? certshift_scion_store_trust_trc : certshift_scion_store_update_trc)(store, trc,
+                                                                                                  next_report()));
     certshift_scion_trc_free(trc);
     return certshift_report_is_new(report);
 }
@@ -72,7 +73,8 @@ static certshift_scion_store *neighbour(void) {
 }
 
 static certshift_status verify(const certshift_scion_store *store, const char *name, int64_t time) {
-    return certshift_scion_store_verify_segment(store, FIXTURE(name), CERTSHIFT_SCION_KIND_SEGMENT, time, NULL, next_report());
+    return certshift_scion_store_verify_segment(store, FIXTURE(name), CERTSHIFT_SCION_KIND_SEGMENT, time, NULL,
+                                                next_report());
 }
 
 static bool serves(const certshift_scion_store *store, uint64_t base, uint64_t serial, const char *name) {
@@ -88,18 +90,24 @@ static void a_verified_segment_shows_its_entries(void) {
     certshift_scion_store *store = neighbour();
     certshift_scion_segment *segment;
     size_t len;
-    CHECK_OK(certshift_scion_store_verify_segment(store, FIXTURE("segment"), CERTSHIFT_SCION_KIND_SEGMENT, NOW, &segment, NULL));
+    CHECK_OK(certshift_scion_store_verify_segment(store, FIXTURE("segment"), CERTSHIFT_SCION_KIND_SEGMENT, NOW,
+                                                  &segment, NULL));
     CHECK(certshift_scion_segment_entry_count(segment) == 2 && certshift_scion_segment_id(segment) == 7);
-    CHECK(certshift_scion_segment_time(segment) == NOW - 60 && certshift_scion_segment_expiry(segment, 1) == NOW - 60 + 6 * HOUR);
-    CHECK(certshift_scion_segment_isd_as(segment, 0) == CORE && certshift_scion_segment_next_isd_as(segment, 0) == LEAF);
+    CHECK(certshift_scion_segment_time(segment) == NOW - 60 &&
+          certshift_scion_segment_expiry(segment, 1) == NOW - 60 + 6 * HOUR);
+    CHECK(certshift_scion_segment_isd_as(segment, 0) == CORE &&
+          certshift_scion_segment_next_isd_as(segment, 0) == LEAF);
     CHECK(certshift_scion_segment_egress(segment, 0) == 10 && certshift_scion_segment_ingress(segment, 1) == 1);
     CHECK(certshift_scion_segment_body(segment, 1, &len) && len > 0 && !certshift_scion_segment_body(segment, 2, &len));
     certshift_scion_segment_free(segment);
-    CHECK_STATUS(certshift_scion_store_verify_segment(store, FIXTURE("segment"), CERTSHIFT_SCION_KIND_BEACON, NOW, &segment, next_report()), MALFORMED);
+    CHECK_STATUS(certshift_scion_store_verify_segment(store, FIXTURE("segment"), CERTSHIFT_SCION_KIND_BEACON, NOW,
+                                                      &segment, next_report()),
+                 MALFORMED);
     CHECK(!segment && certshift_report_failed_entry(report, &len) && len == 1);
     /* A forgery asks for nothing, though its second entry has an unknown key. */
     CHECK_STATUS(verify(store, "segment-forged", NOW), BAD_SIGNATURE);
-    CHECK(certshift_report_failed_entry(report, &len) && len == 0 && !certshift_report_missing_chain(report, 0, NULL, NULL, NULL, NULL));
+    CHECK(certshift_report_failed_entry(report, &len) && len == 0 &&
+          !certshift_report_missing_chain(report, 0, NULL, NULL, NULL, NULL));
     certshift_scion_store_free(store);
 }
 
@@ -126,7 +134,8 @@ static void one_round_of_fetches_is_enough(void) {
     CHECK_OK(certshift_scion_store_take_trc(store, BYTES(requests[3]), BYTES(LAST), NULL));
     for (size_t i = 0; i < 2; i++) {
         CHECK_OK(certshift_scion_store_answer_chains(sender, BYTES(requests[i]), NOW, next_buffer()));
-        CHECK_STATUS(certshift_scion_store_take_chains(store, BYTES(requests[1 - i]), BYTES(LAST), NOW, NULL), SCION_CHAIN);
+        CHECK_STATUS(certshift_scion_store_take_chains(store, BYTES(requests[1 - i]), BYTES(LAST), NOW, NULL),
+                     SCION_CHAIN);
         CHECK_OK(certshift_scion_store_take_chains(store, BYTES(requests[i]), BYTES(LAST), NOW, next_report()));
         CHECK(certshift_report_is_new(report));
     }
@@ -167,12 +176,17 @@ static void the_signer_covers_the_beacon_and_bounds_the_hop(void) {
 
     CHECK_OK(certshift_scion_beacon_new(NOW - 60, 1, next_buffer()));
     const certshift_buffer *empty = LAST;
-    const struct { uint16_t ingress; uint32_t exp_time; certshift_status status; } hops[] = {
-        {0, 10, CERTSHIFT_EXPIRED}, {1, 9, CERTSHIFT_MALFORMED}, {0, 9, CERTSHIFT_OK}};
+    const struct {
+        uint16_t ingress;
+        uint32_t exp_time;
+        certshift_status status;
+    } hops[] = {{0, 10, CERTSHIFT_EXPIRED}, {1, 9, CERTSHIFT_MALFORMED}, {0, 9, CERTSHIFT_OK}};
     for (size_t i = 0; i < 3; i++) {
-        CHECK_OK(certshift_scion_entry_encode(LEAF, CORE, hops[i].ingress, 2, hops[i].exp_time, TEXT("a mac!"), 0, 1472, next_buffer()));
+        CHECK_OK(certshift_scion_entry_encode(LEAF, CORE, hops[i].ingress, 2, hops[i].exp_time, TEXT("a mac!"), 0, 1472,
+                                              next_buffer()));
         const certshift_buffer *body = LAST;
-        CHECK(certshift_scion_store_extend_beacon(store, BYTES(empty), BYTES(body), NOW, next_buffer()) == hops[i].status);
+        CHECK(certshift_scion_store_extend_beacon(store, BYTES(empty), BYTES(body), NOW, next_buffer()) ==
+              hops[i].status);
     }
     CHECK_OK(certshift_scion_store_verify_segment(store, BYTES(LAST), CERTSHIFT_SCION_KIND_BEACON, NOW, NULL, NULL));
 
@@ -185,7 +199,8 @@ static void the_signer_covers_the_beacon_and_bounds_the_hop(void) {
     CHECK(certshift_scion_message_trc(message, NULL, &serial) && serial == 2);
     CHECK_OK(certshift_scion_store_verify_message(store, message, TEXT("more"), LEAF, NOW, NULL));
     CHECK_STATUS(certshift_scion_store_max_exp_time(store, LEAF, NOW + HOUR - 300, NOW + HOUR - 300, &most), EXPIRED);
-    CHECK_STATUS(certshift_scion_store_sign_message(store, LEAF, TEXT("body"), NULL, 0, NOW + HOUR + 1, next_buffer()), SCION_KEY_UNKNOWN);
+    CHECK_STATUS(certshift_scion_store_sign_message(store, LEAF, TEXT("body"), NULL, 0, NOW + HOUR + 1, next_buffer()),
+                 SCION_KEY_UNKNOWN);
     certshift_scion_message_free(message);
     certshift_scion_store_free(store);
 }
@@ -198,15 +213,24 @@ static void a_renewed_chain_is_for_the_key_and_the_as_that_asked(void) {
     const certshift_buffer *request = LAST;
     CHECK_OK(certshift_scion_renewal_verify(store, 1, BYTES(request), NOW, NULL));
     CHECK_STATUS(certshift_scion_renewal_verify(store, 2, BYTES(request), NOW, NULL), SCION_CHAIN);
-    CHECK_STATUS(certshift_scion_renewal_issue(store, ca, ca_key, BYTES(request), 30 * DAY, NOW, next_buffer(), NULL), EXPIRED);
-    CHECK_STATUS(certshift_scion_renewal_issue(store, ca, new_key, BYTES(request), 0, NOW, next_buffer(), NULL), INVALID_ARGUMENT);
+    CHECK_STATUS(certshift_scion_renewal_issue(store, ca, ca_key, BYTES(request), 30 * DAY, NOW, next_buffer(), NULL),
+                 EXPIRED);
+    CHECK_STATUS(certshift_scion_renewal_issue(store, ca, new_key, BYTES(request), 0, NOW, next_buffer(), NULL),
+                 INVALID_ARGUMENT);
     CHECK_OK(certshift_scion_renewal_issue(store, ca, ca_key, BYTES(request), 0, NOW, next_buffer(), NULL));
     const certshift_buffer *response = LAST;
-    CHECK_STATUS(certshift_scion_renewal_accept(store, CORE, FIXTURE("leaf.spki"), BYTES(response), NOW, next_buffer(), NULL), SCION_CHAIN);
-    CHECK_STATUS(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.alt-spki"), BYTES(response), NOW, next_buffer(), NULL), SCION_CHAIN);
+    CHECK_STATUS(
+        certshift_scion_renewal_accept(store, CORE, FIXTURE("leaf.spki"), BYTES(response), NOW, next_buffer(), NULL),
+        SCION_CHAIN);
+    CHECK_STATUS(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.alt-spki"), BYTES(response), NOW,
+                                                next_buffer(), NULL),
+                 SCION_CHAIN);
     /* The CA's clock may be ahead by a little. */
-    CHECK_STATUS(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.spki"), BYTES(response), NOW - HOUR, next_buffer(), NULL), NOT_YET_VALID);
-    CHECK_OK(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.spki"), BYTES(response), NOW - 5, next_buffer(), NULL));
+    CHECK_STATUS(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.spki"), BYTES(response), NOW - HOUR,
+                                                next_buffer(), NULL),
+                 NOT_YET_VALID);
+    CHECK_OK(certshift_scion_renewal_accept(store, LEAF, FIXTURE("leaf.spki"), BYTES(response), NOW - 5, next_buffer(),
+                                            NULL));
     CHECK_OK(certshift_scion_store_add_signer(store, new_key, BYTES(LAST), NOW - 5, next_report()));
     CHECK(certshift_cert_not_after(certshift_report_accepted_cert(report)) == NOW + 3 * DAY);
     certshift_cert_free(ca);

@@ -102,7 +102,8 @@ static void heads_and_proofs(void) {
     const uint8_t *data = certshift_buffer_data(json, &len);
     CHECK_OK(certshift_ct_head_verify(log_, data, len, &head));
     certshift_buffer_free(json);
-    CHECK(certshift_ct_head_size(head) == 7 && certshift_ct_head_timestamp_ms(head) == (NOW - DAY + 7) * UINT64_C(1000));
+    CHECK(certshift_ct_head_size(head) == 7 &&
+          certshift_ct_head_timestamp_ms(head) == (NOW - DAY + 7) * UINT64_C(1000));
 
     CHECK_OK(certshift_ct_call_get_sth_consistency(3, 7, &call));
     exchange("GET", "ct/v1/get-sth-consistency?first=3&second=7", "get-sth-consistency.json");
@@ -111,7 +112,8 @@ static void heads_and_proofs(void) {
 
     uint8_t hash[CERTSHIFT_HASH_SIZE] = {0xfb, 0xff, 0xbf};
     CHECK_OK(certshift_ct_call_get_proof_by_hash(hash, 7, &call));
-    exchange("GET", "ct/v1/get-proof-by-hash?hash=%2B%2F%2B%2FAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA%3D&tree_size=7", "get-entry-and-proof.json");
+    exchange("GET", "ct/v1/get-proof-by-hash?hash=%2B%2F%2B%2FAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA%3D&tree_size=7",
+             "get-entry-and-proof.json");
     CHECK(certshift_ct_reply_leaf_index(reply) == 4);
 
     CHECK_OK(certshift_ct_call_get_entry_and_proof(4, 7, &call));

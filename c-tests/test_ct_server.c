@@ -24,7 +24,8 @@ static certshift_ct_reply *ask(certshift_ct_call *call, int64_t time, uint32_t w
     certshift_buffer *json;
     certshift_ct_reply *reply = NULL;
     const uint8_t *body = certshift_ct_call_body(call, &len);
-    CHECK_OK(certshift_ct_server_answer(server, certshift_ct_call_method(call), certshift_ct_call_path(call), body, len, time, &status, &json));
+    CHECK_OK(certshift_ct_server_answer(server, certshift_ct_call_method(call), certshift_ct_call_path(call), body, len,
+                                        time, &status, &json));
     CHECK(status == wanted);
     body = certshift_buffer_data(json, &len);
     if (status == 200)
@@ -78,7 +79,8 @@ static void timestamps_never_go_back(void) {
     CHECK(certshift_ct_server_pending(server) == 0 && head_is(2, NOW_MS + 5000));
     CHECK_OK(certshift_ct_server_sequence(server, NOW - DAY));
     CHECK_OK(start());
-    CHECK(head_is(2, NOW_MS + 5001) && submit(2, 0, 200) == NOW_MS + 5002 && submit(0, NOW + DAY, 200) == NOW_MS + 5000);
+    CHECK(head_is(2, NOW_MS + 5001) && submit(2, 0, 200) == NOW_MS + 5002 &&
+          submit(0, NOW + DAY, 200) == NOW_MS + 5000);
     CHECK_STATUS(certshift_ct_server_sequence(server, -1), INVALID_ARGUMENT);
 }
 
@@ -140,7 +142,8 @@ static void odd_requests_and_keys(void) {
     certshift_buffer_free(json);
 
     certshift_ct_server *other;
-    CHECK_STATUS(open_log(&journal, fixture("served-p384.key"), fixture("served-root.der"), &other), UNSUPPORTED_ALGORITHM);
+    CHECK_STATUS(open_log(&journal, fixture("served-p384.key"), fixture("served-root.der"), &other),
+                 UNSUPPORTED_ALGORITHM);
     CHECK_STATUS(open_log(&journal, fixture("served-log.key"), (struct blob){NULL, 0}, &other), MALFORMED);
 }
 

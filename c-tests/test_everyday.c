@@ -30,7 +30,8 @@ static void fields(void) {
     CHECK_TEXT(certshift_cert_key_algorithm(cert, ALTERNATIVE), "ml-dsa-44");
     CHECK(certshift_cert_key_usage(cert) == CERTSHIFT_USAGE_DIGITAL_SIGNATURE);
     CHECK_TEXT(certshift_cert_purpose(cert, 1), "1.3.6.1.5.5.7.3.2");
-    CHECK(memcmp(certshift_cert_extension(cert, "2.5.29.15", &critical, &len), "\3\2\7\x80", 4) == 0 && critical && len == 4);
+    CHECK(memcmp(certshift_cert_extension(cert, "2.5.29.15", &critical, &len), "\3\2\7\x80", 4) == 0 && critical &&
+          len == 4);
     CHECK(!certshift_cert_extension(cert, "2.5.29.30", &critical, &len) && !critical && len == 0);
     CHECK_TEXT(certshift_cert_address(cert, CERTSHIFT_ADDRESS_OCSP, 0), "http://ca.test/1");
     CHECK_TEXT(certshift_cert_address(cert, CERTSHIFT_ADDRESS_ISSUER, 0), "http://ca.test/2");
@@ -42,14 +43,22 @@ static void fields(void) {
 static void signed_data(void) {
     certshift_request *request = request_for("signer.pem");
     certshift_cert *signer = cert_fixture("signer.pem"), *ca = cert_fixture("ca.der"), *leaf = cert_fixture("leaf.der");
-    CHECK_OK(certshift_verify_data(verifier, request, FIXTURE("image.bin"), NULL, FIXTURE("image.sig"), NULL, FIXTURE("image.alt-sig"), NULL));
-    CHECK_STATUS(certshift_verify_data(verifier, request, FIXTURE("image.bin"), NULL, FIXTURE("image.sig"), NULL, NULL, 0, NULL), ALT_SIGNATURE_MISSING);
+    CHECK_OK(certshift_verify_data(verifier, request, FIXTURE("image.bin"), NULL, FIXTURE("image.sig"), NULL,
+                                   FIXTURE("image.alt-sig"), NULL));
+    CHECK_STATUS(
+        certshift_verify_data(verifier, request, FIXTURE("image.bin"), NULL, FIXTURE("image.sig"), NULL, NULL, 0, NULL),
+        ALT_SIGNATURE_MISSING);
     CHECK_OK(certshift_request_set_purpose_oid(request, "1.2.3"));
     CHECK_STATUS(certshift_verify(verifier, request, NULL), PURPOSE);
-    CHECK_OK(certshift_cert_verify_data(signer, ALTERNATIVE, FIXTURE("image.bin"), "ml-dsa-44", FIXTURE("image.alt-sig")));
-    CHECK_STATUS(certshift_cert_verify_data(signer, ALTERNATIVE, TEXT("other"), NULL, FIXTURE("image.alt-sig")), ALT_SIGNATURE_BAD);
-    CHECK_STATUS(certshift_cert_verify_data(signer, CONVENTIONAL, FIXTURE("image.bin"), "ecdsa-sha384", FIXTURE("image.sig")), BAD_SIGNATURE);
-    CHECK_STATUS(certshift_cert_verify_data(ca, CONVENTIONAL, FIXTURE("image.bin"), NULL, FIXTURE("image.sig")), KEY_USAGE);
+    CHECK_OK(
+        certshift_cert_verify_data(signer, ALTERNATIVE, FIXTURE("image.bin"), "ml-dsa-44", FIXTURE("image.alt-sig")));
+    CHECK_STATUS(certshift_cert_verify_data(signer, ALTERNATIVE, TEXT("other"), NULL, FIXTURE("image.alt-sig")),
+                 ALT_SIGNATURE_BAD);
+    CHECK_STATUS(
+        certshift_cert_verify_data(signer, CONVENTIONAL, FIXTURE("image.bin"), "ecdsa-sha384", FIXTURE("image.sig")),
+        BAD_SIGNATURE);
+    CHECK_STATUS(certshift_cert_verify_data(ca, CONVENTIONAL, FIXTURE("image.bin"), NULL, FIXTURE("image.sig")),
+                 KEY_USAGE);
 
     certshift_signer *key;
     certshift_buffer *made;
@@ -77,8 +86,9 @@ enum delivery { FETCHED, STAPLED, STAPLE_REQUIRED };
 static certshift_status with_response(const char *chain, const char *name, enum delivery delivery) {
     certshift_request *request = request_for(chain);
     struct blob response = name ? fixture(name) : (struct blob){NULL, 0};
-    CHECK_OK(delivery == FETCHED ? certshift_request_add_ocsp_response(request, response.data, response.len)
-                                 : certshift_request_add_staple(request, response.data, response.len, delivery == STAPLE_REQUIRED));
+    CHECK_OK(delivery == FETCHED
+                 ? certshift_request_add_ocsp_response(request, response.data, response.len)
+                 : certshift_request_add_staple(request, response.data, response.len, delivery == STAPLE_REQUIRED));
     certshift_status status = certshift_verify(verifier, request, NULL);
     certshift_request_free(request);
     return status;
@@ -101,8 +111,10 @@ static void options_that_are_off_by_default(void) {
         CHECK(under(builder, "chain.pem") == (strict ? CERTSHIFT_REVOCATION_UNKNOWN : CERTSHIFT_OK));
 
         builder = builder_for("root.der");
-        CHECK_OK(certshift_verifier_builder_allow_critical_extension(builder, strict ? "1.2.3" : "1.3.6.1.4.1.311.21.10"));
-        CHECK(under(builder, "application-policies.pem") == (strict ? CERTSHIFT_UNKNOWN_CRITICAL_EXTENSION : CERTSHIFT_OK));
+        CHECK_OK(
+            certshift_verifier_builder_allow_critical_extension(builder, strict ? "1.2.3" : "1.3.6.1.4.1.311.21.10"));
+        CHECK(under(builder, "application-policies.pem") ==
+              (strict ? CERTSHIFT_UNKNOWN_CRITICAL_EXTENSION : CERTSHIFT_OK));
     }
 }
 

@@ -52,7 +52,9 @@ static void module_release(void *context) {
 static void a_callback_signer(void) {
     struct module module = {WORKS, 0};
     certshift_signer *signer;
-    CHECK_STATUS(certshift_signer_new("ecdsa-sha256", FIXTURE("issuing.spki"), module_sign, module_release, &module, &signer), INVALID_ARGUMENT);
+    CHECK_STATUS(
+        certshift_signer_new("ecdsa-sha256", FIXTURE("issuing.spki"), module_sign, module_release, &module, &signer),
+        INVALID_ARGUMENT);
     CHECK_OK(certshift_signer_new("ed25519", FIXTURE("issuing.spki"), module_sign, module_release, &module, &signer));
     CHECK_OK(certshift_issue_precert(signer, FIXTURE("template.der"), next_issued()));
     const uint8_t *der = last_issued();
@@ -70,7 +72,9 @@ static void a_hybrid_root_with_a_commitment_and_its_leaf(void) {
     certshift_signer *alt = generate("ml-dsa-87"), *next = generate("p384");
     size_t len;
     const uint8_t *next_key = certshift_signer_public_key(next, &len);
-    CHECK_STATUS(certshift_issue_committed_root(next, NULL, FIXTURE("issuing-root.der"), FIXTURE("leaf.spki"), next_issued()), BAD_SIGNATURE);
+    CHECK_STATUS(
+        certshift_issue_committed_root(next, NULL, FIXTURE("issuing-root.der"), FIXTURE("leaf.spki"), next_issued()),
+        BAD_SIGNATURE);
     CHECK_OK(certshift_issue_committed_root(ca, alt, FIXTURE("issuing-root.der"), next_key, len, next_issued()));
     const uint8_t *der = last_issued();
     CHECK_OK(certshift_signature_verify_self(der, issued_len, CERTSHIFT_ALT_REQUIRE, NULL));
@@ -90,7 +94,8 @@ static void a_hybrid_root_with_a_commitment_and_its_leaf(void) {
 
 static void a_pair_and_its_request(void) {
     certshift_buffer *delta;
-    CHECK_OK(certshift_issue_base_cert(ca, NULL, FIXTURE("template.der"), FIXTURE("template-delta.der"), next_issued()));
+    CHECK_OK(
+        certshift_issue_base_cert(ca, NULL, FIXTURE("template.der"), FIXTURE("template-delta.der"), next_issued()));
     const uint8_t *der = last_issued();
     CHECK_OK(certshift_delta_reconstruct(der, issued_len, &delta));
     CHECK(buffer_equals_fixture(delta, "template-delta.der"));
@@ -118,7 +123,8 @@ static void a_final_certificate(void) {
 
 static bool is_the_cas(const certshift_signer *signer) {
     size_t len, wanted_len;
-    const uint8_t *key = certshift_signer_public_key(signer, &len), *wanted = certshift_signer_public_key(ca, &wanted_len);
+    const uint8_t *key = certshift_signer_public_key(signer, &len),
+                  *wanted = certshift_signer_public_key(ca, &wanted_len);
     return len == wanted_len && memcmp(key, wanted, len) == 0;
 }
 
@@ -129,7 +135,8 @@ static void an_encrypted_key(void) {
     size_t len;
     CHECK_STATUS(certshift_signer_parse(FIXTURE("issuing-encrypted.key"), &signer), MALFORMED);
     if (!certshift_has_feature("encrypted-keys")) {
-        CHECK_STATUS(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 6, &signer), NOT_BUILT);
+        CHECK_STATUS(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 6, &signer),
+                     NOT_BUILT);
         return;
     }
     CHECK_STATUS(certshift_signer_parse_encrypted(FIXTURE("issuing-encrypted.key"), passphrase, 5, &signer), MALFORMED);

@@ -43,9 +43,11 @@ static void a_tree_gives_the_specifications_proofs(void) {
     certshift_merkle_tree_free(tree);
 
     CHECK_OK(certshift_merkle_verify_inclusion(299, SIZE, leaves[299], root, FIXTURE("tree-299-in-600.proof")));
-    CHECK_STATUS(certshift_merkle_verify_inclusion(299, SIZE, leaves[298], root, FIXTURE("tree-299-in-600.proof")), PROOF_INVALID);
+    CHECK_STATUS(certshift_merkle_verify_inclusion(299, SIZE, leaves[298], root, FIXTURE("tree-299-in-600.proof")),
+                 PROOF_INVALID);
     CHECK_OK(certshift_merkle_verify_consistency(300, SIZE, old, root, FIXTURE("tree-300-to-600.proof")));
-    CHECK_STATUS(certshift_merkle_verify_consistency(300, SIZE, root, root, FIXTURE("tree-300-to-600.proof")), PROOF_INVALID);
+    CHECK_STATUS(certshift_merkle_verify_consistency(300, SIZE, root, root, FIXTURE("tree-300-to-600.proof")),
+                 PROOF_INVALID);
 }
 
 static void shards_travel_and_merge(void) {

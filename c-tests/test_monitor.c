@@ -38,7 +38,8 @@ static void listing(void) {
     CHECK_TEXT(certshift_ct_log_text(ct_log, CERTSHIFT_CT_LOG_ORIGIN), "log.test/a");
     CHECK_TEXT(certshift_ct_log_text(ct_log, CERTSHIFT_CT_LOG_URL), "https://tiles.test/");
     CHECK_TEXT(certshift_ct_log_text(ct_log, CERTSHIFT_CT_LOG_STATE), "usable");
-    CHECK(certshift_ct_log_mmd(ct_log) == 60 && certshift_ct_log_interval(ct_log, &start, &end) && start == NOW && end == NOW + DAY);
+    CHECK(certshift_ct_log_mmd(ct_log) == 60 && certshift_ct_log_interval(ct_log, &start, &end) && start == NOW &&
+          end == NOW + DAY);
     CHECK_OK(certshift_ct_log_json(ct_log, &json));
     CHECK_HAS((const char *)certshift_buffer_data(json, NULL), "\"kind\":\"static\"");
     certshift_buffer_free(json);
@@ -57,13 +58,15 @@ static void ours(const certshift_ct_entry *entry) {
     CHECK_TEXT(certshift_ct_domains_match(domains, entry), "a.test");
     certshift_ct_domains_free(domains);
 
-    CHECK(certshift_ct_entry_index(entry) == 260 && certshift_ct_entry_is_readable(entry) && !certshift_ct_entry_name(entry, 1));
+    CHECK(certshift_ct_entry_index(entry) == 260 && certshift_ct_entry_is_readable(entry) &&
+          !certshift_ct_entry_name(entry, 1));
     CHECK_TEXT(certshift_ct_entry_name(entry, 0), "www.a.test");
     CHECK_TEXT(certshift_ct_entry_issuer(entry), "CN=Root");
     CHECK(memcmp(certshift_ct_entry_serial(entry, &len), "\x12\x34", 2) == 0 && len == 2);
     CHECK(certshift_ct_entry_validity(entry, &start, &end) && start == NOW - DAY && end > NOW);
     CHECK(memcmp(certshift_ct_entry_precertificate(entry, &len), "pre", 3) == 0 && len == 3);
-    CHECK(certshift_ct_entry_chain_fingerprint(entry, 0, hash) == CERTSHIFT_OK && equals_fixture(hash, sizeof hash, "tiled-root.sha256"));
+    CHECK(certshift_ct_entry_chain_fingerprint(entry, 0, hash) == CERTSHIFT_OK &&
+          equals_fixture(hash, sizeof hash, "tiled-root.sha256"));
     CHECK_STATUS(certshift_ct_entry_chain_fingerprint(entry, 1, hash), INVALID_ARGUMENT);
     CHECK_OK(certshift_ct_reader_chain_cert(reader, entry, 0, &buffer));
     CHECK(buffer_equals_fixture(buffer, "tiled-root.der"));
@@ -113,7 +116,8 @@ static void following(const certshift_ct_head *head, const certshift_ct_head *la
     mood = HONEST;
     CHECK(certshift_ct_monitor_wanted_entries(monitor, &first, &last) && first == 260 && last == 298);
     CHECK_OK(certshift_ct_monitor_read(monitor, reader, CERTSHIFT_CT_READ_STRICT, &batch, NULL));
-    CHECK(certshift_ct_reply_entry_count(batch) == 39 && certshift_ct_head_size(certshift_ct_monitor_head(monitor)) == 299);
+    CHECK(certshift_ct_reply_entry_count(batch) == 39 &&
+          certshift_ct_head_size(certshift_ct_monitor_head(monitor)) == 299);
     ours(certshift_ct_reply_entry(batch, 0));
     mood = OTHER_TILE;
     CHECK_STATUS(certshift_ct_reader_chain_cert(reader, certshift_ct_reply_entry(batch, 0), 0, &issuer), PROOF_INVALID);

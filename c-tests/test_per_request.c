@@ -63,7 +63,8 @@ static void a_fingerprint_follows_the_verdicts(void) {
     CHECK(certshift_verifier_builder_set_alt_mode(one, CERTSHIFT_ALT_REQUIRE) == CERTSHIFT_OK && builds_a_new_one(one));
     certshift_ct_logs *logs = certshift_ct_logs_new();
     certshift_ct_logs_add_list(logs, FIXTURE("logs.json"));
-    CHECK(certshift_verifier_builder_set_ct(one, logs, CERTSHIFT_CT_POLICY_ONE) == CERTSHIFT_OK && builds_a_new_one(one));
+    CHECK(certshift_verifier_builder_set_ct(one, logs, CERTSHIFT_CT_POLICY_ONE) == CERTSHIFT_OK &&
+          builds_a_new_one(one));
     certshift_ct_logs_free(logs);
     certshift_verifier_builder_free(one);
     certshift_verifier_builder_free(other);

@@ -75,12 +75,17 @@ static void certificates(void) {
     CHECK_OK(certshift_scion_cert_isd_as(cert, &isd_as));
     CHECK(isd_as == AS && certshift_scion_cert_type(cert) == CERTSHIFT_SCION_TYPE_AS);
     CHECK_OK(certshift_scion_cert_verify_profile(cert, CERTSHIFT_SCION_TYPE_ANY, CERTSHIFT_SCION_STRICT, NULL));
-    CHECK_OK(certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA256, TEXT("raw"), FIXTURE("raw.sig")));
-    CHECK_STATUS(certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA384, TEXT("raw"), FIXTURE("raw.sig")), BAD_SIGNATURE);
+    CHECK_OK(
+        certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA256, TEXT("raw"), FIXTURE("raw.sig")));
+    CHECK_STATUS(
+        certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA384, TEXT("raw"), FIXTURE("raw.sig")),
+        BAD_SIGNATURE);
     certshift_cert_free(cert);
 
     cert = cert_fixture("scion-root.der");
-    CHECK_STATUS(certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA256, TEXT("raw"), FIXTURE("raw.sig")), SCION_PROFILE);
+    CHECK_STATUS(
+        certshift_scion_cert_verify_signature(cert, CERTSHIFT_SCION_ECDSA_SHA256, TEXT("raw"), FIXTURE("raw.sig")),
+        SCION_PROFILE);
     certshift_report *report;
     CHECK_STATUS(certshift_scion_cert_verify_profile(cert, CERTSHIFT_SCION_TYPE_CA, 0, &report), SCION_PROFILE);
     CHECK(certshift_report_violation_count(report) == 1);
@@ -92,7 +97,8 @@ static void certificates(void) {
 
 static void trcs(void) {
     certshift_scion_trc *base = trc_fixture("trc-1"), *second = trc_fixture("trc-2");
-    CHECK(certshift_scion_trc_isd(second) == 1 && certshift_scion_trc_base(second) == 1 && certshift_scion_trc_serial(second) == 2);
+    CHECK(certshift_scion_trc_isd(second) == 1 && certshift_scion_trc_base(second) == 1 &&
+          certshift_scion_trc_serial(second) == 2);
     CHECK(certshift_scion_trc_not_before(base) == NOW - DAY && certshift_scion_trc_not_after(base) == NOW + 29 * DAY);
     CHECK(certshift_scion_trc_is_core(base, CORE) && !certshift_scion_trc_is_core(base, CORE + (UINT64_C(1) << 48)));
     CHECK(certshift_scion_trc_is_authoritative(base, CORE) && !certshift_scion_trc_is_authoritative(base, AS));

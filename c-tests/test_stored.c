@@ -33,7 +33,8 @@ static void open_records(struct journal *journal) {
     }
     certshift_signer *signer;
     CHECK_OK(certshift_signer_new("ecdsa-sha256", FIXTURE("log-key.der"), never_sign, NULL, NULL, &signer));
-    CHECK_OK(certshift_ct_server_new(signer, FIXTURE("log-root.der"), count_records, read_record, append_record, note_release, journal, &server));
+    CHECK_OK(certshift_ct_server_new(signer, FIXTURE("log-root.der"), count_records, read_record, append_record,
+                                     note_release, journal, &server));
     CHECK(certshift_ct_server_pending(server) == 1);
     certshift_signer_free(signer);
 }
@@ -99,7 +100,8 @@ static void scion_store(void) {
     uint64_t serial;
     CHECK_OK(certshift_scion_store_new(1 << 20, 0, 0, &store));
     CHECK_OK(certshift_scion_store_import(store, FIXTURE("scion-store-v1"), NOW, NULL));
-    CHECK(certshift_scion_store_latest_trc(store, 1, NULL, &serial) && serial == 2 && certshift_scion_store_chain_count(store) == 1);
+    CHECK(certshift_scion_store_latest_trc(store, 1, NULL, &serial) && serial == 2 &&
+          certshift_scion_store_chain_count(store) == 1);
     CHECK_OK(certshift_scion_store_export(store, &again));
     CHECK(buffer_equals_fixture(again, "scion-store-v1"));
     certshift_scion_store_free(store);

@@ -105,7 +105,8 @@ static certshift_status check_message(const uint8_t *data, size_t len) {
     certshift_scion_message *message;
     certshift_status status = certshift_scion_message_parse(data, len, &message);
     if (status == CERTSHIFT_OK)
-        status = certshift_scion_store_verify_message(store, message, TEXT("segment"), certshift_scion_message_isd_as(message), NOW, NULL);
+        status = certshift_scion_store_verify_message(store, message, TEXT("segment"),
+                                                      certshift_scion_message_isd_as(message), NOW, NULL);
     certshift_scion_message_free(message);
     return status;
 }

@@ -114,7 +114,8 @@ static void request_options(void) {
 
 static void augmenting_another_stack(void) {
     certshift_verifier *verifier = finish_builder(certshift_verifier_builder_new());
-    CHECK(certshift_verifier_handles_extension(verifier, "2.5.29.74") && !certshift_verifier_handles_extension(verifier, "2.5.29.75"));
+    CHECK(certshift_verifier_handles_extension(verifier, "2.5.29.74") &&
+          !certshift_verifier_handles_extension(verifier, "2.5.29.75"));
     CHECK(certshift_verifier_checks(verifier, "hybrid") && !certshift_verifier_checks(verifier, "ct"));
     for (int whole = 0; whole < 2; whole++) {
         certshift_request *request = request_for(whole ? "chain.pem" : "stripped.pem");

@@ -16,8 +16,9 @@ static certshift_status check_image(const certshift_cert *root, int64_t time, co
     certshift_report *report = NULL;
     certshift_status status = certshift_verifier_builder_build(builder, &verifier);
     if (status == CERTSHIFT_OK)
-        status = certshift_verify_data(verifier, request, package->image.data, package->image.len, NULL, package->signature.data,
-                                       package->signature.len, NULL, package->alt_signature.data, package->alt_signature.len, &report);
+        status = certshift_verify_data(verifier, request, package->image.data, package->image.len, NULL,
+                                       package->signature.data, package->signature.len, NULL,
+                                       package->alt_signature.data, package->alt_signature.len, &report);
     /* A root may certify many signers, so see that this is the one for the product. */
     const char *signer = certshift_cert_subject_attribute(certshift_report_accepted_cert(report), "CN", 0);
     if (status == CERTSHIFT_OK && !(signer && strcmp(signer, "Example Firmware") == 0))

@@ -13,9 +13,10 @@ static SSL_CTX *make_server(char **paths) {
 
     SSL_CTX *ctx = SSL_CTX_new(TLS_server_method());
     bool serves_delta;
-    must(certshift_openssl_use_pair(ctx, chain.data, chain.len, base_key.data, base_key.len, delta_key.data, delta_key.len,
-                                    &serves_delta));
-    puts(serves_delta ? "The server has both certificates." : "This OpenSSL cannot serve the delta, so all get the base.");
+    must(certshift_openssl_use_pair(ctx, chain.data, chain.len, base_key.data, base_key.len, delta_key.data,
+                                    delta_key.len, &serves_delta));
+    puts(serves_delta ? "The server has both certificates."
+                      : "This OpenSSL cannot serve the delta, so all get the base.");
     return ctx;
 }
 
@@ -40,7 +41,8 @@ static bool visit(const char *who, SSL_CTX *client_ctx, SSL_CTX *server_ctx, con
     SSL *client = SSL_new(client_ctx), *server = SSL_new(server_ctx);
     BIO *near, *far;
     bool connected = false;
-    if (X509_VERIFY_PARAM_set1_host(SSL_get0_param(client), host, 0) && BIO_new_bio_pair(&near, 1 << 16, &far, 1 << 16)) {
+    if (X509_VERIFY_PARAM_set1_host(SSL_get0_param(client), host, 0) &&
+        BIO_new_bio_pair(&near, 1 << 16, &far, 1 << 16)) {
         SSL_set_bio(client, near, near);
         SSL_set_bio(server, far, far);
         for (int flight = 0; flight < 3; flight++) {
@@ -49,9 +51,11 @@ static bool visit(const char *who, SSL_CTX *client_ctx, SSL_CTX *server_ctx, con
         }
     }
     if (connected)
-        printf("%s: the server proved its %s key.\n", who, EVP_PKEY_get0_type_name(X509_get0_pubkey(SSL_get0_peer_certificate(client))));
+        printf("%s: the server proved its %s key.\n", who,
+               EVP_PKEY_get0_type_name(X509_get0_pubkey(SSL_get0_peer_certificate(client))));
     else
-        printf("%s: %s\n", who, certshift_openssl_message(client) ? certshift_openssl_message(client) : "the handshake failed");
+        printf("%s: %s\n", who,
+               certshift_openssl_message(client) ? certshift_openssl_message(client) : "the handshake failed");
     SSL_free(client);
     SSL_free(server);
     return connected;

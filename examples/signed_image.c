@@ -27,8 +27,9 @@ int main(int argc, char **argv) {
     alt_signature = *read_file(argv[5]);
 
     certshift_report *report;
-    certshift_status status = certshift_verify_data(verifier, request, image.data, image.len, NULL, signature.data, signature.len,
-                                                    NULL, alt_signature.data, alt_signature.len, &report);
+    certshift_status status =
+        certshift_verify_data(verifier, request, image.data, image.len, NULL, signature.data, signature.len, NULL,
+                              alt_signature.data, alt_signature.len, &report);
     puts(certshift_report_message(report));
     /* A root may certify many signers, so see that this is the one for the product. */
     const char *signer = certshift_cert_subject_attribute(certshift_report_accepted_cert(report), "CN", 0);

@@ -97,7 +97,8 @@ static void receive(const struct service *self, const struct service *sender, co
     certshift_report_free(report);
 
     certshift_scion_segment *verified;
-    must(certshift_scion_store_verify_segment(self->store, BYTES(beacon), CERTSHIFT_SCION_KIND_BEACON, now, &verified, NULL));
+    must(certshift_scion_store_verify_segment(self->store, BYTES(beacon), CERTSHIFT_SCION_KIND_BEACON, now, &verified,
+                                              NULL));
     /* Only the service knows over which link the beacon came. */
     size_t last = certshift_scion_segment_entry_count(verified) - 1;
     if (certshift_scion_segment_isd_as(verified, last) != sender->isd_as ||
@@ -113,7 +114,8 @@ static certshift_buffer *extend(const struct service *self, certshift_buffer *be
     /* A real MAC is made with the AS's forwarding key, and covers exp_time. */
     const uint8_t mac[6] = {0};
     certshift_buffer *body, *extended;
-    must(certshift_scion_entry_encode(self->isd_as, next, ingress, next ? 2 : 0, exp_time, mac, sizeof mac, 1472, 1472, &body));
+    must(certshift_scion_entry_encode(self->isd_as, next, ingress, next ? 2 : 0, exp_time, mac, sizeof mac, 1472, 1472,
+                                      &body));
     must(certshift_scion_store_extend_beacon(self->store, BYTES(beacon), BYTES(body), now, &extended));
     certshift_buffer_free(body);
     certshift_buffer_free(beacon);
@@ -132,7 +134,8 @@ static certshift_buffer *run_beacon(const struct service services[3]) {
 
 static certshift_status use(const certshift_scion_store *store, const certshift_buffer *segment) {
     certshift_report *report;
-    certshift_status status = certshift_scion_store_verify_segment(store, BYTES(segment), CERTSHIFT_SCION_KIND_SEGMENT, now, NULL, &report);
+    certshift_status status =
+        certshift_scion_store_verify_segment(store, BYTES(segment), CERTSHIFT_SCION_KIND_SEGMENT, now, NULL, &report);
     printf("  %s: %s\n", certshift_status_name(status), certshift_report_message(report));
     certshift_report_free(report);
     return status;
@@ -152,7 +155,8 @@ static void renew(const struct service *self, const struct service *ca_service, 
 
     size_t len;
     const uint8_t *public_key = certshift_signer_public_key(new_key, &len);
-    must(certshift_scion_renewal_accept(self->store, self->isd_as, public_key, len, BYTES(response), now, &chain, NULL));
+    must(
+        certshift_scion_renewal_accept(self->store, self->isd_as, public_key, len, BYTES(response), now, &chain, NULL));
     /* A real service saves the key and the chain here. The old key stays, for beacons from before now. */
     must(certshift_scion_store_add_signer(self->store, new_key, BYTES(chain), now, NULL));
     printf("  %03" PRIx64 " has a new chain from %s\n", self->isd_as & 0xfff, ca_name);

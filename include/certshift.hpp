@@ -79,7 +79,9 @@ struct Bytes {
 };
 
 namespace detail {
-inline std::string_view view(const char *text) noexcept { return text ? text : ""; }
+inline std::string_view view(const char *text) noexcept {
+    return text ? text : "";
+}
 // C would read a name only up to a NUL in it. NULL fails, and poisons the handle.
 inline const char *whole(const std::string &text) noexcept {
     return text.find('\0') == std::string::npos ? text.c_str() : nullptr;
@@ -94,7 +96,9 @@ struct [[nodiscard]] Status {
     std::string_view name() const noexcept { return certshift_status_name(code); }
 };
 
-inline std::string_view last_error() noexcept { return certshift_last_error(); }
+inline std::string_view last_error() noexcept {
+    return certshift_last_error();
+}
 
 struct Buffer : Handle<certshift_buffer> {
     Bytes bytes() const noexcept {
@@ -147,7 +151,8 @@ struct CertView {
         return detail::view(certshift_cert_address(cert, kind, index));
     }
     Status verify_data(uint32_t which, Bytes data, Bytes signature, const char *algorithm = nullptr) const noexcept {
-        return {certshift_cert_verify_data(cert, which, data.data, data.size, algorithm, signature.data, signature.size)};
+        return {
+            certshift_cert_verify_data(cert, which, data.data, data.size, algorithm, signature.data, signature.size)};
     }
     Status ocsp_request(CertView issuer, Buffer &request) const noexcept {
         return {certshift_ocsp_request(cert, issuer.cert, Out<certshift_buffer>(request))};
@@ -155,19 +160,25 @@ struct CertView {
 };
 
 struct Cert : Handle<certshift_cert> {
-    Status parse(Bytes file) noexcept { return {certshift_cert_parse(file.data, file.size, Out<certshift_cert>(*this))}; }
+    Status parse(Bytes file) noexcept {
+        return {certshift_cert_parse(file.data, file.size, Out<certshift_cert>(*this))};
+    }
     CertView view() const noexcept { return {get()}; }
 };
 
 struct Signer : Handle<certshift_signer> {
-    Status parse(Bytes file) noexcept { return {certshift_signer_parse(file.data, file.size, Out<certshift_signer>(*this))}; }
+    Status parse(Bytes file) noexcept {
+        return {certshift_signer_parse(file.data, file.size, Out<certshift_signer>(*this))};
+    }
     Status sign(Bytes data, Buffer &signature) const noexcept {
         return {certshift_signer_sign(get(), data.data, data.size, Out<certshift_buffer>(signature))};
     }
     // certshift_issue_rekeyed. For a root, leave `subject_key` and `issuer` empty.
-    Status rekey(Bytes template_file, Bytes subject_key, CertView issuer, Buffer &issued, const Signer *alt = nullptr) const noexcept {
+    Status rekey(Bytes template_file, Bytes subject_key, CertView issuer, Buffer &issued,
+                 const Signer *alt = nullptr) const noexcept {
         return {certshift_issue_rekeyed(get(), alt ? alt->get() : nullptr, template_file.data, template_file.size,
-                                        subject_key.data, subject_key.size, issuer.cert, Out<certshift_buffer>(issued))};
+                                        subject_key.data, subject_key.size, issuer.cert,
+                                        Out<certshift_buffer>(issued))};
     }
 };
 
@@ -188,12 +199,18 @@ struct Request : Handle<certshift_request> {
 
     Request &add_certs(Bytes file) noexcept { return after(certshift_request_add_certs(get(), file.data, file.size)); }
     Request &add_scts(Bytes scts) noexcept { return after(certshift_request_add_scts(get(), scts.data, scts.size)); }
-    Request &add_ocsp_response(Bytes file) noexcept { return after(certshift_request_add_ocsp_response(get(), file.data, file.size)); }
+    Request &add_ocsp_response(Bytes file) noexcept {
+        return after(certshift_request_add_ocsp_response(get(), file.data, file.size));
+    }
     Request &add_staple(Bytes response, bool required) noexcept {
         return after(certshift_request_add_staple(get(), response.data, response.size, required));
     }
-    Request &set_purpose_oid(const std::string &oid) noexcept { return after(certshift_request_set_purpose_oid(get(), detail::whole(oid))); }
-    Request &set_host(const std::string &host) noexcept { return after(certshift_request_set_host(get(), detail::whole(host))); }
+    Request &set_purpose_oid(const std::string &oid) noexcept {
+        return after(certshift_request_set_purpose_oid(get(), detail::whole(oid)));
+    }
+    Request &set_host(const std::string &host) noexcept {
+        return after(certshift_request_set_host(get(), detail::whole(host)));
+    }
     Request &set_purpose(uint32_t purpose) noexcept { return after(certshift_request_set_purpose(get(), purpose)); }
     Request &set_time(int64_t time) noexcept { return after(certshift_request_set_time(get(), time)); }
 
@@ -217,8 +234,8 @@ struct Verifier : Handle<certshift_verifier> {
     }
     // With each key's usual algorithm. `alt_signature` may be empty.
     Status verify_data(const Request &request, Bytes data, Bytes signature, Bytes alt_signature) const noexcept {
-        return {certshift_verify_data(get(), request.get(), data.data, data.size, nullptr, signature.data, signature.size,
-                                      nullptr, alt_signature.data, alt_signature.size, nullptr)};
+        return {certshift_verify_data(get(), request.get(), data.data, data.size, nullptr, signature.data,
+                                      signature.size, nullptr, alt_signature.data, alt_signature.size, nullptr)};
     }
 };
 

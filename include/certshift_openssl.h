@@ -80,8 +80,7 @@ certshift_status certshift_openssl_set_isd_as(SSL *ssl, uint64_t isd_as);
  * arguments on every call, and return its result, or 0. It also serves X509_verify_cert outside
  * TLS. In TLS 1.2 it runs too early to see SCTs in a stapled OCSP response.
  */
-int certshift_openssl_verify_callback(const certshift_verifier *verifier, int preverify_ok,
-                                      X509_STORE_CTX *store_ctx);
+int certshift_openssl_verify_callback(const certshift_verifier *verifier, int preverify_ok, X509_STORE_CTX *store_ctx);
 
 /**
  * The report on the connection's last verification, borrowed until its next one or SSL_free.
@@ -106,8 +105,8 @@ const char *certshift_openssl_message(const SSL *ssl);
  * INVALID_ARGUMENT, also if OpenSSL refuses the base.
  */
 certshift_status certshift_openssl_use_pair(SSL_CTX *ctx, const uint8_t *chain, size_t chain_len,
-                                            const uint8_t *base_key, size_t base_key_len,
-                                            const uint8_t *delta_key, size_t delta_key_len, bool *serves_delta);
+                                            const uint8_t *base_key, size_t base_key_len, const uint8_t *delta_key,
+                                            size_t delta_key_len, bool *serves_delta);
 
 /**
  * A signer from any key that OpenSSL can sign with, RSA and keys in a PKCS#11 token included.

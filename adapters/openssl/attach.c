@@ -59,7 +59,8 @@ certshift_status certshift_openssl_attach(SSL_CTX *ctx, const certshift_verifier
     mode -= stapling;
     if (mode != CERTSHIFT_OPENSSL_AUGMENT && mode != CERTSHIFT_OPENSSL_REPLACE)
         return CERTSHIFT_INVALID_ARGUMENT;
-    return attach(ctx, (struct judge){.verifier = verifier, .replaces = mode == CERTSHIFT_OPENSSL_REPLACE, .stapling = stapling});
+    return attach(
+        ctx, (struct judge){.verifier = verifier, .replaces = mode == CERTSHIFT_OPENSSL_REPLACE, .stapling = stapling});
 }
 
 certshift_status certshift_openssl_attach_scion(SSL_CTX *ctx, const certshift_scion_store *store) {
@@ -68,5 +69,6 @@ certshift_status certshift_openssl_attach_scion(SSL_CTX *ctx, const certshift_sc
 
 certshift_status certshift_openssl_set_verifier(SSL_CTX *ctx, const certshift_verifier *verifier) {
     const struct attachment *attachment = certshift_ssl_attachment(ctx);
-    return attachment && verifier ? certshift_ssl_trust_replace(attachment->trust, ctx, verifier) : CERTSHIFT_INVALID_ARGUMENT;
+    return attachment && verifier ? certshift_ssl_trust_replace(attachment->trust, ctx, verifier)
+                                  : CERTSHIFT_INVALID_ARGUMENT;
 }

@@ -66,11 +66,13 @@ bool certshift_ssl_hear_complaint(const certshift_verifier *verifier, X509_STORE
         return false;
     if (is_excused(verifier, store_ctx)) {
         /* An earlier error, which the application let pass, has to stay in the result. */
-        X509_STORE_CTX_set_error(store_ctx, (int)((uintptr_t)X509_STORE_CTX_get_ex_data(store_ctx, slot) >> CODE_SHIFT));
+        X509_STORE_CTX_set_error(store_ctx,
+                                 (int)((uintptr_t)X509_STORE_CTX_get_ex_data(store_ctx, slot) >> CODE_SHIFT));
         return true;
     }
     struct complaints all = certshift_ssl_complaints(store_ctx);
-    uintptr_t packed = (uintptr_t)all.code << CODE_SHIFT | (all.unproven ? UNPROVEN : 0u) | (all.lacks_crl ? LACKS_CRL : 0u);
+    uintptr_t packed =
+        (uintptr_t)all.code << CODE_SHIFT | (all.unproven ? UNPROVEN : 0u) | (all.lacks_crl ? LACKS_CRL : 0u);
     X509_STORE_CTX_set_ex_data(store_ctx, slot, (void *)packed);
     return false;
 }

@@ -54,7 +54,7 @@ static bool add_cached(struct crl_cache *cache, const X509_CRL *crl, certshift_r
 }
 
 /* Whether a new entry for `crl` makes an old one needless: it is the same, or has left the store. */
-static bool is_outdated(const X509_CRL *old, const X509_CRL *crl, STACK_OF(X509_CRL) *of_issuer) {
+static bool is_outdated(const X509_CRL *old, const X509_CRL *crl, STACK_OF(X509_CRL) * of_issuer) {
     bool in_store = false;
     for (int i = 0; i < sk_X509_CRL_num(of_issuer); i++)
         in_store = in_store || sk_X509_CRL_value(of_issuer, i) == old;
@@ -62,7 +62,7 @@ static bool is_outdated(const X509_CRL *old, const X509_CRL *crl, STACK_OF(X509_
 }
 
 /* Takes over `crls`. */
-static void remember(struct crl_cache *cache, X509_CRL *crl, certshift_crls *crls, STACK_OF(X509_CRL) *of_issuer) {
+static void remember(struct crl_cache *cache, X509_CRL *crl, certshift_crls *crls, STACK_OF(X509_CRL) * of_issuer) {
     struct parsed *parsed = cache ? OPENSSL_malloc(sizeof *parsed) : NULL;
     if (!parsed || !X509_CRL_up_ref(crl)) {
         OPENSSL_free(parsed);
@@ -107,7 +107,7 @@ static bool add_crls_of(const X509_NAME *issuer, X509_STORE_CTX *store_ctx, stru
 }
 
 /* Adds the name, which it takes over, unless the list has it. */
-static bool add_name(STACK_OF(X509_NAME) *names, X509_NAME *name) {
+static bool add_name(STACK_OF(X509_NAME) * names, X509_NAME *name) {
     bool repeated = false;
     for (int i = 0; name && i < sk_X509_NAME_num(names); i++)
         repeated = repeated || X509_NAME_cmp(sk_X509_NAME_value(names, i), name) == 0;
@@ -117,7 +117,7 @@ static bool add_name(STACK_OF(X509_NAME) *names, X509_NAME *name) {
     return repeated;
 }
 
-static bool add_issuers(STACK_OF(X509_NAME) *names, const certshift_path *path) {
+static bool add_issuers(STACK_OF(X509_NAME) * names, const certshift_path *path) {
     bool added = true;
     for (size_t i = 0; added && i < certshift_path_length(path); i++) {
         size_t len;

@@ -13,7 +13,8 @@ static certshift_request *make_request(const struct judge *judge, X509_STORE_CTX
                                        struct connection *connection) {
     certshift_request *request = certshift_request_new();
     X509 *leaf = X509_STORE_CTX_get0_cert(store_ctx);
-    STACK_OF(X509) *others = judge->replaces ? X509_STORE_CTX_get0_untrusted(store_ctx) : X509_STORE_CTX_get0_chain(store_ctx);
+    STACK_OF(X509) *others =
+        judge->replaces ? X509_STORE_CTX_get0_untrusted(store_ctx) : X509_STORE_CTX_get0_chain(store_ctx);
     add_certificate(request, leaf);
     for (int i = 0; i < sk_X509_num(others); i++)
         if (sk_X509_value(others, i) != leaf)
@@ -62,7 +63,8 @@ static bool fail(X509_STORE_CTX *store_ctx, int code, size_t depth) {
 
 static int error_code(certshift_status status, X509_STORE_CTX *store_ctx) {
     bool by_address = !X509_VERIFY_PARAM_get0_host(X509_STORE_CTX_get0_param(store_ctx), 0);
-    return status == CERTSHIFT_HOST_MISMATCH && by_address ? X509_V_ERR_IP_ADDRESS_MISMATCH : certshift_ssl_error_code(status);
+    return status == CERTSHIFT_HOST_MISMATCH && by_address ? X509_V_ERR_IP_ADDRESS_MISMATCH
+                                                           : certshift_ssl_error_code(status);
 }
 
 /* Whether certshift has a rule for the signatures on this path that OpenSSL lacks. */
@@ -107,18 +109,20 @@ static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_
 static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path *path) {
     X509 *delta = to_openssl(certshift_path_cert(path, 0));
     bool usable = delta && X509_set_pubkey(delta, X509_get0_pubkey(X509_STORE_CTX_get0_cert(store_ctx)));
-    int code = usable ? certshift_ssl_check_identity(X509_STORE_CTX_get0_param(store_ctx), delta) : X509_V_ERR_APPLICATION_VERIFICATION;
+    int code = usable ? certshift_ssl_check_identity(X509_STORE_CTX_get0_param(store_ctx), delta)
+                      : X509_V_ERR_APPLICATION_VERIFICATION;
     X509_free(delta);
     return code;
 }
 
 /* The settings that certshift's request has no place for: an X509_V_ERR_ code. In augment mode OpenSSL
  * has seen to those of the leaf. */
-static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *store_ctx, const certshift_report *report,
-                                    size_t *depth) {
+static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *store_ctx,
+                                    const certshift_report *report, size_t *depth) {
     const certshift_path *delta = certshift_report_path(report, CERTSHIFT_PAIRED_DELTA);
     X509_VERIFY_PARAM *parameters = X509_STORE_CTX_get0_param(store_ctx);
-    int code = judge->replaces ? certshift_ssl_check_identity(parameters, X509_STORE_CTX_get0_cert(store_ctx)) : X509_V_OK;
+    int code =
+        judge->replaces ? certshift_ssl_check_identity(parameters, X509_STORE_CTX_get0_cert(store_ctx)) : X509_V_OK;
     *depth = 0;
     if (judge->replaces && !X509_STORE_CTX_get0_chain(store_ctx)) {
         if (!set_verified_chain(store_ctx, certshift_report_path(report, CERTSHIFT_PAIRED_BASE)))
@@ -138,29 +142,36 @@ static bool conclude(const struct judge *judge, X509_STORE_CTX *store_ctx, struc
     ERR_pop_to_mark();
     if (code == X509_V_OK)
         return true;
-    certshift_ssl_object(connection, "the chain does not meet OpenSSL's settings: ", X509_verify_cert_error_string(code));
+    certshift_ssl_object(connection,
+                         "the chain does not meet OpenSSL's settings: ", X509_verify_cert_error_string(code));
     return fail(store_ctx, code, depth);
 }
 
 bool certshift_ssl_decide(struct judge judge, X509_STORE_CTX *store_ctx, struct connection *connection, bool may_wait) {
     /* Augmenting takes the chain on OpenSSL's word. Without that word, the verifier is on its own. */
-    struct complaints overruled = judge.replaces ? (struct complaints){X509_V_OK, false, false} : certshift_ssl_complaints(store_ctx);
+    struct complaints overruled =
+        judge.replaces ? (struct complaints){X509_V_OK, false, false} : certshift_ssl_complaints(store_ctx);
     judge.replaces = judge.replaces || overruled.unproven;
     certshift_request *request = make_request(&judge, store_ctx, connection);
     bool needs_staple = judge.stapling && !SSL_is_server(certshift_ssl_of(store_ctx));
     if (needs_staple && !may_wait)
-        certshift_ssl_object(connection, "the status callback or type was changed after attaching, so certshift cannot see the staple", "");
-    certshift_status status = connection->objection[0] ? CERTSHIFT_INVALID_ARGUMENT : verify(&judge, store_ctx, request, connection, may_wait);
+        certshift_ssl_object(
+            connection, "the status callback or type was changed after attaching, so certshift cannot see the staple",
+            "");
+    certshift_status status = connection->objection[0] ? CERTSHIFT_INVALID_ARGUMENT
+                                                       : verify(&judge, store_ctx, request, connection, may_wait);
     const certshift_path *path = certshift_report_path(connection->report, CERTSHIFT_PAIRED_BASE);
 
     /* The status callback verifies it all again, so nothing is excused here. */
     certshift_status own = certshift_path_status(path);
     bool may_pass_later = own == CERTSHIFT_OK || (needs_staple && own == CERTSHIFT_REVOCATION_UNKNOWN);
     bool waits = may_wait && (status != CERTSHIFT_OK || needs_staple) && !connection->objection[0] && may_pass_later;
-    bool ok = status == CERTSHIFT_OK || waits ? conclude(&judge, store_ctx, connection)
-                                              : fail(store_ctx, error_code(status, store_ctx), certshift_path_failed_index(path));
+    bool ok = status == CERTSHIFT_OK || waits
+                  ? conclude(&judge, store_ctx, connection)
+                  : fail(store_ctx, error_code(status, store_ctx), certshift_path_failed_index(path));
     if (ok && overruled.code != X509_V_OK)
-        certshift_ssl_object(connection, "the application's callback overruled OpenSSL: ", X509_verify_cert_error_string(overruled.code));
+        certshift_ssl_object(connection, "the application's callback overruled OpenSSL: ",
+                             X509_verify_cert_error_string(overruled.code));
     if (ok && waits) {
         connection->waiting = request;
         connection->waiting_replaces = judge.replaces;

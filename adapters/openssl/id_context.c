@@ -15,7 +15,8 @@ static SSL_CTX *scratch_contexts[2];
 static void make_contexts(void) {
     for (int i = 0; i < 2; i++) {
         SSL_CTX *ctx = SSL_CTX_new(TLS_client_method());
-        if (ctx && SSL_CTX_set_min_proto_version(ctx, TLS1_2_VERSION) && SSL_CTX_set_max_proto_version(ctx, TLS1_2_VERSION) &&
+        if (ctx && SSL_CTX_set_min_proto_version(ctx, TLS1_2_VERSION) &&
+            SSL_CTX_set_max_proto_version(ctx, TLS1_2_VERSION) &&
             SSL_CTX_set_cipher_list(ctx, "ECDHE-ECDSA-AES256-GCM-SHA384"))
             scratch_contexts[i] = ctx;
         else

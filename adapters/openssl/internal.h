@@ -142,7 +142,8 @@ struct routes *certshift_ssl_routes_new(void);
 void certshift_ssl_routes_free(struct routes *routes);
 /* The trust that this server name last led to, which the caller frees; NULL if it is not known. */
 struct trust *certshift_ssl_route(struct routes *routes, const struct hash *server_name, enum route_kind *kind);
-void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust, enum route_kind kind);
+void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust,
+                               enum route_kind kind);
 
 /* ---- watch.c ---- */
 
@@ -164,7 +165,7 @@ int certshift_ssl_check_identity(X509_VERIFY_PARAM *parameters, X509 *certificat
 /* ---- strict.c ---- */
 
 /* What X509_V_FLAG_X509_STRICT asks of a chain: an X509_V_ERR_ code, and where it arose. */
-int certshift_ssl_check_strictly(STACK_OF(X509) *chain, size_t *depth);
+int certshift_ssl_check_strictly(STACK_OF(X509) * chain, size_t *depth);
 
 /* ---- crls.c ---- */
 

@@ -9,7 +9,7 @@
 struct identity {
     X509 *certificate;
     EVP_PKEY *key;
-    STACK_OF(X509) *issuers;
+    STACK_OF(X509) * issuers;
 };
 
 static void free_identity(struct identity *identity) {
@@ -51,14 +51,15 @@ static bool may_be_key_of(const uint8_t *file, size_t file_len, X509 *certificat
     unsigned char *certified = NULL;
     size_t len;
     const uint8_t *own = certshift_signer_public_key(signer, &len);
-    bool same = own && i2d_X509_PUBKEY(X509_get_X509_PUBKEY(certificate), &certified) == (int)len && memcmp(own, certified, len) == 0;
+    bool same = own && i2d_X509_PUBKEY(X509_get_X509_PUBKEY(certificate), &certified) == (int)len &&
+                memcmp(own, certified, len) == 0;
     OPENSSL_free(certified);
     certshift_signer_free(signer);
     return same || status == CERTSHIFT_UNSUPPORTED_ALGORITHM || status == CERTSHIFT_NOT_BUILT;
 }
 
 /* Takes over the certificate. */
-static bool push(STACK_OF(X509) *list, X509 *certificate) {
+static bool push(STACK_OF(X509) * list, X509 *certificate) {
     if (certificate && sk_X509_push(list, certificate) > 0)
         return true;
     X509_free(certificate);
@@ -66,11 +67,12 @@ static bool push(STACK_OF(X509) *list, X509 *certificate) {
 }
 
 /* Moves the delta's issuers, from the lowest up, out of the candidates. */
-static bool pick_issuers(struct identity *delta, STACK_OF(X509) *candidates) {
+static bool pick_issuers(struct identity *delta, STACK_OF(X509) * candidates) {
     X509 *lowest = delta->certificate;
     for (int i = 0; i < sk_X509_num(candidates); i++) {
         X509 *candidate = sk_X509_value(candidates, i);
-        const ASN1_OCTET_STRING *wanted = X509_get0_authority_key_id(lowest), *own = X509_get0_subject_key_id(candidate);
+        const ASN1_OCTET_STRING *wanted = X509_get0_authority_key_id(lowest),
+                                *own = X509_get0_subject_key_id(candidate);
         if (X509_NAME_cmp(X509_get_subject_name(candidate), X509_get_issuer_name(lowest)) != 0 ||
             (wanted && own && ASN1_OCTET_STRING_cmp(wanted, own) != 0))
             continue;
@@ -104,7 +106,8 @@ static bool use(SSL_CTX *ctx, const struct identity *identity) {
 }
 
 /* The base goes in last, so that it has the place if both keys are of one kind. */
-static certshift_status use_both(SSL_CTX *ctx, const struct identity *base, const struct identity *delta, bool *serves_delta) {
+static certshift_status use_both(SSL_CTX *ctx, const struct identity *base, const struct identity *delta,
+                                 bool *serves_delta) {
     bool takes_delta = delta->key && !EVP_PKEY_is_a(delta->key, EVP_PKEY_get0_type_name(base->key)) && use(ctx, delta);
     if (!use(ctx, base))
         return CERTSHIFT_INVALID_ARGUMENT;
@@ -115,9 +118,9 @@ static certshift_status use_both(SSL_CTX *ctx, const struct identity *base, cons
     return CERTSHIFT_OK;
 }
 
-certshift_status certshift_openssl_use_pair(SSL_CTX *ctx, const uint8_t *chain, size_t chain_len, const uint8_t *base_key,
-                                            size_t base_key_len, const uint8_t *delta_key, size_t delta_key_len,
-                                            bool *serves_delta) {
+certshift_status certshift_openssl_use_pair(SSL_CTX *ctx, const uint8_t *chain, size_t chain_len,
+                                            const uint8_t *base_key, size_t base_key_len, const uint8_t *delta_key,
+                                            size_t delta_key_len, bool *serves_delta) {
     if (serves_delta)
         *serves_delta = false;
     if (!ctx || !serves_delta)

@@ -60,7 +60,8 @@ struct trust *certshift_ssl_route(struct routes *routes, const struct hash *serv
     return trust;
 }
 
-void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust, enum route_kind kind) {
+void certshift_ssl_learn_route(struct routes *routes, const struct hash *server_name, struct trust *trust,
+                               enum route_kind kind) {
     if (!CRYPTO_THREAD_write_lock(routes->lock))
         return;
     if (!routes->slots)

@@ -123,7 +123,8 @@ static bool may_resume(SSL_SESSION *session, struct connection *connection, cons
     struct resumption *resumption = &connection->resumption;
     const struct attachment *first = certshift_ssl_attachment(resumption->first_context);
     bool missed_its_route = attachment == first && resumption->is_routed;
-    bool is_where_expected = missed_its_route ? resumption->route_kind == ROUTE_AT_CERTIFICATE : attachment->trust == resumption->expected;
+    bool is_where_expected =
+        missed_its_route ? resumption->route_kind == ROUTE_AT_CERTIFICATE : attachment->trust == resumption->expected;
     /* A new verifier may have come since the lookup. That counts from the next handshake on. */
     if (is_where_expected && has_id_context(session, &resumption->installed))
         return true;
@@ -142,7 +143,8 @@ bool certshift_ssl_settle_session(SSL *ssl, struct connection *connection) {
     const struct attachment *first = certshift_ssl_attachment(connection->resumption.first_context);
     SSL_SESSION *session = SSL_get_session(ssl);
     if (session && SSL_session_reused(ssl)) {
-        bool needs_no_peer = !SSL_SESSION_get0_peer(session) && !(SSL_get_verify_mode(ssl) & SSL_VERIFY_FAIL_IF_NO_PEER_CERT);
+        bool needs_no_peer =
+            !SSL_SESSION_get0_peer(session) && !(SSL_get_verify_mode(ssl) & SSL_VERIFY_FAIL_IF_NO_PEER_CERT);
         /* A mismatch that the application's callback let pass is in the verify result. */
         return !attachment || ((may_resume(session, connection, attachment) || needs_no_peer) &&
                                (SSL_get_verify_result(ssl) != X509_V_OK || has_expected_peer(ssl, session)));

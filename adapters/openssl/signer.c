@@ -15,7 +15,8 @@ static bool sign(void *context, const uint8_t *message, size_t len, uint8_t *sig
     EVP_MD_CTX *signing = EVP_MD_CTX_new();
     EVP_PKEY_CTX *options;
     bool done = signing &&
-                EVP_DigestSignInit_ex(signing, &options, key->digest[0] ? key->digest : NULL, NULL, NULL, key->pkey, NULL) == 1 &&
+                EVP_DigestSignInit_ex(signing, &options, key->digest[0] ? key->digest : NULL, NULL, NULL, key->pkey,
+                                      NULL) == 1 &&
                 (!key->pss || (EVP_PKEY_CTX_set_rsa_padding(options, RSA_PKCS1_PSS_PADDING) > 0 &&
                                EVP_PKEY_CTX_set_rsa_pss_saltlen(options, RSA_PSS_SALTLEN_DIGEST) > 0)) &&
                 EVP_DigestSign(signing, signature, signature_len, message, len) == 1;
@@ -55,7 +56,8 @@ certshift_status certshift_openssl_signer_new(EVP_PKEY *pkey, const char *algori
 
     unsigned char *public_key = NULL;
     int len = i2d_PUBKEY(pkey, &public_key);
-    certshift_status status = certshift_signer_new(algorithm, public_key, len > 0 ? (size_t)len : 0, sign, release, key, signer);
+    certshift_status status =
+        certshift_signer_new(algorithm, public_key, len > 0 ? (size_t)len : 0, sign, release, key, signer);
     OPENSSL_free(public_key);
     if (status != CERTSHIFT_OK)
         release(key);

@@ -55,7 +55,8 @@ static int on_connection_dup(CRYPTO_EX_DATA *to, const CRYPTO_EX_DATA *from, voi
     const struct connection *original = *kept;
     if (!original)
         return 1;
-    struct connection copy = {.expects_isd_as = original->expects_isd_as, .isd_as = original->isd_as,
+    struct connection copy = {.expects_isd_as = original->expects_isd_as,
+                              .isd_as = original->isd_as,
                               .earlier_info_callback = original->earlier_info_callback};
     *kept = OPENSSL_memdup(&copy, sizeof copy);
     return *kept != NULL;

@@ -29,7 +29,8 @@ static int finish_verdict(SSL *ssl, const struct attachment *attachment) {
         connection->objection[0] = '\0';
     certshift_ssl_dismiss(&judge);
     certshift_request_free(request);
-    SSL_set_verify_result(ssl, status == CERTSHIFT_OK ? connection->result_if_logged : certshift_ssl_error_code(status));
+    SSL_set_verify_result(ssl,
+                          status == CERTSHIFT_OK ? connection->result_if_logged : certshift_ssl_error_code(status));
     return status == CERTSHIFT_OK || SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;
 }
 
@@ -45,8 +46,7 @@ static int on_status(SSL *ssl, void *argument) {
 bool certshift_ssl_can_wait_for_status(SSL *ssl) {
     int (*installed)(SSL *, void *) = NULL;
     SSL_CTX_get_tlsext_status_cb(SSL_get_SSL_CTX(ssl), &installed);
-    return !SSL_is_server(ssl) && installed == on_status &&
-           SSL_get_tlsext_status_type(ssl) == TLSEXT_STATUSTYPE_ocsp;
+    return !SSL_is_server(ssl) && installed == on_status && SSL_get_tlsext_status_type(ssl) == TLSEXT_STATUSTYPE_ocsp;
 }
 
 bool certshift_ssl_ask_for_status(SSL_CTX *ctx, struct attachment *attachment, bool with_scts) {

@@ -41,15 +41,17 @@ static int check_certificate(X509 *certificate, bool is_issuer, bool is_anchor) 
     if (is_ca && !has(certificate, NID_key_usage))
         return X509_V_ERR_CA_CERT_MISSING_KEY_USAGE;
     if (!is_ca && (usage & KU_KEY_CERT_SIGN))
-        return has(certificate, NID_basic_constraints) ? X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA : X509_V_ERR_INVALID_CA;
-    if (!is_anchor && X509_get_version(certificate) >= X509_VERSION_3 && !has(certificate, NID_authority_key_identifier))
+        return has(certificate, NID_basic_constraints) ? X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA
+                                                       : X509_V_ERR_INVALID_CA;
+    if (!is_anchor && X509_get_version(certificate) >= X509_VERSION_3 &&
+        !has(certificate, NID_authority_key_identifier))
         return X509_V_ERR_MISSING_AUTHORITY_KEY_IDENTIFIER;
     if (is_ca && !has(certificate, NID_subject_key_identifier))
         return X509_V_ERR_MISSING_SUBJECT_KEY_IDENTIFIER;
     return check_names(certificate, is_ca, usage & KU_CRL_SIGN);
 }
 
-int certshift_ssl_check_strictly(STACK_OF(X509) *chain, size_t *depth) {
+int certshift_ssl_check_strictly(STACK_OF(X509) * chain, size_t *depth) {
     int length = sk_X509_num(chain), code = X509_V_OK;
     /* As in OpenSSL, a certificate that is trusted by itself is exempt. */
     for (int i = 0; length > 1 && code == X509_V_OK && i < length; i++) {

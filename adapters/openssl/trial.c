@@ -49,7 +49,8 @@ static int run_trial(X509_VERIFY_PARAM *parameters, X509 *certificate, X509_STOR
         /* Flags may narrow a match of hosts, but not widen it beyond certshift's. */
         unsigned int flags = X509_VERIFY_PARAM_get_hostflags(parameters);
         flags &= ~(unsigned int)(X509_CHECK_FLAG_ALWAYS_CHECK_SUBJECT | X509_CHECK_FLAG_MULTI_LABEL_WILDCARDS);
-        X509_VERIFY_PARAM_set_hostflags(own, flags | X509_CHECK_FLAG_NEVER_CHECK_SUBJECT | X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+        X509_VERIFY_PARAM_set_hostflags(own, flags | X509_CHECK_FLAG_NEVER_CHECK_SUBJECT |
+                                                 X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
         X509_VERIFY_PARAM_clear_flags(own, ~0ul);
         X509_STORE_CTX_set_verify_cb(trial, callback);
         X509_STORE_CTX_set_verify(trial, skip_signatures);
@@ -75,7 +76,8 @@ static int stop_only_for_names(int ok, X509_STORE_CTX *trial) {
 
 int certshift_ssl_check_identity(X509_VERIFY_PARAM *parameters, X509 *certificate) {
     char *address = X509_VERIFY_PARAM_get1_ip_asc(parameters);
-    bool expects_any = address || X509_VERIFY_PARAM_get0_host(parameters, 0) || X509_VERIFY_PARAM_get0_email(parameters);
+    bool expects_any =
+        address || X509_VERIFY_PARAM_get0_host(parameters, 0) || X509_VERIFY_PARAM_get0_email(parameters);
     OPENSSL_free(address);
     int code = expects_any ? run_trial(parameters, certificate, stop_only_for_names) : X509_V_OK;
     return code < 0 ? X509_V_ERR_APPLICATION_VERIFICATION : code;
@@ -89,5 +91,7 @@ uint32_t certshift_ssl_purpose(X509_STORE_CTX *store_ctx) {
     int as_client = run_trial(parameters, client_probe, stop_only_for_purpose);
     if (as_server < 0 || as_client < 0 || (as_server != X509_V_OK && as_client != X509_V_OK))
         return 0;
-    return as_server == as_client ? CERTSHIFT_PURPOSE_ANY : as_server == X509_V_OK ? CERTSHIFT_PURPOSE_SERVER : CERTSHIFT_PURPOSE_CLIENT;
+    return as_server == as_client   ? CERTSHIFT_PURPOSE_ANY
+           : as_server == X509_V_OK ? CERTSHIFT_PURPOSE_SERVER
+                                    : CERTSHIFT_PURPOSE_CLIENT;
 }

@@ -59,12 +59,19 @@ static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge, int generation) 
     store = store ? store : SSL_CTX_get_cert_store(ctx);
     unsigned long flags = X509_VERIFY_PARAM_get_flags(SSL_CTX_get0_param(ctx));
     flags |= store ? X509_VERIFY_PARAM_get_flags(X509_STORE_get0_param(store)) : 0;
-    long settings[] = {judge->replaces, (long)judge->stapling, SSL_CTX_get_verify_mode(ctx), SSL_CTX_get_verify_depth(ctx),
-                       SSL_CTX_get_security_level(ctx), (long)flags, flags & X509_V_FLAG_CRL_CHECK ? generation : 0};
+    long settings[] = {judge->replaces,
+                       (long)judge->stapling,
+                       SSL_CTX_get_verify_mode(ctx),
+                       SSL_CTX_get_verify_depth(ctx),
+                       SSL_CTX_get_security_level(ctx),
+                       (long)flags,
+                       flags & X509_V_FLAG_CRL_CHECK ? generation : 0};
     struct hash objects = {{0}};
     judge->fingerprint = objects;
-    return (!judge->verifier || certshift_verifier_fingerprint(judge->verifier, judge->fingerprint.bytes) == CERTSHIFT_OK) &&
-           (!store || hash_store(store, &objects)) && certshift_ssl_mix(&judge->fingerprint, &objects, sizeof objects) &&
+    return (!judge->verifier ||
+            certshift_verifier_fingerprint(judge->verifier, judge->fingerprint.bytes) == CERTSHIFT_OK) &&
+           (!store || hash_store(store, &objects)) &&
+           certshift_ssl_mix(&judge->fingerprint, &objects, sizeof objects) &&
            certshift_ssl_mix(&judge->fingerprint, settings, sizeof settings);
 }
 

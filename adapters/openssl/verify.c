@@ -6,7 +6,8 @@
 
 static void record_openssls_refusal(X509_STORE_CTX *store_ctx, struct connection *connection) {
     char start[64];
-    snprintf(start, sizeof start, "OpenSSL refused the certificate at depth %d: ", X509_STORE_CTX_get_error_depth(store_ctx));
+    snprintf(start, sizeof start,
+             "OpenSSL refused the certificate at depth %d: ", X509_STORE_CTX_get_error_depth(store_ctx));
     certshift_ssl_object(connection, start, X509_verify_cert_error_string(X509_STORE_CTX_get_error(store_ctx)));
 }
 
@@ -29,7 +30,8 @@ static bool let_openssl_verify(const struct judge *judge, X509_STORE_CTX *store_
 }
 
 /* A callback that pins a key, say, may still refuse the chain. It cannot accept one that we refuse. */
-static bool consult_application(bool accepted, X509_STORE_CTX *store_ctx, struct connection *connection, bool has_seen_chain) {
+static bool consult_application(bool accepted, X509_STORE_CTX *store_ctx, struct connection *connection,
+                                bool has_seen_chain) {
     X509_STORE_CTX_verify_cb callback = X509_STORE_CTX_get_verify_cb(store_ctx);
     if (!accepted) {
         int code = X509_STORE_CTX_get_error(store_ctx);
@@ -49,7 +51,8 @@ static bool consult_application(bool accepted, X509_STORE_CTX *store_ctx, struct
     return true;
 }
 
-static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, SSL *ssl, struct connection *connection) {
+static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, SSL *ssl,
+                         struct connection *connection) {
     if (!judge->replaces && !let_openssl_verify(judge, store_ctx, connection))
         return false;
     bool accepted = certshift_ssl_decide(*judge, store_ctx, connection, certshift_ssl_can_wait_for_status(ssl));
@@ -93,7 +96,8 @@ int certshift_openssl_verify_callback(const certshift_verifier *verifier, int pr
     if (!preverify_ok && certshift_ssl_hear_complaint(verifier, store_ctx))
         return 1;
     /* OpenSSL vouches for the leaf last. Then it may report on policies, with the value 2. */
-    bool is_last = preverify_ok == 1 && X509_STORE_CTX_get_error_depth(store_ctx) == 0 && !X509_STORE_CTX_get0_parent_ctx(store_ctx);
+    bool is_last = preverify_ok == 1 && X509_STORE_CTX_get_error_depth(store_ctx) == 0 &&
+                   !X509_STORE_CTX_get0_parent_ctx(store_ctx);
     if (preverify_ok && !is_last)
         return 1;
     SSL *ssl = certshift_ssl_of(store_ctx);

@@ -26,7 +26,8 @@ static bool require_verdict(SSL *ssl, struct connection *connection) {
     const struct connection *judged = certshift_ssl_judged_connection(ssl);
     if (!certshift_ssl_attachment(SSL_get_SSL_CTX(ssl)) || (judged && judged->judged_by_attachment))
         return true;
-    refuse(ssl, connection, "SSL_CTX_set_cert_verify_callback was called after attaching, so certshift did not see the chain");
+    refuse(ssl, connection,
+           "SSL_CTX_set_cert_verify_callback was called after attaching, so certshift did not see the chain");
     return SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;
 }
 
@@ -38,7 +39,8 @@ static void stay_informed(SSL *ssl, struct connection *connection) {
     }
 }
 
-static bool see_to_session(SSL *ssl, struct connection *connection, const struct attachment *attachment, int operation) {
+static bool see_to_session(SSL *ssl, struct connection *connection, const struct attachment *attachment,
+                           int operation) {
     const unsigned char *random;
     if (!SSL_is_server(ssl))
         return operation != SSL_SECOP_VERSION || SSL_get_state(ssl) != TLS_ST_BEFORE ||
@@ -50,7 +52,8 @@ static bool see_to_session(SSL *ssl, struct connection *connection, const struct
     return true;
 }
 
-static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int bits, int nid, void *other, void *data) {
+static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int bits, int nid, void *other,
+                       void *data) {
     SSL *ssl = (SSL *)shared;
     const struct attachment *attachment = certshift_ssl_attachment(ssl ? SSL_get_SSL_CTX(ssl) : ctx);
     if (!attachment || !attachment->earlier_security_callback(ssl, ctx, operation, bits, nid, other, data))
@@ -64,7 +67,8 @@ static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int
         return 0;
     stay_informed(ssl, connection);
     /* The peer's signature is checked after its chain. Unlike end_handshake, this also stops QUIC. */
-    return operation == SSL_SECOP_SIGALG_CHECK ? require_verdict(ssl, connection) : see_to_session(ssl, connection, attachment, operation);
+    return operation == SSL_SECOP_SIGALG_CHECK ? require_verdict(ssl, connection)
+                                               : see_to_session(ssl, connection, attachment, operation);
 }
 
 static bool has_just_read_chain(const SSL *ssl) {

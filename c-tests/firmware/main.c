@@ -47,7 +47,8 @@ void lock_fixtures(bool locking) {
 }
 
 /* Frees the request. */
-static certshift_status verdict(const char *root, certshift_request *request, uint32_t paired, const certshift_ct_logs *logs) {
+static certshift_status verdict(const char *root, certshift_request *request, uint32_t paired,
+                                const certshift_ct_logs *logs) {
     certshift_verifier_builder *builder = certshift_verifier_builder_new();
     certshift_verifier_builder_add_anchors(builder, FIXTURE(root));
     certshift_verifier_builder_set_cache_size(builder, 0);
@@ -93,7 +94,8 @@ static certshift_status paths(void) {
     has_clock = false;
     CHECK_OK(verdict_with_crls("spelling-clean.crl"));
     CHECK_STATUS(verdict_with_crls("spelling-both.crl"), REVOCATION_UNKNOWN);
-    CHECK(certshift_has_feature("p521") || plain_verdict("stack-p521.root", "stack-p521.leaf", NOW) == CERTSHIFT_UNSUPPORTED_ALGORITHM);
+    CHECK(certshift_has_feature("p521") ||
+          plain_verdict("stack-p521.root", "stack-p521.leaf", NOW) == CERTSHIFT_UNSUPPORTED_ALGORITHM);
     return CERTSHIFT_OK;
 }
 
@@ -118,8 +120,11 @@ static bool keep_root(struct span root) {
 
 static certshift_status boot_loader(void) {
     struct span root = {FIXTURE("boot-root-1.der")};
-    const struct package good = {{FIXTURE("boot-root-2.der")}, {FIXTURE("boot-signer.pem")}, {FIXTURE("boot-image.bin")},
-                                 {FIXTURE("boot-image.sig")}, {FIXTURE("boot-image.alt-sig")}};
+    const struct package good = {{FIXTURE("boot-root-2.der")},
+                                 {FIXTURE("boot-signer.pem")},
+                                 {FIXTURE("boot-image.bin")},
+                                 {FIXTURE("boot-image.sig")},
+                                 {FIXTURE("boot-image.alt-sig")}};
     struct package changed = good, stripped = good, foreign = good;
     changed.image.len--;
     stripped.alt_signature.len = 0;
@@ -140,7 +145,8 @@ static certshift_status transparency(void) {
     ACCEPTS(certshift_merkle_leaf_hash(TEXT("0"), leaf));
     CHECK_OK(certshift_merkle_leaf_hash(TEXT("1"), sibling));
     CHECK_OK(certshift_merkle_verify_inclusion(0, 2, leaf, fixture("tree-2.root").data, sibling, sizeof sibling));
-    CHECK_STATUS(certshift_merkle_verify_inclusion(1, 2, leaf, fixture("tree-2.root").data, sibling, sizeof sibling), PROOF_INVALID);
+    CHECK_STATUS(certshift_merkle_verify_inclusion(1, 2, leaf, fixture("tree-2.root").data, sibling, sizeof sibling),
+                 PROOF_INVALID);
     certshift_ct_logs *logs = certshift_ct_logs_new();
     CHECK_OK(certshift_ct_logs_add_list(logs, FIXTURE("logs.json")));
     CHECK_OK(verdict("ct-root.der", request_for("ct-final.pem"), CERTSHIFT_PAIRED_BASE, logs));
@@ -152,7 +158,8 @@ static certshift_status transparency(void) {
 static certshift_status offer(const certshift_scion_store *store, const char *name, bool from_operator) {
     certshift_scion_trc *trc;
     CHECK_OK(certshift_scion_trc_parse(FIXTURE(name), &trc));
-    certshift_status status = (from_operator ? certshift_scion_store_trust_trc : certshift_scion_store_update_trc)(store, trc, NULL);
+    certshift_status status =
+        (from_operator ? certshift_scion_store_trust_trc : certshift_scion_store_update_trc)(store, trc, NULL);
     certshift_scion_trc_free(trc);
     return status;
 }

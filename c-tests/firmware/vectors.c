@@ -12,4 +12,5 @@ static void reset(void) {
     _start();
 }
 
-__attribute__((section(".vectors"), used)) void (*const vectors[])(void) = {(void (*)(void))0x20400000, reset, abort, abort};
+__attribute__((section(".vectors"), used)) void (*const vectors[])(void) = {(void (*)(void))0x20400000, reset, abort,
+                                                                            abort};

@@ -74,7 +74,8 @@ static void count_info(const SSL *ssl, int where, int value) {
     infos += where == SSL_CB_HANDSHAKE_DONE;
 }
 
-static int count_security(const SSL *ssl, const SSL_CTX *ctx, int operation, int bits, int nid, void *other, void *data) {
+static int count_security(const SSL *ssl, const SSL_CTX *ctx, int operation, int bits, int nid, void *other,
+                          void *data) {
     securities++;
     return usual_security(ssl, ctx, operation, bits, nid, other, data);
 }

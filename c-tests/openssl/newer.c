@@ -6,7 +6,8 @@
 static SSL_CTX *paired_server(void) {
     SSL_CTX *ctx = context(NULL);
     bool serves_delta;
-    CHECK_OK(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"), FIXTURE("delta.key"), &serves_delta));
+    CHECK_OK(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"), FIXTURE("delta.key"),
+                                        &serves_delta));
     CHECK(serves_delta == HAS_ML_DSA);
     return ctx;
 }
@@ -23,7 +24,8 @@ static bool gets_delta(const char *signature_algorithms) {
     CHECK(!signature_algorithms || SSL_set1_sigalgs_list(client, signature_algorithms));
     CHECK(X509_VERIFY_PARAM_set1_host(SSL_get0_param(client), "a.test", 0) && handshake(client, server));
     bool is_delta = !EVP_PKEY_is_a(X509_get0_pubkey(SSL_get0_peer_certificate(client)), "EC");
-    CHECK(certshift_path_is_post_quantum(certshift_report_path(certshift_openssl_report(client), CERTSHIFT_PAIRED_BASE)) == is_delta);
+    CHECK(certshift_path_is_post_quantum(
+              certshift_report_path(certshift_openssl_report(client), CERTSHIFT_PAIRED_BASE)) == is_delta);
     SSL_free(client);
     SSL_free(server);
     certshift_verifier_free(both);
@@ -37,10 +39,17 @@ static void each_client_gets_its_half_of_a_pair(void) {
 
     SSL_CTX *ctx = context(NULL);
     bool serves;
-    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("chain.pem"), FIXTURE("leaf.key"), FIXTURE("delta.key"), &serves), DELTA_ABSENT);
-    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("leaf.key"), FIXTURE("delta.key"), &serves), BAD_SIGNATURE);
-    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"), FIXTURE("other-delta.key"), &serves), BAD_SIGNATURE);
-    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"), NULL, 0, &serves), MALFORMED);
+    CHECK_STATUS(
+        certshift_openssl_use_pair(ctx, FIXTURE("chain.pem"), FIXTURE("leaf.key"), FIXTURE("delta.key"), &serves),
+        DELTA_ABSENT);
+    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("leaf.key"), FIXTURE("delta.key"),
+                                            &serves),
+                 BAD_SIGNATURE);
+    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"),
+                                            FIXTURE("other-delta.key"), &serves),
+                 BAD_SIGNATURE);
+    CHECK_STATUS(certshift_openssl_use_pair(ctx, FIXTURE("paired-chain.pem"), FIXTURE("paired.key"), NULL, 0, &serves),
+                 MALFORMED);
     CHECK(!SSL_CTX_get0_certificate(ctx));
     SSL_CTX_free(ctx);
 }
@@ -53,7 +62,8 @@ static void a_delta_has_to_name_the_host_too(void) {
     for (int fits = 0; fits < 2; fits++) {
         char path[4096];
         SSL_CTX *client = attached_to(both, context_trusting("paired-root.der", NULL)), *server = context(NULL);
-        CHECK(SSL_CTX_use_certificate_chain_file(server, fixture_path(fits ? "paired-chain.pem" : "paired-elsewhere.pem", path)));
+        CHECK(SSL_CTX_use_certificate_chain_file(
+            server, fixture_path(fits ? "paired-chain.pem" : "paired-elsewhere.pem", path)));
         CHECK(SSL_CTX_use_PrivateKey_file(server, fixture_path("paired.key", path), SSL_FILETYPE_PEM));
         CHECK(X509_VERIFY_PARAM_set1_host(SSL_CTX_get0_param(client), "a.test", 0) && connects(client, server) == fits);
     }

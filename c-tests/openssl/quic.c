@@ -51,13 +51,15 @@ static enum outcome visit(SSL_CTX *client_ctx, SSL_CTX *server_ctx) {
     BIO *near, *far;
     SSL_CTX_set_session_cache_mode(client_ctx, SSL_SESS_CACHE_CLIENT | SSL_SESS_CACHE_NO_INTERNAL);
     SSL_CTX_sess_set_new_cb(client_ctx, keep_session);
-    SSL *client = connection(client_ctx), *listener = SSL_new_listener(server_ctx, SSL_LISTENER_FLAG_NO_VALIDATE), *server = NULL;
+    SSL *client = connection(client_ctx), *listener = SSL_new_listener(server_ctx, SSL_LISTENER_FLAG_NO_VALIDATE),
+        *server = NULL;
     CHECK(BIO_new_bio_dgram_pair(&near, 1 << 17, &far, 1 << 17));
     with_address(near, 1);
     CHECK(SSL_set1_initial_peer_addr(client, with_address(far, 2)));
     SSL_set_bio(client, near, near);
     SSL_set_bio(listener, far, far);
-    CHECK(SSL_set_alpn_protos(client, PROTOCOL, sizeof PROTOCOL - 1) == 0 && SSL_set_session(client, session) && SSL_listen(listener));
+    CHECK(SSL_set_alpn_protos(client, PROTOCOL, sizeof PROTOCOL - 1) == 0 && SSL_set_session(client, session) &&
+          SSL_listen(listener));
     bool done = false;
     for (int round = 0, after = 0; round < 400 && after < 20; round++, after += done) {
         int connected = SSL_connect(client);

@@ -159,7 +159,8 @@ static void a_second_hello_does_not_bring_in_an_unchecked_session(void) {
     CHECK(SSL_CTX_set1_groups_list(stripped, "X25519:P-256"));
     for (int i = 0; i < 2; i++) {
         SSL_CTX_set_client_hello_cb(servers[i], set_id_context, NULL);
-        CHECK(SSL_CTX_set1_groups_list(servers[i], "P-256") && visit(stripped, servers[i], NULL) == (i ? FAILED : FULL));
+        CHECK(SSL_CTX_set1_groups_list(servers[i], "P-256") &&
+              visit(stripped, servers[i], NULL) == (i ? FAILED : FULL));
     }
 }
 
@@ -210,7 +211,8 @@ static void shake_hands_and_swap(void *server) {
         certshift_verifier *fresh = verifier_with_mode(round % 2 ? CERTSHIFT_ALT_REQUIRE : CERTSHIFT_ALT_ENFORCE);
         CHECK_OK(certshift_openssl_set_verifier(server, fresh));
         certshift_verifier_free(fresh);
-        CHECK(SSL_CTX_up_ref(server) && connects(context(round % 2 ? "chain.pem" : "stripped.pem"), server) == round % 2);
+        CHECK(SSL_CTX_up_ref(server) &&
+              connects(context(round % 2 ? "chain.pem" : "stripped.pem"), server) == round % 2);
     }
 }
 

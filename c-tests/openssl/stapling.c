@@ -4,12 +4,14 @@
 static int staple(SSL *ssl, void *name) {
     struct blob response = fixture(name);
     return SSL_set_tlsext_status_ocsp_resp(ssl, OPENSSL_memdup(response.data, response.len), (long)response.len)
-               ? SSL_TLSEXT_ERR_OK : SSL_TLSEXT_ERR_ALERT_FATAL;
+               ? SSL_TLSEXT_ERR_OK
+               : SSL_TLSEXT_ERR_ALERT_FATAL;
 }
 
 static SSL_CTX *server(const char *chain, const char *response) {
     SSL_CTX *ctx = context(chain);
-    CHECK(!response || (SSL_CTX_set_tlsext_status_cb(ctx, staple) && SSL_CTX_set_tlsext_status_arg(ctx, (void *)response)));
+    CHECK(!response ||
+          (SSL_CTX_set_tlsext_status_cb(ctx, staple) && SSL_CTX_set_tlsext_status_arg(ctx, (void *)response)));
     return ctx;
 }
 

@@ -28,7 +28,8 @@ static bool accepts(enum end checker, SSL_CTX *checking, const char *chain) {
 static void the_old_root_in_the_store_lets_nothing_stripped_in(enum end end) {
     const char *stripped = "stripped-ca.pem", *saying = "no alternative signature";
     CHECK(refuses(end, attached(context_trusting("old-root.der", "chain.pem")), context(stripped), saying));
-    CHECK(refuses(end, with_callback(ask_verifier, context_trusting("old-root.der", "chain.pem")), context(stripped), saying));
+    CHECK(refuses(end, with_callback(ask_verifier, context_trusting("old-root.der", "chain.pem")), context(stripped),
+                  saying));
     certshift_verifier *strict = verifier_with_mode(CERTSHIFT_ALT_REQUIRE);
     CHECK(accepts(end, attached_to(strict, context_trusting("old-root.der", "chain.pem")), "chain.pem"));
     certshift_verifier_free(strict);
@@ -37,8 +38,10 @@ static void the_old_root_in_the_store_lets_nothing_stripped_in(enum end end) {
 static void overruling_openssl_anchors_nothing(enum end end) {
     for (int wipes = 0; wipes < 2; wipes++) {
         SSL_verify_cb callback = wipes ? overrule_and_wipe : overrule;
-        CHECK(refuses(end, attached(with_callback(callback, context("chain.pem"))), context("self-signed.pem"), "trust anchor"));
-        CHECK(refuses(end, attached(with_callback(callback, context("chain.pem"))), context_trusting(NULL, "leaf.pem"), "trust anchor"));
+        CHECK(refuses(end, attached(with_callback(callback, context("chain.pem"))), context("self-signed.pem"),
+                      "trust anchor"));
+        CHECK(refuses(end, attached(with_callback(callback, context("chain.pem"))), context_trusting(NULL, "leaf.pem"),
+                      "trust anchor"));
         CHECK(accepts(end, attached(with_callback(callback, context_trusting(NULL, "chain.pem"))), "chain.pem"));
     }
 }
@@ -50,8 +53,10 @@ static void overruling_openssl_does_not_drop_the_host(void) {
 
 static void openssls_own_verdict_has_a_message(void) {
     CHECK(refuses(CLIENT, attached(context_trusting(NULL, NULL)), context("chain.pem"), "OpenSSL refused"));
-    CHECK(refuses(CLIENT, with_callback(ask_verifier, context_trusting(NULL, NULL)), context("chain.pem"), "OpenSSL refused"));
-    SSL *client = connection(attached(with_callback(overrule, context(NULL)))), *server = connection(context("chain.pem"));
+    CHECK(refuses(CLIENT, with_callback(ask_verifier, context_trusting(NULL, NULL)), context("chain.pem"),
+                  "OpenSSL refused"));
+    SSL *client = connection(attached(with_callback(overrule, context(NULL)))),
+        *server = connection(context("chain.pem"));
     X509_VERIFY_PARAM_set_time(SSL_get0_param(client), NOW + 100 * DAY);
     CHECK(handshake(client, server) && SSL_get_verify_result(client) == X509_V_ERR_CERT_HAS_EXPIRED);
     CHECK_HAS(certshift_openssl_message(client), "overruled OpenSSL: certificate has expired");
@@ -62,7 +67,8 @@ static void openssls_own_verdict_has_a_message(void) {
 static SSL_CTX *with_crl(const char *name, unsigned long flags, SSL_CTX *ctx) {
     const uint8_t *der = fixture(name).data;
     X509_CRL *crl = d2i_X509_CRL(NULL, &der, (long)fixture(name).len);
-    CHECK(X509_STORE_add_crl(SSL_CTX_get_cert_store(ctx), crl) && X509_STORE_set_flags(SSL_CTX_get_cert_store(ctx), flags));
+    CHECK(X509_STORE_add_crl(SSL_CTX_get_cert_store(ctx), crl) &&
+          X509_STORE_set_flags(SSL_CTX_get_cert_store(ctx), flags));
     X509_CRL_free(crl);
     return ctx;
 }
@@ -71,13 +77,16 @@ static void the_stores_crls_count_under_the_hybrid_rule(enum end end) {
     const unsigned long leaf = X509_V_FLAG_CRL_CHECK, all = leaf | X509_V_FLAG_CRL_CHECK_ALL;
     SSL_CTX *ctx = attached(with_crl("ca.crl", leaf, context("chain.pem")));
     CHECK(SSL_CTX_up_ref(ctx) && accepts(end, ctx, "chain.pem") && accepts(end, ctx, "chain.pem"));
-    CHECK(accepts(end, attached(with_crl("root.crl", all, with_crl("ca.crl", all, context("chain.pem")))), "chain.pem"));
+    CHECK(
+        accepts(end, attached(with_crl("root.crl", all, with_crl("ca.crl", all, context("chain.pem")))), "chain.pem"));
     CHECK(accepts(end, attached(with_crl("revoking.crl", 0, context("chain.pem"))), "chain.pem"));
     CHECK(refuses(end, attached(with_crl("ca.crl", all, context("chain.pem"))), context("chain.pem"), "CRL"));
-    CHECK(refuses(end, attached(with_crl("revoking.crl", leaf, context("chain.pem"))), context("chain.pem"), "revoked"));
-    CHECK(refuses(end, attached(with_crl("stripped.crl", leaf, context("chain.pem"))), context("chain.pem"), "no alternative signature"));
-    CHECK(refuses(end, with_callback(ask_verifier, with_crl("stripped.crl", leaf, context("chain.pem"))), context("chain.pem"),
+    CHECK(
+        refuses(end, attached(with_crl("revoking.crl", leaf, context("chain.pem"))), context("chain.pem"), "revoked"));
+    CHECK(refuses(end, attached(with_crl("stripped.crl", leaf, context("chain.pem"))), context("chain.pem"),
                   "no alternative signature"));
+    CHECK(refuses(end, with_callback(ask_verifier, with_crl("stripped.crl", leaf, context("chain.pem"))),
+                  context("chain.pem"), "no alternative signature"));
 }
 
 static void tests(void) {

@@ -45,7 +45,8 @@ static void set_mode(const char *mode) {
     else if (strcmp(mode, "scion") == 0)
         CHECK_OK(certshift_openssl_attach_scion(ctx, store));
     else
-        CHECK_OK(certshift_openssl_attach(ctx, verifier, mode[0] == 'a' ? CERTSHIFT_OPENSSL_AUGMENT : CERTSHIFT_OPENSSL_REPLACE));
+        CHECK_OK(certshift_openssl_attach(ctx, verifier,
+                                          mode[0] == 'a' ? CERTSHIFT_OPENSSL_AUGMENT : CERTSHIFT_OPENSSL_REPLACE));
 }
 
 #define IS(option) (strcmp(name, option) == 0)
@@ -79,7 +80,8 @@ static void set_up_certshift(const char *name, const char *value) {
 static void set_up_openssl(const char *name, const char *value) {
     X509_VERIFY_PARAM *parameters = SSL_CTX_get0_param(ctx);
     if (IS("identity"))
-        CHECK(SSL_CTX_use_certificate_chain_file(ctx, value) && SSL_CTX_use_PrivateKey_file(ctx, value, SSL_FILETYPE_PEM));
+        CHECK(SSL_CTX_use_certificate_chain_file(ctx, value) &&
+              SSL_CTX_use_PrivateKey_file(ctx, value, SSL_FILETYPE_PEM));
     else if (IS("host"))
         CHECK(X509_VERIFY_PARAM_add1_host(parameters, value, 0));
     else if (IS("ip"))
@@ -144,10 +146,12 @@ static void print_outcome(SSL *ssl, bool connected) {
     const char *message = certshift_openssl_message(ssl);
     printf("connected=%d\nversion=%s\nresult=%ld\n", connected, SSL_get_version(ssl), SSL_get_verify_result(ssl));
     printf("status=%s\n", report ? certshift_status_name(certshift_report_status(report)) : "none");
-    printf("message=%s\ncallback-calls=%d\nstatus-calls=%d\nchain=", message ? message : "", callback_calls, status_calls);
+    printf("message=%s\ncallback-calls=%d\nstatus-calls=%d\nchain=", message ? message : "", callback_calls,
+           status_calls);
     for (int i = 0; i < sk_X509_num(SSL_get0_verified_chain(ssl)); i++) {
         char name[128];
-        printf("%s", X509_NAME_oneline(X509_get_subject_name(sk_X509_value(SSL_get0_verified_chain(ssl), i)), name, sizeof name));
+        printf("%s", X509_NAME_oneline(X509_get_subject_name(sk_X509_value(SSL_get0_verified_chain(ssl), i)), name,
+                                       sizeof name));
     }
     putchar('\n');
 }

@@ -91,8 +91,7 @@ const char *required_option(const struct args *args, const char *name) {
     return value;
 }
 
-uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices,
-                       uint32_t absent) {
+uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices, uint32_t absent) {
     const char *word = option(args, name);
     if (!word)
         return absent;

@@ -44,7 +44,8 @@ extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_comman
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
 extern const struct command scion_renew_accept_command;
-extern const struct command ocsp_request_command, data_sign_command, data_verify_command, rekey_command, delta_key_command;
+extern const struct command ocsp_request_command, data_sign_command, data_verify_command, rekey_command,
+    delta_key_command;
 extern const struct command keygen_command, hybrid_sign_command, delta_issue_command, delta_request_command;
 extern const struct command rollover_commit_command, ct_precert_command, ct_final_command;
 
@@ -79,8 +80,7 @@ const char *option(const struct args *args, const char *name);
 const char *required_option(const struct args *args, const char *name);
 uint64_t number_option(const struct args *args, const char *name);
 /* The value that the option's word stands for; `absent` if the option was not given. */
-uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices,
-                       uint32_t absent);
+uint32_t choice_option(const struct args *args, const char *name, const struct choice *choices, uint32_t absent);
 uint32_t alt_option(const struct args *args);
 uint32_t purpose_option(const struct args *args);
 #define TIME_OPTION {"--time", "TIME", ONCE, "Such as 2025-03-01T12:00:00Z, or a date. Default: now."}
@@ -222,7 +222,7 @@ struct output {
     const char *path; /* NULL or "-" for standard output. */
     const uint8_t *data;
     size_t len;
-    const char *pem; /* What --json shows on standard output; NULL if there is no such form. */
+    const char *pem;                 /* What --json shows on standard output; NULL if there is no such form. */
     enum { PUBLIC, SECRET } secrecy; /* A SECRET file has mode 0600 and replaces nothing. */
 };
 

@@ -7,9 +7,8 @@
 #include <string.h>
 
 /* Both proofs take two numbers, two hashes, and the operands as the proof. */
-static int check_proof(const struct args *args,
-                       certshift_status (*verify)(uint64_t, uint64_t, const uint8_t *, const uint8_t *,
-                                                  const uint8_t *, size_t)) {
+static int check_proof(const struct args *args, certshift_status (*verify)(uint64_t, uint64_t, const uint8_t *,
+                                                                           const uint8_t *, const uint8_t *, size_t)) {
     const struct option_spec *specs = args->command->options;
     uint64_t first = number_option(args, specs[0].name), second = number_option(args, specs[1].name);
     const char *texts[] = {required_option(args, specs[2].name), required_option(args, specs[3].name)};
@@ -17,8 +16,7 @@ static int check_proof(const struct args *args,
     for (size_t i = 0; i < 2 + args->operand_count; i++)
         check(certshift_merkle_hash_parse(i < 2 ? texts[i] : args->operands[i - 2], hashes[i]),
               i < 2 ? specs[2 + i].name : "the proof");
-    check(verify(first, second, hashes[0], hashes[1], (uint8_t *)(hashes + 2),
-                 args->operand_count * sizeof *hashes),
+    check(verify(first, second, hashes[0], hashes[1], (uint8_t *)(hashes + 2), args->operand_count * sizeof *hashes),
           NULL);
     free(hashes);
     return conclude(CERTSHIFT_OK, NULL, "the proof holds");
@@ -36,9 +34,13 @@ static int inclusion(const struct args *args) {
     return check_proof(args, certshift_merkle_verify_inclusion);
 }
 
-const struct command merkle_inclusion_command = {
-    "merkle inclusion", "--index N --size N --leaf-hash HASH --root HASH [HASH...]",
-    "Check an audit path.", INCLUSION_OPTIONS, 0, SIZE_MAX, inclusion};
+const struct command merkle_inclusion_command = {"merkle inclusion",
+                                                 "--index N --size N --leaf-hash HASH --root HASH [HASH...]",
+                                                 "Check an audit path.",
+                                                 INCLUSION_OPTIONS,
+                                                 0,
+                                                 SIZE_MAX,
+                                                 inclusion};
 
 static const struct option_spec CONSISTENCY_OPTIONS[] = {
     {"--old-size", "N", ONCE, "The older tree's size."},
@@ -53,8 +55,13 @@ static int consistency(const struct args *args) {
 }
 
 const struct command merkle_consistency_command = {
-    "merkle consistency", "--old-size N --new-size N --old-root HASH --new-root HASH [HASH...]",
-    "Check a consistency proof.", CONSISTENCY_OPTIONS, 0, SIZE_MAX, consistency};
+    "merkle consistency",
+    "--old-size N --new-size N --old-root HASH --new-root HASH [HASH...]",
+    "Check a consistency proof.",
+    CONSISTENCY_OPTIONS,
+    0,
+    SIZE_MAX,
+    consistency};
 
 certshift_ct_logs *logs_option(const struct args *args) {
     if (!option(args, "--log-key") && !option(args, "--ct-logs"))
@@ -108,9 +115,13 @@ static int sct(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command ct_sct_command = {
-    "ct sct", "(--log-key FILE | --ct-logs FILE)... [options] CERT",
-    "Check that a certificate or precertificate has a valid SCT.", SCT_OPTIONS, 1, 1, sct};
+const struct command ct_sct_command = {"ct sct",
+                                       "(--log-key FILE | --ct-logs FILE)... [options] CERT",
+                                       "Check that a certificate or precertificate has a valid SCT.",
+                                       SCT_OPTIONS,
+                                       1,
+                                       1,
+                                       sct};
 
 certshift_ct_log *log_option(const struct args *args) {
     struct file key = read_file(required_option(args, "--log-key"));
@@ -151,11 +162,12 @@ static int sth(const struct args *args) {
     return check_head(args, NULL);
 }
 
-const struct command ct_sth_command = {
-    "ct sth", "--log-key FILE STH.json", "Check a get-sth reply.", STH_OPTIONS, 1, 1, sth};
+const struct command ct_sth_command = {"ct sth", "--log-key FILE STH.json", "Check a get-sth reply.", STH_OPTIONS, 1, 1,
+                                       sth};
 
 static const struct option_spec CHECKPOINT_OPTIONS[] = {
-    HEAD_OPTIONS, ORIGIN_OPTION,
+    HEAD_OPTIONS,
+    ORIGIN_OPTION,
     {NULL, NULL, ONCE, NULL},
 };
 
@@ -164,5 +176,5 @@ static int checkpoint(const struct args *args) {
 }
 
 const struct command ct_checkpoint_command = {
-    "ct checkpoint", "--log-key FILE --origin NAME FILE", "Check a Static CT checkpoint.",
-    CHECKPOINT_OPTIONS, 1, 1, checkpoint};
+    "ct checkpoint", "--log-key FILE --origin NAME FILE", "Check a Static CT checkpoint.", CHECKPOINT_OPTIONS, 1, 1,
+    checkpoint};

@@ -48,7 +48,8 @@ static void note(struct indexes *indexes, const certshift_ct_entry *entry, const
 }
 
 static const struct option_spec ENTRIES_OPTIONS[] = {
-    HEAD_OPTIONS, ORIGIN_OPTION,
+    HEAD_OPTIONS,
+    ORIGIN_OPTION,
     {"--from", "N", ONCE, "The first entry to check. Default: 0."},
     {"--domain", "NAME", REPEATS, "List the entries that name this domain, or one below it."},
     {"--domains", "FILE", REPEATS, "The same for each line of a file."},
@@ -102,8 +103,9 @@ static int entries(const struct args *args) {
     open_text(&members);
     fprintf(members.stream, "\"size\":%" PRIu64 ",\"checked\":%" PRIu64 ",\"matches\":[%s],\"unreadable\":[%s]",
             certshift_ct_head_size(head), checked, close_text(&matches.list), close_text(&unreadable.list));
-    snprintf(message, sizeof message, "checked %" PRIu64 " of %" PRIu64 " entries; matches: %" PRIu64 ", unreadable: %" PRIu64,
-             checked, certshift_ct_head_size(head), matches.count, unreadable.count);
+    snprintf(message, sizeof message,
+             "checked %" PRIu64 " of %" PRIu64 " entries; matches: %" PRIu64 ", unreadable: %" PRIu64, checked,
+             certshift_ct_head_size(head), matches.count, unreadable.count);
     int status = conclude_with_members(close_text(&members), message);
     free(members.data);
     free(matches.list.data);
@@ -117,14 +119,20 @@ static int entries(const struct args *args) {
     return status;
 }
 
-const struct command ct_entries_command = {
-    "ct entries", "--log-key FILE --origin NAME [options] DIRECTORY",
-    "Check a copy of a Static CT log's files, and find domains in it.", ENTRIES_OPTIONS, 1, 1, entries};
+const struct command ct_entries_command = {"ct entries",
+                                           "--log-key FILE --origin NAME [options] DIRECTORY",
+                                           "Check a copy of a Static CT log's files, and find domains in it.",
+                                           ENTRIES_OPTIONS,
+                                           1,
+                                           1,
+                                           entries};
 
 static void print_log(const certshift_ct_log *log) {
-    const char *state = certshift_ct_log_text(log, CERTSHIFT_CT_LOG_STATE), *url = certshift_ct_log_text(log, CERTSHIFT_CT_LOG_URL);
-    printf("%-9s  %-7s  %s  %s\n", state ? state : "-", certshift_ct_log_text(log, CERTSHIFT_CT_LOG_ORIGIN) ? "static" : "rfc6962",
-           url ? url : "-", certshift_ct_log_text(log, CERTSHIFT_CT_LOG_DESCRIPTION));
+    const char *state = certshift_ct_log_text(log, CERTSHIFT_CT_LOG_STATE),
+               *url = certshift_ct_log_text(log, CERTSHIFT_CT_LOG_URL);
+    printf("%-9s  %-7s  %s  %s\n", state ? state : "-",
+           certshift_ct_log_text(log, CERTSHIFT_CT_LOG_ORIGIN) ? "static" : "rfc6962", url ? url : "-",
+           certshift_ct_log_text(log, CERTSHIFT_CT_LOG_DESCRIPTION));
 }
 
 static int logs(const struct args *args) {
@@ -156,4 +164,5 @@ static int logs(const struct args *args) {
 
 static const struct option_spec NO_OPTIONS[] = {{NULL, NULL, ONCE, NULL}};
 
-const struct command ct_logs_command = {"ct logs", "LIST...", "List the logs of v3 log lists.", NO_OPTIONS, 1, SIZE_MAX, logs};
+const struct command ct_logs_command = {"ct logs", "LIST...", "List the logs of v3 log lists.", NO_OPTIONS, 1,
+                                        SIZE_MAX,  logs};

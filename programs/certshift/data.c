@@ -5,7 +5,8 @@
     {"--signature", "FILE", ONCE, "The conventional signature."},                                  \
     {"--alt-signature", "FILE", ONCE, "The alternative signature."}
 
-static const struct option_spec SIGN_OPTIONS[] = {KEY_OPTION, ALT_KEY_OPTION, SIGNATURE_OPTIONS, {NULL, NULL, ONCE, NULL}};
+static const struct option_spec SIGN_OPTIONS[] = {
+    KEY_OPTION, ALT_KEY_OPTION, SIGNATURE_OPTIONS, {NULL, NULL, ONCE, NULL}};
 
 /* NULL if the option for the key was not given. */
 static certshift_buffer *sign_with(const struct args *args, const char *key_option, struct file data) {
@@ -32,9 +33,13 @@ static int sign(const struct args *args) {
     return exit_status;
 }
 
-const struct command data_sign_command = {
-    "data sign", "--key FILE --signature FILE [--alt-key FILE --alt-signature FILE] DATA",
-    "Write the signatures of a file.", SIGN_OPTIONS, 1, 1, sign};
+const struct command data_sign_command = {"data sign",
+                                          "--key FILE --signature FILE [--alt-key FILE --alt-signature FILE] DATA",
+                                          "Write the signatures of a file.",
+                                          SIGN_OPTIONS,
+                                          1,
+                                          1,
+                                          sign};
 
 static const struct option_spec VERIFY_OPTIONS[] = {
     {"--chain", "FILE", ONCE, "The signer's certificate, then its issuers."},
@@ -58,8 +63,8 @@ static int verify(const struct args *args) {
     struct file data = read_file(args->operands[0]);
     struct file signature = optional_file(args, "--signature"), alt = optional_file(args, "--alt-signature");
     certshift_report *report;
-    certshift_verify_data(verifier, request, data.data, data.len, option(args, "--algorithm"), signature.data, signature.len,
-                          option(args, "--alt-algorithm"), alt.data, alt.len, &report);
+    certshift_verify_data(verifier, request, data.data, data.len, option(args, "--algorithm"), signature.data,
+                          signature.len, option(args, "--alt-algorithm"), alt.data, alt.len, &report);
     free_file(&data);
     free_file(&signature);
     free_file(&alt);
@@ -69,5 +74,10 @@ static int verify(const struct args *args) {
 }
 
 const struct command data_verify_command = {
-    "data verify", "--trust PATH --chain FILE --signature FILE [--alt-signature FILE] [options] DATA",
-    "Check the signatures of a file, and their signer's path.", VERIFY_OPTIONS, 1, 1, verify};
+    "data verify",
+    "--trust PATH --chain FILE --signature FILE [--alt-signature FILE] [options] DATA",
+    "Check the signatures of a file, and their signer's path.",
+    VERIFY_OPTIONS,
+    1,
+    1,
+    verify};

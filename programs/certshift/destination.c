@@ -61,9 +61,9 @@ static struct destination locate(const char *path) {
     place.exists = (is_dash(path) ? fstat(STDOUT_FILENO, &place.found) : stat(path, &place.found)) == 0;
     if (place.exists ? S_ISDIR(place.found.st_mode) : errno != ENOENT)
         cannot_write(place.name, place.exists ? EISDIR : errno);
-    place.is_stdout = is_dash(path) || (place.exists && !is_null_device(&place.found) &&
-                                        fstat(STDOUT_FILENO, &standard_output) == 0 &&
-                                        is_same_file(&place.found, &standard_output));
+    place.is_stdout =
+        is_dash(path) || (place.exists && !is_null_device(&place.found) &&
+                          fstat(STDOUT_FILENO, &standard_output) == 0 && is_same_file(&place.found, &standard_output));
     if (place.is_stdout)
         return place;
     if (!place.exists || S_ISREG(place.found.st_mode))

@@ -38,9 +38,11 @@ static int issue_with(const struct args *args, const char *second_key, const cha
 }
 
 static const struct option_spec HYBRID_OPTIONS[] = {
-    KEY_OPTION, ALT_KEY_OPTION,
+    KEY_OPTION,
+    ALT_KEY_OPTION,
     {"--subject-alt-key", "FILE", ONCE, "The subject's alternative public key, or its hybrid CSR."},
-    ISSUER_OPTION, LAST_OPTIONS,
+    ISSUER_OPTION,
+    LAST_OPTIONS,
 };
 
 static int hybrid_sign(const struct args *args) {
@@ -48,13 +50,17 @@ static int hybrid_sign(const struct args *args) {
     return issue_with(args, "--alt-key", "--subject-alt-key", certshift_issue_hybrid);
 }
 
-const struct command hybrid_sign_command = {
-    "hybrid sign", "--key FILE --alt-key FILE [options] TEMPLATE",
-    "Write a hybrid certificate, CRL or CSR from an ordinary one.", HYBRID_OPTIONS, 1, 1, hybrid_sign};
+const struct command hybrid_sign_command = {"hybrid sign",
+                                            "--key FILE --alt-key FILE [options] TEMPLATE",
+                                            "Write a hybrid certificate, CRL or CSR from an ordinary one.",
+                                            HYBRID_OPTIONS,
+                                            1,
+                                            1,
+                                            hybrid_sign};
 
 static const struct option_spec BASE_OPTIONS[] = {
-    KEY_OPTION, {"--delta", "CERT", ONCE, "The Delta Certificate, already signed."},
-    ALT_KEY_OPTION, ISSUER_OPTION, LAST_OPTIONS,
+    KEY_OPTION,   {"--delta", "CERT", ONCE, "The Delta Certificate, already signed."}, ALT_KEY_OPTION, ISSUER_OPTION,
+    LAST_OPTIONS,
 };
 
 static int delta_issue(const struct args *args) {
@@ -62,13 +68,19 @@ static int delta_issue(const struct args *args) {
     return issue_with(args, "--alt-key", "--delta", certshift_issue_base_cert);
 }
 
-const struct command delta_issue_command = {
-    "delta issue", "--key FILE --delta CERT [options] TEMPLATE", "Write the Base Certificate of a pair.",
-    BASE_OPTIONS, 1, 1, delta_issue};
+const struct command delta_issue_command = {"delta issue",
+                                            "--key FILE --delta CERT [options] TEMPLATE",
+                                            "Write the Base Certificate of a pair.",
+                                            BASE_OPTIONS,
+                                            1,
+                                            1,
+                                            delta_issue};
 
 static const struct option_spec REQUEST_OPTIONS[] = {
-    KEY_OPTION, {"--delta-key", "FILE", ONCE, "The delta's private key."},
-    {"--delta", "CSR", ONCE, "The delta's subject and extensions. Default: the template's."}, LAST_OPTIONS,
+    KEY_OPTION,
+    {"--delta-key", "FILE", ONCE, "The delta's private key."},
+    {"--delta", "CSR", ONCE, "The delta's subject and extensions. Default: the template's."},
+    LAST_OPTIONS,
 };
 
 static int delta_request(const struct args *args) {
@@ -81,7 +93,10 @@ const struct command delta_request_command = {
     delta_request};
 
 static const struct option_spec COMMIT_OPTIONS[] = {
-    KEY_OPTION, {"--next", "FILE", ONCE, "The next root's public key."}, ALT_KEY_OPTION, LAST_OPTIONS,
+    KEY_OPTION,
+    {"--next", "FILE", ONCE, "The next root's public key."},
+    ALT_KEY_OPTION,
+    LAST_OPTIONS,
 };
 
 static int rollover_commit(const struct args *args) {
@@ -89,14 +104,20 @@ static int rollover_commit(const struct args *args) {
     return issue_with(args, "--alt-key", "--next", certshift_issue_committed_root);
 }
 
-const struct command rollover_commit_command = {
-    "rollover commit", "--key FILE --next PUBLIC [options] TEMPLATE", "Write a root with the hash of its next key.",
-    COMMIT_OPTIONS, 1, 1, rollover_commit};
+const struct command rollover_commit_command = {"rollover commit",
+                                                "--key FILE --next PUBLIC [options] TEMPLATE",
+                                                "Write a root with the hash of its next key.",
+                                                COMMIT_OPTIONS,
+                                                1,
+                                                1,
+                                                rollover_commit};
 
 static const struct option_spec REKEY_OPTIONS[] = {
-    KEY_OPTION, ALT_KEY_OPTION,
+    KEY_OPTION,
+    ALT_KEY_OPTION,
     {"--issuer", "CERT", ONCE, "The CA that --key belongs to. Default: the result is a root for --key."},
-    {"--subject-key", "FILE", ONCE, "A public key or a CSR; of a paired CSR, its delta's key. Default: the template's."},
+    {"--subject-key", "FILE", ONCE,
+     "A public key or a CSR; of a paired CSR, its delta's key. Default: the template's."},
     LAST_OPTIONS,
 };
 
@@ -108,7 +129,8 @@ static int rekey(const struct args *args) {
     if (option(args, "--subject-key"))
         key = read_file(option(args, "--subject-key"));
     certshift_buffer *issued;
-    certshift_status status = certshift_issue_rekeyed(signer, alt, template.data, template.len, key.data, key.len, issuer, &issued);
+    certshift_status status =
+        certshift_issue_rekeyed(signer, alt, template.data, template.len, key.data, key.len, issuer, &issued);
     certshift_signer_free(signer);
     certshift_signer_free(alt);
     certshift_cert_free(issuer);
@@ -118,9 +140,13 @@ static int rekey(const struct args *args) {
     return write_issued(args, issued);
 }
 
-const struct command rekey_command = {
-    "rekey", "--key FILE [--issuer CERT --subject-key FILE] [options] TEMPLATE",
-    "Write a certificate anew, with another subject key and issuer.", REKEY_OPTIONS, 1, 1, rekey};
+const struct command rekey_command = {"rekey",
+                                      "--key FILE [--issuer CERT --subject-key FILE] [options] TEMPLATE",
+                                      "Write a certificate anew, with another subject key and issuer.",
+                                      REKEY_OPTIONS,
+                                      1,
+                                      1,
+                                      rekey};
 
 static const struct option_spec PRECERT_OPTIONS[] = {KEY_OPTION, ISSUER_OPTION, LAST_OPTIONS};
 
@@ -161,12 +187,18 @@ static int final_certificate(const struct args *args) {
 }
 
 const struct command ct_final_command = {
-    "ct final", "--key FILE (--log-key FILE | --ct-logs FILE)... --sct FILE... [options] PRECERT",
-    "Write the final certificate, with its SCTs.", FINAL_OPTIONS, 1, 1, final_certificate};
+    "ct final",
+    "--key FILE (--log-key FILE | --ct-logs FILE)... --sct FILE... [options] PRECERT",
+    "Write the final certificate, with its SCTs.",
+    FINAL_OPTIONS,
+    1,
+    1,
+    final_certificate};
 
 static const struct option_spec KEYGEN_OPTIONS[] = {
     {"--algorithm", "NAME", ONCE, "p256, p384, p521, ed25519, ml-dsa-44, ml-dsa-65 or ml-dsa-87."},
-    {"--public-out", "FILE", ONCE, "Where to write the public key."}, LAST_OPTIONS,
+    {"--public-out", "FILE", ONCE, "Where to write the public key."},
+    LAST_OPTIONS,
 };
 
 static int keygen(const struct args *args) {
@@ -192,6 +224,10 @@ static int keygen(const struct args *args) {
     return exit_status;
 }
 
-const struct command keygen_command = {
-    "keygen", "--algorithm NAME [--out FILE] [--public-out FILE] [--der]", "Write a new private key, with mode 0600.",
-    KEYGEN_OPTIONS, 0, 0, keygen};
+const struct command keygen_command = {"keygen",
+                                       "--algorithm NAME [--out FILE] [--public-out FILE] [--der]",
+                                       "Write a new private key, with mode 0600.",
+                                       KEYGEN_OPTIONS,
+                                       0,
+                                       0,
+                                       keygen};

@@ -18,7 +18,9 @@ static const struct command *const COMMANDS[] = {
     &merkle_consistency_command,
     &ct_sct_command,
     &ct_sth_command,
-    &ct_checkpoint_command, &ct_entries_command, &ct_logs_command,
+    &ct_checkpoint_command,
+    &ct_entries_command,
+    &ct_logs_command,
     &scion_cert_command,
     &scion_chain_command,
     &scion_trc_command,
@@ -53,8 +55,7 @@ static void print_help(const struct command *command) {
     printf("usage: certshift %s %s\n\n%s\n\n", command->name, command->usage, command->summary);
     for (const struct option_spec *spec = command->options; spec->name; spec++) {
         int width = printf("  %s %s", spec->name, spec->value ? spec->value : "");
-        printf("%*s%s%s\n", width < 28 ? 28 - width : 2, "", spec->help,
-               spec->occurs == REPEATS ? " May repeat." : "");
+        printf("%*s%s%s\n", width < 28 ? 28 - width : 2, "", spec->help, spec->occurs == REPEATS ? " May repeat." : "");
     }
     printf("  %-26s%s\n", "--json", "Print one JSON object.");
 }

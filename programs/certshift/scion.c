@@ -28,11 +28,11 @@ static int cert(const struct args *args) {
 }
 
 const struct command scion_cert_command = {
-    "scion cert", "[--type TYPE] [--strict] FILE", "Check one certificate's SCION profile.", CERT_OPTIONS, 1, 1,
-    cert};
+    "scion cert", "[--type TYPE] [--strict] FILE", "Check one certificate's SCION profile.", CERT_OPTIONS, 1, 1, cert};
 
 static const struct option_spec CHAIN_OPTIONS[] = {
-    TRUST_OPTIONS, ISD_AS_OPTION,
+    TRUST_OPTIONS,
+    ISD_AS_OPTION,
     {"--purpose", "PURPOSE", ONCE, "server or client, for control-plane TLS."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -55,9 +55,13 @@ static int chain(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command scion_chain_command = {
-    "scion chain", "(--trc PATH | --root FILE)... [options] CHAIN",
-    "Check an AS certificate and its CA's.", CHAIN_OPTIONS, 1, 1, chain};
+const struct command scion_chain_command = {"scion chain",
+                                            "(--trc PATH | --root FILE)... [options] CHAIN",
+                                            "Check an AS certificate and its CA's.",
+                                            CHAIN_OPTIONS,
+                                            1,
+                                            1,
+                                            chain};
 
 static const struct option_spec TRC_OPTIONS[] = {
     {"--anchor", "TRC", ONCE, "The trusted TRC. If it is a base TRC, its signatures are checked."},
@@ -86,12 +90,17 @@ static int trc(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command scion_trc_command = {
-    "scion trc", "--anchor TRC [--strict] [TRC...]", "Check that each TRC is a valid update of the one before.",
-    TRC_OPTIONS, 0, SIZE_MAX, trc};
+const struct command scion_trc_command = {"scion trc",
+                                          "--anchor TRC [--strict] [TRC...]",
+                                          "Check that each TRC is a valid update of the one before.",
+                                          TRC_OPTIONS,
+                                          0,
+                                          SIZE_MAX,
+                                          trc};
 
 static const struct option_spec MESSAGE_OPTIONS[] = {
-    TRUST_OPTIONS, ISD_AS_OPTION,
+    TRUST_OPTIONS,
+    ISD_AS_OPTION,
     CHAIN_OPTION,
     {"--associated-data", "FILE", REPEATS, "The associated data, in order."},
     {NULL, NULL, ONCE, NULL},
@@ -128,9 +137,13 @@ static int message(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command scion_message_command = {
-    "scion message", "(--trc PATH | --root FILE)... (--chain PATH)... [options] MESSAGE",
-    "Check a signed control-plane message.", MESSAGE_OPTIONS, 1, 1, message};
+const struct command scion_message_command = {"scion message",
+                                              "(--trc PATH | --root FILE)... (--chain PATH)... [options] MESSAGE",
+                                              "Check a signed control-plane message.",
+                                              MESSAGE_OPTIONS,
+                                              1,
+                                              1,
+                                              message};
 
 static const struct option_spec SEGMENT_OPTIONS[] = {
     TRUST_OPTIONS,
@@ -151,6 +164,10 @@ static int segment(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command scion_segment_command = {
-    "scion segment", "(--trc PATH | --root FILE)... (--chain PATH)... [options] FILE",
-    "Check a whole path segment or beacon.", SEGMENT_OPTIONS, 1, 1, segment};
+const struct command scion_segment_command = {"scion segment",
+                                              "(--trc PATH | --root FILE)... (--chain PATH)... [options] FILE",
+                                              "Check a whole path segment or beacon.",
+                                              SEGMENT_OPTIONS,
+                                              1,
+                                              1,
+                                              segment};

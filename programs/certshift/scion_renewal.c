@@ -18,7 +18,8 @@ static uint64_t add_own_key(const certshift_scion_store *store, const struct arg
     for (size_t i = 0; i < chains.count; i++) {
         struct file file = read_file(chains.names[i]);
         certshift_report *report;
-        if (certshift_scion_store_add_signer(store, signer, file.data, file.len, time_option(args), &report) == CERTSHIFT_OK)
+        if (certshift_scion_store_add_signer(store, signer, file.data, file.len, time_option(args), &report) ==
+            CERTSHIFT_OK)
             check(certshift_scion_cert_isd_as(certshift_report_accepted_cert(report), &isd_as), file.path);
         else if (isd_as == 0 && i + 1 == chains.count)
             exit(conclude_with(report));
@@ -41,7 +42,8 @@ static int conclude_with_file(const struct args *args, certshift_buffer *content
 }
 
 static const struct option_spec REQUEST_OPTIONS[] = {
-    TRUST_OPTIONS, OWN_KEY_OPTIONS,
+    TRUST_OPTIONS,
+    OWN_KEY_OPTIONS,
     {"--new-key", "FILE", ONCE, "The private key to be certified."},
     {"--out", "FILE", ONCE, "Where to write the ChainRenewalRequest."},
     {NULL, NULL, ONCE, NULL},
@@ -61,11 +63,17 @@ static int request(const struct args *args) {
 }
 
 const struct command scion_renew_request_command = {
-    "scion renew-request", "--trc PATH --chain PATH --key FILE --new-key FILE --out FILE [options]",
-    "For an AS: ask for a chain for a new key.", REQUEST_OPTIONS, 0, 0, request};
+    "scion renew-request",
+    "--trc PATH --chain PATH --key FILE --new-key FILE --out FILE [options]",
+    "For an AS: ask for a chain for a new key.",
+    REQUEST_OPTIONS,
+    0,
+    0,
+    request};
 
 static const struct option_spec ISSUE_OPTIONS[] = {
-    TRUST_OPTIONS, OWN_KEY_OPTIONS,
+    TRUST_OPTIONS,
+    OWN_KEY_OPTIONS,
     {"--ca", "CERT", ONCE, "The CA's certificate."},
     {"--ca-key", "FILE", ONCE, "The CA's private key."},
     {"--hours", "N", ONCE, "How long the new certificate lasts. Default: 72."},
@@ -91,7 +99,8 @@ static int issue(const struct args *args) {
     if (option(args, "--check-only")) {
         uint64_t isd_as;
         check(certshift_scion_cert_isd_as(ca, &isd_as), "--ca");
-        certshift_scion_renewal_verify(store, (uint16_t)(isd_as >> 48), file.data, file.len, time_option(args), &report);
+        certshift_scion_renewal_verify(store, (uint16_t)(isd_as >> 48), file.data, file.len, time_option(args),
+                                       &report);
     } else {
         required_option(args, "--ca-key");
         required_option(args, "--out");
@@ -108,8 +117,13 @@ static int issue(const struct args *args) {
 }
 
 const struct command scion_renew_issue_command = {
-    "scion renew-issue", "--trc PATH --ca CERT --ca-key FILE --chain PATH --key FILE --out FILE [options] REQUEST",
-    "For a CA: check a request, and issue the chain.", ISSUE_OPTIONS, 1, 1, issue};
+    "scion renew-issue",
+    "--trc PATH --ca CERT --ca-key FILE --chain PATH --key FILE --out FILE [options] REQUEST",
+    "For a CA: check a request, and issue the chain.",
+    ISSUE_OPTIONS,
+    1,
+    1,
+    issue};
 
 static const struct option_spec ACCEPT_OPTIONS[] = {
     TRUST_OPTIONS,
@@ -136,7 +150,8 @@ static int accept_chain(const struct args *args) {
     }
     certshift_buffer *chain;
     certshift_report *report;
-    certshift_scion_renewal_accept(store, isd_as, public_key, len, file.data, file.len, time_option(args), &chain, &report);
+    certshift_scion_renewal_accept(store, isd_as, public_key, len, file.data, file.len, time_option(args), &chain,
+                                   &report);
     certshift_signer_free(signer);
     free_file(&key);
     free_file(&file);
@@ -145,5 +160,10 @@ static int accept_chain(const struct args *args) {
 }
 
 const struct command scion_renew_accept_command = {
-    "scion renew-accept", "--trc PATH --isd-as ISD-AS --new-key FILE --out FILE [options] RESPONSE",
-    "For the AS: check the response, and write the new chain.", ACCEPT_OPTIONS, 1, 1, accept_chain};
+    "scion renew-accept",
+    "--trc PATH --isd-as ISD-AS --new-key FILE --out FILE [options] RESPONSE",
+    "For the AS: check the response, and write the new chain.",
+    ACCEPT_OPTIONS,
+    1,
+    1,
+    accept_chain};

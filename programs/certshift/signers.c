@@ -55,7 +55,8 @@ static certshift_status decrypt(struct file key, const char *passphrase_path, ce
 certshift_signer *signer_of(const struct args *args, struct file file, const char *algorithm) {
     const char *passphrase_path = option(args, "--passphrase-file");
     certshift_buffer *key;
-    check(passphrase_path ? decrypt(file, passphrase_path, &key) : certshift_private_key_der(file.data, file.len, &key), file.path);
+    check(passphrase_path ? decrypt(file, passphrase_path, &key) : certshift_private_key_der(file.data, file.len, &key),
+          file.path);
     const certshift_report *warnings = certshift_buffer_warnings(key);
     for (size_t i = 0; i < certshift_report_warning_count(warnings); i++)
         warn(certshift_report_warning_rule(warnings, i), file.path, certshift_report_warning_message(warnings, i));
@@ -75,7 +76,8 @@ certshift_signer *signer_option(const struct args *args, const char *name) {
     if (!option(args, name))
         return NULL;
     struct file file = read_file(option(args, name));
-    certshift_signer *signer = signer_of(args, file, strcmp(name, "--key") == 0 ? option(args, "--key-algorithm") : NULL);
+    certshift_signer *signer =
+        signer_of(args, file, strcmp(name, "--key") == 0 ? option(args, "--key-algorithm") : NULL);
     free_file(&file);
     return signer;
 }

@@ -11,9 +11,13 @@ static int reconstruct(const struct args *args) {
     return conclude_with_object(args, delta);
 }
 
-const struct command delta_reconstruct_command = {
-    "delta reconstruct", "[--der] [--out FILE] BASE", "Write the Delta Certificate of a Base Certificate.",
-    RECONSTRUCT_OPTIONS, 1, 1, reconstruct};
+const struct command delta_reconstruct_command = {"delta reconstruct",
+                                                  "[--der] [--out FILE] BASE",
+                                                  "Write the Delta Certificate of a Base Certificate.",
+                                                  RECONSTRUCT_OPTIONS,
+                                                  1,
+                                                  1,
+                                                  reconstruct};
 
 static const struct option_spec KEY_OPTIONS[] = {OUT_OPTION, {NULL, NULL, ONCE, NULL}};
 
@@ -33,7 +37,8 @@ static int delta_key(const struct args *args) {
 }
 
 const struct command delta_key_command = {
-    "delta key", "[--out FILE] CSR", "Check a paired CSR, and write its delta's public key.", KEY_OPTIONS, 1, 1, delta_key};
+    "delta key", "[--out FILE] CSR", "Check a paired CSR, and write its delta's public key.", KEY_OPTIONS, 1,
+    1,           delta_key};
 
 #define CURRENT_OPTION {"--current", "ROOT", ONCE, "The root that is trusted now."}
 
@@ -55,10 +60,13 @@ static int verify(const struct args *args) {
     return exit_status;
 }
 
-const struct command rollover_verify_command = {
-    "rollover verify", "--current ROOT NEXT...",
-    "Check that each root is the committed successor of the one before.", VERIFY_OPTIONS, 1, SIZE_MAX,
-    verify};
+const struct command rollover_verify_command = {"rollover verify",
+                                                "--current ROOT NEXT...",
+                                                "Check that each root is the committed successor of the one before.",
+                                                VERIFY_OPTIONS,
+                                                1,
+                                                SIZE_MAX,
+                                                verify};
 
 static const struct option_spec ADVANCE_OPTIONS[] = {CURRENT_OPTION, OUT_OPTION, {NULL, NULL, ONCE, NULL}};
 
@@ -78,6 +86,10 @@ static int advance(const struct args *args) {
 }
 
 const struct command rollover_advance_command = {
-    "rollover advance", "--current ROOT [--out FILE] ROOTS",
+    "rollover advance",
+    "--current ROOT [--out FILE] ROOTS",
     "Write the newest root that follows from the current one. ROOTS may be in any order.",
-    ADVANCE_OPTIONS, 1, 1, advance};
+    ADVANCE_OPTIONS,
+    1,
+    1,
+    advance};

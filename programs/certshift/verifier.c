@@ -42,8 +42,7 @@ static void set_path_options(certshift_verifier_builder *builder, const struct a
 
     for (size_t i = 0; (value = option_at(args, "--allow-algorithm", i)); i++)
         check(certshift_verifier_builder_allow_algorithm(builder, value), "--allow-algorithm");
-    certshift_verifier_builder_set_require_post_quantum(builder,
-                                                        option(args, "--require-post-quantum") != NULL);
+    certshift_verifier_builder_set_require_post_quantum(builder, option(args, "--require-post-quantum") != NULL);
     check(certshift_verifier_builder_set_alt_mode(builder, alt_option(args)), "--alt");
 }
 

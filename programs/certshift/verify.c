@@ -4,7 +4,8 @@
 static const struct option_spec VERIFY_OPTIONS[] = {
     VERIFIER_OPTIONS,
     {"--host", "NAME", ONCE, "A DNS name or IP address that the leaf has to name."},
-    {"--purpose", "PURPOSE", ONCE, "server, client, code-signing, any, or an OID. Default: server with --host, else any."},
+    {"--purpose", "PURPOSE", ONCE,
+     "server, client, code-signing, any, or an OID. Default: server with --host, else any."},
     CT_OPTIONS,
     {"--ct-policy", "POLICY", ONCE, "With logs: one (default), chrome or apple."},
     {NULL, NULL, ONCE, NULL},
@@ -20,9 +21,13 @@ static int verify(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command verify_command = {
-    "verify", "(--trust PATH | --trust-system)... [options] CHAIN",
-    "Check a whole path. The leaf comes first in CHAIN.", VERIFY_OPTIONS, 1, 1, verify};
+const struct command verify_command = {"verify",
+                                       "(--trust PATH | --trust-system)... [options] CHAIN",
+                                       "Check a whole path. The leaf comes first in CHAIN.",
+                                       VERIFY_OPTIONS,
+                                       1,
+                                       1,
+                                       verify};
 
 static const struct option_spec SIGNATURE_OPTIONS[] = {
     {"--issuer", "CERT", ONCE, "Whose keys to use. Default: the object's own."},
@@ -45,10 +50,13 @@ static int signature(const struct args *args) {
     return conclude_with(report);
 }
 
-const struct command signature_command = {
-    "signature", "[--issuer CERT] [--alt MODE] FILE",
-    "Check the signatures on one certificate, CRL or CSR, and nothing else.", SIGNATURE_OPTIONS, 1, 1,
-    signature};
+const struct command signature_command = {"signature",
+                                          "[--issuer CERT] [--alt MODE] FILE",
+                                          "Check the signatures on one certificate, CRL or CSR, and nothing else.",
+                                          SIGNATURE_OPTIONS,
+                                          1,
+                                          1,
+                                          signature};
 
 static int inspect(const struct args *args) {
     struct file file = read_file(args->operands[0]);
@@ -79,12 +87,17 @@ static int ocsp_request(const struct args *args) {
     check(certshift_ocsp_request(cert, issuer, &request), NULL);
     write_buffer(path, request);
     const char *responder = certshift_cert_address(cert, CERTSHIFT_ADDRESS_OCSP, 0);
-    int exit_status = conclude(CERTSHIFT_OK, "written for the responder", responder ? responder : "the certificate names none");
+    int exit_status =
+        conclude(CERTSHIFT_OK, "written for the responder", responder ? responder : "the certificate names none");
     certshift_cert_free(cert);
     certshift_cert_free(issuer);
     return exit_status;
 }
 
-const struct command ocsp_request_command = {
-    "ocsp request", "--issuer CERT --out FILE CERT", "Write an OCSP request, and say where to send it.", OCSP_OPTIONS, 1, 1,
-    ocsp_request};
+const struct command ocsp_request_command = {"ocsp request",
+                                             "--issuer CERT --out FILE CERT",
+                                             "Write an OCSP request, and say where to send it.",
+                                             OCSP_OPTIONS,
+                                             1,
+                                             1,
+                                             ocsp_request};

@@ -29,7 +29,8 @@ static void *start_request(void *unused, const char *path, struct MHD_Connection
     return request;
 }
 
-static void end_request(void *unused, struct MHD_Connection *connection, void **state, enum MHD_RequestTerminationCode why) {
+static void end_request(void *unused, struct MHD_Connection *connection, void **state,
+                        enum MHD_RequestTerminationCode why) {
     (void)unused, (void)connection, (void)why;
     struct request *request = *state;
     if (request)

@@ -55,11 +55,12 @@ certshift_ct_server *open_sqlite_log(const char *path, const certshift_signer *s
                                      size_t roots_len) {
     sqlite3 *db = NULL;
     certshift_ct_server *server = NULL;
-    if (sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_FULLMUTEX, NULL) != SQLITE_OK ||
+    if (sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_FULLMUTEX, NULL) !=
+            SQLITE_OK ||
         sqlite3_exec(db, SETUP, NULL, NULL, NULL) != SQLITE_OK)
         fprintf(stderr, "%s: %s\n", path, sqlite3_errmsg(db));
-    else if (certshift_ct_server_new(signer, roots, roots_len, count_records, read_record, append_record, close_database,
-                                     db, &server) != CERTSHIFT_OK)
+    else if (certshift_ct_server_new(signer, roots, roots_len, count_records, read_record, append_record,
+                                     close_database, db, &server) != CERTSHIFT_OK)
         fprintf(stderr, "the log does not start: %s\n", certshift_last_error());
     if (!server)
         sqlite3_close(db);

@@ -49,13 +49,15 @@ static bool save(struct follower *self) {
     char temporary[sizeof self->job->state_path + 4];
     size_t len;
     sync_output();
-    if (!succeeds(self->job, self->auditor ? certshift_ct_auditor_export(self->auditor, &state) : certshift_ct_monitor_export(self->monitor, &state)))
+    if (!succeeds(self->job, self->auditor ? certshift_ct_auditor_export(self->auditor, &state)
+                                           : certshift_ct_monitor_export(self->monitor, &state)))
         return false;
     const uint8_t *data = certshift_buffer_data(state, &len);
     snprintf(temporary, sizeof temporary, "%s.new", self->job->state_path);
     int file = open(temporary, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-    bool saved = file >= 0 && write(file, data, len) == (ssize_t)len && fsync(file) == 0 && rename(temporary, self->job->state_path) == 0 &&
-                 sync_directory_of(temporary) && ftruncate(self->lock, 0) == 0;
+    bool saved = file >= 0 && write(file, data, len) == (ssize_t)len && fsync(file) == 0 &&
+                 rename(temporary, self->job->state_path) == 0 && sync_directory_of(temporary) &&
+                 ftruncate(self->lock, 0) == 0;
     if (!saved)
         fail(self->job, self->job->state_path, strerror(errno));
     close(file);
@@ -68,13 +70,16 @@ static bool load(struct follower *self) {
     struct job *job = self->job;
     int file = open(job->state_path, O_RDONLY);
     if ((self->is_new = file < 0 && errno == ENOENT))
-        return succeeds(job, settings.audit ? certshift_ct_auditor_new(job->log, &self->auditor) : certshift_ct_monitor_new(job->log, &self->monitor));
+        return succeeds(job, settings.audit ? certshift_ct_auditor_new(job->log, &self->auditor)
+                                            : certshift_ct_monitor_new(job->log, &self->monitor));
     struct stat about;
     uint8_t *data = file >= 0 && fstat(file, &about) == 0 ? malloc((size_t)about.st_size + 1) : NULL;
     ssize_t len = data ? read(file, data, (size_t)about.st_size) : -1;
-    bool loaded = len < 0 ? fail(job, job->state_path, strerror(errno))
-                          : succeeds(job, settings.audit ? certshift_ct_auditor_import(job->log, data, (size_t)len, &self->auditor)
-                                                         : certshift_ct_monitor_import(job->log, data, (size_t)len, &self->monitor));
+    bool loaded =
+        len < 0
+            ? fail(job, job->state_path, strerror(errno))
+            : succeeds(job, settings.audit ? certshift_ct_auditor_import(job->log, data, (size_t)len, &self->auditor)
+                                           : certshift_ct_monitor_import(job->log, data, (size_t)len, &self->monitor));
     free(data);
     close(file);
     return loaded;
@@ -84,7 +89,8 @@ static bool load(struct follower *self) {
  * log's fault. Anything else may be a reply that was cut off, or a server that lags. */
 static bool try_again(struct follower *self, certshift_status status, certshift_report *report, unsigned *tries) {
     size_t evidence = certshift_report_evidence_count(report);
-    bool is_final = (evidence > 0 && status != CERTSHIFT_PROOF_INVALID) || status == CERTSHIFT_INVALID_ARGUMENT || self->client.gave_up;
+    bool is_final = (evidence > 0 && status != CERTSHIFT_PROOF_INVALID) || status == CERTSHIFT_INVALID_ARGUMENT ||
+                    self->client.gave_up;
     bool again = status != CERTSHIFT_OK && !is_final && ++*tries < MOST_TRIES;
     if (again) {
         back_off(*tries);
@@ -114,7 +120,8 @@ static uint64_t start_index(struct follower *self, uint64_t size) {
     if (text[0] == '-') {
         note_start(self, text + 1);
         if (self->was_tried)
-            fail(self->job, "it was down when first tried, so what it took since is not searched; watching starts at", text + 1);
+            fail(self->job, "it was down when first tried, so what it took since is not searched; watching starts at",
+                 text + 1);
     }
     return size;
 }
@@ -125,7 +132,8 @@ static certshift_status take_head(struct follower *self, certshift_report **repo
     certshift_status status = certshift_ct_reader_head(self->reader, &head);
     if (status == CERTSHIFT_OK)
         status = self->auditor  ? certshift_ct_auditor_follow(self->auditor, self->reader, head, report)
-                 : self->is_new ? certshift_ct_monitor_start_at(self->monitor, self->reader, head, start_index(self, certshift_ct_head_size(head)), report)
+                 : self->is_new ? certshift_ct_monitor_start_at(self->monitor, self->reader, head,
+                                                                start_index(self, certshift_ct_head_size(head)), report)
                                 : certshift_ct_monitor_follow(self->monitor, self->reader, head, report);
     certshift_ct_head_free(head);
     self->is_new = self->is_new && status != CERTSHIFT_OK;
@@ -190,7 +198,8 @@ static void catch_up(struct follower *self) {
     if (status != CERTSHIFT_OK || !save(self) || (self->monitor && !read_entries(self)) || self->job->failed)
         return;
     /* The newest head that is known, since a cache may have served an older one. */
-    const certshift_ct_head *head = self->auditor ? certshift_ct_auditor_head(self->auditor) : certshift_ct_monitor_head(self->monitor);
+    const certshift_ct_head *head =
+        self->auditor ? certshift_ct_auditor_head(self->auditor) : certshift_ct_monitor_head(self->monitor);
     if (!self->job->is_live || settings.max_age == 0 ||
         succeeds(self->job, certshift_ct_head_check_age(head, fetched_at, settings.max_age)))
         print_summary(self->job, certshift_ct_head_size(head));
@@ -203,7 +212,8 @@ static bool lock_state(struct job *job, int *lock) {
     int file = *lock = open(path, O_RDWR | O_CREAT, 0666);
     if (file < 0)
         return fail(job, path, strerror(errno));
-    return fcntl(file, F_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0 || fail(job, job->state_path, "another monitor is using it");
+    return fcntl(file, F_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0 ||
+           fail(job, job->state_path, "another monitor is using it");
 }
 
 void *follow_log(void *context) {
@@ -211,7 +221,8 @@ void *follow_log(void *context) {
     struct follower self = {.job = job};
     if (!client_open(&self.client, job->url))
         fail(job, job->url, "libcurl does not start, or this is no http or https URL");
-    else if (lock_state(job, &self.lock) && load(&self) && succeeds(job, certshift_ct_reader_new(job->log, job->origin, client_fetch, &self.client, &self.reader)))
+    else if (lock_state(job, &self.lock) && load(&self) &&
+             succeeds(job, certshift_ct_reader_new(job->log, job->origin, client_fetch, &self.client, &self.reader)))
         for (catch_up(&self); settings.interval > 0; catch_up(&self))
             sleep((unsigned)settings.interval);
     certshift_ct_reader_free(self.reader);

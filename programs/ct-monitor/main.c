@@ -127,9 +127,9 @@ static int run_one(char **operands, const char *origin) {
 
 int main(int argc, char **argv) {
     static const struct option OPTIONS[] = {
-        {"domain", 1, NULL, 'd'}, {"domains", 1, NULL, 'D'}, {"from", 1, NULL, 'f'},     {"origin", 1, NULL, 'o'},
+        {"domain", 1, NULL, 'd'}, {"domains", 1, NULL, 'D'},  {"from", 1, NULL, 'f'},    {"origin", 1, NULL, 'o'},
         {"json", 0, NULL, 'j'},   {"interval", 1, NULL, 'i'}, {"max-age", 1, NULL, 'm'}, {"contact", 1, NULL, 'c'},
-        {"audit", 0, NULL, 'a'},  {"ct-logs", 1, NULL, 'l'},  {"help", 0, NULL, 'h'},   {NULL, 0, NULL, 0}};
+        {"audit", 0, NULL, 'a'},  {"ct-logs", 1, NULL, 'l'},  {"help", 0, NULL, 'h'},    {NULL, 0, NULL, 0}};
     certshift_ct_logs *logs = certshift_ct_logs_new();
     const char *origin = NULL, *from = NULL;
     const struct file *list;
@@ -155,7 +155,8 @@ int main(int argc, char **argv) {
         default: usage_error();
         }
     }
-    if (argc - optind != (settings.many_logs ? 1 : 3) || (settings.many_logs && origin) || (settings.audit && (settings.domains || from)))
+    if (argc - optind != (settings.many_logs ? 1 : 3) || (settings.many_logs && origin) ||
+        (settings.audit && (settings.domains || from)))
         usage_error();
     /* If it were closed, the matches would go to whichever file took its place. */
     sync_output();

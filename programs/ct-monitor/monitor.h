@@ -22,7 +22,7 @@ struct client {
     uint8_t *body;
     size_t len;
     bool gave_up;
-    double not_before; /* The end of a Retry-After that was too long to wait for. */
+    double not_before;             /* The end of a Retry-After that was too long to wait for. */
     char problem[CURL_ERROR_SIZE]; /* Why the last fetch failed. */
 };
 

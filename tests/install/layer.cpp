@@ -50,7 +50,7 @@ int main(int, char **argv) {
     }
     certshift::Request request;
     request.add_certs(chain).set_time(1767312000).set_purpose(CERTSHIFT_PURPOSE_SERVER);
-        certshift::Report report;
+    certshift::Report report;
     assert(copy.verify(request.set_host("www.example.com"), report).ok());
     fields(report.accepted());
 
