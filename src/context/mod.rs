@@ -117,7 +117,7 @@ impl<'a> Context<'a> {
             .chain(self.store.intermediates.named(subject).iter().map(from(Source::Known)))
     }
 
-    /// Pays for a look at one certificate.
+    /// Charges the budget for considering one certificate as an issuer.
     pub fn look_at(&mut self, source: Source) -> Result<()> {
         if source == Source::Offered { self.steps.spend(1) } else { self.steps.spend_on_supplied(1) }
     }
@@ -131,7 +131,8 @@ impl<'a> Context<'a> {
         let origin = if source == Source::Anchor { Origin::Anchored } else { Origin::Unknown };
         let key = (address(issuer), address(subject));
         if source != Source::Offered && !self.links.contains_key(&key) {
-            // A peer can use up the doubts, which must not hide one of a few namesakes, such as a CRL's signer.
+            // The first such checks are free. A peer can use them up, so after that an issuer is skipped only
+            // if the verifier has very many of that name. Otherwise the peer could hide a CRL's signer.
             let Store { anchors, intermediates, .. } = self.store;
             let namesakes = anchors.named(&issuer.subject).len() + intermediates.named(&issuer.subject).len();
             if self.key_id_doubts_left > 0 {

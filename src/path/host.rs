@@ -47,7 +47,7 @@ impl Host {
 
     fn matches(&self, name: &GeneralName) -> bool {
         match (self, name) {
-            // A certified name with a final dot is only for those who asked with one.
+            // A certificate's name that ends in a dot matches only a host that was given with one.
             (Self::Dns { name: host, absolute }, GeneralName::Dns(name)) => {
                 let name = if *absolute { domain::without_final_dot(name) } else { name };
                 domain::matches(host.as_bytes(), name)

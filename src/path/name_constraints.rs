@@ -80,7 +80,8 @@ fn names_of<'a>(
     Ok(names)
 }
 
-/// Whether a lax reader, which stops at a NUL and takes any wildcard, could match it to a host.
+/// Whether careless software could take this common name for a host name: software that stops reading
+/// at a NUL, and accepts a wildcard anywhere.
 fn passes_for_host(common_name: &[u8]) -> bool {
     let start = common_name.iter().take_while(|c| **c != 0);
     let name: Vec<u8> = start.map(|c| if *c == b'*' { b'x' } else { *c }).collect();
@@ -120,7 +121,8 @@ fn check_name(
     Ok(())
 }
 
-/// Says which of the two is at fault: the name is, if it fits not even the widest constraint.
+/// The error for a name and a constraint that cannot be compared. It blames the name if that cannot be
+/// compared even with a constraint that allows everything, and otherwise the constraint.
 fn incomparable(name: &GeneralName, base: &GeneralName, ca: &Certificate, verb: &str) -> Error {
     let name_is_readable = match name {
         GeneralName::Dns(_) => relation(name, &GeneralName::Dns(b"")) == Relation::Inside,
@@ -163,7 +165,7 @@ enum Relation {
     /// The constraint is about another form of name.
     OtherForm,
     Inside,
-    /// Some of what the name may stand for is inside.
+    /// Only some readings of the name are inside, as with a wildcard that covers the constraint.
     Overlaps,
     Outside,
     /// The name or the constraint is malformed, or of a form that has no rule.
@@ -210,7 +212,8 @@ fn dns(name: &[u8], base: &[u8]) -> Option<Relation> {
     Some(if covers_base { Relation::Overlaps } else { Relation::Outside })
 }
 
-/// An empty base is every host, one with a leading dot the hosts below it, and any other itself.
+/// An empty constraint covers every host. ".example.com" covers the hosts below example.com, and
+/// "example.com" that host alone.
 fn within(host: &[u8], base: &[u8]) -> Option<Relation> {
     match base {
         [] => Some(Relation::Inside),

@@ -81,7 +81,7 @@ impl<'a> Level<'a> {
     }
 }
 
-/// How many more certificates may follow before each rule bites.
+/// The counters of 6.1.2 (d) to (f): how many more certificates may follow before each rule applies.
 struct Counters {
     explicit_policy: u64,
     policy_mapping: u64,

@@ -107,8 +107,8 @@ impl Purpose {
         Ok(())
     }
 
-    /// A rejection binds the key wherever it stands in a path; a list of trusted purposes only
-    /// where the path ends at it.
+    /// Applies OpenSSL's trust settings. A rejected purpose counts wherever the key stands in the path.
+    /// The list of trusted purposes counts only if the key is the path's anchor.
     pub(super) fn check_trust(self, settings: &TrustSettings, is_anchor: bool) -> Result<()> {
         let (wanted, name) =
             self.key_purpose().unwrap_or((oids::ANY_PURPOSE, PurposeName(oids::ANY_PURPOSE)));

@@ -1,7 +1,7 @@
 //! Depth-first search from a leaf to an anchor, with backtracking, under a work budget.
 //!
-//! Signatures are checked only once a candidate reaches an anchor, and from the top, so that a
-//! stranger's keys cost next to nothing.
+//! Signatures are checked only once a chain of names reaches an anchor, and from the anchor down. So a
+//! key that an attacker chose is never used before a trusted key has certified it.
 
 use alloc::collections::VecDeque;
 use alloc::sync::Arc;
@@ -28,8 +28,8 @@ struct Attempt<'g> {
     finished: bool,
     /// How far each issuer name is from an anchor, worked out once there is a choice of issuers.
     distances: Option<HashMap<&'g [u8], usize>>,
-    /// The addresses of certificates that lead nowhere and have been followed once, for the
-    /// message. Without this, a mesh of CAs would be walked in every order.
+    /// The addresses of certificates that lead to no anchor. Each is followed once, so that the message
+    /// can name the missing issuer, and not again, or cross-certified CAs would be walked in every order.
     followed: HashSet<usize>,
 }
 
@@ -196,7 +196,7 @@ where
         if is_dead && !attempt.followed.insert(address(&**issuer)) {
             continue;
         }
-        // The look at one of the verifier's own was on credit. Following it is not.
+        // Listing the verifier's own certificates was free in `candidates`, but following one costs a step.
         context.steps.spend(usize::from(source != Source::Offered))?;
         chain.push(issuer);
         let outcome =

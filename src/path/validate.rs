@@ -45,7 +45,8 @@ impl Stage {
     }
 }
 
-/// Those that validation acts on. RFC 5280 forbids critical key identifiers.
+/// The extensions that validation acts on, and that may therefore be critical. The key identifiers are
+/// not among them, as RFC 5280 forbids marking those critical.
 const UNDERSTOOD: [&[u8]; 11] = [
     oids::BASIC_CONSTRAINTS,
     oids::KEY_USAGE,
@@ -116,7 +117,7 @@ pub(super) fn check_distrust(context: &Context, chain: &Chain, goal: Goal) -> Ch
 
 pub(super) fn check_extensions(context: &mut Context, certificate: &Certificate) -> Result<()> {
     let signed = &certificate.signed;
-    // The later stages parse these anew for each path.
+    // The later stages parse these again for each path, so their size is charged to the budget here.
     let understood = signed.items.iter().filter(|item| UNDERSTOOD.contains(&&*item.oid));
     context.comparisons.spend(
         (certificate.subject.der.len() + understood.map(|item| item.value.len()).sum::<usize>())
@@ -124,7 +125,8 @@ pub(super) fn check_extensions(context: &mut Context, certificate: &Certificate)
     )?;
     signed
         .unknown_critical(|id| UNDERSTOOD.contains(&id) || context.link_check.understands(signed.kind, id))?;
-    // RFC 3820 3.8: it has to be critical, and means something else than its names say.
+    // A proxy certificate (RFC 3820) does not identify its subject, so it is refused even where its
+    // extension is not marked critical.
     ensure!(
         signed.item(oids::PROXY_CERT_INFO).is_none(),
         UnknownCriticalExtension,
@@ -143,7 +145,7 @@ fn check_signatures<'a>(context: &mut Context<'a>, chain: &Chain<'a>, path: &mut
     each(chain, |index, certificate| {
         let Some(issuer) = chain.get(index + 1) else { return Ok(()) };
         path.steps[index].link.insert(context.certificate_link(issuer, certificate, origin)?).result()?;
-        // Anyone can get a leaf, and sign with it.
+        // Anyone can get a leaf and sign with its key, so links below a leaf must not fill the cache.
         if !certificate.is_ca() {
             origin = Origin::Unknown;
         }

@@ -1,4 +1,4 @@
-//! The status of a whole path, and of the trusted certificate at its end.
+//! The revocation status of a whole path, including the trust anchor at its end.
 
 use alloc::sync::Arc;
 
@@ -57,7 +57,8 @@ pub fn check_chain<'a>(
     outcome
 }
 
-/// For the first certificate of `chain`, which the mode does not cover.
+/// Warns if the first certificate of `chain` is called revoked, although the revocation mode leaves it
+/// unchecked. Whether that statement is authentic is not checked.
 fn warn_if_revoked(context: &mut Context, chain: &Chain, by_responses_too: bool) {
     let (certificate, issuer) = (chain[0], chain[1]);
     let revokes = |crl: &Arc<Crl>| {
@@ -74,7 +75,8 @@ fn warn_if_revoked(context: &mut Context, chain: &Chain, by_responses_too: bool)
     }
 }
 
-/// A pinned leaf's path has no issuer, but the staple that it needs is signed by one.
+/// A leaf that is itself a trust anchor has no issuer in its path. If it needs a stapled OCSP response,
+/// the issuer is looked up here, since the response's signature can be checked only with it.
 fn check_staple_of_trusted<'a>(
     context: &mut Context<'a>,
     leaf: &'a Arc<Certificate>,
@@ -177,8 +179,10 @@ fn check_trusted<'a>(
 }
 
 /// The certificates whose key signed this one, or may have if its signature is too old to check.
-/// A peer's count only where the verifier knows none, so that they cannot hide a revoked one.
-/// For a certificate that `is_listed` as revoked, no key identifier is believed, however many namesakes there are.
+/// Certificates from the peer count only if the verifier has none. Otherwise a peer could send another
+/// certificate for the issuer's key, and so hide that the known one is revoked.
+/// If something calls the certificate revoked (`is_listed`), every CA of the issuer's name is tried,
+/// even those whose key identifier does not match.
 fn issuers_of_trusted<'a>(
     context: &mut Context<'a>,
     certificate: &'a Certificate,

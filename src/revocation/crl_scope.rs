@@ -65,7 +65,7 @@ pub(super) fn covering<'a>(
         for crl in context.crls.named(issuer) {
             let mut coverage = Coverage { crl, reasons: 0, delegated: false };
             for point in &own_points {
-                // The fallback is only for CRLs that no real point led to.
+                // The last point is the one that we added above. It counts only if no other covers this CRL.
                 if coverage.reasons == 0 || !core::ptr::eq(*point, &points[points.len() - 1]) {
                     let reasons = covered_reasons(crl, point, certificate, &mut context.comparisons)?;
                     coverage.delegated |=
@@ -140,7 +140,7 @@ fn scope_bytes(crl: &Crl) -> &[u8] {
     crl.signed.item(oids::ISSUING_DISTRIBUTION_POINT).map_or(&[], |item| &item.value)
 }
 
-/// Whether two CRLs are issues of one series.
+/// Whether two CRLs have the same issuer, scope and key, so that their CRL numbers can be compared.
 pub(super) fn same_series(a: &Crl, b: &Crl) -> bool {
     a.issuer == b.issuer && scope_bytes(a) == scope_bytes(b) && a.authority_key_id == b.authority_key_id
 }

@@ -30,9 +30,9 @@ pub(super) struct Question<'a, 'q> {
     pub to_revoke: bool,
 }
 
-/// Whether a certificate from outside the chain is worth trying as the CRL's signer. Another
-/// certificate for a key of the chain is only if it has a new alternative key: one that merely
-/// lacks the old would let a stripped CRL vouch.
+/// Whether a certificate from outside the chain is worth trying as the CRL's signer. A second
+/// certificate for a CA of the chain is tried only if it has a new alternative key. If it had none,
+/// a CRL whose alternative signature was removed would pass under it.
 fn is_separate(context: &Context, signer: &Certificate, crl: &Crl, question: Question) -> bool {
     let mut same_in_chain = question.chain.iter().filter(|known| known.certifies_same(signer));
     signer.may_be_key(crl.authority_key_id.as_ref())
@@ -46,7 +46,7 @@ fn check_understood(context: &Context, crl: &Crl) -> Result<()> {
 }
 
 fn check_crl_link<'a>(context: &mut Context<'a>, signer: &'a Certificate, crl: &'a Arc<Crl>) -> Result<()> {
-    // A key that is not a CA's has to be certified for CRLs in so many words.
+    // A CA without keyUsage may sign CRLs. Any other certificate needs keyUsage with cRLSign.
     let is_ca = signer.is_ca() || (signer.version == 1 && context.store.anchors.contains(signer));
     ensure!(
         signer.key_usage.map_or(is_ca, |usage| usage.crl_sign()),
@@ -105,7 +105,7 @@ impl<'a, 'q> Authenticator<'a, 'q> {
     ) -> Result<&'a Certificate> {
         let (crl, question) = (coverage.crl, self.question);
         check_understood(context, crl)?;
-        // A certificate vouches for itself only where its issuer appointed it to.
+        // A certificate may sign the CRL that covers it only if it names itself as its cRLIssuer.
         let in_chain = |has_key_id: bool| {
             let fits = move |signer: &&&Arc<Certificate>| {
                 signer.subject == crl.issuer && signer.may_be_key(crl.authority_key_id.as_ref()) == has_key_id
@@ -189,8 +189,9 @@ fn check_separate_signer<'a>(
     question: Question<'a, '_>,
 ) -> Result<()> {
     let (certificate, issuers) = (question.chain[0], &question.chain[1..]);
-    // A CA's new certificate is held to no more than the one in the chain. If that is the anchor,
-    // the new one is trusted too, or comes from the same issuer.
+    // The signer may be a renewed certificate of a CA in the chain, with the same name and key. It then
+    // needs a CRL only if the one in the chain does. If it renews the anchor, it cannot have a path to
+    // that anchor, so it has to be an anchor itself, or have a valid path through the same issuer.
     let renewed = issuers.iter().position(|issuer| issuer.certifies_same(signer));
     let renews_anchor =
         renewed == Some(issuers.len() - 1) && issuers[issuers.len() - 1].issuer == signer.issuer;

@@ -27,7 +27,7 @@ struct Statement<'a> {
     newest: &'a Crl,
     signer: &'a Certificate,
     reasons: u16,
-    /// An entry that a later CRL may take back.
+    /// The certificate's entry, if it is listed. A later CRL may lift it, if it is a hold.
     held: Option<Revoked>,
 }
 
@@ -58,8 +58,8 @@ fn is_current(crl: &Crl, time: Time) -> bool {
     crl.this_update <= time && crl.next_update.is_some_and(|next_update| !time.is_past(next_update))
 }
 
-/// Without Unicode's tables, two names that differ may still be one CA's. So a CRL that has the serial
-/// number under such a name may be revoking this certificate.
+/// Firmware builds have no Unicode tables, so they cannot tell whether two names outside ASCII are equal.
+/// A CRL that lists the serial number under such a name may be this CA's, and so the status is unknown.
 fn check_no_other_spelling(context: &mut Context, certificate: &Certificate) -> Result<()> {
     if features::STD.built {
         return Ok(());
@@ -88,7 +88,7 @@ pub fn may_be_listed(context: &mut Context, certificate: &Certificate) -> Result
     }
 }
 
-/// As `consult`, for a certificate that needs no CRL.
+/// Fails if a CRL revokes the first certificate of `chain`. Unlike `consult`, it asks for none that vouches.
 pub fn check_listing<'a>(context: &mut Context<'a>, chain: &Chain<'a>, inquiry: Inquiry) -> Result<()> {
     let crls = crl_scope::covering(context, chain[0])?;
     let question = Question { chain, inquiry, separate_signers: true, to_revoke: false };

@@ -22,7 +22,7 @@ const UNDERSTOOD_IN_DELEGATE: [&[u8]; 6] = [
     oids::OCSP_NO_CHECK,
 ];
 
-/// Whose responses are heard.
+/// Who may sign a response. A delegate is an OCSP responder that the issuer has certified for OCSPSigning.
 #[derive(Clone, Copy)]
 pub(super) enum Responders {
     /// For a delegate's own status, which would otherwise depend on itself.

@@ -21,7 +21,8 @@ pub enum Word {
     InDoubt(Error),
 }
 
-/// RFC 7633 4.2: a CA's promise binds what is below it. One that cannot be read counts as made.
+/// Whether the chain has OCSP must-staple (RFC 7633 4.2). In a CA, the extension binds the certificates
+/// below it. One that cannot be parsed counts as must-staple.
 pub fn promises_staple(chain: &Chain) -> bool {
     let mut promises = chain.iter().filter_map(|certificate| certificate.signed.item(oids::TLS_FEATURE));
     promises.any(|item| {
@@ -58,7 +59,7 @@ fn check_not_over(answer: OcspAnswer, time: Time) -> Result<()> {
     }
 }
 
-/// For a `good` that has begun.
+/// Whether a `good` whose thisUpdate has come is still fresh enough.
 fn check_still_vouches(answer: OcspAnswer, inquiry: Inquiry) -> Result<()> {
     let age = inquiry.time.seconds() - answer.this_update.seconds();
     match inquiry.greatest_ocsp_age {
@@ -119,6 +120,7 @@ impl Tally {
     }
 }
 
+/// Goes through every answer about the first certificate of `chain`. `Err` if one revokes it.
 fn hear<'a>(
     context: &mut Context<'a>,
     chain: &Chain<'a>,

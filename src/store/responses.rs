@@ -13,7 +13,8 @@ use crate::x509::OcspResponse;
 pub enum Stapling {
     #[default]
     NotAsked,
-    /// The staple is for the other certificate of a pair. It need not vouch, and may revoke.
+    /// We are checking a delta certificate, and the server stapled for its base. The delta needs no
+    /// staple, but one that calls it revoked counts.
     ForAnother,
     /// Only a certificate that promises a staple (RFC 7633) needs one.
     Asked,

@@ -1,5 +1,8 @@
 //! A small CA for unit tests. Keys are P-256, and all dates are years.
 
+pub mod crl;
+pub mod ocsp;
+
 use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -70,6 +73,14 @@ impl Plan {
         self
     }
 
+    /// Gives it a key identifier, which its CRLs then name.
+    pub fn identified(mut self) -> Self {
+        let id = element(tag::OCTET_STRING, &[&self.key.key[self.key.key.len() - 20..]]);
+        self.extensions
+            .push((oids::SUBJECT_KEY_ID, Item::encode(Kind::Certificate, oids::SUBJECT_KEY_ID, false, &id)));
+        self
+    }
+
     pub fn valid(self, from: u16, until: u16) -> Self {
         Self { years: [from, until], ..self }
     }
@@ -117,25 +128,6 @@ impl Party {
 
     pub fn key(&self) -> &Signer {
         &self.plan.key
-    }
-
-    /// A CRL for the years given, with a reason code for each entry.
-    pub fn crl(&self, years: [u16; 2], revoked: &[(&Self, u8)]) -> Vec<u8> {
-        let entry = |(party, reason): &(&Self, u8)| {
-            let reason = Item::encode(Kind::Crl, oids::REASON_CODE, false, &[tag::ENUMERATED, 1, *reason]);
-            sequence(&[
-                element(tag::INTEGER, &[&party.certificate.serial]),
-                encode_year(years[0]),
-                sequence(&[reason]),
-            ])
-        };
-        self.plan.seal(&[
-            unsigned(1),
-            self.key().algorithm.to_der(),
-            self.plan.name.clone(),
-            years.map(encode_year).concat(),
-            sequence(&revoked.iter().map(entry).collect::<Vec<_>>()),
-        ])
     }
 }
 

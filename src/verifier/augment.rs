@@ -25,7 +25,7 @@ fn refused(chain: &[Arc<Certificate>], index: usize, error: Error) -> Path {
     path
 }
 
-/// What speaks for an anchor with the name of a certificate's issuer being that issuer, the least first.
+/// Several anchors may have the name of a certificate's issuer. This ranks them, the least likely first.
 /// A forger chooses the key identifier, and may choose a signature that cannot be checked here.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Evidence {
@@ -132,7 +132,8 @@ impl Verifier {
         let path = check_under(context, &chain[..end], copies, Some(&chain[end]), goal)
             .expect("the verifier has a copy");
         if path.failure.is_none() && has_alt_key(&chain[end]) && !has_alt_key(&path.steps[end].certificate) {
-            // A plain copy must not take a check away, so the caller's hybrid one has to hold too.
+            // Our copy of this CA has no alternative key, and the caller's has. Ours must not make the
+            // check weaker, so the path is checked again with the caller's.
             return self.check_up_to_anchor(context, chain, end + 1, goal);
         }
         path
@@ -165,7 +166,7 @@ impl Verifier {
             return refused(chain, 0, error);
         }
         let mut path = path::augment(context, &chain.iter().collect::<Vec<_>>(), false, goal);
-        // That anchor may have been the hybrid one.
+        // An anchor of that name which we could not parse may be the hybrid root, so the caller's is not trusted.
         let unreadable = chain.iter().rposition(|certificate| self.passed_over(&certificate.subject));
         let unreadable = unreadable.or((!is_pinned && self.passed_over(&last.issuer)).then_some(top));
         if let (Some(index), None) = (unreadable, &path.failure) {

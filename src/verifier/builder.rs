@@ -35,7 +35,7 @@ pub struct Builder {
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
-    /// Those from trust files that may not parse, in order.
+    /// The anchors from trust files. They are parsed on first use, so some may turn out to be unusable.
     unproven_anchors: Vec<Arc<x509::Anchor>>,
     /// About files of a directory that were passed over.
     pub(super) warnings: Vec<Finding>,
@@ -125,7 +125,7 @@ impl Builder {
         };
         let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
         for anchor in self.unproven_anchors.iter().filter(|anchor| anchor.trust.trusted.is_some()) {
-            // Its settings would have bound the other copies of its key.
+            // An anchor that cannot be parsed may distrust a key that another anchor trusts, so refuse to build.
             let has_copy =
                 anchor.subject.as_ref().is_some_and(|subject| !store.anchors.named(subject).is_empty());
             if let Some(error) = anchor.refusal().filter(|_| has_copy) {

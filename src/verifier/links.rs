@@ -137,7 +137,7 @@ struct CrlLink {
 /// A signer's conventional key, and its alternative one.
 type SignerKeys = (Bytes, Option<Bytes>);
 
-/// A CA has one key or two; more would only be candidates that failed.
+/// How many signers' results are kept for one CRL. A CA has one key or two, so that is ample.
 const SIGNERS_PER_CRL: usize = 8;
 
 /// The rules, with the caches that spare checking a signature twice.
@@ -183,7 +183,8 @@ impl LinkCheck for Links {
                 origin == Origin::Caller,
             )
         };
-        // With no conventional signature checked, anyone could make endless copies of a good CA.
+        // Only CA links that lead to an anchor are cached. Under `Only` none is: the conventional signature
+        // is not checked then, so anyone could fill the cache with copies of a CA that differ in it.
         if origin == Origin::Unknown || !subject.is_ca() || self.rules.alt_mode == AltMode::Only {
             return check();
         }

@@ -49,7 +49,7 @@ pub struct Verifier {
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
     links: Links,
-    /// Those from trust files that may not parse, in order.
+    /// The anchors from trust files. They are parsed on first use, so some may turn out to be unusable.
     unproven_anchors: Vec<Arc<Anchor>>,
     /// About files of a directory that were passed over.
     file_warnings: Vec<Finding>,

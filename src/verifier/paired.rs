@@ -41,7 +41,8 @@ pub fn with_deltas(pool: &Pool) -> Result<Pool> {
     deltas(pool.iter()).try_for_each(|delta| both.add(&delta)).map(|()| both)
 }
 
-/// Two valid paths do not show one subject: a CA signs the descriptor without judging it.
+/// A base and its delta can both be valid and yet name different subjects, since the base's CA signs the
+/// descriptor without checking what it says.
 pub fn warn_of_other_subject(base: &Certificate, delta: &Certificate, report: &mut Report) {
     let [own, other] = [base, delta].map(|certificate| certificate.signed.item(oids::SUBJECT_ALT_NAME));
     let difference = if base.subject != delta.subject {

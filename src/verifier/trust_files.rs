@@ -28,7 +28,7 @@ fn is_hashed(name: &[u8]) -> bool {
         if hash.iter().all(u8::is_ascii_hexdigit) && !number.is_empty() && number.iter().all(u8::is_ascii_digit))
 }
 
-/// In DER, OpenSSL writes them as a second SEQUENCE after the certificate.
+/// In DER, OpenSSL writes trust settings as a second SEQUENCE after the certificate.
 fn may_have_trust_settings(content: &[u8]) -> bool {
     let sequences =
         elements(content).map_while(|element| element.ok().filter(|element| element.tag == tag::SEQUENCE));

@@ -10,7 +10,8 @@ use crate::revocation::Revocation;
 use crate::store::Pool;
 use crate::x509::Certificate;
 
-/// Whoever can forge the conventional signature picks the copy that asks for no other.
+/// Warns of a root that is trusted both with and without its alternative key. An attacker who can forge
+/// conventional signatures would build a path to the copy without, which needs no alternative signature.
 fn plain_copy_warnings(anchors: &Pool) -> impl Iterator<Item = Finding> {
     let has_plain_copy = |anchor: &&Arc<Certificate>| {
         has_alt_key(anchor) && anchors.copies_of(anchor).any(|copy| !has_alt_key(copy))

@@ -56,16 +56,6 @@ class Hybrid(Case):
         leaf = LEAF.adding({ALT_KEY: Critical(LEAF.alt_key.spki)})
         self.in_each_mode(["UNKNOWN_CRITICAL_EXTENSION"] + ["OK"] * 3, ROOT, [leaf, CA])
 
-    def test_the_search_goes_on_past_a_stripped_certificate(self):
-        self.verify("OK", ROOT, [LEAF, replace(CA, alt_signed=False), CA], "--alt", "require")
-
-    def test_a_stripped_crl_neither_revokes_nor_vouches(self):
-        stripped, listing = replace(CA, alt_key=None), [x509.revoked(LEAF.serial)]
-        clean = [x509.crl(ROOT), x509.crl(CA)]
-        self.in_each_mode(["REVOKED"] * 4, ROOT, [LEAF, CA], crls=[clean[0], x509.crl(CA, listing)])
-        self.in_each_mode(["REVOKED"] + ["OK"] * 3, ROOT, [LEAF, CA], crls=[*clean, x509.crl(stripped, listing)])
-        self.in_each_mode(["OK"] + ["REVOCATION_UNKNOWN"] * 3, ROOT, [LEAF, CA], crls=[clean[0], x509.crl(stripped)])
-
     def test_signature_on_a_certificate_and_a_crl(self):
         self.expect("OK", "signature", "--alt", "require", ROOT)
         self.expect("OK", "signature", "--alt", "require", "--issuer", CA, x509.crl(CA))

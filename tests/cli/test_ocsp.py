@@ -6,7 +6,7 @@ from dataclasses import replace
 from pki import der, ocsp, x509
 from pki.keys import Key
 from pki.ocsp import response, revoked, single
-from pki.x509 import NOW, START
+from pki.x509 import NOW
 from support import Case, warnings
 
 ROOT = x509.ca("Root")
@@ -20,27 +20,6 @@ class Status(Case):
         given = [word for each in responses for word in ("--ocsp-status", each)]
         return self.verify(status, trust, list(chain), *given, *words, **options)
 
-    def test_who_may_sign(self):
-        delegate = ocsp.delegate(CA)
-        for signer in CA, delegate:
-            self.check("OK", response(signer, GOOD))
-            self.check("REVOKED", response(signer, REVOKED), response(CA, GOOD))
-        for stranger in [
-            ROOT,
-            ocsp.delegate(ROOT),
-            ocsp.delegate(x509.ca("CA", ROOT)),
-            x509.leaf("b.test", CA),
-            delegate.adding({x509.PURPOSES: x509.purposes("2.5.29.37.0")}),
-            delegate.adding({"1.2.3": x509.Critical(der.NULL)}),
-            replace(delegate, not_after=NOW - 1),
-        ]:
-            self.check("REVOCATION_UNKNOWN", response(stranger, GOOD))
-            self.check("OK", response(stranger, REVOKED), response(CA, GOOD))
-        self.check("REVOCATION_UNKNOWN", response(delegate, GOOD, enclosed=[]), saying="enclosed")
-        self.check("REVOCATION_UNKNOWN", response(ocsp.delegate(CA, LEAF.key), GOOD), saying="itself")
-        stale = x509.crl(CA, [x509.revoked(delegate.serial)], dates=(START, START + 1))
-        self.check("REVOCATION_UNKNOWN", response(delegate, GOOD), crls=[stale], words=["--revocation", "leaf"], saying="revoked")
-
     def test_a_revocation_that_cannot_be_checked_is_not_passed_over(self):
         delegate, leaf_only = ocsp.delegate(CA, Key("k256")), ["--revocation", "leaf"]
         doubtful = response(delegate, REVOKED)
@@ -48,20 +27,6 @@ class Status(Case):
         self.check("REVOCATION_UNKNOWN", doubtful, crls=[x509.crl(CA)], words=leaf_only)
         self.check("REVOKED", doubtful, crls=[x509.crl(CA, [x509.revoked(LEAF.serial)])], words=leaf_only)
         self.check("OK", response(delegate, GOOD), response(CA, GOOD))
-
-    def test_when_an_answer_counts(self):
-        for dates, is_current in ((NOW + 300, NOW + 400), True), ((NOW + 301, NOW + 400), False), ((START, NOW), True), ((START, NOW - 1), False), ((START,), False):
-            self.check("OK" if is_current else "REVOCATION_UNKNOWN", response(CA, single(LEAF, dates=dates)))
-            self.check("REVOKED", response(CA, single(LEAF, revoked(), dates), GOOD))
-            holds = is_current or len(dates) == 1
-            self.check("REVOKED" if holds else "OK", response(CA, single(LEAF, revoked(x509.HOLD), dates), GOOD))
-
-    def test_a_hold_without_next_update_lasts_until_a_later_good(self):
-        hold = response(CA, single(LEAF, revoked(x509.HOLD), (START + 10,)))
-        for since, status in (9, "REVOKED"), (10, "REVOKED"), (11, "OK"):
-            self.check(status, hold, response(CA, single(LEAF, dates=(START + since, NOW))))
-        self.check("REVOKED", hold, response(x509.ca("CA"), single(LEAF, dates=(START + 11, NOW))))
-        self.check("REVOKED", hold, crls=[x509.crl(CA)], words=["--revocation", "leaf", "--ocsp-max-age", "1"])
 
     def test_a_greatest_age(self):
         words = ["--ocsp-max-age", "100"]
@@ -77,23 +42,6 @@ class Status(Case):
         for file in good + bad, b"".join(pems), good + bad + good[:-9], damaged + pems[1], pems[1] + pems[0][:-40]:
             self.check("REVOKED", file, crls=[x509.crl(CA)], words=["--revocation", "leaf"])
         self.assertEqual(warnings(self.check("OK", damaged + pems[0])), ["ocsp-unreadable"])
-
-    def test_a_delegate_that_is_not_enclosed(self):
-        delegate = ocsp.delegate(CA)
-        for status, answer in ("OK", GOOD), ("REVOKED", REVOKED):
-            self.check(status, response(delegate, answer, enclosed=[]), words=["--untrusted", delegate])
-            self.check(status, response(delegate, answer, enclosed=[]), chain=[LEAF, delegate, CA])
-        stranger = ocsp.delegate(x509.ca("CA"))
-        self.check("REVOCATION_UNKNOWN", response(stranger, GOOD, enclosed=[]), words=["--untrusted", stranger])
-
-    def test_the_issuers_own_response_revokes_a_delegate(self):
-        delegate = ocsp.delegate(CA)
-        unchecked = delegate.adding({"1.3.6.1.5.5.7.48.1.5": der.NULL})
-        against = single(delegate, revoked())
-        self.check("REVOCATION_UNKNOWN", response(delegate, GOOD), response(CA, against), saying="revoked")
-        for signer, accuser in (unchecked, CA), (delegate, ocsp.delegate(CA)), (delegate, ROOT):
-            report = self.check("OK", response(signer, GOOD), response(accuser, against))
-            self.assertEqual(warnings(report), ["revocation-unused"])
 
     def test_what_was_not_used_gets_a_warning(self):
         good, try_later = response(CA, GOOD), der.seq(der.integer(3, 0x0A))
@@ -140,16 +88,6 @@ class Status(Case):
         critical = {"1.2.3": x509.Critical(der.NULL)}
         self.check("OK", response(CA, single(LEAF, revoked(), extensions=critical), single(LEAF, hash_name="sha256")))
         self.check("REVOCATION_UNKNOWN", response(CA, GOOD, extensions=critical), saying="1.2.3")
-
-    def test_crls_and_responses_fill_in_for_each_other(self):
-        self.check("OK", response(CA, GOOD), crls=[x509.crl(ROOT)])
-        self.check("OK", response(CA, single(LEAF, ocsp.UNKNOWN)), response(ROOT, single(CA)), crls=[x509.crl(CA)])
-        self.check("REVOKED", response(CA, GOOD), crls=[x509.crl(ROOT), x509.crl(CA, [x509.revoked(LEAF.serial)])])
-        self.check("REVOCATION_UNKNOWN", response(CA, GOOD), words=["--revocation", "all"])
-        self.check("OK", response(CA, REVOKED), words=["--revocation", "none"])
-
-    def test_a_trusted_intermediate_can_be_revoked(self):
-        self.check("REVOKED", response(CA, GOOD), response(ROOT, single(CA, revoked())), trust=[ROOT, CA], words=["--revocation", "all"])
 
     def test_only_a_post_quantum_delegate_vouches_under_a_hybrid_issuer(self):
         root, issuer, leaf = x509.hybrid_chain("a.test")

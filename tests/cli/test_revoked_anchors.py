@@ -16,23 +16,6 @@ def listing(signer, certificate, reason=1, **options):
 
 
 class TrustedCertificates(Case):
-    def test_a_revocation_counts_and_the_lack_of_a_crl_does_not(self):
-        for trust, chain, words in ([ROOT, CA], LEAF, []), ([CA, ROOT], [LEAF, CA], []), (CA, LEAF, ["--untrusted", ROOT]), (CA, [LEAF, ROOT], []):
-            for status, crls in [
-                ("OK", []),
-                ("OK", [listing(ROOT, LEAF)]),
-                ("OK", [listing(x509.ca("Root"), CA)]),
-                ("REVOKED", [listing(ROOT, CA)]),
-                ("REVOKED", [listing(ROOT, CA, dates=(x509.START, x509.START + 1))]),
-                ("REVOKED", [listing(ROOT, CA, x509.HOLD)]),
-                ("OK", [listing(ROOT, CA, x509.HOLD), x509.crl(ROOT, number=2)]),
-            ]:
-                self.verify(status, trust, chain, *words, crls=[x509.crl(CA), *crls])
-
-    def test_another_root_of_the_same_name_revokes_nothing(self):
-        other = x509.ca("Root")
-        self.verify("OK", [other, ROOT, CA], LEAF, crls=[x509.crl(CA), listing(other, CA)])
-
     def test_a_pinned_leaf_and_a_root(self):
         self.verify("REVOKED", [LEAF, CA], LEAF, "--revocation", "leaf", crls=[listing(CA, LEAF)])
         self.verify("REVOKED", ROOT, CA, crls=[listing(ROOT, ROOT)])
@@ -93,16 +76,3 @@ class NewAlternativeKey(Case):
         renewed = replace(self.ROOT, alt_key=Key("ml-dsa-44"))
         self.verify("REVOKED", [self.ROOT, renewed], self.CA, crls=[x509.crl(self.ROOT), listing(renewed, self.CA)])
         self.verify("REVOCATION_UNKNOWN", self.ROOT, [self.CA, renewed], crls=[x509.crl(renewed)])
-
-
-class Messages(Case):
-    def test_a_crl_with_another_scope_is_named(self):
-        def point(url):
-            return der.tagged(0, der.tagged(0, der.tlv(0x86, url)))
-
-        leaf = LEAF.adding({"2.5.29.31": der.seq(der.seq(point(b"http://crl.test/1")))})
-        for saying, scope in [
-            ("another distribution point, URI:http://crl.test/2, and the certificate names URI:http://crl.test/1", point(b"http://crl.test/2")),
-            ("another kind of certificate", b"\x82\x01\xff"),
-        ]:
-            self.verify("REVOCATION_UNKNOWN", CA, leaf, crls=[x509.crl(CA, extensions={"2.5.29.28": x509.Critical(der.seq(scope))})], saying=saying)

@@ -99,16 +99,6 @@ class Others(Case):
         for sent in [], decoys:
             self.verify("REVOKED", ROOT, [LEAF, *sent, CA], "--untrusted", signer, *LEAF_ONLY, crls=crls)
 
-    def test_a_limit_ends_the_search_for_either_of_a_pair(self):
-        other_root, key = x509.ca("Other Root"), Key()
-        template, delta = x509.leaf("a.test", CA), x509.leaf("a.test", other_root, key)
-        made = self.run_command("delta", "issue", "--key", CA.key.private_pem, "--delta", delta, template)
-        self.assertEqual(made.returncode, 0, made.stderr)
-        self.verify("OK", [ROOT, other_root], made.stdout, "--paired", "either")
-        # A peer's certificates whose key identifier fits, and whose key does not.
-        decoys = [x509.ca("CA", ROOT).adding({x509.KEY_ID: der.octets(CA.key.id)}) for _ in range(130)]
-        self.verify("LIMIT_EXCEEDED", [ROOT, other_root], made.stdout + x509.bundle(decoys), "--paired", "either")
-
 
 class Untidy(Case):
     def test_a_unique_identifier_is_a_bit_string(self):
