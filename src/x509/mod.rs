@@ -1,4 +1,8 @@
-//! Certificates, CRLs and CSRs, parsed once beside their bytes. Signed bytes are never re-encoded.
+//! Certificates, CRLs, CSRs and OCSP responses. Each is parsed once, and keeps its original bytes, because
+//! signed bytes must never be encoded again.
+//!
+//! Where a structure here stands in for one of `x509-cert`, its comment names an input that theirs refuses
+//! and ours has to read. A test shows each of these, and another that the two otherwise agree.
 
 mod anchor;
 mod certificate;
@@ -17,6 +21,8 @@ mod ocsp_response;
 pub mod oids;
 mod signed;
 mod splice;
+#[cfg(all(test, feature = "path", feature = "sign"))]
+mod tests;
 mod unicode;
 mod validity;
 
