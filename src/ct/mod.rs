@@ -22,6 +22,8 @@ pub mod reader;
 pub mod reply;
 mod sct;
 pub mod summary;
+#[cfg(all(test, feature = "ct", feature = "sign"))]
+mod tests;
 pub mod tiles;
 
 pub use head::Head;

@@ -4,6 +4,8 @@ mod admission;
 pub mod http;
 mod ledger;
 mod record;
+#[cfg(all(test, feature = "ct-log", feature = "sign"))]
+mod tests;
 
 use alloc::sync::Arc;
 
@@ -34,8 +36,8 @@ pub struct Server<S> {
     signer: Arc<Signer>,
     roots: Roots,
     pub storage: S,
-    /// Held from choosing a timestamp until its record is stored. True if an append has failed,
-    /// so that storage may hold more than the ledger.
+    /// This lock is held from choosing a timestamp until its record is stored. Its value is true after a
+    /// failed append, when storage may hold a record that the ledger lacks.
     writer: Mutex<bool>,
     ledger: RwLock<Ledger>,
 }
@@ -93,7 +95,8 @@ impl<S: Storage> Server<S> {
         Ok(in_doubt)
     }
 
-    /// Nobody sees a record before storage has confirmed it.
+    /// Stores a record and only then adds it to the ledger, so that no client sees what a crash could
+    /// lose.
     fn commit(&self, in_doubt: &mut bool, content: &Content) -> Result<()> {
         let number = self.ledger()?.records();
         let record = record::seal(&self.log, number, content)?;
@@ -104,7 +107,7 @@ impl<S: Storage> Server<S> {
         Ok(())
     }
 
-    /// A DigitallySigned.
+    /// Signs a message, and encodes the signature as TLS's DigitallySigned.
     fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
         let mut signature = self.log.signature_label()?.to_vec();
         wire::put_vector(&mut signature, 2, &self.signer.sign(message)?).map(|()| signature)

@@ -4,6 +4,8 @@ mod encoding;
 pub mod key_file;
 mod kind;
 pub mod pem;
+#[cfg(test)]
+mod pem_tests;
 mod pkcs7;
 mod place;
 mod salvage;

@@ -2,13 +2,13 @@ use super::*;
 use crate::asn1::{tag, write};
 
 /// The outline of a certificate, which is all that this module looks at.
-fn certificate(filling: &[u8]) -> Vec<u8> {
+pub(super) fn certificate(filling: &[u8]) -> Vec<u8> {
     let signed_part =
         write::sequence(&[&b"\xa0\x03\x02\x01\x02"[..], &write::element(tag::OCTET_STRING, &[filling])]);
     write::sequence(&[signed_part, write::sequence(&[write::oid(&[42])]), write::bit_string(&[0xff, 0])])
 }
 
-fn certificates(file: &[u8]) -> Result<Vec<Vec<u8>>> {
+pub(super) fn certificates(file: &[u8]) -> Result<Vec<Vec<u8>>> {
     Ok(read(file, &[Kind::Certificate])?.iter().map(|object| object.der.to_vec()).collect())
 }
 

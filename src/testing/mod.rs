@@ -1,6 +1,8 @@
 //! A small CA for unit tests. Keys are P-256, and all dates are years.
 
 pub mod crl;
+#[cfg(feature = "ct")]
+pub mod ct;
 pub mod ocsp;
 
 use alloc::sync::Arc;

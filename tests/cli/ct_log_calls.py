@@ -81,25 +81,16 @@ class Calls(LogCase):
 
     def test_a_chain_that_no_accepted_root_answers_for_is_refused(self):
         leaf, stranger = x509.leaf("a.test", self.issuing), x509.ca("Stranger")
-        impostor, signer = x509.ca("Log CA", replace(self.root, key=Key())), self.precert_signer(self.issuing)
-        second_signer = self.precert_signer(signer)
+        impostor = x509.ca("Log CA", replace(self.root, key=Key()))
         cases = [
             ("NO_PATH", "add-chain", [leaf]),
             ("NO_PATH", "add-chain", [x509.leaf("a.test", stranger), stranger]),
-            ("NO_PATH", "add-chain", [leaf, self.root]),
-            ("NO_PATH", "add-chain", [self.issuing, leaf]),
             ("NO_PATH", "add-chain", [x509.leaf("a.test", stranger), self.issuing, self.root]),
-            ("BAD_SIGNATURE", "add-chain", [x509.leaf("a.test", impostor), impostor]),
             ("BAD_SIGNATURE", "add-chain", [x509.leaf("a.test", impostor), impostor, self.root]),
-            ("BAD_SIGNATURE", "add-chain", [x509.leaf("a.test", impostor), self.issuing]),
             ("NOT_A_CA", "add-chain", [x509.leaf("b.test", leaf), leaf, self.issuing]),
-            ("NOT_A_CA", "add-chain", [leaf, self.issuing.adding(POISON)]),
-            ("NOT_A_CA", "add-pre-chain", [x509.leaf("a.test", second_signer).adding(POISON), second_signer, signer, self.issuing]),
             ("MALFORMED", "add-chain", [leaf.adding(POISON), self.issuing]),
             ("MALFORMED", "add-pre-chain", [leaf, self.issuing]),
             ("MALFORMED", "add-pre-chain", [leaf.adding({ct.POISON: der.NULL}), self.issuing]),
-            ("MALFORMED", "add-pre-chain", [ct.embed(leaf, [b"sct"]).adding(POISON), self.issuing]),
-            ("MALFORMED", "add-chain", []),
             ("LIMIT_EXCEEDED", "add-chain", [leaf, *[self.issuing] * 16]),
         ]
         with self.serving():

@@ -9,7 +9,7 @@ from support import Case
 ROOT = x509.ca("Root")
 CA = x509.ca("CA", ROOT)
 LEAF = x509.leaf("a.test", CA)
-A1, A2, A3, B, TILED = Log("A"), Log("A"), Log("A"), Log("B", Key("rsa2048")), Log("C", tiled=True)
+A1, A2, B, TILED = Log("A"), Log("A"), Log("B", Key("rsa2048")), Log("C", tiled=True)
 WHOLE, PRE = ct.x509_entry(LEAF), ct.precert_entry(LEAF)
 LEAVES = [bytes([number]) for number in range(7)]
 
@@ -58,16 +58,6 @@ class Scts(Case):
         self.check("OK", replace(precertificate, issuer=signer), "--issuer", [signer, CA], "--sct", A1.sct(PRE))
         self.verify("UNKNOWN_CRITICAL_EXTENSION", ROOT, [precertificate, CA], "--log-key", A1.key.spki, "--sct", A1.sct(PRE))
 
-    def test_a_listed_log_counts_only_in_a_good_state(self):
-        for status, listed in [
-            ("OK", state("readonly")),
-            ("OK", state("retired", "2026-02-01T00:00:00Z")),
-            ("SCT_UNKNOWN_LOG", state("qualified", "2026-02-01T00:00:00Z")),
-            *(("SCT_UNKNOWN_LOG", listed) for listed in [state("retired"), state("pending"), state("rejected"), state("new"), None]),
-        ]:
-            log = Log(state=listed)
-            self.check(status, LEAF, "--sct", log.sct(WHOLE), logs=[log])
-
     def test_the_newer_list_decides_and_a_broken_one_is_refused(self):
         rejected = Log("A", A1.key, state=state("rejected"))
         for status, published in ("OK", "2025-12-01T00:00:00Z"), ("SCT_UNKNOWN_LOG", "2026-01-01T12:00:00Z"):
@@ -85,33 +75,11 @@ class Policies(Case):
             logs = ct.log_list(list({*embedded, *tls, *ocsp}))
             self.verify("OK" if passes else "CT_POLICY", ROOT, [final, CA], "--ct-logs", logs, "--ct-policy", policy, *words)
 
-    def test_logs_and_operators(self):
+    def test_each_policy_and_route_reaches_the_verifier(self):
         self.check(True, True, [A1, B])
-        self.check(False, False, [A1, A2])
-        self.check(False, False, [A1, A1])
         self.check(True, False, [TILED, Log("D", tiled=True)])
-        self.check(False, False, [A1, Log("B", previous_operators=[{"name": "A", "end_time": "2026-01-01T00:00:01Z"}])])
-
-    def test_lifetimes(self):
-        self.check(True, True, [A1, B], lifetime=180 * DAY - 1)
-        self.check(True, False, [A1, B], lifetime=180 * DAY)
-        self.check(False, False, [A1, B], lifetime=180 * DAY + 1)
-        self.check(True, True, [A1, A2, B], lifetime=398 * DAY - 1)
-        self.check(True, False, [A1, A2, B], lifetime=398 * DAY)
-        self.check(False, False, [A1, A2, A3], lifetime=200 * DAY)
-
-    def test_routes(self):
         self.check(True, True, tls=[A1, B], lifetime=500 * DAY)
-        self.check(False, True, tls=[A1, A2])
         self.check(False, True, ocsp=[A1, B])
-        self.check(False, True, [A1], tls=[B])
-
-    def test_retired_logs(self):
-        first, second = Log("X", state=state("retired")), Log("Y", state=state("retired"))
-        self.check(True, True, [first, B])
-        self.check(False, False, [first, second])
-        self.check(False, False, tls=[first, B])
-        self.check(False, False, [Log("X", state=state("retired", "2026-01-01T00:00:00Z")), B])
 
     def test_a_policy_is_never_dropped_for_want_of_logs(self):
         self.verify("INVALID_ARGUMENT", ROOT, [LEAF, CA], "--ct-policy", "one")
@@ -139,20 +107,10 @@ class Trees(Case):
 
     def test_checkpoints(self):
         note = A1.checkpoint("log.test", LEAVES)
-        stranger = A2.checkpoint("log.test", LEAVES).split(b"\n\n")[1]
-        other_tree = A1.checkpoint("log.test", LEAVES[:6]).split(b"\n\n")[1]
         for status, text in [
-            ("OK", note + b"".join(stranger.replace(b"log.test", b"other%d" % number) for number in range(20))),
-            ("OK", note + stranger + stranger.replace(b"log.test", b"odd\x7f")),
+            ("OK", note + A2.checkpoint("log.test", LEAVES).split(b"\n\n")[1]),
             ("OK", A1.checkpoint("log.test", [])),
-            ("MALFORMED", A1.checkpoint("log.test", [], claimed_root=bytes(32))),
-            ("MALFORMED", note + stranger * 2),
-            ("MALFORMED", note + other_tree),
-            ("BAD_SIGNATURE", note.split(b"\n\n")[0] + b"\n\n" + other_tree),
-            ("BAD_SIGNATURE", note.replace(b"log.test\n", b"bad.test\n")),
             ("BAD_SIGNATURE", A2.checkpoint("log.test", LEAVES)),
-            ("MALFORMED", note.replace(b"\n\n", b"\nextension\n\n")),
-            ("MALFORMED", note.replace(b"\n7\n", b"\n+7\n")),
             ("MALFORMED", note[:-1]),
         ]:
             self.expect(status, "ct", "checkpoint", "--log-key", A1.key.spki, "--origin", "log.test", text)

@@ -1,0 +1,3 @@
+mod checkpoints;
+mod policies;
+mod scts;
