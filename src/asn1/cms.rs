@@ -16,14 +16,30 @@ pub const SIGNED_DATA: &[u8] = oid!(rfc5911::ID_SIGNED_DATA);
 /// ContentInfo, its content, SignedData, and one of its fields.
 const MOST_INDEFINITE_LAYERS: u8 = 4;
 
-/// RFC 5652 3.
+/// The outermost structure of CMS (RFC 5652 section 3). x509-cert has no types for CMS.
+///
+/// ```text
+/// ContentInfo ::= SEQUENCE {
+///     contentType ContentType,
+///     content [0] EXPLICIT ANY DEFINED BY contentType }
+/// ```
 #[derive(DecodeValue)]
 struct ContentInfo<'a> {
     content_type: Field<'a, Oid<'a>>,
     content: Layer<'a, { constructed(0) }>,
 }
 
-/// RFC 5652 5.1.
+/// Content with its signatures, certificates and CRLs (RFC 5652 section 5.1).
+///
+/// ```text
+/// SignedData ::= SEQUENCE {
+///     version          CMSVersion,
+///     digestAlgorithms DigestAlgorithmIdentifiers,
+///     encapContentInfo EncapsulatedContentInfo,
+///     certificates [0] IMPLICIT CertificateSet OPTIONAL,
+///     crls         [1] IMPLICIT RevocationInfoChoices OPTIONAL,
+///     signerInfos      SignerInfos }
+/// ```
 #[derive(DecodeValue)]
 pub struct SignedData<'a> {
     pub version: u64,

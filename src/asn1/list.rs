@@ -11,8 +11,9 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::prelude::*;
 
-/// An iterator over the items of a list, which ends after its first error. `der`'s own lists copy
-/// every item, which a CRL of millions cannot afford, and refuse a SET that is out of order.
+/// An iterator over the items of a list, which ends after its first error. `der`'s `Vec` and `SetOfVec`
+/// decode every item before the caller can apply a limit, and `SetOfVec` sorts them, which loses the order
+/// that was signed.
 pub struct List<'a, T, const IS_SET: bool> {
     /// The items that have not been read yet.
     pub rest: &'a [u8],
@@ -86,4 +87,16 @@ impl<'a, T, const IS_SET: bool> DecodeValue<'a> for List<'a, T, IS_SET> {
 
 impl<T, const IS_SET: bool> FixedTag for List<'_, T, IS_SET> {
     const TAG: Tag = if IS_SET { Tag::Set } else { Tag::Sequence };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_order_of_a_set_needs_this_type() {
+        let set = [0x31, 6, 2, 1, 9, 2, 1, 8];
+        assert_eq!(der::asn1::SetOfVec::<u8>::from_der(&set).unwrap().as_slice(), [8, 9]);
+        assert_eq!(SetOf::<u8>::from_der(&set).unwrap().read("the set", Ok), Ok(vec![9, 8]));
+    }
 }

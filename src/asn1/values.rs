@@ -54,7 +54,8 @@ impl<'a> Decode<'a> for Remainder<'a> {
     }
 }
 
-/// RFC 5280 4.1.2.5. x509-cert's `Time` starts in 1970, and certificates may start in 1950.
+/// Reads `Time ::= CHOICE { utcTime UTCTime, generalTime GeneralizedTime }` (RFC 5280 section 4.1.2.5).
+/// x509-cert's `Time` starts in 1970, and certificates may start in 1950.
 impl<'a> Decode<'a> for Time {
     type Error = der::Error;
 

@@ -1,4 +1,5 @@
-//! An auditor (RFC 6962 5.4): one log's newest tree head, and the proofs that lead on from it.
+//! An auditor (RFC 6962 section 5.4). It keeps one log's newest tree head, and checks each further tree
+//! head against it.
 
 use alloc::sync::Arc;
 
@@ -15,7 +16,7 @@ use crate::merkle::{self, Hash, verify};
 
 const FORMAT: Format = Format { tag: b"CSCA", what: "the state of an auditor" };
 
-/// A failed step, with the log's signed statements that bear on it.
+/// An error of an auditor or monitor, with the log's signed statements as evidence.
 pub struct Complaint {
     pub error: Error,
     pub evidence: Vec<Value>,
@@ -34,10 +35,11 @@ pub(super) fn citing<'a>(heads: impl IntoIterator<Item = &'a Head>, outcome: Res
     outcome.map_err(|error| Complaint { error, evidence: heads.into_iter().map(Head::to_json).collect() })
 }
 
-/// The heads that bound what a log has said of the largest size seen.
+/// The earliest and the newest tree head that a log has signed for the largest tree seen so far.
 #[derive(Default)]
 pub(super) struct Known {
-    /// A smaller tree signed after this one has shrunk, however often the size was signed again.
+    /// If the log signs a smaller tree later than this head, it has shrunk. The newest head alone would
+    /// not show that for a date between the two.
     earliest: Option<Head>,
     pub newest: Option<Head>,
 }
@@ -48,7 +50,8 @@ impl Known {
         compare(log, self.newest.as_ref(), head, proof)
     }
 
-    /// As `check`, with the proof fetched. What the heads show alone comes first: such a log has no proof to give.
+    /// Like `check`, but fetches the consistency proof. It first compares the heads alone, since a log
+    /// whose heads contradict each other has no proof to give.
     pub fn follow(&self, log: &Log, reader: &mut LogReader, head: &Head) -> Step {
         compare(log, self.earliest.as_ref(), head, None)?;
         compare_by_fetching(log, reader, self.newest.as_ref(), head)
@@ -80,7 +83,8 @@ impl Known {
     }
 }
 
-/// Checks that two heads can both be true. Without a `proof`, only what the heads show alone.
+/// Checks that two tree heads are consistent. Without a `proof`, only their sizes, roots and timestamps
+/// are compared.
 pub(super) fn compare(log: &Log, known: Option<&Head>, head: &Head, proof: Option<&[Hash]>) -> Step {
     require_same_log(log, &head.log_id)?;
     let check = || {
@@ -155,7 +159,8 @@ pub(super) fn is_newer(head: &Head, known: Option<&Head>) -> bool {
     known.is_none_or(|known| (head.size, head.timestamp) > (known.size, known.timestamp))
 }
 
-/// RFC 6962 5.4: whether the head is dated after the SCT's timestamp and the merge delay.
+/// Whether the tree head has to include the SCT's entry, because it was signed after the maximum merge
+/// delay ran out (RFC 6962 section 5.4).
 pub(super) fn is_due(log: &Log, promise: &SignedSct, head: &Head) -> bool {
     head.timestamp > promise.sct.timestamp.saturating_add(log.mmd.saturating_mul(1000))
 }
@@ -175,7 +180,7 @@ pub(super) fn check_promised_place(promise: &SignedSct, index: u64, head: &Head)
         .map_err(|error| Complaint { error, evidence: vec![head.to_json(), promise.to_evidence()] })
 }
 
-/// Holds one log to a single, growing tree.
+/// Checks that all tree heads of one log belong to a single tree that only grows.
 pub struct Auditor {
     log: Arc<Log>,
     known: Known,
@@ -190,7 +195,8 @@ impl Auditor {
         self.known.newest.as_ref()
     }
 
-    /// An older head, as gossip or a lagging server gives, is checked and not kept.
+    /// Checks a tree head and keeps it if it is the newest. An older one, as from gossip or a lagging
+    /// server, is only checked.
     pub fn update(&mut self, head: &Head, proof: &[Hash]) -> Step {
         self.known.check(&self.log, head, Some(proof)).map(|()| self.known.take(head))
     }
@@ -218,7 +224,7 @@ impl Auditor {
         })
     }
 
-    /// What it means that the log has no proof for an SCT under the present head.
+    /// Gives the verdict when the log has no inclusion proof for an SCT under the current tree head.
     pub fn judge_missing(&self, promise: &SignedSct) -> Step {
         let head = self.head_for(promise)?;
         match is_due(&self.log, promise, head) {

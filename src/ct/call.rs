@@ -1,4 +1,4 @@
-//! The eight requests of RFC 6962 4. The caller carries them.
+//! The eight requests of RFC 6962 section 4. We build them, and the caller sends them over HTTP.
 
 use alloc::sync::Arc;
 

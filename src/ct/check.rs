@@ -1,4 +1,5 @@
-//! Gathers a certificate's SCTs from all three routes, and judges each alone.
+//! Gathers a certificate's SCTs from the certificate itself, the TLS extension and OCSP responses, and
+//! verifies each on its own.
 
 use alloc::sync::Arc;
 use core::cell::LazyCell;
@@ -24,7 +25,8 @@ pub enum Source {
     Ocsp,
 }
 
-/// What came beside a certificate. It is parsed late, so that a bad one spoils nothing else.
+/// The SCTs and OCSP responses that were delivered with a certificate. They are parsed only when they are
+/// verified, so that a malformed one does not affect the others.
 #[derive(Clone, Default)]
 pub struct Delivered {
     inputs: Vec<(Source, Vec<u8>)>,
@@ -42,7 +44,7 @@ impl Delivered {
         self.inputs.is_empty()
     }
 
-    /// For an issuer, to whom one bad SCT is an error.
+    /// Parses the SCTs that a CA wants to embed. Here a single malformed SCT is an error.
     pub fn parse_all(&self) -> Result<Vec<Sct>> {
         let mut scts = Vec::new();
         for (source, bytes) in &self.inputs {
@@ -70,7 +72,8 @@ pub struct Judged {
     pub outcome: Result<()>,
 }
 
-/// Both extensions wrap the list in an OCTET STRING of its own.
+/// Reads the SCT extension of a certificate or OCSP response, whose value is
+/// `SignedCertificateTimestampList ::= OCTET STRING` (RFC 6962 section 3.3).
 fn in_extension(extension: &Item) -> Result<Vec<Result<Sct>>> {
     Sct::parse_list(decode::<&OctetStringRef>(&extension.value, "the SCT extension")?.as_bytes())
 }
@@ -104,7 +107,8 @@ fn gather(
     Ok(found)
 }
 
-/// `issuers` runs upwards from the certificate's issuer.
+/// Gives each SCT of the certificate its own verdict. `issuers` starts with the certificate's issuer, and
+/// goes on towards the root.
 pub fn judge_all(
     logs: &Logs,
     certificate: &Certificate,
@@ -132,7 +136,8 @@ pub fn judge_all(
         .collect())
 }
 
-/// Whether an SCT whose signature has verified counts at a time.
+/// Checks that an SCT with a valid signature counts at `time`: it is not from the future, and its log is
+/// in an accepted state.
 pub fn check_standing(sct: &Sct, source: Source, log: &Log, time: Time) -> Result<()> {
     // RFC 6962 5.2
     ensure!(
@@ -142,7 +147,8 @@ pub fn check_standing(sct: &Sct, source: Source, log: &Log, time: Time) -> Resul
         sct.timestamp
     );
     if let Some(listing) = log.listing.as_ref().filter(|_| !log.named) {
-        // A certificate cannot be given new embedded SCTs when a log retires; a server can.
+        // After a log retires, only its earlier embedded SCTs count: a certificate cannot change, but a
+        // server can fetch new SCTs.
         let counts =
             listing.is_current(time) || (source == Source::Embedded && listing.retired_after(sct.timestamp));
         ensure!(

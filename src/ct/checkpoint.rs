@@ -1,4 +1,12 @@
-//! Static CT checkpoints: a tree head as a signed note (C2SP static-ct-api and signed-note).
+//! Static CT checkpoints: a tree head as a signed note (C2SP static-ct-api, "Checkpoints", and
+//! signed-note).
+//!
+//! The note has three lines of text (origin, tree size, root hash), an empty line, and signature lines.
+//! The log's signature is a key ID of four bytes, and then:
+//!
+//! ```text
+//! struct { uint64 timestamp; TreeHeadSignature signature; } RFC6962NoteSignature;
+//! ```
 
 use super::{Head, Log};
 use crate::base::error::{Result, Within};

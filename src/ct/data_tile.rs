@@ -1,4 +1,15 @@
-//! The data tiles of a Static CT log (C2SP static-ct-api).
+//! The data tiles of a Static CT log (C2SP static-ct-api, "Log entries"). A tile is a run of these:
+//!
+//! ```text
+//! struct {
+//!     TimestampedEntry timestamped_entry;
+//!     select (entry_type) {
+//!         case x509_entry: Empty;
+//!         case precert_entry: ASN.1Cert pre_certificate;
+//!     };
+//!     Fingerprint certificate_chain<0..2^16-1>;
+//! } TileLeaf;
+//! ```
 
 use super::entry::Leaf;
 use super::log_entry::{LogEntry, Unhashed};
@@ -9,7 +20,8 @@ use crate::base::wire::Reader;
 use crate::base::{features, limits};
 use crate::merkle;
 
-/// A plain tile starts with the top byte of a timestamp, which is zero.
+/// The first bytes of gzip. An uncompressed tile cannot start so, as the top byte of its first timestamp
+/// is zero.
 const GZIP_START: &[u8] = &[0x1f, 0x8b];
 
 #[cfg(all(feature = "gzip", not(bare_metal)))]

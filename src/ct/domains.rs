@@ -11,14 +11,15 @@ use crate::platform::HashMap;
 /// RFC 1035 2.3.4, as text.
 const LONGEST_NAME: usize = 253;
 
-/// A match costs one lookup for each label of a name, however many domains there are.
+/// A set of watched domains. A match costs one lookup for each label of a name, however many domains there
+/// are.
 #[derive(Default)]
 pub struct Domains {
     /// In lower case, and with a NUL at the end for C.
     names: Vec<String>,
-    /// Each leads to a place in `names`. The root is the empty name.
+    /// Maps each domain to its index in `names`. The DNS root is the empty name.
     by_name: HashMap<Box<[u8]>, usize>,
-    /// By all but the first label, which is what a wildcard shares with the names that it covers.
+    /// Maps a parent domain to its watched children, so that `*.a.test` finds `www.a.test`.
     by_parent: HashMap<Box<[u8]>, Vec<usize>>,
 }
 
@@ -69,7 +70,8 @@ impl Domains {
 
     fn find(&self, name: &[u8]) -> Option<usize> {
         let name = name.strip_suffix(b".").unwrap_or(name);
-        // Only its end can be a domain, with a dot before it.
+        // Only the end of an overlong name can match a domain, so the buffer holds the longest domain and
+        // the dots around it.
         let mut room = [0; LONGEST_NAME + 3];
         let end = &name[name.len().saturating_sub(room.len())..];
         let lower = &mut room[..end.len()];
@@ -82,7 +84,8 @@ impl Domains {
         suffixes.find_map(|suffix| self.by_name.get(suffix).copied()).or_else(|| self.covered_by(lower))
     }
 
-    /// No CA may issue a wildcard such as `w*.a.test`, but OpenSSL takes it.
+    /// Finds a watched domain that a wildcard name covers. A partial wildcard such as `w*.a.test` counts:
+    /// no CA may issue one, but OpenSSL accepts it.
     fn covered_by(&self, name: &[u8]) -> Option<usize> {
         let (label, parent) = name.split_at(name.iter().position(|c| *c == b'.')?);
         let (before, after) = label.split_at(label.iter().position(|c| *c == b'*')?);

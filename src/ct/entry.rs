@@ -17,7 +17,14 @@ pub const PRECERTIFICATE_SIGNING: &[u8] = oid!(rfc6962::CT_PRECERT_SIGNING_CERT)
 const X509_ENTRY: u64 = 0;
 const PRECERT_ENTRY: u64 = 1;
 
-/// The `entry_type` and `signed_entry` of an SCT.
+/// The encoded fields of an SCT's signed data that identify the certificate (RFC 6962 section 3.2).
+///
+/// ```text
+/// LogEntryType entry_type;
+/// select (entry_type) { case x509_entry: ASN.1Cert; case precert_entry: PreCert; } signed_entry;
+///
+/// struct { opaque issuer_key_hash[32]; TBSCertificate tbs_certificate; } PreCert;
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Entry(Vec<u8>);
 
@@ -94,13 +101,27 @@ impl Entry {
     }
 }
 
-/// A MerkleTreeLeaf of a known type.
+/// A leaf of a log's tree, of a known version and type (RFC 6962 section 3.4).
+///
+/// ```text
+/// struct {
+///     Version version;
+///     MerkleLeafType leaf_type;
+///     select (leaf_type) { case timestamped_entry: TimestampedEntry; }
+/// } MerkleTreeLeaf;
+/// struct {
+///     uint64 timestamp;
+///     LogEntryType entry_type;
+///     select (entry_type) { case x509_entry: ASN.1Cert; case precert_entry: PreCert; } signed_entry;
+///     CtExtensions extensions;
+/// } TimestampedEntry;
+/// ```
 pub struct Leaf<'a> {
     pub timestamp: u64,
     pub is_precertificate: bool,
     /// The certificate, or a precertificate's TBSCertificate.
     pub der: &'a [u8],
-    /// Those of the entry's SCT.
+    /// The extensions of the entry's SCT.
     pub extensions: &'a [u8],
 }
 

@@ -10,7 +10,17 @@ use crate::base::time::Time;
 use crate::base::wire::{self, Reader};
 use crate::merkle::{self, Hash};
 
-/// One exists only if its signature has verified.
+/// A signed tree head whose signature has been verified (RFC 6962 section 3.5).
+///
+/// ```text
+/// digitally-signed struct {
+///     Version version;
+///     SignatureType signature_type = tree_hash;
+///     uint64 timestamp;
+///     uint64 tree_size;
+///     opaque sha256_root_hash[32];
+/// } TreeHeadSignature;
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Head {
     pub log_id: Hash,
@@ -59,7 +69,8 @@ impl Head {
 
     /// A log signs a fresh head even when it is idle (RFC 6962 3.5), so an old one may hide entries.
     pub fn check_age(&self, time: Time, most_seconds: u64) -> Result<()> {
-        /// A head from further ahead would pass for fresh for too long.
+        /// How far in the future a tree head may be dated. Without a bound, a postdated one would stay
+        /// fresh for too long.
         const CLOCK_SKEW_MS: i128 = 5 * 60 * 1000;
         let age_ms = i128::from(time.millis()) - i128::from(self.timestamp);
         let signed = Time::nearest(self.timestamp.try_into().unwrap_or(i64::MAX));

@@ -4,7 +4,7 @@ use crate::base::fingerprint::Fingerprint;
 use crate::base::prelude::*;
 use crate::base::time::Time;
 
-/// In the order of how little a log's SCTs count.
+/// A log's state in a log list, from the most trusted to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     /// Usable or read-only, and so at least qualified before that.
@@ -27,17 +27,18 @@ pub struct Listing {
     /// When the state began, or will begin.
     pub(super) since: Time,
     pub(super) operator: String,
-    /// Each with the end of its time, earliest first.
+    /// The log's former operators, each with the time at which it handed the log on, earliest first.
     pub(super) previous_operators: Vec<(Time, String)>,
     pub directions: Directions,
 }
 
-/// What a monitor needs of a list. No verdict rests on it, so a part that cannot be read is left out.
+/// What a monitor needs to find a log. No verdict depends on it, so a field that cannot be read is left
+/// out.
 #[derive(Clone, Default)]
 pub struct Directions {
-    /// As the list spells it.
+    /// The name of the log's state in the list.
     pub state: Option<&'static str>,
-    /// Where to read.
+    /// The URL from which tree heads and entries are fetched.
     pub url: Option<String>,
     pub submission_url: Option<String>,
     /// The log takes certificates that expire from the first time to before the second.
@@ -49,12 +50,13 @@ impl Listing {
         &self.operator
     }
 
-    /// What a Static CT log's checkpoints are signed under.
+    /// The origin of a Static CT log, which is the first line of its checkpoints and the name of its key.
     pub fn origin(&self) -> Option<&str> {
         let url = self.directions.submission_url.as_ref().filter(|_| self.tiled)?;
         Some(url.split_once("://").map_or(url.as_str(), |(_, rest)| rest).trim_end_matches('/'))
     }
 
+    /// Whether the log is qualified, usable or read-only at `time`, which the CT policies call current.
     pub fn is_current(&self, time: Time) -> bool {
         match self.state {
             State::Pending | State::Rejected => false,
@@ -84,7 +86,7 @@ impl Listing {
             .with_set(self.previous_operators.iter().map(|(end, operator)| period((end, operator))))
     }
 
-    /// Of two listings that are equally new, the greater counts. The tail only makes the order total.
+    /// Orders listings that are equally new, so that the strictest wins. The last fields only break ties.
     fn strictness(&self) -> impl Ord {
         let start = self.since.millis();
         let harshness = if self.state == State::Retired { -start } else { start };

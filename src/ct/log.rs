@@ -18,7 +18,7 @@ use crate::base::features;
 use crate::base::time::Time;
 use crate::base::wire::Reader;
 
-/// RFC 5246 7.4.1.4.1
+/// TLS's numbers for hash and signature algorithms (RFC 5246 section 7.4.1.4.1).
 const SHA256: u8 = 4;
 const RSA: u8 = 1;
 const ECDSA: u8 = 3;
@@ -47,7 +47,7 @@ fn algorithm_of(scheme: Scheme) -> Result<(Algorithm, [u8; 2])> {
 }
 
 impl Log {
-    /// What every public log that has a delay promises.
+    /// The maximum merge delay of public RFC 6962 logs, in seconds.
     pub const USUAL_MMD: u64 = 86_400;
 
     pub(super) fn new(spki: &Bytes, mmd: u64, listing: Option<Listing>) -> Self {
@@ -71,7 +71,7 @@ impl Log {
         logs.map(|log| log.key.clone().map(|_| log)).collect()
     }
 
-    /// The log that a signer can speak for.
+    /// The log whose private key the signer holds.
     pub fn of_signer(signer: &Signer) -> Result<Self> {
         let log = Self::new(&signer.key.clone().into(), Self::USUAL_MMD, None);
         let (algorithm, _) = algorithm_of(log.key.clone()?.1)?;
@@ -112,7 +112,7 @@ impl Log {
         })
     }
 
-    /// How this log's DigitallySigned begins.
+    /// The two bytes that name the hash and signature algorithms in this log's signatures.
     pub fn signature_label(&self) -> Result<[u8; 2]> {
         Ok(algorithm_of(self.key.clone()?.1)?.1)
     }
@@ -132,6 +132,11 @@ impl Log {
     }
 }
 
+/// Splits a signature into its algorithm and its value (RFC 5246 section 4.7).
+///
+/// ```text
+/// struct { SignatureAndHashAlgorithm algorithm; opaque signature<0..2^16-1>; } DigitallySigned;
+/// ```
 pub(super) fn split_signature(digitally_signed: &[u8]) -> Result<([u8; 2], &[u8])> {
     let mut reader = Reader::new(digitally_signed, "the signature");
     let parts = (reader.array()?, reader.vector(2)?);

@@ -14,7 +14,8 @@ use crate::base::{limits, text};
 use crate::crypto;
 use crate::merkle::{self, Hash};
 
-/// What comes with an entry. The tree does not cover it, so anyone on the way can change it.
+/// The chain and any precertificate that a log serves with an entry. The leaf hash does not cover them, so
+/// anyone between us and the log can change them.
 pub enum Unhashed {
     /// RFC 6962 4.6.
     ExtraData(Vec<u8>),
@@ -24,13 +25,18 @@ pub enum Unhashed {
     },
 }
 
-/// The parts of an RFC 6962 entry's `extra_data`.
+/// The `extra_data` of an RFC 6962 entry (sections 3.1 and 4.6), which is one of these:
+///
+/// ```text
+/// ASN.1Cert certificate_chain<0..2^24-1>;
+/// struct { ASN.1Cert pre_certificate; ASN.1Cert precertificate_chain<0..2^24-1>; } PrecertChainEntry;
+/// ```
 struct ExtraData<'a> {
     precertificate: Option<&'a [u8]>,
     issuers: Vec<&'a [u8]>,
 }
 
-/// A leaf, its place, and what came with it.
+/// A leaf with its index in the log, and the chain that was served with it.
 pub struct LogEntry {
     pub index: u64,
     pub leaf_input: Vec<u8>,
@@ -38,12 +44,13 @@ pub struct LogEntry {
     pub unhashed: Unhashed,
 }
 
-/// Checks what an entry or its SCT says of itself against the place and the head where it was found.
+/// Checks that an entry's leaf_index extension, if any, equals its real index, and that the entry is not
+/// dated after the tree head that includes it.
 pub(super) fn check_place(timestamp: u64, extensions: &[u8], index: u64, head: &Head) -> Result<()> {
     if let Some(claimed) = leaf_index(extensions) {
         ensure!(claimed == index, ProofInvalid, "entry {index} has the leaf_index {claimed}");
     }
-    // RFC 6962 3.5.
+    // A tree head is at least as recent as each of its entries (RFC 6962 section 3.5).
     ensure!(
         timestamp <= head.timestamp,
         ProofInvalid,
@@ -114,7 +121,7 @@ impl LogEntry {
         }
     }
 
-    /// As get-entry-and-proof has it.
+    /// The index and the leaf, under the JSON names that RFC 6962 gives them.
     pub(super) fn to_evidence(&self) -> Value {
         json!({ "leaf_index": self.index, "leaf_input": base64(&self.leaf_input) })
     }

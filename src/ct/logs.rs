@@ -18,9 +18,9 @@ use crate::merkle::Hash;
 /// All that is known of one log.
 #[derive(Clone)]
 struct Known {
-    /// As the list that counts has it.
+    /// The log as the deciding list describes it; see `listing::newest`.
     log: Arc<Log>,
-    /// As each list has it.
+    /// The log as each list that names it describes it.
     listed: Vec<Arc<Log>>,
 }
 
@@ -38,7 +38,7 @@ pub struct Logs {
     logs: BTreeMap<Hash, Known>,
     lists: Vec<ListDate>,
     pub(super) operators: Operators,
-    /// Why each mimic log that was offered deserves a warning.
+    /// The mimic logs (see `Log::is_mimic`) that the caller supplied, each with the end of its warning.
     mimics: BTreeMap<Hash, &'static str>,
 }
 

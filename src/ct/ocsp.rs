@@ -10,8 +10,8 @@ use crate::x509::{Certificate, Item};
 
 const SCT_LIST: &[u8] = oid!("1.3.6.1.4.1.11129.2.4.5");
 
-/// The SCT extension of each SingleResponse that names the certificate. It is safe to do without the
-/// issuer, as an SCT signs the whole certificate.
+/// Returns the SCT extension of each SingleResponse for the certificate. `issuer` may be `None`: these
+/// SCTs sign the whole certificate, so one for another certificate fails to verify.
 pub fn sct_extensions(
     file: &[u8],
     certificate: &Certificate,

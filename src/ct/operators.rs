@@ -5,20 +5,20 @@ use alloc::collections::BTreeMap;
 use super::listing::Listing;
 use crate::base::prelude::*;
 
-/// Sets of names, each known by the least of them.
+/// Groups the names of each operator. The name that sorts first stands for its group.
 #[derive(Clone, Default)]
 pub struct Operators {
     /// From a folded name to that of its set, where the two differ.
     aliases: BTreeMap<String, String>,
 }
 
-/// Case, spaces and punctuation do not count.
+/// Reduces a name to its letters and digits, in lower case.
 fn fold(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 impl Operators {
-    /// The same for all names of one operator.
+    /// Returns an identifier that is the same for all names of one operator.
     pub fn identify(&self, name: &str) -> String {
         let folded = fold(name);
         self.aliases.get(&folded).cloned().unwrap_or(folded)

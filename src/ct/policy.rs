@@ -25,7 +25,7 @@ struct Vote<'a> {
     sct: &'a Sct,
     source: Source,
     listing: &'a Listing,
-    /// The same for every spelling of its name.
+    /// The log's operator when it issued the SCT, as `Operators::identify` names it.
     operator: String,
     current: bool,
 }
@@ -82,7 +82,7 @@ fn vote<'a>(logs: &Logs, judged: &'a Judged, time: Time) -> Option<Vote<'a>> {
     })
 }
 
-/// Without a valid SCT, the failure is that of the one that came closest.
+/// Needs one valid SCT. If there is none, the error is that of the SCT that passed the most checks.
 fn one(scts: &[Judged]) -> Result<()> {
     let closeness = |judged: &&Judged| {
         (judged.outcome.is_ok(), judged.signed.is_some(), judged.log.is_some(), judged.sct.is_some())
@@ -109,7 +109,7 @@ fn chrome(votes: &[Vote], lifetime: i64) -> Result<()> {
 }
 
 fn apple(votes: &[Vote], lifetime: i64) -> Result<()> {
-    // Both ends count, and a day begun is a day.
+    // Apple includes both ends of the validity period, and rounds up to whole days.
     let days = lifetime / DAY + 1;
     let (needed, most_per_operator) = if days > 180 { (3, 2) } else { (2, 1) };
     let embedded = Tally::of(votes, |vote| vote.source == Source::Embedded);

@@ -24,20 +24,20 @@ pub trait Transport {
     fn get(&mut self, path: &str) -> Option<&[u8]>;
 }
 
-/// A leaf's proof under a head, which has been verified.
+/// The result of a verified inclusion proof.
 pub struct Inclusion {
     pub proof: Vec<Hash>,
     /// The leaves up to and including this one.
     pub through: Range,
 }
 
-/// One log, and the way to it.
+/// Fetches tree heads, entries and proofs from one log.
 pub struct LogReader {
     pub(super) log: Arc<Log>,
-    /// Only a Static CT log has one.
+    /// The origin of the log's checkpoints. An RFC 6962 log has none.
     origin: Option<String>,
     transport: Box<dyn Transport>,
-    /// Hash tiles that have led to a proof, with the size and root of their tree.
+    /// Cached hash tiles that gave a valid proof, with the size and root of their tree.
     kept: Option<((u64, Hash), Fetched)>,
 }
 
@@ -128,13 +128,15 @@ impl LogReader {
         Ok(entries)
     }
 
-    /// Whether a batch that ends the tree needs a proof too. Its root decides, but other clients rely on
-    /// the hash tiles, so a monitor checks them.
+    /// Whether the log serves tiles. If so, a monitor fetches a proof even for the last batch of entries.
+    /// The root hash alone would verify that batch, but other clients rely on the hash tiles, so they are
+    /// checked too.
     pub(super) fn has_tiles(&self) -> bool {
         self.origin.is_some()
     }
 
-    /// `leaf` saves a call, if it is known. Whether it is that leaf remains to be compared.
+    /// Fetches and verifies the inclusion proof for `index`. Passing the leaf hash saves a request, but
+    /// the caller still has to check that the proved leaf is that one.
     pub(super) fn inclusion(&mut self, head: &Head, index: u64, leaf: Option<Hash>) -> Result<Inclusion> {
         let (leaf, proof) = if self.origin.is_some() {
             self.with_tiles(head, index + 1, |tiles| {
@@ -144,7 +146,8 @@ impl LogReader {
             let leaf =
                 leaf.map_or_else(|| self.ask_entries(index, index).map(|entries| entries[0].leaf_hash), Ok)?;
             let mut reply = self.ask(Call::get_proof_by_hash(&leaf, head.size)?)?;
-            // The same leaf may be in the log twice. Not all logs offer this call, so it comes second.
+            // A log may hold the same leaf twice, so a lookup by hash may find another index. Asking by
+            // index is only the fallback, as not all logs offer it.
             if reply.index != index {
                 reply = self.ask(Call::get_entry_and_proof(index, head.size)?)?;
             }
@@ -156,7 +159,7 @@ impl LogReader {
         Ok(Inclusion { through: Range::through(index, head.size, &leaf, &proof), proof })
     }
 
-    /// An issuer of an entry, counted from the nearest.
+    /// Returns a certificate of the entry's chain, where 0 is the direct issuer.
     pub fn issuer(&mut self, entry: &LogEntry, index: usize) -> Result<Vec<u8>> {
         if let Some(der) = entry.issuer(index) {
             return Ok(der.into());

@@ -10,13 +10,13 @@ use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
 use crate::merkle::Hash;
 
-/// Each call fills only its own parts.
+/// A log's parsed reply. Only the fields that belong to the request are set.
 #[derive(Default)]
 pub struct Reply {
     pub sct: Option<SignedSct>,
     pub head: Option<Head>,
     pub proof: Option<Vec<Hash>>,
-    /// Of the proven leaf, or of the first entry.
+    /// The index of the leaf that the proof is for, or of the first entry.
     pub index: u64,
     pub entries: Vec<LogEntry>,
     pub roots: Vec<Vec<u8>>,

@@ -13,7 +13,17 @@ use crate::merkle::{self, Hash};
 
 const LEAF_INDEX: u64 = 0;
 
-/// A signed certificate timestamp (RFC 6962 3.2), whose signature has not been checked.
+/// A signed certificate timestamp, whose signature has not been checked (RFC 6962 section 3.2).
+///
+/// ```text
+/// struct {
+///     Version sct_version;
+///     LogID id;
+///     uint64 timestamp;
+///     CtExtensions extensions;
+///     digitally-signed struct { ... };
+/// } SignedCertificateTimestamp;
+/// ```
 #[derive(Clone)]
 pub struct Sct {
     pub log_id: Hash,
@@ -38,7 +48,12 @@ impl Sct {
         Ok(sct)
     }
 
-    /// A SignedCertificateTimestampList. Each SCT stands or falls alone.
+    /// Parses a list of SCTs (RFC 6962 section 3.3). A malformed SCT does not affect the others.
+    ///
+    /// ```text
+    /// opaque SerializedSCT<1..2^16-1>;
+    /// struct { SerializedSCT sct_list<1..2^16-1>; } SignedCertificateTimestampList;
+    /// ```
     pub fn parse_list(bytes: &[u8]) -> Result<Vec<Result<Self>>> {
         let mut outer = Reader::new(bytes, "the SCT list");
         let mut list = Reader::new(outer.vector(2)?, "the SCT list");
@@ -124,7 +139,12 @@ impl Sct {
     }
 }
 
-/// Static CT's `leaf_index`, if the extensions are well formed and hold exactly one.
+/// Returns the 40-bit `leaf_index` of Static CT, if the extensions are well formed and hold exactly one
+/// (C2SP static-ct-api, "SCT Extension").
+///
+/// ```text
+/// struct { CtExtensionType extension_type; opaque extension_data<0..2^16-1>; } CtExtension;
+/// ```
 pub(super) fn leaf_index(extensions: &[u8]) -> Option<u64> {
     let (mut reader, mut found) = (Reader::new(extensions, "the extensions"), None);
     while !reader.is_empty() {
@@ -138,7 +158,7 @@ pub(super) fn leaf_index(extensions: &[u8]) -> Option<u64> {
     found
 }
 
-/// A log's promise, with a signature that verified, to include a leaf.
+/// An SCT whose signature has been verified, with the leaf that the log has promised to include.
 #[derive(Clone)]
 pub struct SignedSct {
     pub sct: Sct,

@@ -40,7 +40,8 @@ impl<'a> Elements<'a> {
         self.take().filter(|element| element.tag == tag).map(|element| Self(element.value))
     }
 
-    /// Visits all, also after one that failed. `None` if any failed, or they are cut off.
+    /// Visits every element, even after a visit fails. Returns `None` if one failed, or if the bytes are
+    /// cut off.
     fn each(mut self, mut visit: impl FnMut(Element<'a>) -> Option<()>) -> Option<()> {
         let mut outcome = Some(());
         while !self.0.is_empty() {
@@ -50,10 +51,10 @@ impl<'a> Elements<'a> {
     }
 }
 
-/// The fields of an entry's hashed part.
+/// The fields of a logged certificate, taken from the leaf, which the log's tree covers.
 #[derive(Default)]
 pub struct Summary<'a> {
-    /// False if it may have names that are not here.
+    /// False if a part could not be read, so that the certificate may have more names than `names` lists.
     pub readable: bool,
     /// The subject's common names, then the dNSNames.
     pub names: Vec<Cow<'a, [u8]>>,
@@ -130,7 +131,7 @@ impl<'a> Summary<'a> {
         in_one_piece(name).map(|()| self.names.push(name.value.into()))
     }
 
-    /// Escaped, and each once.
+    /// The names, escaped for printing and without duplicates.
     pub fn printable_names(&self) -> Vec<String> {
         let mut seen = alloc::collections::BTreeSet::new();
         self.names.iter().filter(|name| seen.insert(*name)).map(escape).collect()

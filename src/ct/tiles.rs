@@ -19,7 +19,8 @@ pub type Fetch<'a> = &'a mut dyn FnMut(&str, &mut [u8]) -> Result<bool>;
 /// Tiles by their level and index.
 pub type Fetched = HashMap<(u32, u64), Vec<Hash>>;
 
-/// The tiles of one tree. Nothing from them is handed on until it has led to the head's root.
+/// The hash tiles of one tree. A proof built from them is returned only after it has been verified against
+/// the tree head's root.
 pub struct Tiles<'a> {
     head: &'a Head,
     fetch: Fetch<'a>,
@@ -58,7 +59,7 @@ pub(super) fn fetch_tile<T>(
 }
 
 impl<'a> Tiles<'a> {
-    /// `fetched` were fetched for the same head.
+    /// `fetched` holds tiles from earlier calls, which must have been for the same tree head.
     pub fn new(head: &'a Head, fetch: Fetch<'a>, fetched: Fetched) -> Self {
         Self { head, fetch, fetched }
     }

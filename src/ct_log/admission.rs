@@ -1,8 +1,8 @@
-//! Which chains a log takes (RFC 6962 3.1).
+//! Which chains a log accepts (RFC 6962 section 3.1).
 //!
-//! A log is there to show misissuance too. So of certificates that parse it asks only that the chain
-//! can be pinned on an accepted root: dates, revocation, constraints and alternative signatures are
-//! not looked at.
+//! A log should also record misissued certificates. So it only checks that the certificates parse, and
+//! that CAs signed the chain up to an accepted root. It ignores dates, revocation, constraints and
+//! alternative signatures.
 
 use alloc::sync::Arc;
 
@@ -49,7 +49,7 @@ impl Roots {
         for index in (0..chain.len()).rev() {
             let top = &chain[index];
             let is_root = self.certificates.binary_search_by(|root| root.der().cmp(top.der())).is_ok();
-            // Its turn comes as the issuer of the certificate below it.
+            // An accepted root is handled in the next round, as the issuer of the certificate below it.
             if is_root && index > 0 {
                 continue;
             }
@@ -81,7 +81,8 @@ impl Roots {
             "{first}: precertificates, and only they, go to add-pre-chain"
         );
         self.anchor(&mut chain)?;
-        // From the top, so that only keys under a root are ever used or remembered.
+        // Links are checked from the root down, so that a submitter cannot make us use or cache a key that
+        // no root has certified.
         for link in chain[..chain.len() - 1].windows(2).rev() {
             self.check_link(&link[1], false, &link[0])?;
         }

@@ -17,7 +17,8 @@ use crate::ct::json::{self, base64, field, hashes};
 use crate::merkle::Hash;
 use crate::x509::Certificate;
 
-/// An error with its HTTP status. One that is not marked as the client's is the log's own.
+/// An error with its HTTP status. By default it is a server error; `bad_request` marks one as the
+/// client's.
 struct Refusal(u32, Error);
 
 impl From<Error> for Refusal {

@@ -13,7 +13,8 @@ use crate::platform::RandomState;
 #[derive(Default)]
 pub struct Ledger {
     records: u64,
-    /// Of every entry, pending ones too. The next three are in the same order.
+    /// The tree of all entries, including those that no tree head covers yet. The next three fields list
+    /// the entries in the same order.
     tree: Tree,
     leaf_hashes: IndexSet<Hash, RandomState>,
     submissions: IndexSet<Hash, RandomState>,
@@ -22,7 +23,7 @@ pub struct Ledger {
     latest_timestamp: u64,
 }
 
-/// Names a leaf whatever its timestamp.
+/// Hashes a leaf without its timestamp, so that a repeated submission can be recognised.
 fn submission_of(leaf: &[u8]) -> Result<Hash> {
     let after_timestamp = leaf.get(10..).ok_or_else(|| error!(Malformed, "the leaf is cut off"))?;
     Ok(Sha256::digest(after_timestamp).into())
@@ -61,12 +62,13 @@ impl Ledger {
         found.ok_or_else(|| error!(Internal, "the log has no entry {index}"))
     }
 
-    /// Later than the last head, so that no head seems to leave out an entry that it should have.
+    /// Chooses a timestamp that never goes back and is later than the last tree head. Otherwise that head
+    /// would seem to leave out an entry that is older than itself.
     pub fn next_entry_timestamp(&self, now: u64) -> u64 {
         now.max(self.latest_timestamp).max(self.head().map_or(0, |head| head.timestamp.saturating_add(1)))
     }
 
-    /// Still to be signed.
+    /// Returns an unsigned tree head that covers every entry.
     pub fn next_head(&self, now: u64) -> Result<StoredHead> {
         let (timestamp, size) = (self.next_entry_timestamp(now), self.tree.size());
         Ok(StoredHead { timestamp, size, root: self.tree.root(size)?, signature: Vec::new() })

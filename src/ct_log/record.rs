@@ -18,7 +18,8 @@ pub struct StoredEntry {
     pub leaf: Vec<u8>,
     /// The whole chain, as `get-entries` gives it.
     pub extra_data: Vec<u8>,
-    /// The SCT's, since signing again may give another.
+    /// The SCT's signature. It is stored so that a repeated submission gets the same SCT, as signing again
+    /// may give other bytes.
     pub signature: Vec<u8>,
 }
 

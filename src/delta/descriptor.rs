@@ -15,7 +15,20 @@ use crate::x509::{Certificate, Splice, TbsField};
 
 pub const DESCRIPTOR: &[u8] = oid!("2.16.840.1.114027.80.6.1");
 
-/// DeltaCertificateDescriptor, as far as its four forms agree.
+/// The value of the extension. This is form D; `layout` has the fields of the others. See the draft's
+/// section on the delta certificate descriptor extension.
+///
+/// ```text
+/// DeltaCertificateDescriptor ::= SEQUENCE {
+///     serialNumber         CertificateSerialNumber,
+///     signature        [0] EXPLICIT AlgorithmIdentifier OPTIONAL,
+///     issuer           [1] EXPLICIT Name OPTIONAL,
+///     validity         [2] EXPLICIT Validity OPTIONAL,
+///     subject          [3] EXPLICIT Name OPTIONAL,
+///     subjectPublicKeyInfo SubjectPublicKeyInfo,
+///     extensions       [4] EXPLICIT Extensions OPTIONAL,
+///     signatureValue       BIT STRING }
+/// ```
 #[derive(DecodeValue)]
 struct DeltaCertificateDescriptor<'a> {
     serial_number: asn1::Field<'a, IntRef<'a>>,
@@ -55,7 +68,8 @@ pub(super) const FIELDS: [(Part, TbsField, &str); 5] = [
     (Part::Key, TbsField::Key, "key"),
 ];
 
-/// A descriptor that keeps every rule.
+/// A descriptor that is well formed and fits its Base Certificate. The delta's signature has not been
+/// checked.
 pub struct Descriptor<'a> {
     base: &'a Certificate,
     serial: &'a [u8],

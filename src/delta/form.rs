@@ -1,8 +1,8 @@
-//! The fields in which a delta differs from its base.
+//! The fields in which a Delta Certificate differs from its Base Certificate.
 //!
-//! draft-bonnell-lamps-chameleon-certs changed their ASN.1 three times and kept its identifiers, so
-//! they are read from a table of layouts, and not by one derived structure. No value has two
-//! meanings, so the form is the latest in which the value parses strictly.
+//! The draft changed the ASN.1 of these fields three times and kept its object identifiers. So they are
+//! read by a table for each form, and not by one derived structure. Where a value parses in two forms it
+//! means the same in both, and the later form is reported.
 
 use bytes::Bytes;
 
@@ -32,7 +32,8 @@ pub enum Part {
     Extensions,
 }
 
-/// The fields of one form in their order, each with its tag number. One without is required.
+/// The fields of one form in their order, each with its context-specific tag number. A field without a
+/// number is required.
 pub type Layout = &'static [(Part, Option<u8>)];
 
 /// The parts in which a delta differs, each as the DER that a certificate would hold.
@@ -64,7 +65,8 @@ impl Differences {
         for (part, number) in layout {
             let wanted = number.map_or(tag::SEQUENCE, tag::constructed);
             match fields.first().filter(|field| field.tag == wanted) {
-                // A form B request has two fields with one tag, so a refused field may yet fit.
+                // In a form B request the subject and the key have the same tag, so a field that fails as
+                // this part may still parse as the next.
                 Some(field) => match differences.add(*part, field) {
                     Ok(()) => (fields, refusal) = (&fields[1..], None),
                     Err(error) => refusal = Some(error),
@@ -127,7 +129,8 @@ impl Differences {
     }
 }
 
-/// What is malformed inside a descriptor or request spoils only the delta.
+/// Reports a parse error inside a descriptor or delta request as an invalid delta, since the certificate
+/// or CSR around it is still well formed.
 pub fn invalid(error: Error, what: &str) -> Error {
     error.recast(Status::Malformed, Status::DeltaInvalid).within(what)
 }

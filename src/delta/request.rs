@@ -14,6 +14,18 @@ use crate::x509::{Csr, Item, Name, Splice};
 pub const REQUEST: &[u8] = oid!("2.16.840.1.114027.80.6.2");
 pub const REQUEST_SIGNATURE: &[u8] = oid!("2.16.840.1.114027.80.6.3");
 
+/// The fields of the request attribute in each form. This is form D; see the draft's section on the delta
+/// certificate request.
+///
+/// ```text
+/// DeltaCertificateRequestValue ::= SEQUENCE {
+///     subject            [0] EXPLICIT Name OPTIONAL,
+///     subjectPKInfo          SubjectPublicKeyInfo,
+///     extensions         [1] EXPLICIT Extensions OPTIONAL,
+///     signatureAlgorithm [2] EXPLICIT AlgorithmIdentifier OPTIONAL }
+/// ```
+///
+/// A second attribute holds the signature by the delta's key, as a BIT STRING.
 pub(super) fn layout(form: Form) -> Layout {
     use Part::{Algorithm, Extensions, Key, Subject};
     match form {
@@ -23,7 +35,7 @@ pub(super) fn layout(form: Form) -> Layout {
     }
 }
 
-/// What is asked for the delta, with the base's values where the request gives none.
+/// The requested Delta Certificate. A field that the request attribute leaves out has the CSR's own value.
 pub struct Request {
     pub form: Form,
     pub subject: Name,
@@ -34,7 +46,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// `None` for an ordinary CSR. No signature is checked.
+    /// Reads the delta request of a CSR, or returns `None` if it has none. No signature is checked.
     pub fn of(csr: &Csr) -> Result<Option<Self>> {
         match (csr.signed.item(REQUEST), csr.signed.item(REQUEST_SIGNATURE)) {
             (None, None) => Ok(None),

@@ -1,4 +1,13 @@
-//! The three extensions, and the bytes that the alternative signature covers.
+//! The three extensions (section 2.3), and the bytes that the alternative signature covers. A CSR has the
+//! same values as attributes (section 2.2).
+//!
+//! ```text
+//! SubjectAltPublicKeyInfoExt ::= SEQUENCE {
+//!     algorithm           AlgorithmIdentifier,
+//!     subjectAltPublicKey BIT STRING }
+//! AltSignatureAlgorithmExt ::= AlgorithmIdentifier
+//! AltSignatureValueExt ::= BIT STRING
+//! ```
 
 use crate::asn1::oid::oid;
 use crate::asn1::{WholeBytes, decode};
@@ -19,7 +28,8 @@ pub fn alt_key(signed: &Signed) -> Result<Option<&[u8]>> {
     signed.parse_item(ALT_KEY, |der| KeyInfo::parse(der).map(|_| der)).within("subjectAltPublicKeyInfo")
 }
 
-/// Also true for one that is malformed, which must not switch the rule off.
+/// Whether the certificate has the extension for an alternative key. A malformed one counts, or it would
+/// lift the need for alternative signatures.
 pub fn has_alt_key(certificate: &Certificate) -> bool {
     certificate.signed.item(ALT_KEY).is_some()
 }
@@ -29,7 +39,9 @@ pub fn check_alt_key(signed: &Signed) -> Result<()> {
     alt_key(signed)?.map(PublicKey::check_usable).transpose().map(drop).within("its alternative key")
 }
 
-/// The bytes that the alternative signature covers (sections 3.2, 4.2 and 5.2).
+/// The bytes that the alternative signature covers: the PreCertificationRequestInfo, PreTBSCertificate or
+/// PreTBSCertList (sections 3, 4 and 5). Each is the signed part without altSignatureValue and without any
+/// `signature` field.
 pub fn pre_tbs(signed: &Signed) -> Result<Vec<u8>> {
     features::HYBRID.require()?;
     let mut splice = Splice::new(signed)?;
@@ -46,7 +58,7 @@ pub(super) struct AltSignature<'a> {
 
 pub(super) fn alt_signature(signed: &Signed) -> Result<Option<AltSignature<'_>>> {
     let [key, algorithm, value] = EXTENSIONS.map(|id| signed.item(id));
-    // Section 2.2
+    // A CSR has all three attributes or none (section 2.2).
     ensure!(
         signed.kind != Kind::Csr
             || (key.is_some() == value.is_some() && key.is_some() == algorithm.is_some()),
@@ -55,7 +67,7 @@ pub(super) fn alt_signature(signed: &Signed) -> Result<Option<AltSignature<'_>>>
     );
     ensure!(signed.kind != Kind::Crl || key.is_none(), Malformed, "a CRL has no alternative key of its own");
     alt_key(signed)?;
-    // Section 4.2
+    // The algorithm and the value of the signature come together (section 4.2).
     match (algorithm, value) {
         (None, None) => Ok(None),
         (Some(_), None) => bail!(AltIncomplete, "it has altSignatureAlgorithm but no altSignatureValue"),

@@ -1,9 +1,9 @@
-//! Alternative keys and signatures: draft-truskovsky-lamps-pq-hybrid-x509-00, under the
-//! identifiers of ITU-T X.509 (2019).
+//! Alternative keys and signatures: draft-truskovsky-lamps-pq-hybrid-x509-00, under the identifiers of
+//! ITU-T X.509 (2019). Section numbers here are that draft's.
 //!
-//! A hybrid issuer signs twice. Its alternative key signs the object without the conventional
-//! algorithm and without that signature's own value; then its conventional key signs the whole.
-//! Section numbers here are that draft's.
+//! A hybrid issuer signs twice. First its alternative key signs the signed part without the `signature`
+//! field. The result goes into the altSignatureValue extension. Then its conventional key signs the whole
+//! signed part as usual.
 
 mod extensions;
 mod rule;

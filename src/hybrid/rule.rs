@@ -9,19 +9,19 @@ use crate::x509::Signed;
 /// How much a verifier asks of alternative signatures.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum AltMode {
-    /// As if the extensions were unknown.
+    /// The three extensions are treated as unknown ones.
     Ignore,
-    /// What an issuer with an alternative key signed needs an alternative signature.
+    /// If the issuer has an alternative key, the object needs an alternative signature.
     #[default]
     Enforce,
-    /// Every link needs an alternative signature.
+    /// Every issuer needs an alternative key, and every object an alternative signature.
     Require,
     /// As `Require`, and conventional signatures are not checked.
     Only,
 }
 
-/// Applies the mode to one link, and gives the scheme of the signature if one was checked.
-/// `verify` takes a key, an algorithm, a message and a signature.
+/// Checks the alternative signature of `object` as far as the mode demands, and returns its scheme if one
+/// was verified. `verify` takes a key, an algorithm, a message and a signature.
 pub fn check(
     mode: AltMode,
     issuer: &Signed,
@@ -41,7 +41,8 @@ pub fn check(
         );
         return Ok(None);
     };
-    // Sections 4.2 and 8.1: whoever can forge the conventional signature can also strip this one.
+    // A missing signature is an error, since an attacker who can forge the conventional signature could
+    // otherwise just remove the alternative one (sections 4.2 and 8.1).
     let Some(signature) = signature else {
         bail!(
             AltSignatureMissing,

@@ -40,19 +40,20 @@ impl Anchor {
         self.parsed().as_ref().ok()
     }
 
-    /// Why it is not trusted, if it is not.
+    /// The parse error that keeps this certificate from being a trust anchor, if there is one.
     pub fn refusal(&self) -> Option<&Error> {
         self.parsed().as_ref().err()
     }
 
-    /// Puts the file's name into the refusal, if there is one.
+    /// Adds the name of the trust file to the parse error, if there is one.
     pub fn in_file(self, name: &str) -> Self {
         let parsed = OnceBox::with_value(Box::new(self.parsed().clone().within(name)));
         Self { parsed, ..self }
     }
 }
 
-/// For one that does not parse: its fingerprint and, if that can be read, its subject.
+/// Names the certificate by its fingerprint and any readable subject, so that one that does not parse can
+/// be found.
 impl fmt::Display for Anchor {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.subject {
@@ -63,7 +64,8 @@ impl fmt::Display for Anchor {
     }
 }
 
-/// By its place alone, which is where `Certificate::parse` finds it too.
+/// Finds the subject by counting fields, without parsing the rest. `Certificate::parse` reads the same
+/// field.
 fn subject_of(der: &Bytes) -> Option<Name> {
     const FIELDS_BEFORE: usize = 4;
     let signed_part = elements(decode::<Element>(der, "the certificate").ok()?.value).next()?.ok()?;
@@ -74,13 +76,14 @@ fn subject_of(der: &Bytes) -> Option<Name> {
 
 /// What a trust file holds.
 pub struct TrustFile {
-    /// At least one.
+    /// The certificates of the file. There is at least one.
     pub anchors: Vec<Anchor>,
     pub has_crls: bool,
 }
 
-/// Systems ship trust files with a few odd certificates in them. Losing one of those only takes
-/// trust away, unless its settings were there to distrust its key.
+/// Reads a trust file. Systems ship a few certificates that do not parse, and leaving one out only takes
+/// trust away, so it is no error. It is an error if that certificate's trust settings distrust its key,
+/// since the distrust would be lost.
 pub fn read_anchors(bytes: &[u8]) -> Result<TrustFile> {
     let read = |input::Object { der, trust, place, .. }| {
         let trust = place.locate(TrustSettings::parse(&trust))?;
@@ -96,7 +99,7 @@ pub fn read_anchors(bytes: &[u8]) -> Result<TrustFile> {
     Ok(TrustFile { anchors: found.into_objects()?.into_iter().map(read).collect::<Result<_>>()?, has_crls })
 }
 
-/// As `read_anchors`, for a file that has to have a usable one.
+/// Reads a trust file like `read_anchors`, but fails if none of its certificates parses.
 pub fn load_anchors(bytes: &[u8]) -> Result<TrustFile> {
     let file = read_anchors(bytes)?;
     match file.anchors[0].refusal() {

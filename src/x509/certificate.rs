@@ -25,7 +25,23 @@ use crate::base::text::hex;
 use crate::crypto::{AlgorithmId, KeyInfo, same_key};
 use crate::input::{Kind, pem};
 
-/// RFC 5280 4.1. The unique identifiers are BIT STRINGs that nothing reads.
+/// The signed part of a certificate (RFC 5280 section 4.1).
+///
+/// ```text
+/// TBSCertificate ::= SEQUENCE {
+///     version          [0] EXPLICIT Version DEFAULT v1,
+///     serialNumber         CertificateSerialNumber,
+///     signature            AlgorithmIdentifier,
+///     issuer               Name,
+///     validity             Validity,
+///     subject              Name,
+///     subjectPublicKeyInfo SubjectPublicKeyInfo,
+///     issuerUniqueID   [1] IMPLICIT UniqueIdentifier OPTIONAL,
+///     subjectUniqueID  [2] IMPLICIT UniqueIdentifier OPTIONAL,
+///     extensions       [3] EXPLICIT Extensions OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses a serial number of 32 bytes, and whatever its names and times refuse.
 #[derive(DecodeValue)]
 struct TbsCertificate<'a> {
     #[asn1(context_specific = "0", optional = "true")]
@@ -76,7 +92,8 @@ impl Certificate {
         let issuer = Name::parse(der.slice_ref(tbs.issuer.raw)).within("the issuer")?;
         let validity = Validity::parse(tbs.validity.raw)?;
         let subject = match tbs.subject.raw == tbs.issuer.raw {
-            // As in every root, of which a system has well over a hundred.
+            // A root's subject equals its issuer. A trust file has over a hundred, so the name is parsed
+            // once.
             true => issuer.clone(),
             false => Name::parse(der.slice_ref(tbs.subject.raw)).within("the subject")?,
         };
@@ -122,12 +139,12 @@ impl Certificate {
         &self.signed.der
     }
 
-    /// The same certificate under the trust settings of another.
+    /// Returns a copy of this certificate with the trust settings of `other`.
     pub fn trusted_like(&self, other: &Self) -> Self {
         Self { trust: other.trust.clone(), ..self.clone() }
     }
 
-    /// Trust settings from a peer mean nothing, and should not be kept.
+    /// Removes the trust settings, which a peer must not be able to supply with its certificate.
     pub fn without_trust(mut self: Arc<Self>) -> Arc<Self> {
         if !self.trust.der.is_empty() {
             Arc::make_mut(&mut self).trust = TrustSettings::default();
@@ -148,7 +165,7 @@ impl Certificate {
         self.subject == self.issuer
     }
 
-    /// RFC 5280 4.1.2.5: UTCTime through 2049.
+    /// Whether each date before 2050 is a UTCTime, as RFC 5280 section 4.1.2.5 requires.
     pub fn has_usual_time_forms(&self) -> bool {
         let tbs = decode::<TbsCertificate>(&self.signed.tbs, "the signed part");
         tbs.and_then(|tbs| tbs.validity.get("the validity")).is_ok_and(|times| {
@@ -163,7 +180,8 @@ impl Certificate {
         self.subject == other.subject && same_key(&self.key, &other.key)
     }
 
-    /// False only if the key identifiers are both there and differ. They are a hint, not a rule.
+    /// Whether the subject key identifier fits an authority key identifier. If either is absent it does,
+    /// because they are only hints for finding an issuer.
     pub fn may_be_key(&self, key_id: Option<&Bytes>) -> bool {
         self.subject_key_id.as_ref().zip(key_id).is_none_or(|(own, wanted)| own == wanted)
     }
@@ -177,7 +195,7 @@ impl Certificate {
         Ok(names.within("subjectAltName")?.unwrap_or_default())
     }
 
-    /// The URIs of authorityInfoAccess for one method.
+    /// The URIs that authorityInfoAccess gives for one access method, such as OCSP or caIssuers.
     pub fn access_addresses(&self, method: &[u8]) -> Result<Vec<GeneralName<'_>>> {
         let all =
             self.signed.parse_item(oids::AUTHORITY_INFO_ACCESS, extensions::parse_authority_info_access)?;

@@ -1,7 +1,4 @@
-//! The extensions by which a CA limits the path below it (RFC 5280 4.2.1).
-//!
-//! x509-cert's types for them refuse a policy made from a UUID, a name outside ASCII, and a count
-//! of 2^32 or more.
+//! The extensions by which a CA limits the path below it (RFC 5280 section 4.2.1).
 
 use der::DecodeValue;
 
@@ -11,7 +8,16 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::sorting::sort;
 
-/// RFC 5280 4.2.1.10.
+/// The nameConstraints extension (RFC 5280 section 4.2.1.10).
+///
+/// ```text
+/// NameConstraints ::= SEQUENCE {
+///     permittedSubtrees [0] GeneralSubtrees OPTIONAL,
+///     excludedSubtrees  [1] GeneralSubtrees OPTIONAL }
+/// GeneralSubtrees ::= SEQUENCE SIZE (1..MAX) OF GeneralSubtree
+/// ```
+///
+/// x509-cert's types for it and its subtrees refuse a directory name with a UniversalString.
 #[derive(DecodeValue)]
 #[asn1(tag_mode = "IMPLICIT")]
 struct NameConstraintsSyntax<'a> {
@@ -22,7 +28,14 @@ struct NameConstraintsSyntax<'a> {
 }
 impl<'a> der::Sequence<'a> for NameConstraintsSyntax<'a> {}
 
-/// RFC 5280 4.2.1.10.
+/// One permitted or excluded range of names (RFC 5280 section 4.2.1.10).
+///
+/// ```text
+/// GeneralSubtree ::= SEQUENCE {
+///     base        GeneralName,
+///     minimum [0] BaseDistance DEFAULT 0,
+///     maximum [1] BaseDistance OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 #[asn1(tag_mode = "IMPLICIT")]
 struct GeneralSubtree<'a> {
@@ -60,11 +73,19 @@ fn bases<'a>(subtrees: Option<SequenceOf<'a, GeneralSubtree<'a>>>) -> Result<Vec
     })
 }
 
-/// RFC 5280 4.2.1.4.
+/// One policy of certificatePolicies (RFC 5280 section 4.2.1.4).
+///
+/// ```text
+/// PolicyInformation ::= SEQUENCE {
+///     policyIdentifier CertPolicyId,
+///     policyQualifiers SEQUENCE SIZE (1..MAX) OF PolicyQualifierInfo OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses an identifier made from a UUID.
 #[derive(DecodeValue)]
 struct PolicyInformation<'a> {
     policy_identifier: Oid<'a>,
-    /// They are for people, and do not affect a path.
+    /// Qualifiers are notices for people, and do not affect path validation.
     _policy_qualifiers: Option<SequenceOf<'a, Element<'a>>>,
 }
 impl<'a> der::Sequence<'a> for PolicyInformation<'a> {}
@@ -79,7 +100,13 @@ pub fn parse_policies(der: &[u8]) -> Result<Vec<&[u8]>> {
     Ok(policies)
 }
 
-/// RFC 5280 4.2.1.5.
+/// One pair of policyMappings (RFC 5280 section 4.2.1.5).
+///
+/// ```text
+/// SEQUENCE { issuerDomainPolicy CertPolicyId, subjectDomainPolicy CertPolicyId }
+/// ```
+///
+/// x509-cert's type refuses an identifier made from a UUID.
 #[derive(DecodeValue)]
 pub struct PolicyMapping<'a> {
     pub issuer_policy: Oid<'a>,
@@ -91,7 +118,16 @@ pub fn parse_policy_mappings(der: &[u8]) -> Result<Vec<PolicyMapping<'_>>> {
     decode::<SequenceOf<PolicyMapping>>(der, "policyMappings")?.read_non_empty("policyMappings", Ok)
 }
 
-/// RFC 5280 4.2.1.11.
+/// The policyConstraints extension (RFC 5280 section 4.2.1.11).
+///
+/// ```text
+/// PolicyConstraints ::= SEQUENCE {
+///     requireExplicitPolicy [0] SkipCerts OPTIONAL,
+///     inhibitPolicyMapping  [1] SkipCerts OPTIONAL }
+/// SkipCerts ::= INTEGER (0..MAX)
+/// ```
+///
+/// x509-cert's type refuses a count of 2^32 or more.
 #[derive(DecodeValue, Default)]
 #[asn1(tag_mode = "IMPLICIT")]
 pub struct PolicyConstraints {
@@ -111,7 +147,8 @@ impl PolicyConstraints {
     }
 }
 
-/// RFC 5280 4.2.1.14.
+/// Reads `InhibitAnyPolicy ::= SkipCerts` (RFC 5280 section 4.2.1.14). x509-cert's type refuses a count of
+/// 2^32 or more.
 pub fn parse_inhibit_any_policy(der: &[u8]) -> Result<u64> {
     decode(der, "inhibitAnyPolicy")
 }

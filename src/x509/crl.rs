@@ -23,7 +23,20 @@ use crate::base::time::Time;
 use crate::crypto::AlgorithmId;
 use crate::input::Kind;
 
-/// RFC 5280 5.1.
+/// The signed part of a CRL (RFC 5280 section 5.1).
+///
+/// ```text
+/// TBSCertList ::= SEQUENCE {
+///     version             Version OPTIONAL,
+///     signature           AlgorithmIdentifier,
+///     issuer              Name,
+///     thisUpdate          Time,
+///     nextUpdate          Time OPTIONAL,
+///     revokedCertificates SEQUENCE OF SEQUENCE { ... } OPTIONAL,
+///     crlExtensions   [0] EXPLICIT Extensions OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses a version 1 CRL, which has no `version`.
 #[derive(DecodeValue)]
 struct TbsCertList<'a> {
     version: Option<Field<'a, Version>>,
@@ -37,7 +50,16 @@ struct TbsCertList<'a> {
 }
 impl<'a> der::Sequence<'a> for TbsCertList<'a> {}
 
-/// One entry of `revokedCertificates`.
+/// One entry of `revokedCertificates` (RFC 5280 section 5.1).
+///
+/// ```text
+/// SEQUENCE {
+///     userCertificate    CertificateSerialNumber,
+///     revocationDate     Time,
+///     crlEntryExtensions Extensions OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses a serial number of 32 bytes.
 #[derive(DecodeValue)]
 struct RevokedCertificate<'a> {
     user_certificate: IntRef<'a>,
@@ -46,7 +68,8 @@ struct RevokedCertificate<'a> {
 }
 impl<'a> der::Sequence<'a> for RevokedCertificate<'a> {}
 
-/// A CRL number, which orders as a number: by its length, then by its digits.
+/// `CRLNumber ::= INTEGER (0..MAX)` (RFC 5280 section 5.2.3), as x509-cert decodes it. The length comes
+/// before the bytes, so that the derived order is the numeric one.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CrlNumber(usize, Vec<u8>);
 
@@ -160,7 +183,7 @@ impl Crl {
         self.entries.fault.clone().map_or(Ok(()), Err)
     }
 
-    /// A binary search.
+    /// Finds the entries with this serial number by binary search, each with the names of its issuer.
     fn entries_for(&self, serial: &[u8]) -> impl Iterator<Item = (&Entry, &[Name])> {
         let Entries { list, issuers, .. } = &self.entries;
         let first = list.partition_point(|entry| entry.serial(&self.signed.der) < serial);
@@ -169,7 +192,8 @@ impl Crl {
         same_serial.map(|entry| (entry, &*issuers[entry.issuer as usize]))
     }
 
-    /// Of several entries for one certificate, the gravest counts.
+    /// Finds a certificate's entry. If there are several, a permanent revocation wins over a hold, and a
+    /// hold over removeFromCRL.
     pub fn find(&self, issuer: &Name, serial: &[u8]) -> Option<Revoked> {
         let matching = self.entries_for(serial).filter(|(_, issuers)| issuers.contains(issuer));
         matching
@@ -177,7 +201,7 @@ impl Crl {
             .min_by_key(|revoked| (revoked.is_removal(), revoked.is_hold()))
     }
 
-    /// The names under which it has this serial number.
+    /// The issuers for which this CRL lists the serial number. An indirect CRL may have several.
     pub fn issuers_listing(&self, serial: &[u8]) -> impl Iterator<Item = &Name> {
         self.entries_for(serial).flat_map(|(_, issuers)| issuers)
     }
@@ -239,7 +263,8 @@ impl Entries {
         })
     }
 
-    /// RFC 5280 5.3.3: the issuer holds for this entry and those after it.
+    /// Reads a certificateIssuer extension, which applies to this entry and those after it (RFC 5280
+    /// section 5.3.3).
     fn change_issuer(&mut self, names: &[u8]) -> Result<()> {
         let directory = |name| match name {
             GeneralName::Directory(name) => Some(name),

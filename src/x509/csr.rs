@@ -17,7 +17,18 @@ use crate::base::prelude::*;
 use crate::crypto::KeyInfo;
 use crate::input::Kind;
 
-/// RFC 2986 4.1. `attributes` is mandatory, but older tools leave it out when it is empty.
+/// The signed part of a CSR (RFC 2986 section 4.1).
+///
+/// ```text
+/// CertificationRequestInfo ::= SEQUENCE {
+///     version        INTEGER { v1(0) },
+///     subject        Name,
+///     subjectPKInfo  SubjectPublicKeyInfo,
+///     attributes [0] Attributes }
+/// ```
+///
+/// Older tools leave `attributes` out when it is empty, so it is optional here. x509-cert's type refuses a
+/// subject with a UniversalString.
 #[derive(DecodeValue)]
 struct CertificationRequestInfo<'a> {
     version: Field<'a, Version>,

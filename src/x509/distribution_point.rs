@@ -11,7 +11,16 @@ use crate::base::prelude::*;
 /// Bits 1 to 8 of ReasonFlags; bit 0 is unused.
 pub const ALL_REASONS: u16 = 0x1fe;
 
-/// RFC 5280 4.2.1.13.
+/// One item of cRLDistributionPoints (RFC 5280 section 4.2.1.13).
+///
+/// ```text
+/// DistributionPoint ::= SEQUENCE {
+///     distributionPoint [0] DistributionPointName OPTIONAL,
+///     reasons           [1] ReasonFlags OPTIONAL,
+///     cRLIssuer         [2] GeneralNames OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses a URI outside ASCII.
 #[derive(DecodeValue)]
 struct DistributionPointSyntax<'a> {
     #[asn1(context_specific = "0", optional = "true")]
@@ -23,7 +32,19 @@ struct DistributionPointSyntax<'a> {
 }
 impl<'a> der::Sequence<'a> for DistributionPointSyntax<'a> {}
 
-/// RFC 5280 5.2.5.
+/// The extension that limits which certificates a CRL covers (RFC 5280 section 5.2.5).
+///
+/// ```text
+/// IssuingDistributionPoint ::= SEQUENCE {
+///     distributionPoint          [0] DistributionPointName OPTIONAL,
+///     onlyContainsUserCerts      [1] BOOLEAN DEFAULT FALSE,
+///     onlyContainsCACerts        [2] BOOLEAN DEFAULT FALSE,
+///     onlySomeReasons            [3] ReasonFlags OPTIONAL,
+///     indirectCRL                [4] BOOLEAN DEFAULT FALSE,
+///     onlyContainsAttributeCerts [5] BOOLEAN DEFAULT FALSE }
+/// ```
+///
+/// x509-cert's type refuses a URI outside ASCII.
 #[derive(DecodeValue)]
 struct IssuingDistributionPointSyntax<'a> {
     #[asn1(context_specific = "0", optional = "true")]
@@ -41,7 +62,13 @@ struct IssuingDistributionPointSyntax<'a> {
 }
 impl<'a> der::Sequence<'a> for IssuingDistributionPointSyntax<'a> {}
 
-/// The CHOICE DistributionPointName.
+/// The name of a distribution point (RFC 5280 section 4.2.1.13).
+///
+/// ```text
+/// DistributionPointName ::= CHOICE {
+///     fullName                [0] GeneralNames,
+///     nameRelativeToCRLIssuer [1] RelativeDistinguishedName }
+/// ```
 pub enum PointName<'a> {
     Full(Vec<GeneralName<'a>>),
     /// The content of one RDN, to be added to the CRL issuer's name.

@@ -9,7 +9,15 @@ use crate::asn1::{Element, NamedBits, Oid, Remainder, SequenceOf, decode, elemen
 use crate::base::error::Result;
 use crate::base::prelude::*;
 
-/// RFC 5280 4.2.1.9. x509-cert's type refuses a path length over 255.
+/// The basicConstraints extension (RFC 5280 section 4.2.1.9).
+///
+/// ```text
+/// BasicConstraints ::= SEQUENCE {
+///     cA                BOOLEAN DEFAULT FALSE,
+///     pathLenConstraint INTEGER (0..MAX) OPTIONAL }
+/// ```
+///
+/// x509-cert's type refuses a path length over 255.
 #[derive(Clone, Copy, DecodeValue)]
 pub struct BasicConstraints {
     #[asn1(default = "Default::default")]
@@ -24,12 +32,13 @@ impl BasicConstraints {
     }
 }
 
-/// RFC 5280 4.2.1.3.
+/// Reads `KeyUsage ::= BIT STRING` (RFC 5280 section 4.2.1.3).
 pub fn parse_key_usage(der: &[u8]) -> Result<KeyUsage> {
     decode(der, "keyUsage")
 }
 
-/// RFC 5280 4.2.1.12.
+/// Reads `ExtKeyUsageSyntax ::= SEQUENCE SIZE (1..MAX) OF KeyPurposeId` (RFC 5280 section 4.2.1.12).
+/// x509-cert's type refuses a purpose made from a UUID.
 pub fn parse_purposes(der: &[u8]) -> Result<Vec<&[u8]>> {
     decode::<SequenceOf<Oid>>(der, "extKeyUsage")?.read_non_empty("extKeyUsage", |purpose| Ok(purpose.0))
 }
@@ -38,12 +47,23 @@ pub fn parse_netscape_types(der: &[u8]) -> Result<u16> {
     Ok(decode::<NamedBits>(der, "nsCertType")?.0)
 }
 
-/// RFC 5280 4.2.1.2.
+/// Reads `KeyIdentifier ::= OCTET STRING` (RFC 5280 section 4.2.1.2) with `der`'s own type, which borrows
+/// the bytes.
 pub fn parse_subject_key_id(der: &[u8]) -> Result<&[u8]> {
     Ok(decode::<&OctetStringRef>(der, "subjectKeyIdentifier")?.as_bytes())
 }
 
-/// RFC 5280 4.2.1.1. The serial number is an INTEGER that nothing reads.
+/// The authorityKeyIdentifier extension (RFC 5280 section 4.2.1.1).
+///
+/// ```text
+/// AuthorityKeyIdentifier ::= SEQUENCE {
+///     keyIdentifier             [0] KeyIdentifier OPTIONAL,
+///     authorityCertIssuer       [1] GeneralNames OPTIONAL,
+///     authorityCertSerialNumber [2] CertificateSerialNumber OPTIONAL }
+/// ```
+///
+/// Nothing uses the serial number, so it stays bytes. x509-cert's type refuses an issuer whose name has a
+/// UniversalString.
 #[derive(DecodeValue)]
 #[asn1(tag_mode = "IMPLICIT")]
 pub struct AuthorityKeyId<'a> {
@@ -75,7 +95,13 @@ impl<'a> AuthorityKeyId<'a> {
     }
 }
 
-/// RFC 5280 4.2.2.1.
+/// One item of authorityInfoAccess (RFC 5280 section 4.2.2.1).
+///
+/// ```text
+/// AccessDescription ::= SEQUENCE { accessMethod OBJECT IDENTIFIER, accessLocation GeneralName }
+/// ```
+///
+/// x509-cert's type refuses a URI outside ASCII.
 #[derive(DecodeValue)]
 struct AccessDescription<'a> {
     access_method: Oid<'a>,
@@ -90,12 +116,22 @@ pub fn parse_authority_info_access(der: &[u8]) -> Result<Vec<(&[u8], GeneralName
         .read(WHAT, |access| Ok((access.access_method.0, GeneralName::from_element(access.access_location)?)))
 }
 
-/// RFC 7633 6: the numbers of TLS extensions.
+/// Reads `Features ::= SEQUENCE OF INTEGER` (RFC 7633), the numbers of the TLS extensions that a server
+/// promises to use.
 pub fn parse_tls_features(der: &[u8]) -> Result<Vec<u64>> {
     decode::<SequenceOf<u64>>(der, "tlsFeature")?.read("tlsFeature", Ok)
 }
 
-/// OpenSSL's X509_CERT_AUX.
+/// OpenSSL's trust settings. No standard defines them; this follows `crypto/x509/x_x509a.c`.
+///
+/// ```text
+/// X509_CERT_AUX ::= SEQUENCE {
+///     trust      SEQUENCE OF OBJECT IDENTIFIER OPTIONAL,
+///     reject [0] IMPLICIT SEQUENCE OF OBJECT IDENTIFIER OPTIONAL,
+///     alias      UTF8String OPTIONAL,
+///     keyid      OCTET STRING OPTIONAL,
+///     other  [1] IMPLICIT SEQUENCE OF AlgorithmIdentifier OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 struct CertAux<'a> {
     trust: Option<SequenceOf<'a, Oid<'a>>>,
@@ -106,7 +142,8 @@ struct CertAux<'a> {
 }
 impl<'a> der::Sequence<'a> for CertAux<'a> {}
 
-/// What OpenSSL appends to a TRUSTED CERTIFICATE. It counts only among the anchors.
+/// The trusted and rejected purposes that OpenSSL appends to a TRUSTED CERTIFICATE. They apply only to
+/// trust anchors.
 #[derive(Clone, Default, PartialEq)]
 pub struct TrustSettings {
     pub trusted: Option<Vec<Vec<u8>>>,
@@ -122,7 +159,8 @@ impl TrustSettings {
         }
         const WHAT: &str = "the trust settings";
         let CertAux { trust, reject, unused } = decode(der, WHAT)?;
-        // A list of rejections that is out of place must not get lost among these.
+        // The unused fields are checked, or a misplaced list of rejected purposes would be ignored with
+        // them.
         let mut allowed = [tag::UTF8_STRING, tag::OCTET_STRING, tag::constructed(1)].into_iter();
         let in_order = |field: Element| allowed.any(|tag| tag == field.tag);
         ensure!(

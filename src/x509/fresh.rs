@@ -1,4 +1,4 @@
-//! The fields that each new certificate gets for itself.
+//! The serial number and the key identifiers of a newly issued certificate.
 
 use der::asn1::OctetString;
 use sha1::{Digest, Sha1};
@@ -18,7 +18,8 @@ pub fn serial_number() -> Result<Vec<u8>> {
     Ok(write::element(tag::INTEGER, &[number]))
 }
 
-/// The first method of RFC 5280 4.2.1.2, which SCION prescribes. It only has to tell keys apart.
+/// The SHA-1 of the key's bits: method 1 of RFC 5280 section 4.2.1.2, which SCION prescribes. SHA-1 is
+/// safe here, as the identifier only has to tell keys apart.
 pub fn key_id(key: &[u8]) -> Result<Vec<u8>> {
     Ok(Sha1::digest(KeyInfo::parse(key)?.key).to_vec())
 }

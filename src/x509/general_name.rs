@@ -15,7 +15,13 @@ use crate::base::text::{escape, hex};
 /// A list of names, each of which `GeneralName::from_element` reads.
 pub type GeneralNames<'a> = SequenceOf<'a, Element<'a>>;
 
-/// RFC 5280 4.2.1.6. Only the type says what the value holds.
+/// A name whose syntax depends on its type (RFC 5280 section 4.2.1.6).
+///
+/// ```text
+/// OtherName ::= SEQUENCE { type-id OBJECT IDENTIFIER, value [0] EXPLICIT ANY DEFINED BY type-id }
+/// ```
+///
+/// x509-cert's type refuses a `type-id` made from a UUID.
 #[derive(DecodeValue)]
 struct OtherName<'a> {
     type_id: Oid<'a>,
@@ -24,8 +30,19 @@ struct OtherName<'a> {
 }
 impl<'a> der::Sequence<'a> for OtherName<'a> {}
 
-/// The CHOICE of RFC 5280 4.2.1.6. Text stays bytes: x509-cert's type refuses a whole certificate
-/// for one name outside ASCII, where we only let that name match nothing.
+/// A name of any kind (RFC 5280 section 4.2.1.6).
+///
+/// ```text
+/// GeneralName ::= CHOICE {
+///     otherName     [0] OtherName,     rfc822Name                [1] IA5String,
+///     dNSName       [2] IA5String,     x400Address               [3] ORAddress,
+///     directoryName [4] Name,          ediPartyName              [5] EDIPartyName,
+///     uniformResourceIdentifier [6] IA5String,
+///     iPAddress     [7] OCTET STRING,  registeredID              [8] OBJECT IDENTIFIER }
+/// ```
+///
+/// x509-cert's type refuses the whole list for one name outside ASCII. Here text stays bytes, and such a
+/// name just matches nothing.
 #[derive(Clone, PartialEq)]
 pub enum GeneralName<'a> {
     Other {
@@ -71,7 +88,7 @@ impl<'a> GeneralName<'a> {
         }
     }
 
-    /// As it prints, without the word for its kind.
+    /// The printed name without the prefix for its kind, such as "DNS:".
     pub fn to_text(&self) -> String {
         self.to_string().split_once(':').map_or_else(String::new, |(_, text)| text.into())
     }
@@ -81,7 +98,8 @@ impl<'a> GeneralName<'a> {
         Self::map_list(der, |name| name)
     }
 
-    /// As `parse_list`, keeping only what `keep` makes of each name. A parsed name can be twenty times its encoding.
+    /// Reads `GeneralNames`, and collects what `keep` returns for each name. That saves memory, since a
+    /// parsed name can take twenty times the size of its encoding.
     pub fn map_list<T>(der: &'a [u8], keep: impl Fn(Self) -> T) -> Result<Vec<T>> {
         let names = decode::<GeneralNames>(der, "the list of names")?;
         names.read("a general name", |name| Self::from_element(name).map(&keep))

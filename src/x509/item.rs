@@ -10,7 +10,17 @@ use crate::base::limits;
 use crate::base::prelude::*;
 use crate::input::Kind;
 
-/// RFC 5280 4.1. DER omits a `critical` that is false, but deployed CAs write it.
+/// An extension of a certificate, CRL or OCSP response (RFC 5280 section 4.1).
+///
+/// ```text
+/// Extension ::= SEQUENCE {
+///     extnID    OBJECT IDENTIFIER,
+///     critical  BOOLEAN DEFAULT FALSE,
+///     extnValue OCTET STRING }
+/// ```
+///
+/// DER omits a `critical` that is false, but deployed CAs write it, so it is accepted. x509-cert's type
+/// refuses an identifier made from a UUID.
 #[derive(DecodeValue)]
 pub struct Extension<'a> {
     extn_id: Oid<'a>,
@@ -20,10 +30,17 @@ pub struct Extension<'a> {
 }
 impl<'a> der::Sequence<'a> for Extension<'a> {}
 
-/// RFC 5280 forbids an empty list, but deployed tools write one, and it means the same as none.
+/// `Extensions ::= SEQUENCE SIZE (1..MAX) OF Extension` (RFC 5280 section 4.1). Deployed tools write an
+/// empty list, so that is accepted, and means no extensions.
 pub type Extensions<'a> = SequenceOf<'a, Field<'a, Extension<'a>>>;
 
-/// RFC 2986 4.1, and RFC 5652 5.3.
+/// An attribute of a CSR (RFC 2986 section 4.1) or of a CMS signer (RFC 5652 section 5.3).
+///
+/// ```text
+/// Attribute ::= SEQUENCE { attrType OBJECT IDENTIFIER, attrValues SET OF AttributeValue }
+/// ```
+///
+/// x509-cert's type refuses an identifier made from a UUID.
 #[derive(DecodeValue)]
 pub struct Attribute<'a> {
     pub attribute_type: Oid<'a>,
@@ -42,7 +59,7 @@ pub struct Item {
 }
 
 impl Item {
-    /// The list's bytes lie inside `owner`.
+    /// Parses a list of extensions. `list` must be a slice of `owner`, whose buffer the items then share.
     pub fn parse_extensions(owner: &Bytes, list: Extensions) -> Result<Vec<Self>> {
         let mut items = Vec::with_capacity(10);
         for field in list {
@@ -69,7 +86,7 @@ impl Item {
 
     fn push(items: &mut Vec<Self>, owner: &Bytes, spans: [&[u8]; 3], critical: bool) -> Result<()> {
         let [oid, value, raw] = spans.map(|span| owner.slice_ref(span));
-        // RFC 5280 4.2. Two readers could otherwise each believe a different one.
+        // RFC 5280 section 4.2 forbids duplicates: two verifiers might each act on a different one.
         ensure!(
             Self::find(items, &oid).is_none(),
             Malformed,
@@ -80,14 +97,14 @@ impl Item {
         limits::EXTENSIONS.check(items.len())
     }
 
-    /// An attribute for a CSR, and otherwise an extension.
+    /// Encodes an attribute if `kind` is a CSR, and otherwise an extension.
     pub fn encode(kind: Kind, oid: &[u8], critical: bool, value: &[u8]) -> Vec<u8> {
         let flag = if critical { vec![tag::BOOLEAN, 1, 0xff] } else { Vec::new() };
         let wrapper = if kind == Kind::Csr { tag::SET } else { tag::OCTET_STRING };
         write::sequence(&[write::oid(oid), flag, write::element(wrapper, &[value])])
     }
 
-    /// This extension with another value, and all else byte for byte.
+    /// Encodes this extension with another value. Its identifier and criticality keep their exact bytes.
     pub fn with_value(&self, value: &[u8]) -> Result<Vec<u8>> {
         let content = decode::<Element>(&self.raw, "the extension")?.value;
         let kept = elements(content).flatten().take_while(|field| field.tag != tag::OCTET_STRING);

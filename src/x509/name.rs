@@ -15,10 +15,21 @@ use crate::base::sorting::sort;
 use crate::base::text::{escape_with, hex};
 use crate::base::{features, limits};
 
-/// RFC 5280 4.1.2.4.
+/// A distinguished name (RFC 5280 section 4.1.2.4).
+///
+/// ```text
+/// RDNSequence ::= SEQUENCE OF RelativeDistinguishedName
+/// RelativeDistinguishedName ::= SET SIZE (1..MAX) OF AttributeTypeAndValue
+/// ```
+///
+/// x509-cert's types for a name and its parts refuse a UniversalString, which RFC 5280 allows.
 pub type RdnSequence<'a> = SequenceOf<'a, SetOf<'a, AttributeTypeAndValue<'a>>>;
 
-/// RFC 5280 4.1.2.4.
+/// One attribute of a name (RFC 5280 section 4.1.2.4).
+///
+/// ```text
+/// AttributeTypeAndValue ::= SEQUENCE { type AttributeType, value AttributeValue }
+/// ```
 #[derive(DecodeValue)]
 pub struct AttributeTypeAndValue<'a> {
     attribute_type: Oid<'a>,
@@ -26,12 +37,12 @@ pub struct AttributeTypeAndValue<'a> {
 }
 impl<'a> der::Sequence<'a> for AttributeTypeAndValue<'a> {}
 
-/// A name with the key under which it is compared and indexed.
+/// A distinguished name, with a normal form of it that serves as the key for comparisons and lookups.
 #[derive(Clone)]
 pub struct Name {
     pub der: Bytes,
-    /// Each RDN in a self-delimiting normal form, so that equal names have equal keys and the key
-    /// of a subtree is a prefix.
+    /// The normal form of each RDN, after its length. Equal names have equal keys, and a name lies in a
+    /// subtree if the subtree's key is a prefix of its own.
     key: Vec<u8>,
     /// False if RFC 4518 cannot prepare one of its strings. That string then matches only itself.
     pub comparable: bool,
@@ -46,7 +57,8 @@ pub struct Attribute<'a> {
 
 impl<'a> Attribute<'a> {
     fn new(AttributeTypeAndValue { attribute_type, value }: AttributeTypeAndValue<'a>) -> Result<Self> {
-        // BER may cut a string into pieces, which other readers would join behind our back.
+        // BER allows a string in several pieces. Other software would join them, and see a name that we
+        // did not check.
         ensure!(
             !matches!(value.tag, 0x20..tag::SEQUENCE | 0x32..0x40),
             Malformed,
@@ -70,7 +82,7 @@ impl<'a> Attribute<'a> {
         match self.value.tag {
             tag::BMP_STRING => wide(2),
             tag::UNIVERSAL_STRING => wide(4),
-            // T.61 in name, and Latin-1 in all practice.
+            // The standard says T.61, but in practice CAs write Latin-1.
             tag::TELETEX_STRING => wide(1),
             tag::UTF8_STRING => str::from_utf8(bytes).ok().map(Cow::Borrowed),
             tag::NUMERIC_STRING | tag::PRINTABLE_STRING | tag::IA5_STRING | tag::VISIBLE_STRING
@@ -100,13 +112,13 @@ impl<'a> Attribute<'a> {
     }
 }
 
-/// Without an early end, so that it is checked many bytes at a time.
+/// The loop has no early exit, so that the compiler can check many bytes at a time.
 fn is_printable_ascii(text: &[u8]) -> bool {
     text.iter().fold(true, |all, c| all & matches!(c, b' '..=b'~'))
 }
 
-/// Each word in lower case after a 0, with which no element starts. RFC 4518 2.6.1: spaces count only
-/// as separators.
+/// Appends each word in lower case, after a zero byte, since spaces only separate words (RFC 4518 section
+/// 2.6.1). No DER element starts with zero, so the result never equals a value that is kept as raw DER.
 fn append_words(text: &[u8], key: &mut Vec<u8>) {
     let is_tidy = text.first().is_some_and(|first| *first != b' ')
         && text.last() != Some(&b' ')
@@ -130,7 +142,8 @@ fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
     key[start..start + 4].copy_from_slice(&length.to_be_bytes());
 }
 
-/// RFC 4518 2.2 to 2.4. ASCII case is left to the caller, so that plain names need no copy.
+/// Maps, normalises and checks a string as RFC 4518 sections 2.2 to 2.4 say. The caller folds ASCII case,
+/// so that a plain ASCII name needs no copy.
 fn prepare(text: Cow<str>) -> Option<Cow<str>> {
     // A SCION-only build is spared Unicode's tables; outside ASCII its names have to match exactly.
     if !features::PATH.built || is_printable_ascii(text.as_bytes()) {
@@ -169,7 +182,7 @@ impl Name {
         &self.key
     }
 
-    /// A key under which only the string types do not count: case and spacing do.
+    /// A stricter key for comparing names: it ignores the ASN.1 string types, but not case or spacing.
     pub fn exact_key(&self) -> Vec<u8> {
         let mut key = Vec::with_capacity(self.der.len());
         for rdn in self.rdns() {

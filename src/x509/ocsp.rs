@@ -1,4 +1,5 @@
-//! The syntax of OCSP requests and responses (RFC 6960 4). Revocation judges them, and CT takes SCTs from them.
+//! The syntax of OCSP requests and responses (RFC 6960 section 4), for which x509-cert has no types. The
+//! `revocation` module validates responses, and `ct` takes SCTs from them.
 
 use der::DecodeValue;
 use der::asn1::{IntRef, OctetStringRef};
@@ -14,7 +15,13 @@ use crate::crypto::{AlgorithmId, Hash, KeyInfo};
 
 const BASIC_RESPONSE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_BASIC);
 
-/// The outermost structure, which is not signed.
+/// The outermost structure, which is not signed (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// OCSPResponse ::= SEQUENCE {
+///     responseStatus    OCSPResponseStatus,
+///     responseBytes [0] EXPLICIT ResponseBytes OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 struct OcspResponse<'a> {
     response_status: Element<'a>,
@@ -23,7 +30,11 @@ struct OcspResponse<'a> {
 }
 impl<'a> der::Sequence<'a> for OcspResponse<'a> {}
 
-/// A response of some type; only the basic one is in use.
+/// A response with its type, of which only the basic one is in use (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// ResponseBytes ::= SEQUENCE { responseType OBJECT IDENTIFIER, response OCTET STRING }
+/// ```
 #[derive(DecodeValue)]
 struct ResponseBytes<'a> {
     response_type: Oid<'a>,
@@ -31,7 +42,15 @@ struct ResponseBytes<'a> {
 }
 impl<'a> der::Sequence<'a> for ResponseBytes<'a> {}
 
-/// The signed part of a response, with its signature.
+/// The signed part of a response, with its signature (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// BasicOCSPResponse ::= SEQUENCE {
+///     tbsResponseData    ResponseData,
+///     signatureAlgorithm AlgorithmIdentifier,
+///     signature          BIT STRING,
+///     certs          [0] EXPLICIT SEQUENCE OF Certificate OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 pub struct BasicResponse<'a> {
     pub tbs_response_data: Field<'a, ResponseData<'a>>,
@@ -43,7 +62,8 @@ pub struct BasicResponse<'a> {
 impl<'a> der::Sequence<'a> for BasicResponse<'a> {}
 
 impl<'a> BasicResponse<'a> {
-    /// Reads an OCSPResponse. A responder that gives no status has the name of its error in that place.
+    /// Reads an OCSPResponse. If it is well formed but has no body, the inner error is the name of its
+    /// responseStatus, such as "tryLater".
     pub fn parse(der: &'a [u8]) -> Result<core::result::Result<Self, &'static str>> {
         let OcspResponse { response_status, response_bytes } = decode(der, "the OCSP response")?;
         let body = match (response_status.raw, response_bytes) {
@@ -62,7 +82,18 @@ impl<'a> BasicResponse<'a> {
     }
 }
 
-/// What a responder signs. Its times are raw, as responders write fractions of a second.
+/// What an OCSP responder signs (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// ResponseData ::= SEQUENCE {
+///     version            [0] EXPLICIT Version DEFAULT v1,
+///     responderID            ResponderID,
+///     producedAt             GeneralizedTime,
+///     responses              SEQUENCE OF SingleResponse,
+///     responseExtensions [1] EXPLICIT Extensions OPTIONAL }
+/// ```
+///
+/// Times are left undecoded here, because responders write fractions of a second, which `Time` refuses.
 #[derive(DecodeValue)]
 pub struct ResponseData<'a> {
     #[asn1(context_specific = "0", optional = "true")]
@@ -75,7 +106,16 @@ pub struct ResponseData<'a> {
 }
 impl<'a> der::Sequence<'a> for ResponseData<'a> {}
 
-/// What a response says about one certificate.
+/// What a response says about one certificate (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// SingleResponse ::= SEQUENCE {
+///     certID               CertID,
+///     certStatus           CertStatus,
+///     thisUpdate           GeneralizedTime,
+///     nextUpdate       [0] EXPLICIT GeneralizedTime OPTIONAL,
+///     singleExtensions [1] EXPLICIT Extensions OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 pub struct SingleResponse<'a> {
     pub cert_id: Field<'a, CertId<'a>>,
@@ -88,7 +128,15 @@ pub struct SingleResponse<'a> {
 }
 impl<'a> der::Sequence<'a> for SingleResponse<'a> {}
 
-/// RFC 6960 4.1.1.
+/// How OCSP identifies a certificate (RFC 6960 section 4.1.1).
+///
+/// ```text
+/// CertID ::= SEQUENCE {
+///     hashAlgorithm  AlgorithmIdentifier,
+///     issuerNameHash OCTET STRING,
+///     issuerKeyHash  OCTET STRING,
+///     serialNumber   CertificateSerialNumber }
+/// ```
 #[derive(DecodeValue)]
 pub struct CertId<'a> {
     hash_algorithm: AlgorithmId<'a>,
@@ -107,7 +155,7 @@ impl<'a> CertId<'a> {
         self.hash_algorithm.oid == Hash::SHA1_OID || Hash::from_id(self.hash_algorithm).is_ok()
     }
 
-    /// Whether this names the certificate. Without the issuer, its key is not compared.
+    /// Whether this identifies the certificate. If `issuer` is `None`, issuerKeyHash is not compared.
     pub fn names(&self, certificate: &Certificate, issuer: Option<&Certificate>) -> Result<bool> {
         let hashes_to = |bytes: &[u8], hash: &OctetStringRef| match self.hash_algorithm.oid {
             Hash::SHA1_OID => *Sha1::digest(bytes) == *hash.as_bytes(),

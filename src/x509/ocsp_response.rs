@@ -23,7 +23,13 @@ use crate::crypto::KeyInfo;
 
 const NONCE: &[u8] = oid!(rfc6960::ID_PKIX_OCSP_NONCE);
 
-/// RFC 6960 4.2.1.
+/// When and why a certificate was revoked (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// RevokedInfo ::= SEQUENCE {
+///     revocationTime       GeneralizedTime,
+///     revocationReason [0] EXPLICIT CRLReason OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 struct RevokedInfo<'a> {
     revocation_time: Element<'a>,
@@ -31,14 +37,25 @@ struct RevokedInfo<'a> {
     revocation_reason: Option<Field<'a, CrlReason>>,
 }
 
-/// How a response names its signer.
+/// How a response names its signer (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// ResponderID ::= CHOICE { byName [1] Name, byKey [2] KeyHash }
+/// ```
 pub enum ResponderId {
     Name(Name),
     /// The SHA-1 of the key's bits.
     Key(Bytes),
 }
 
-/// What a responder knows of a certificate.
+/// What an OCSP responder knows of a certificate (RFC 6960 section 4.2.1).
+///
+/// ```text
+/// CertStatus ::= CHOICE {
+///     good    [0] IMPLICIT NULL,
+///     revoked [1] IMPLICIT RevokedInfo,
+///     unknown [2] IMPLICIT UnknownInfo }
+/// ```
 #[derive(Clone, Copy)]
 pub enum CertStatus {
     Good,
@@ -60,7 +77,7 @@ pub struct OcspResponse {
     pub algorithm: Bytes,
     pub signature: Bytes,
     pub responder: ResponderId,
-    /// Those that parse. Only one that the responderID names means anything.
+    /// The enclosed certificates that parse. Only one that matches the responderID can be the signer.
     pub certificates: Vec<Arc<Certificate>>,
     /// Each entry's CertID, with what it says. A faulty entry spoils no other.
     entries: Vec<(Bytes, Result<OcspAnswer>)>,
@@ -77,7 +94,8 @@ fn read_time(element: Element, what: &str) -> Result<Time> {
     time.ok_or_else(|| error!(Malformed, "{what} is not a valid time"))
 }
 
-/// RFC 6960 4.4. None is acted on; a nonce needs no action, as we ask for none.
+/// Refuses critical extensions, since we implement none (RFC 6960 section 4.4). A nonce is the exception:
+/// our requests have none to compare it with.
 fn check_extensions(owner: &Bytes, extensions: Option<Field<Extensions>>) -> Result<()> {
     match Item::parse_optional_extensions(owner, extensions)?
         .iter()
@@ -174,7 +192,8 @@ impl OcspResponse {
         certificate: &'a Certificate,
         issuer: Option<&'a Certificate>,
     ) -> impl Iterator<Item = &'a Result<OcspAnswer>> {
-        // One with an unknown hash may be for it, and is given as an entry that cannot be read.
+        // An entry with this serial number and an unknown hash may be for this certificate, so its error
+        // is returned too.
         let is_for_it = move |id: &[u8]| {
             decode::<CertId>(id, "certID").is_ok_and(|id| match id.has_known_hash() {
                 true => id.names(certificate, issuer) == Ok(true),

@@ -10,7 +10,17 @@ use crate::base::prelude::*;
 use crate::crypto::{Algorithm, AlgorithmId, PublicKey, Scheme};
 use crate::input::Kind;
 
-/// SIGNED (RFC 5912 14): Certificate, CertificateList and CertificationRequest alike.
+/// The outer structure of a certificate, CRL or CSR (RFC 5280 sections 4.1 and 5.1, RFC 2986 section 4.2).
+/// The three differ only in their first field.
+///
+/// ```text
+/// Certificate ::= SEQUENCE {
+///     tbsCertificate     TBSCertificate,
+///     signatureAlgorithm AlgorithmIdentifier,
+///     signatureValue     BIT STRING }
+/// ```
+///
+/// x509-cert's types refuse what their signed parts refuse, and do not keep the bytes that were signed.
 #[derive(DecodeValue)]
 struct Envelope<'a> {
     to_be_signed: Field<'a, SequenceOf<'a, Element<'a>>>,
@@ -43,7 +53,8 @@ impl Signed {
         Ok(Self { kind, der: der.clone(), tbs, algorithm, signature, items: Vec::new() })
     }
 
-    /// RFC 5280 4.1.1.2 and 5.1.1.2.
+    /// The algorithm inside the signed part must equal the one outside (RFC 5280 sections 4.1.1.2 and
+    /// 5.1.1.2).
     pub(super) fn check_inner_algorithm(&self, inner: Field<AlgorithmId>) -> Result<()> {
         ensure!(inner.raw == self.algorithm, Malformed, "the inner and outer signature algorithms differ");
         Ok(())

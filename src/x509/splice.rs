@@ -64,7 +64,8 @@ impl<'a> Splice<'a> {
         self.fields.iter().filter(move |(name, _)| *name == field).map(|(_, raw)| *raw)
     }
 
-    /// For a new object: the version that extensions need, and a CSR's attributes in DER order.
+    /// Prepares a new object for signing: sets the version that extensions need or, in a CSR, sorts the
+    /// attributes into DER order.
     pub fn normalise(&mut self) {
         let version: &[u8] = match self.kind {
             Kind::Certificate => &[0xa0, 3, tag::INTEGER, 1, 2],

@@ -2,8 +2,8 @@
 
 use crate::base::prelude::*;
 
-/// The tables' crate needs the standard library. Such a string then matches only itself, and
-/// satisfies no name constraint.
+/// Firmware has no Unicode tables, as their crate needs the standard library. There a string outside ASCII
+/// matches only itself, and satisfies no name constraint.
 #[cfg(bare_metal)]
 pub fn prepare(_: &str) -> Option<String> {
     None
@@ -29,7 +29,8 @@ pub fn prepare(text: &str) -> Option<String> {
     }
     let spaced = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c });
     let mut normal = spaced.filter(|c| !invisible(*c)).flat_map(tables::case_fold_for_nfkc).nfkc();
-    // One character can expand to 18, which only a name built to waste time does throughout.
+    // Normalisation can turn one character into 18. The length is capped, so that a crafted name cannot
+    // waste time.
     let prepared = normal.by_ref().take(2 * text.len()).collect();
     normal.next().is_none().then_some(prepared)
 }

@@ -6,7 +6,13 @@ use crate::asn1::{Field, decode};
 use crate::base::error::Result;
 use crate::base::time::Time;
 
-/// RFC 5280 4.1.2.5.
+/// A validity period as it is encoded (RFC 5280 sections 4.1 and 4.1.2.5).
+///
+/// ```text
+/// Validity ::= SEQUENCE { notBefore Time, notAfter Time }
+/// ```
+///
+/// x509-cert's type refuses a date before 1970.
 #[derive(DecodeValue)]
 pub struct ValiditySyntax<'a> {
     pub not_before: Field<'a, Time>,
@@ -14,7 +20,7 @@ pub struct ValiditySyntax<'a> {
 }
 impl<'a> der::Sequence<'a> for ValiditySyntax<'a> {}
 
-/// A first and a last second.
+/// A validity period, which includes both of its ends.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Validity {
     pub not_before: Time,

@@ -10,7 +10,7 @@ use crate::ct::reader::LogReader;
 use crate::merkle::Range;
 
 impl Monitor {
-    /// Skips the entries before `index`, or all that the head has.
+    /// Makes a new monitor start at entry `index` or, for `None`, after the last entry of `head`.
     pub fn start_at(&mut self, reader: &mut LogReader, head: &Head, index: Option<u64>) -> Step {
         if self.head().or(self.target()).is_some() || !self.watched.is_empty() {
             return Err(error!(InvalidArgument, "only a new monitor can choose where to start").into());
@@ -45,7 +45,8 @@ impl Monitor {
         Ok(())
     }
 
-    /// The next entries, proved; none at the end. With `strict`, one that is out of place fails the batch.
+    /// Fetches the next batch of entries and verifies it against the tree head. The batch is empty at the
+    /// end of the tree. With `strict`, an entry with a wrong leaf_index or timestamp fails the batch.
     pub fn read(&mut self, reader: &mut LogReader, strict: bool) -> Step<Vec<LogEntry>> {
         auditor::require_same_log(&self.log, &reader.log.id)?;
         let Some(target) = self.target() else { return Ok(Vec::new()) };

@@ -19,7 +19,7 @@ struct Watched {
     promise: SignedSct,
     /// Whether its leaf is among the entries that are not yet proved.
     seen: bool,
-    /// The first confirmed head that was due to include it and did not.
+    /// The first tree head, with all its entries read, that should have included this entry and did not.
     missed: Option<Head>,
 }
 
@@ -31,7 +31,7 @@ pub struct Monitor {
     confirmed: Range,
     /// The head whose entries are being read.
     target: Option<Head>,
-    /// `confirmed`, and the entries that a proof has since put under the target.
+    /// The entries of `confirmed`, and the later ones that a proof has shown to be in the target's tree.
     proved: Range,
     /// `proved`, and the entries read since.
     reached: Range,
@@ -82,7 +82,8 @@ impl Monitor {
         Ok(())
     }
 
-    /// The target, and those of the items from entry `first` on that are neither read nor past it.
+    /// Returns the target, and the items that are still unread and within its tree. `items` starts at
+    /// entry `first`.
     fn wanted<'a, T>(&self, first: u64, items: &'a [T]) -> Result<(&Head, &'a [T])> {
         let next = self.next_index();
         let target = self
@@ -96,7 +97,7 @@ impl Monitor {
         Ok((target, &items[..at_most(target.size - next, items)]))
     }
 
-    /// As `add_leaves`, and checks what each entry says of its place.
+    /// Like `add_leaves`, but also checks each entry's leaf_index and timestamp.
     pub fn add_entries(&mut self, first: u64, entries: &[&LogEntry]) -> Step {
         let (target, entries) = self.wanted(first, entries)?;
         for entry in entries {
@@ -140,13 +141,14 @@ impl Monitor {
         }
     }
 
-    /// All that was read is under the target.
+    /// Records that every entry read so far is proved to be in the target's tree.
     fn mark_proved(&mut self) {
         self.watched.retain(|_, watched| !core::mem::take(&mut watched.seen) || watched.missed.is_some());
         self.proved = self.reached.clone();
     }
 
-    /// The roots have been compared by now.
+    /// Makes the target the confirmed tree head once all its entries are read. The caller has already
+    /// compared the root hashes.
     fn confirm_if_complete(&mut self) {
         let Some(head) = self.target.take_if(|target| target.size == self.reached.end()) else {
             return;
@@ -166,7 +168,8 @@ impl Monitor {
         self.watched.values_mut().for_each(|watched| watched.seen = false);
     }
 
-    /// Drops the entries that are not proved; and the target, unless some are proved under it.
+    /// Forgets the entries that are not proved. It also forgets the target, unless some entries were
+    /// proved against it.
     pub fn rewind(&mut self) {
         self.drop_unproved();
         if self.proved == self.confirmed {
@@ -176,7 +179,8 @@ impl Monitor {
 
     pub fn watch(&mut self, promise: &SignedSct) -> Result<()> {
         auditor::require_same_log(&self.log, &promise.sct.log_id)?;
-        // No head is older than an entry in it (RFC 6962 3.5), so a later SCT cannot have gone by.
+        // No tree head is older than an entry in it (RFC 6962 section 3.5), so the entry of a later SCT
+        // cannot be among those already read.
         let read_under = if self.reached == self.confirmed { self.head() } else { self.target() };
         let may_have_passed =
             read_under.is_some_and(|head| head.size > 0 && promise.sct.timestamp <= head.timestamp);
