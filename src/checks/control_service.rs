@@ -1,4 +1,5 @@
-//! Segments, an AS's own keys and renewals, with their reports.
+//! What a SCION control service does: it verifies segments, adds its own keys and renews certificates.
+//! Each function runs the rules of `crate::scion` and fills in the caller's report.
 
 use alloc::sync::Arc;
 
@@ -121,7 +122,8 @@ pub fn issue_renewal(
     Ok(response)
 }
 
-/// Gives the new chain as PEM. `new_key` is a file with the public key.
+/// Verifies a renewal response, and returns the new chain as PEM. `new_key` is a file with the public
+/// key.
 pub fn check_renewed(
     store: &Store,
     isd_as: IsdAs,

@@ -1,5 +1,5 @@
 //! The checks that need no `Verifier`: of one object's signatures, of a root rollover, and against a
-//! SCION store. Each joins the rules of a specification with a report.
+//! SCION store. Each runs the rules of one specification, and describes the result for the caller.
 
 pub mod control_service;
 pub mod rollover;

@@ -1,5 +1,5 @@
-//! Root rollover, joined with what the other modules know about a root: whether its signatures
-//! hold, and whether a path could end at it.
+//! Root rollover (RFC 8649) from files. To the rules of `crate::rollover` this adds that each
+//! successor's own signatures verify, and that it can serve as a trust anchor.
 
 use alloc::sync::Arc;
 
@@ -16,7 +16,8 @@ use crate::store::Store;
 use crate::verifier::links::{LinkRules, Links};
 use crate::x509::{self, Certificate};
 
-/// A device that moved to a root which can anchor nothing would be cut off for good.
+/// Checks a root's self-signatures, and that path validation would accept it as a trust anchor. A device
+/// that replaced its root with an unusable one could never verify anything again.
 pub fn check_root(root: &Certificate) -> Result<()> {
     // A root needs no alternative self-signature, but one that it has must be right.
     let has_alt_signature =
@@ -28,7 +29,8 @@ pub fn check_root(root: &Certificate) -> Result<()> {
     path::check_anchor(&mut Context::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0)), root)
 }
 
-/// The last of the roots in a file, each of which follows from the one before.
+/// Checks that each root in the file is the successor of the one before, starting from `current`, and
+/// returns the last.
 pub fn follow(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Certificate>>> {
     features::ROLLOVER.require()?;
     let successors = x509::load_certificates(file)?;
@@ -36,7 +38,8 @@ pub fn follow(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Cert
     Ok(conclude(current, successors.iter().collect()))
 }
 
-/// The newest root that follows, among the certificates of a file.
+/// Returns the newest successor of `current` among the certificates of a file, which may be in any
+/// order.
 pub fn advance(current: &Arc<Certificate>, file: &[u8]) -> Result<Warned<Arc<Certificate>>> {
     features::ROLLOVER.require()?;
     let candidates = x509::load_certificates(file)?;
@@ -48,7 +51,9 @@ fn has_post_quantum_key(root: &Certificate) -> bool {
     keys.any(|key| KeyInfo::parse(key).is_ok_and(KeyInfo::is_post_quantum))
 }
 
-/// The last successor inherits the trust settings of `current`; its own came from a stranger.
+/// Returns the last successor, with warnings if a post-quantum key was lost or no further rollover is
+/// possible. It gets the trust settings of `current`, because any settings in the file are unsigned and
+/// could come from anyone.
 fn conclude(current: &Arc<Certificate>, successors: Vec<&Arc<Certificate>>) -> Warned<Arc<Certificate>> {
     let (mut warnings, mut newest) = (Vec::new(), current);
     for next in successors {
@@ -73,3 +78,6 @@ fn conclude(current: &Arc<Certificate>, successors: Vec<&Arc<Certificate>>) -> W
     }
     Warned { value: Arc::new(newest.trusted_like(current)), warnings }
 }
+
+#[cfg(all(test, feature = "rollover", feature = "sign"))]
+mod tests;

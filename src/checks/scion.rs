@@ -1,4 +1,4 @@
-//! SCION's checks, with their reports.
+//! Runs the checks of SCION certificates, TRCs, chains and messages, and fills in the caller's report.
 
 use crate::base::error::{Result, Status, Within, status_of};
 use crate::base::features;
@@ -13,9 +13,9 @@ use crate::report::{Report, Role, object};
 use crate::revocation::Revocation;
 use crate::scion::chain::{Anchored, Goal};
 use crate::scion::message::Message;
-use crate::scion::profile::{Profile, Type};
+use crate::scion::profile::Profile;
 use crate::scion::update::{self, UpdateKind};
-use crate::scion::{IsdAs, MissingTrcs, Store, Taken, Trc, WantedChain};
+use crate::scion::{IsdAs, MissingTrcs, Store, Taken, Trc, Type, WantedChain};
 use crate::store::Stapling;
 use crate::verifier::links::{LinkRules, Links};
 use crate::verifier::{Part, Request};
@@ -32,7 +32,8 @@ pub(super) fn finding<T>(
     }
 }
 
-/// As `finding`, for a change that says whether it brought the store anything new.
+/// Runs a change to a store as `finding` runs a check, and records in the report whether it added
+/// anything.
 pub fn changing(
     report: &mut Option<&mut Report>,
     change: impl FnOnce(&mut Findings) -> Result<bool>,
@@ -206,7 +207,8 @@ pub fn verify_message(
     outcome.map(drop)
 }
 
-/// The caller has validated the certificate's chain. Only an AS key may sign.
+/// Verifies a signature on plain bytes with the key of an AS certificate. The caller has to validate the
+/// certificate's chain.
 pub fn verify_bytes(
     certificate: &Certificate,
     algorithm: Algorithm,

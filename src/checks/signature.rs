@@ -1,4 +1,4 @@
-//! The signatures on one certificate, CRL or CSR, and nothing else.
+//! Verifies the signatures on one certificate, CRL or CSR, without building a path.
 
 use alloc::sync::Arc;
 
@@ -11,7 +11,8 @@ use crate::verifier::links::{LinkRules, conventional_link};
 use crate::x509::{self, Certificate, Csr, Object};
 use crate::{delta, inspect};
 
-/// Without an issuer, the object's own keys are used.
+/// Verifies the first object in `bytes` with the keys of `issuer`, or with its own keys if no issuer is
+/// given.
 pub fn verify(
     bytes: &[u8],
     issuer: Option<&Certificate>,
@@ -49,7 +50,8 @@ pub fn verify(
     Ok(())
 }
 
-/// The certificate of a file that signed this one, or may have if the signature cannot be checked here.
+/// Finds the certificate's issuer in a file. If this build cannot check the signature, a matching name
+/// and key identifier are enough.
 pub fn find_issuer(certificate: &Certificate, file: &[u8]) -> Result<Arc<Certificate>> {
     features::PATH.require()?;
     let fits = |issuer: &Arc<Certificate>| {

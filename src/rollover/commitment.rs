@@ -12,7 +12,13 @@ use crate::x509::Certificate;
 
 pub const HASH_OF_ROOT_KEY: &[u8] = oid!("1.3.6.1.4.1.51483.2.1");
 
-/// Section 3.
+/// The value of the Hash Of Root Key extension (RFC 8649 section 3).
+///
+/// ```text
+/// HashedRootKey ::= SEQUENCE {
+///     hashAlg    HashAlgorithm,  -- Hash algorithm used
+///     hashValue  OCTET STRING }  -- Hash of DER-encoded SubjectPublicKeyInfo
+/// ```
 #[derive(DecodeValue)]
 struct HashedRootKey<'a> {
     hash_alg: Field<'a, AlgorithmId<'a>>,
@@ -32,7 +38,7 @@ impl<'a> Commitment<'a> {
         let Some(extension) = root.signed.item(HASH_OF_ROOT_KEY) else {
             bail!(RolloverAbsent, "it commits to no next key");
         };
-        // Section 3
+        // RFC 8649 section 3 forbids marking the extension critical.
         ensure!(!extension.critical, RolloverInvalid, "its commitment is critical");
         Self::parse(&extension.value).map_err(|error| {
             error.recast(Status::Malformed, Status::RolloverInvalid).within("its commitment")

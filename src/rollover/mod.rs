@@ -5,6 +5,8 @@
 
 mod commitment;
 mod succession;
+#[cfg(all(test, feature = "rollover", feature = "sign"))]
+mod tests;
 
 pub use commitment::{Commitment, HASH_OF_ROOT_KEY};
 pub use succession::{advance, follow};

@@ -1,4 +1,5 @@
-//! Which roots follow from a trusted one.
+//! Finds and checks the successors of a trusted root. A "generation" is all the root certificates for
+//! one key.
 
 use alloc::sync::Arc;
 
@@ -12,7 +13,8 @@ use crate::x509::Certificate;
 /// Checks that a certificate's own keys signed it, and that it can serve as a trust anchor.
 pub type RootCheck = fn(&Certificate) -> Result<()>;
 
-/// Section 2, apart from the comparison of the key.
+/// Checks that a candidate is a valid self-signed root (RFC 8649 section 2). The caller compares its key
+/// with the commitment.
 fn check_successor(next: &Certificate, check_root: RootCheck) -> Result<()> {
     ensure!(
         next.is_self_issued(),
@@ -20,14 +22,15 @@ fn check_successor(next: &Certificate, check_root: RootCheck) -> Result<()> {
         "it is not self-signed: its issuer is \"{}\"",
         next.issuer
     );
-    // First, or a critical commitment would be called an unknown extension.
+    // The commitment is checked first, because `check_root` would report a critical one as an unknown
+    // extension.
     match Commitment::of(next) {
         Err(error) if error.status == Status::RolloverInvalid => Err(error),
         _ => check_root(next),
     }
 }
 
-/// Each of `successors` is the committed successor of the one before.
+/// Checks that `current` commits to the key of the first of `successors`, and each of those to the next.
 pub fn follow(current: &Certificate, successors: &[Arc<Certificate>], check_root: RootCheck) -> Result<()> {
     limits::ROLLOVER_ROOTS.check(successors.len())?;
     let mut root = current;
@@ -44,8 +47,9 @@ pub fn follow(current: &Certificate, successors: &[Arc<Certificate>], check_root
     Ok(())
 }
 
-/// Refuses roots for one key that commit to different successors, present or not. Hashes of
-/// different algorithms can be compared only through a key that fits one of them.
+/// Fails if two certificates for one key commit to different successors, even if neither successor is
+/// among the candidates. Commitments with different hash algorithms can be compared only if a
+/// candidate's key matches one of them.
 fn check_no_fork(
     generation: &[(&Arc<Certificate>, Commitment)],
     candidates: &[Arc<Certificate>],
@@ -69,8 +73,9 @@ fn check_no_fork(
     Ok(())
 }
 
-/// The newest root of each generation that follows from `current`, in order; at least one. The
-/// candidates may be in any order. Those that do not follow are passed over, since anyone can add them.
+/// Follows the commitments from `current` as far as the candidates allow, and returns the newest
+/// certificate of each generation, oldest generation first. Fails if there is no successor. The
+/// candidates may be in any order. Invalid or unrelated ones are ignored, since anyone can add them.
 pub fn advance<'a>(
     current: &'a Arc<Certificate>,
     candidates: &'a [Arc<Certificate>],
@@ -87,7 +92,7 @@ pub fn advance<'a>(
         .filter_map(|root| Some((root, Commitment::of(root).ok()?)))
         .collect();
     check_no_fork(&own, candidates)?;
-    // Each generation is all the certificates for one key. A key is never taken twice.
+    // A candidate leaves `remaining` when its key is reached, so a cycle of commitments cannot loop.
     let mut remaining: Vec<_> = candidates.iter().filter(|candidate| candidate.key != current.key).collect();
     let mut successors = Vec::new();
     loop {

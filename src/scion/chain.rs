@@ -1,8 +1,13 @@
-//! An AS certificate and its CA, against the roots of their ISD.
+//! Verifies an AS certificate and its CA certificate against the roots of their ISD.
+//!
+//! There are three steps: `AsChain::check` looks at the two certificates alone, `AsChain::anchor`
+//! verifies their signatures, and `Anchored::check` applies what the caller asks for. A store caches the
+//! result of the second step, and repeats the third at each use.
 
 use alloc::sync::Arc;
 
-use super::profile::{Profile, Type, check_critical_extensions};
+use super::certificate_type::Type;
+use super::profile::{Profile, check_critical_extensions};
 use super::trust::Roots;
 use super::{IsdAs, TrcId};
 use crate::base::error::Status::{Purpose as WrongPurpose, ScionChain};
@@ -13,7 +18,7 @@ use crate::link::{Link, LinkCheck, Origin};
 use crate::path::{Path, Purpose};
 use crate::x509::Certificate;
 
-/// What a chain is wanted for.
+/// The time at which a chain has to be valid, and the purpose and ISD-AS that it has to have.
 #[derive(Clone, Copy)]
 pub struct Goal {
     pub time: Time,
@@ -32,7 +37,7 @@ pub struct AsChain {
 pub struct Anchored {
     pub chain: AsChain,
     pub root: Arc<Certificate>,
-    /// Of the AS certificate, and of the CA's.
+    /// The results of checking the signatures on the AS certificate and on the CA certificate.
     links: [Link; 2],
     pub trc: Option<TrcId>,
 }
@@ -146,7 +151,8 @@ impl Anchored {
                 format_args!("{leaf}: it is for {isd_as}, not for {expected}"),
             )?;
         }
-        // Only the AS certificate: a root always has purposes, and never a TLS one.
+        // Only the AS certificate needs the purpose. A root always has an extKeyUsage and may not list a
+        // TLS purpose, so no chain would pass if every certificate needed it.
         if let Some((purpose, name)) = goal.purpose.key_purpose() {
             let serves = leaf.purposes()?.is_some_and(|purposes| purposes.contains(&purpose));
             findings.require(

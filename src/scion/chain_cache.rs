@@ -1,4 +1,4 @@
-//! The chains that a store has learnt, within a memory limit.
+//! A cache of verified chains, within a memory limit.
 
 use alloc::sync::Arc;
 
@@ -10,7 +10,8 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::time::Time;
 
-/// Parsed forms and indexes, beside the bytes of a chain.
+/// An allowance for what a chain takes in memory besides its DER: its parsed fields and its index
+/// entries.
 const OVERHEAD_BYTES: usize = 8192;
 /// A key is certified anew every few days, so the validities of a few chains overlap.
 const CHAINS_PER_KEY: usize = 8;
@@ -38,7 +39,7 @@ struct Share {
 }
 
 impl Share {
-    /// Where the chain stands in each list, or would.
+    /// The chain's index in `by_key` and in `by_expiry`, or the index at which it would be inserted.
     fn places(&self, anchored: &Anchored) -> [usize; 2] {
         let key = key_of(anchored);
         [
@@ -76,8 +77,9 @@ impl ChainCache {
         &from_first[..from_first.iter().take_while(|known| order(known).is_eq()).count()]
     }
 
-    /// Makes room at the cost of the ISD that holds most, so that one cannot push the others out.
-    /// A dropped chain is simply asked for again. Says whether the chain was new.
+    /// Adds a chain, and says whether it was new. If the cache is full, chains are evicted from the ISD
+    /// that uses the most memory, so that one ISD cannot push the others out. An evicted chain is
+    /// fetched again when it is needed.
     pub fn insert(&mut self, anchored: Arc<Anchored>) -> Result<bool> {
         let ((isd_as, key_id, ..), bytes) = (key_of(&anchored), cost(&anchored));
         ensure!(

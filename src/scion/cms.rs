@@ -1,5 +1,5 @@
-//! The envelope of a TRC or of a renewal message: CMS SignedData (RFC 5652), read as received.
-//! Real files have their SETs out of DER order.
+//! The envelope of a TRC or of a renewal message, which is a CMS SignedData (RFC 5652). Production TRCs
+//! do not sort their SETs as DER demands, so we accept any order and verify the bytes as received.
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -22,7 +22,13 @@ const CONTENT_TYPE: &[u8] = oid!(rfc5911::ID_CONTENT_TYPE);
 const SIGNING_TIME: &[u8] = oid!(rfc5911::ID_SIGNING_TIME);
 const MESSAGE_DIGEST: &[u8] = oid!(rfc5911::ID_MESSAGE_DIGEST);
 
-/// RFC 5652 5.2.
+/// The content that is signed (RFC 5652 5.2). SCION never detaches it, so we require `eContent`.
+///
+/// ```text
+/// EncapsulatedContentInfo ::= SEQUENCE {
+///     eContentType  ContentType,
+///     eContent      [0] EXPLICIT OCTET STRING OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 struct EncapsulatedContentInfo<'a> {
     e_content_type: Oid<'a>,
@@ -30,17 +36,33 @@ struct EncapsulatedContentInfo<'a> {
     e_content: &'a OctetStringRef,
 }
 
-/// RFC 5652 5.3. What follows the signer is decoded only if that signer has to sign.
+/// One signature (RFC 5652 5.3). The fields after `sid` are decoded only if the rules require a
+/// signature by that signer.
+///
+/// ```text
+/// SignerInfo ::= SEQUENCE {
+///     version             CMSVersion,
+///     sid                 SignerIdentifier,
+///     digestAlgorithm     DigestAlgorithmIdentifier,
+///     signedAttrs         [0] IMPLICIT SignedAttributes OPTIONAL,
+///     signatureAlgorithm  SignatureAlgorithmIdentifier,
+///     signature           SignatureValue,
+///     unsignedAttrs       [1] IMPLICIT UnsignedAttributes OPTIONAL }
+///
+/// SignerIdentifier ::= CHOICE {
+///     issuerAndSerialNumber  IssuerAndSerialNumber,
+///     subjectKeyIdentifier   [0] SubjectKeyIdentifier }
+/// ```
 #[derive(DecodeValue)]
 struct SignerInfo<'a> {
     version: u64,
-    /// The other choice of `sid`, a key identifier, names nobody here.
+    /// SCION names signers by issuer and serial number. A SignerInfo with a key identifier is ignored.
     issuer_and_serial_number: Option<IssuerAndSerialNumber<'a>>,
     signature_fields: Remainder<'a>,
 }
 impl<'a> der::Sequence<'a> for SignerInfo<'a> {}
 
-/// The fields of a SignerInfo after `sid`.
+/// The fields of a `SignerInfo` after `sid`. SCION requires `signedAttrs`.
 #[derive(DecodeValue)]
 #[asn1(tag_mode = "IMPLICIT")]
 struct SignatureFields<'a> {
@@ -53,7 +75,11 @@ struct SignatureFields<'a> {
     _unsigned_attrs: Option<SetOf<'a, Attribute<'a>>>,
 }
 
-/// RFC 5652 10.2.4.
+/// Names the signer's certificate (RFC 5652 10.2.4).
+///
+/// ```text
+/// IssuerAndSerialNumber ::= SEQUENCE { issuer Name, serialNumber CertificateSerialNumber }
+/// ```
 #[derive(DecodeValue)]
 struct IssuerAndSerialNumber<'a> {
     issuer: Field<'a, RdnSequence<'a>>,
@@ -73,7 +99,7 @@ pub fn signer_id(certificate: &Certificate) -> SignerId {
 pub struct Envelope {
     /// The certificates that it carries, undecoded.
     pub certificates: Vec<Bytes>,
-    /// With those that name nobody.
+    /// The number of all SignerInfos, including those that are ignored for having a key identifier.
     pub signer_info_count: usize,
     /// The payload's hashes, in the order of `Hash::ALL`.
     digests: [Vec<u8>; 3],
@@ -82,7 +108,7 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Also gives the payload.
+    /// Returns the envelope and the payload inside it. No signature is verified yet.
     pub fn parse(der: &Bytes) -> Result<(Self, Bytes)> {
         let (data, is_der) = SignedData::parse(der)?;
         ensure!(is_der, Malformed, "the SignedData has a length that is not DER");
@@ -113,7 +139,7 @@ impl Envelope {
         self.signers.values().map(Vec::len).sum()
     }
 
-    /// The certificate has signed, and every SignerInfo that names it verifies.
+    /// Checks that at least one SignerInfo names the certificate, and that each of those verifies.
     pub fn check_signed_by(&self, certificate: &Certificate) -> Result<()> {
         let infos = self
             .signers
@@ -134,7 +160,7 @@ impl Envelope {
         let hash = Hash::from_id(fields.digest_algorithm.get("digestAlgorithm")?)?;
         let signature = fields.signature.get("the signature")?.as_bytes();
 
-        // Old files name the key's algorithm here.
+        // Old TRCs have id-ecPublicKey here, in place of a signature algorithm.
         let fits = fields.signature_algorithm.get("signatureAlgorithm")?.oid == KeyInfo::EC_OID
             || Algorithm::parse(fields.signature_algorithm.raw)? == Algorithm::Ecdsa(hash);
         ensure!(fits, Malformed, "signatureAlgorithm is not ECDSA with {}", hash.name());
@@ -149,7 +175,8 @@ impl Envelope {
     }
 }
 
-/// RFC 5652 11.1 and 11.2: there is one such attribute. Gives all of its values.
+/// Returns the encoded values of the attribute `wanted`, which has to occur exactly once (RFC 5652 11.1
+/// and 11.2).
 fn only_value<'a>(attributes: &[Attribute<'a>], wanted: &[u8]) -> Result<&'a [u8]> {
     let mut found = attributes.iter().filter(|attribute| attribute.attribute_type.0 == wanted);
     match (found.next(), found.next()) {
@@ -158,7 +185,8 @@ fn only_value<'a>(attributes: &[Attribute<'a>], wanted: &[u8]) -> Result<&'a [u8
     }
 }
 
-/// A ContentInfo around `payload`, signed for the first of `certificates` and carrying them all.
+/// Signs `payload`, and returns a ContentInfo that carries both certificates. `signer` is the key of the
+/// first.
 pub fn seal(
     payload: &[u8],
     certificates: [&Certificate; 2],

@@ -1,4 +1,5 @@
-//! Asking a neighbour for TRCs and chains, answering it, and checking what it answers.
+//! The requests by which ASes fetch TRCs and chains from each other: making them, answering them, and
+//! checking the replies.
 
 use alloc::sync::Arc;
 
@@ -54,7 +55,8 @@ impl WantedChain {
         request.encode_to_vec()
     }
 
-    /// One end of the span alone means that instant, and neither means `now`.
+    /// Reads a ChainsRequest. If it gives only one end of the period, it asks for that instant; if it
+    /// gives neither, for `now`.
     fn from_request(bytes: &[u8], now: Time) -> Result<Self> {
         let request: proto::ChainsRequest = proto::decode(&proto::copy(bytes)?, "the ChainsRequest")?;
         let isd_as = IsdAs(request.isd_as);
@@ -64,7 +66,8 @@ impl WantedChain {
             "the ChainsRequest does not name one ISD-AS and one key"
         );
         let [since, until] = [request.at_least_valid_since, request.at_least_valid_until].map(|timestamp| {
-            // The reference sends Go's zero time, the start of year 1, for an end that it does not have.
+            // The reference implementation sends Go's zero time, the start of year 1, for a time that is
+            // not set.
             let proto::Timestamp { seconds, nanos } =
                 timestamp.filter(|time| time.seconds != -62_135_596_800)?;
             Some(Time::nearest(seconds.saturating_mul(1000).saturating_add((nanos / 1_000_000).into())))
@@ -78,7 +81,8 @@ impl WantedChain {
 }
 
 impl Store {
-    /// The newest TRC is the newest that can be served.
+    /// Answers a TRCRequest. A request for the newest TRC gets the newest of which the store has a
+    /// signed file.
     pub fn answer_trc(&self, request: &[u8]) -> Result<Vec<u8>> {
         let wanted = read_trc_request(request)?;
         let trust = self.trust(wanted.isd).unwrap_or_default();
@@ -89,7 +93,7 @@ impl Store {
         Ok(proto::TrcResponse { trc: copy.der.clone() }.encode_to_vec())
     }
 
-    /// Only with chains that are valid at the time.
+    /// Answers a ChainsRequest with the matching chains that are valid at `time`.
     pub fn answer_chains(&self, request: &[u8], time: Time) -> Result<Vec<u8>> {
         let wanted = WantedChain::from_request(request, time)?;
         let roots = self.trust(wanted.isd_as.isd()).and_then(|trust| trust.roots(time).ok());
@@ -107,11 +111,13 @@ impl Store {
         Ok(proto::ChainsResponse { chains: chains.collect() }.encode_to_vec())
     }
 
-    /// The TRC of a reply, if it is the one that was asked for. `update_trc` remains.
+    /// Returns the TRC in a reply, if it is the one that was asked for. The caller still has to verify
+    /// it with `update_trc`.
     pub fn read_trc_reply(request: &[u8], reply: &[u8]) -> Result<Trc> {
         let wanted = read_trc_request(request)?;
         let proto::TrcResponse { trc } = proto::decode(&proto::copy(reply)?, "the TRCResponse")?;
-        // A copy, as the store may keep it, and the reply may be padded.
+        // We copy the TRC out of the reply. A slice would keep the whole reply in memory, with any
+        // padding, for as long as the store keeps the TRC.
         let trc = Trc::parse(&trc.to_vec().into())?;
         let id = trc.payload.id;
         let fits = id == wanted || (asks_for_newest(wanted) && id.isd == wanted.isd);
@@ -119,9 +125,9 @@ impl Store {
         Ok(trc)
     }
 
-    /// Keeps each chain of a reply that is valid and was asked for; there has to be one. The others
-    /// are passed over, as a neighbour may still serve a chain whose root has been withdrawn. Says
-    /// whether any was new.
+    /// Caches each chain of a reply that is valid and was asked for, and fails if there is none. Other
+    /// chains only cause a warning, since a neighbour may still serve one whose root has been withdrawn.
+    /// Says whether any chain was new.
     pub fn take_chains(
         &self,
         request: &[u8],

@@ -12,7 +12,7 @@ use crate::x509::Name;
 pub(super) const ATTRIBUTE: &[u8] = oid!("1.3.6.1.4.1.55324.1.2.1");
 const AS_BITS: u32 = 48;
 
-/// The ISD in the top 16 bits, and the AS in the other 48.
+/// The address of an AS, with the ISD number in the top 16 bits and the AS number in the other 48.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct IsdAs(pub u64);
 
@@ -20,7 +20,8 @@ fn number(text: &str, radix: u32, bits: u32) -> Option<u64> {
     u64::from_str_radix(text, radix).ok().filter(|number| number >> bits == 0 && !text.starts_with('+'))
 }
 
-/// Decimal below 2^32, or three groups of hex.
+/// Parses an AS number, which is either decimal and below 2^32, or three groups of hex such as
+/// ff00:0:110.
 pub(super) fn parse_as(text: &str) -> Option<u64> {
     match text.splitn(4, ':').collect::<Vec<_>>()[..] {
         [decimal] => number(decimal, 10, 32),
@@ -39,7 +40,8 @@ pub(super) fn format_as(number: u64) -> String {
 }
 
 impl IsdAs {
-    /// Upper case, leading zeros and hex for a small AS are all read.
+    /// Parses text such as 1-ff00:0:110. It also accepts spellings that are not canonical: upper case,
+    /// leading zeros, and hex for a small AS number.
     pub fn parse(text: &str) -> Result<Self> {
         let parsed = text
             .split_once('-')
@@ -61,12 +63,13 @@ impl IsdAs {
         self.isd() == 0 || self.as_number() == 0
     }
 
-    /// Whether `other` fits this pattern, in which a half that is 0 stands for any.
+    /// Whether `other` matches this pattern, in which an ISD or AS number of 0 is a wildcard.
     pub fn matches(self, other: Self) -> bool {
         [0, other.isd()].contains(&self.isd()) && [0, other.as_number()].contains(&self.as_number())
     }
 
-    /// In a name it stands at most once, in canonical text, and is no wildcard.
+    /// Reads the ISD-AS attribute (id-at-ia) of a name. Fails if there are two, if the text is not
+    /// canonical, or if it has a wildcard.
     pub fn in_name(name: &Name) -> Result<Option<Self>> {
         let mut attributes = name.attributes().filter(|attribute| attribute.oid == ATTRIBUTE);
         let Some(attribute) = attributes.next() else { return Ok(None) };

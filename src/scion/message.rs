@@ -8,7 +8,8 @@ use crate::base::prelude::*;
 use crate::base::{features, limits};
 use crate::crypto::{Algorithm, Hash};
 
-/// By its number in a message's header.
+/// The algorithm for a header's `signature_algorithm`: 1, 2 and 3 are ECDSA with SHA-256, SHA-384 and
+/// SHA-512.
 pub fn algorithm(number: i64) -> Result<Algorithm> {
     let hash = usize::try_from(number - 1).ok().and_then(|index| Hash::ALL.get(index));
     hash.map(|hash| Algorithm::Ecdsa(*hash))
@@ -40,8 +41,9 @@ impl Message {
         proto::SignedMessage { header_and_body, signature }: proto::SignedMessage,
     ) -> Result<Self> {
         const WHAT: &str = "header_and_body";
-        // In protobuf the last of a repeated field wins. A forger could then move the start of the
-        // associated data, which it may have chosen, into the message as a second header and body.
+        // When a protobuf field occurs twice, the last one wins. Nothing separates the message from its
+        // associated data in the signed bytes, so a forger who chose that data could move its start into
+        // the message, as a second header and body, and the signature would still verify.
         ensure!(
             proto::count(&header_and_body, 1, WHAT)? <= 1 && proto::count(&header_and_body, 2, WHAT)? <= 1,
             Malformed,
@@ -72,7 +74,8 @@ impl Message {
         })
     }
 
-    /// The signed length is all that separates the message from its associated data.
+    /// Returns the bytes that the signature covers. Only the length in the header marks where the
+    /// associated data begins, so the data has to have exactly that length.
     pub fn signed_bytes(&self, associated: &[u8]) -> Result<Vec<u8>> {
         limits::SCION_MESSAGE_BYTES.check(associated.len())?;
         let (signed, given) = (self.associated_length, associated.len());

@@ -1,9 +1,17 @@
 //! The SCION control-plane PKI (draft-dekater-scion-pki). docs/scion-rules.md lists the rules by name.
 //!
-//! TRCs give an ISD's roots, roots anchor chains, and chains vouch for messages and segments. A
-//! `Store` holds all three; `verification`, `signing`, `exchange`, `renewal` and `stored` each add
-//! one job to it.
+//! SCION groups autonomous systems (ASes) into isolation domains (ISDs). Each ISD publishes a Trust Root
+//! Configuration (TRC), which lists its root certificates and the voters who may update it. A root signs
+//! a CA certificate, and the CA signs an AS certificate. Those last two are a "chain". With the key of
+//! its chain, an AS signs control-plane messages, such as the entries of a path segment.
+//!
+//! A `Store` holds TRCs and chains. `verification`, `signing`, `exchange`, `renewal` and `stored` each
+//! add the methods for one job to it.
+//!
+//! In these comments, "the draft" is the one named above, and "the reference implementation" is
+//! scionproto/scion, in Go. Strict mode is `CERTSHIFT_SCION_STRICT`.
 
+mod certificate_type;
 pub mod chain;
 mod chain_cache;
 mod cms;
@@ -17,12 +25,15 @@ pub mod segment;
 pub mod signing;
 mod store;
 mod stored;
+#[cfg(all(test, feature = "path", feature = "sign", feature = "scion-sign", feature = "ed25519"))]
+mod tests;
 mod trc;
 mod trc_payload;
 mod trust;
 pub mod update;
 mod verification;
 
+pub use certificate_type::Type;
 pub use isd_as::IsdAs;
 pub use store::{Store, Taken};
 pub use trc::Trc;

@@ -1,10 +1,12 @@
-//! The profiles of the five certificate types. Every broken rule is reported, not only the first.
+//! The profiles of the five certificate types (the draft, "Certificate Specification"). Every broken
+//! rule is reported, not only the first.
+
+mod rules_of_2020;
 
 use core::fmt::Arguments;
 
-use super::{IsdAs, isd_as};
-use crate::asn1::oid::oid;
-use crate::asn1::tag;
+use super::IsdAs;
+use super::certificate_type::{REGULAR, ROOT, SENSITIVE, TIME_STAMPING, Type};
 use crate::base::error::Result;
 use crate::base::features;
 use crate::base::findings::{Finding, Findings};
@@ -12,76 +14,12 @@ use crate::base::prelude::*;
 use crate::base::time::{DAY, Time};
 use crate::crypto::{Algorithm, AlgorithmId, Curve, KeyInfo, PublicKey, Scheme};
 use crate::x509::extensions::AuthorityKeyId;
-use crate::x509::{Certificate, Validity, oids};
+use crate::x509::{Certificate, oids};
 
-const SENSITIVE: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.1");
-const REGULAR: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.2");
-const ROOT: &[u8] = oid!("1.3.6.1.4.1.55324.1.3.3");
-pub(super) const TIME_STAMPING: &[u8] = oid!(rfc5280::ID_KP_TIME_STAMPING);
-
-/// Those that the 2020 text lists: country, organization, unit, qualifier, state, common name,
-/// serial number and ISD-AS. Any other keeps the string type that its own standard gives it.
-const UTF8_ATTRIBUTES: [&[u8]; 8] = [
-    oid!(rfc4519::COUNTRY_NAME),
-    oid!(rfc4519::ORGANIZATION_NAME),
-    oid!(rfc4519::ORGANIZATIONAL_UNIT_NAME),
-    oid!(rfc4519::DN_QUALIFIER),
-    oid!(rfc4519::ST),
-    oids::COMMON_NAME,
-    oid!(rfc4519::SERIAL_NUMBER),
-    isd_as::ATTRIBUTE,
-];
-/// RFC 5280 4.1.2.2.
-const MOST_SERIAL_BYTES: usize = 20;
-
-/// The role of a certificate in an ISD's PKI.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    Root,
-    Ca,
-    As,
-    RegularVoting,
-    SensitiveVoting,
-}
-
-impl Type {
-    fn of_purpose(purpose: &[u8]) -> Option<Self> {
-        match purpose {
-            SENSITIVE => Some(Self::SensitiveVoting),
-            REGULAR => Some(Self::RegularVoting),
-            ROOT => Some(Self::Root),
-            _ => None,
-        }
-    }
-
-    /// By a SCION key purpose or, failing that, by key usage.
-    pub fn of(certificate: &Certificate) -> Option<Self> {
-        let by_purpose = certificate.purposes().ok()?.into_iter().flatten().find_map(Self::of_purpose);
-        by_purpose.or_else(|| match certificate.key_usage? {
-            usage if usage.key_cert_sign() => Some(Self::Ca),
-            usage => usage.digital_signature().then_some(Self::As),
-        })
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Root => "cp-root",
-            Self::Ca => "cp-ca",
-            Self::As => "cp-as",
-            Self::RegularVoting => "regular-voting",
-            Self::SensitiveVoting => "sensitive-voting",
-        }
-    }
-
-    pub fn votes(self) -> bool {
-        matches!(self, Self::RegularVoting | Self::SensitiveVoting)
-    }
-}
-
-/// The check of one certificate.
+/// Checks one certificate against its profile, and records each broken rule in `findings`.
 pub struct Profile<'a> {
     certificate: &'a Certificate,
-    /// Turns warnings, and the rules of 2020 that production has dropped, into rejections.
+    /// Strict mode refuses what is otherwise a warning, and adds the rules of the 2020 specification.
     strict: bool,
     findings: &'a mut Findings,
     earlier_violations: usize,
@@ -123,7 +61,8 @@ impl<'a> Profile<'a> {
         self.finish()
     }
 
-    /// The one rule that needs the issuer of a certificate that is not self-signed.
+    /// Checks that the signature's hash goes with the curve of the issuer's key. `check` can do this
+    /// only for a self-signed certificate, because it is not given the issuer.
     pub fn check_hash(mut self, issuer: &Certificate) -> Result<()> {
         self.hash_fits(issuer);
         self.finish()
@@ -146,12 +85,14 @@ impl<'a> Profile<'a> {
         Finding { rule, message: format!("{}: {message}", self.certificate) }
     }
 
+    /// Records a violation of `rule` unless it holds.
     fn must(&mut self, holds: bool, rule: &'static str, message: Arguments) {
         if !holds {
             self.findings.violations.push(self.finding(rule, message));
         }
     }
 
+    /// Records a warning unless the rule holds. In strict mode it records a violation.
     fn should(&mut self, holds: bool, rule: &'static str, message: Arguments) {
         if self.strict {
             self.must(holds, rule, message);
@@ -178,7 +119,8 @@ impl<'a> Profile<'a> {
         self.no_tls_purpose(purposes);
         self.authority(0);
         self.lifetime(15, 7);
-        // 2020 calls a CA certificate self-issued: an AS signs its own CA with its own root.
+        // The 2020 specification calls a CA certificate self-issued: an AS signs its own CA certificate
+        // with its own root.
         let Certificate { subject, issuer, .. } = self.certificate;
         self.must(
             !self.strict || IsdAs::in_name(subject).ok() == IsdAs::in_name(issuer).ok(),
@@ -226,43 +168,6 @@ impl<'a> Profile<'a> {
         if self.strict {
             self.fields_of_2020();
         }
-    }
-
-    /// The 2020 text builds on RFC 5280, which production certificates do not always keep.
-    fn fields_of_2020(&mut self) {
-        let certificate = self.certificate;
-        let attributes = certificate.subject.attributes().chain(certificate.issuer.attributes());
-        let utf8 = attributes.filter(|attribute| UTF8_ATTRIBUTES.contains(&attribute.oid)).all(|attribute| {
-            attribute.value.tag == tag::UTF8_STRING && attribute.text().is_some_and(|text| !text.is_empty())
-        });
-        self.must(
-            utf8,
-            "cert-utf8-2020",
-            format_args!("a standard attribute of its names is empty, or not a UTF8String"),
-        );
-        self.must(
-            certificate.serial.len() <= MOST_SERIAL_BYTES,
-            "cert-serial-2020",
-            format_args!("its serial number has over {MOST_SERIAL_BYTES} octets"),
-        );
-        self.must(
-            certificate.has_usual_time_forms(),
-            "cert-time-form-2020",
-            format_args!("a date before 2050 is not a UTCTime"),
-        );
-        let Validity { not_before, not_after } = certificate.validity;
-        self.must(
-            not_before <= not_after,
-            "cert-validity-2020",
-            format_args!("its validity ends before it begins"),
-        );
-        let has_empty_names = certificate.signed.item(oids::SUBJECT_ALT_NAME).is_some()
-            && certificate.alt_names().is_ok_and(|names| names.is_empty());
-        self.must(
-            !has_empty_names && check_critical_extensions(certificate).is_ok(),
-            "cert-extensions-2020",
-            format_args!("it has an empty subjectAltName, or a critical extension that is not understood"),
-        );
     }
 
     fn algorithms(&mut self) {
@@ -427,6 +332,7 @@ impl<'a> Profile<'a> {
         }
     }
 
+    /// The draft recommends `most_days`. Strict mode also applies the limit of the 2020 specification.
     fn lifetime(&mut self, most_days: i64, most_days_in_2020: i64) {
         let validity = self.certificate.validity;
         let seconds = validity.not_after.seconds() - validity.not_before.seconds();

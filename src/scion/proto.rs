@@ -1,5 +1,8 @@
 //! The control plane's protobuf messages, under the names of scionproto/scion's `proto` folder.
-//! Whatever is signed travels as bytes, and is never encoded anew.
+//! draft-dekater-scion-controlplane specifies them too. Each quotation has the fields that we read or
+//! write, and any others are skipped.
+//!
+//! Whatever is signed is carried in a `bytes` field, and we never encode it again.
 
 use bytes::Bytes;
 use prost::encoding;
@@ -12,7 +15,7 @@ fn malformed(what: &str, cause: prost::DecodeError) -> Error {
     error!(Malformed, "{what} is not well-formed protobuf: {cause}")
 }
 
-/// The result's fields are slices of `bytes`.
+/// Decodes a message without copying: its `bytes` fields are slices of the input.
 pub fn decode<T: prost::Message + Default>(bytes: &Bytes, what: &str) -> Result<T> {
     T::decode(bytes.clone()).map_err(|cause| malformed(what, cause))
 }
@@ -22,7 +25,8 @@ pub fn copy(bytes: &[u8]) -> Result<Bytes> {
     limits::SCION_MESSAGE_BYTES.check(bytes.len()).map(|()| Bytes::copy_from_slice(bytes))
 }
 
-/// How often a field occurs. Decoding allocates for each, so a limit is checked with this first.
+/// Counts how often a field occurs. Decoding allocates for each occurrence, so callers check their limit
+/// on this count first.
 pub fn count(mut message: &[u8], field: u32, what: &str) -> Result<usize> {
     let mut found = 0;
     while !message.is_empty() {
@@ -36,6 +40,10 @@ pub fn count(mut message: &[u8], field: u32, what: &str) -> Result<usize> {
 }
 
 /// The signature covers `header_and_body`, followed by the associated data.
+///
+/// ```text
+/// message SignedMessage { bytes header_and_body = 1; bytes signature = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct SignedMessage {
     #[prost(bytes = "bytes", tag = "1")]
@@ -45,6 +53,10 @@ pub struct SignedMessage {
 }
 
 /// An encoded `Header`, and what the message says.
+///
+/// ```text
+/// message HeaderAndBody { bytes header = 1; bytes body = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct HeaderAndBody {
     #[prost(bytes = "bytes", tag = "1")]
@@ -54,6 +66,16 @@ pub struct HeaderAndBody {
 }
 
 /// Who signed, how and when.
+///
+/// ```text
+/// message Header {
+///     SignatureAlgorithm signature_algorithm = 1;
+///     bytes verification_key_id = 2;
+///     Timestamp timestamp = 3;
+///     bytes metadata = 4;
+///     int32 associated_data_length = 5;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct Header {
     #[prost(int32, tag = "1")]
@@ -69,6 +91,10 @@ pub struct Header {
 }
 
 /// google.protobuf.Timestamp.
+///
+/// ```text
+/// message Timestamp { int64 seconds = 1; int32 nanos = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct Timestamp {
     #[prost(int64, tag = "1")]
@@ -78,6 +104,15 @@ pub struct Timestamp {
 }
 
 /// The signer's key, and the newest TRC that it knew.
+///
+/// ```text
+/// message VerificationKeyID {
+///     uint64 isd_as = 1;
+///     bytes subject_key_id = 2;
+///     uint64 trc_base = 3;
+///     uint64 trc_serial = 4;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct VerificationKeyId {
     #[prost(uint64, tag = "1")]
@@ -91,6 +126,10 @@ pub struct VerificationKeyId {
 }
 
 /// A beacon, or a segment.
+///
+/// ```text
+/// message PathSegment { bytes segment_info = 1; repeated ASEntry as_entries = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct PathSegment {
     #[prost(bytes = "bytes", tag = "1")]
@@ -99,7 +138,11 @@ pub struct PathSegment {
     pub as_entries: Vec<AsEntry>,
 }
 
-/// What the first AS chose; each entry's signature covers it.
+/// The timestamp and id that the first AS gave the segment. Every entry's signature covers them.
+///
+/// ```text
+/// message SegmentInformation { int64 timestamp = 1; uint32 segment_id = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct SegmentInformation {
     #[prost(int64, tag = "1")]
@@ -109,6 +152,10 @@ pub struct SegmentInformation {
 }
 
 /// One AS's part of a segment.
+///
+/// ```text
+/// message ASEntry { SignedMessage signed = 1; PathSegmentUnsignedExtensions unsigned = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct AsEntry {
     #[prost(message, optional, tag = "1")]
@@ -118,6 +165,17 @@ pub struct AsEntry {
 }
 
 /// The body of an entry's message.
+///
+/// ```text
+/// message ASEntrySignedBody {
+///     uint64 isd_as = 1;
+///     uint64 next_isd_as = 2;
+///     HopEntry hop_entry = 3;
+///     repeated PeerEntry peer_entries = 4;
+///     uint32 mtu = 5;
+///     PathSegmentExtensions extensions = 6;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct AsEntrySignedBody {
     #[prost(uint64, tag = "1")]
@@ -134,7 +192,11 @@ pub struct AsEntrySignedBody {
     pub extensions: Option<Extensions>,
 }
 
-/// The way through an AS.
+/// The interfaces by which a path enters and leaves an AS, and the MTU of the incoming link.
+///
+/// ```text
+/// message HopEntry { HopField hop_field = 1; uint32 ingress_mtu = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct HopEntry {
     #[prost(message, optional, tag = "1")]
@@ -143,7 +205,16 @@ pub struct HopEntry {
     pub ingress_mtu: u32,
 }
 
-/// A way into an AS from a peer.
+/// A peering link by which a path may also enter the AS.
+///
+/// ```text
+/// message PeerEntry {
+///     uint64 peer_isd_as = 1;
+///     uint64 peer_interface = 2;
+///     uint32 peer_mtu = 3;
+///     HopField hop_field = 4;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct PeerEntry {
     #[prost(uint64, tag = "1")]
@@ -156,7 +227,11 @@ pub struct PeerEntry {
     pub hop_field: Option<HopField>,
 }
 
-/// What a packet carries for one AS.
+/// The forwarding instruction that a packet carries for one AS.
+///
+/// ```text
+/// message HopField { uint64 ingress = 1; uint64 egress = 2; uint32 exp_time = 3; bytes mac = 4; }
+/// ```
 #[derive(prost::Message)]
 pub struct HopField {
     #[prost(uint64, tag = "1")]
@@ -170,6 +245,15 @@ pub struct HopField {
 }
 
 /// An entry's signed extensions.
+///
+/// ```text
+/// message PathSegmentExtensions {
+///     StaticInfoExtension static_info = 1;
+///     HiddenPathExtension hidden_path = 2;
+///     DiscoveryExtension discovery = 3;
+///     DigestExtension digests = 1000;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct Extensions {
     #[prost(message, optional, tag = "1")]
@@ -182,11 +266,18 @@ pub struct Extensions {
     pub digests: Option<Digests>,
 }
 
-/// A message that only has to be well formed.
+/// Stands for any message whose fields we do not read. It only has to be well-formed.
 #[derive(prost::Message)]
 pub struct Unread {}
 
 /// The addresses of an AS's services.
+///
+/// ```text
+/// message DiscoveryExtension {
+///     repeated string control_service_addresses = 2;
+///     repeated string discovery_service_addresses = 3;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct Discovery {
     #[prost(string, repeated, tag = "2")]
@@ -196,13 +287,21 @@ pub struct Discovery {
 }
 
 /// Hashes of the extensions that travel unsigned, so that they can be detached.
+///
+/// ```text
+/// message DigestExtension { Digest epic = 1000; }
+/// ```
 #[derive(prost::Message)]
 pub struct Digests {
     #[prost(message, optional, tag = "1000")]
     pub epic: Option<Digest>,
 }
 
-/// One such hash.
+/// The hash of one unsigned extension.
+///
+/// ```text
+/// message Digest { bytes digest = 1; }
+/// ```
 #[derive(prost::Message)]
 pub struct Digest {
     #[prost(bytes = "bytes", tag = "1")]
@@ -210,6 +309,10 @@ pub struct Digest {
 }
 
 /// An entry's detachable extensions.
+///
+/// ```text
+/// message PathSegmentUnsignedExtensions { EPICDetachedExtension epic = 1000; }
+/// ```
 #[derive(prost::Message)]
 pub struct UnsignedExtensions {
     #[prost(message, optional, tag = "1000")]
@@ -217,6 +320,10 @@ pub struct UnsignedExtensions {
 }
 
 /// The authenticators of the EPIC data plane.
+///
+/// ```text
+/// message EPICDetachedExtension { bytes auth_hop_entry = 1; repeated bytes auth_peer_entries = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct Epic {
     #[prost(bytes = "bytes", tag = "1")]
@@ -225,7 +332,11 @@ pub struct Epic {
     pub auth_peer_entries: Vec<Bytes>,
 }
 
-/// A base and serial number of 0 ask for the newest.
+/// Asks for a TRC. A base and serial number of 0 ask for the ISD's newest.
+///
+/// ```text
+/// message TRCRequest { uint32 isd = 1; uint64 base = 2; uint64 serial = 3; }
+/// ```
 #[derive(prost::Message)]
 pub struct TrcRequest {
     #[prost(uint32, tag = "1")]
@@ -237,13 +348,26 @@ pub struct TrcRequest {
 }
 
 /// The DER of a signed TRC.
+///
+/// ```text
+/// message TRCResponse { bytes trc = 1; }
+/// ```
 #[derive(prost::Message)]
 pub struct TrcResponse {
     #[prost(bytes = "bytes", tag = "1")]
     pub trc: Bytes,
 }
 
-/// Asks for the chains of one key that cover a span.
+/// Asks for the chains of one key that are valid throughout a period.
+///
+/// ```text
+/// message ChainsRequest {
+///     uint64 isd_as = 1;
+///     bytes subject_key_id = 2;
+///     Timestamp at_least_valid_until = 3;
+///     Timestamp at_least_valid_since = 4;
+/// }
+/// ```
 #[derive(prost::Message)]
 pub struct ChainsRequest {
     #[prost(uint64, tag = "1")]
@@ -256,14 +380,22 @@ pub struct ChainsRequest {
     pub at_least_valid_since: Option<Timestamp>,
 }
 
-/// The chains that fit; there may be none.
+/// The chains that match a ChainsRequest. There may be none.
+///
+/// ```text
+/// message ChainsResponse { repeated Chain chains = 1; }
+/// ```
 #[derive(prost::Message)]
 pub struct ChainsResponse {
     #[prost(message, repeated, tag = "1")]
     pub chains: Vec<ChainMessage>,
 }
 
-/// Two certificates in DER.
+/// An AS certificate and its CA certificate, in DER.
+///
+/// ```text
+/// message Chain { bytes as_cert = 1; bytes ca_cert = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct ChainMessage {
     #[prost(bytes = "bytes", tag = "1")]
@@ -272,7 +404,13 @@ pub struct ChainMessage {
     pub ca_cert: Bytes,
 }
 
-/// ChainRenewalRequest and ChainRenewalResponse alike: the DER of a CMS ContentInfo.
+/// Serves as both ChainRenewalRequest and ChainRenewalResponse, which each hold a CMS ContentInfo in
+/// DER.
+///
+/// ```text
+/// message ChainRenewalRequest { bytes cms_signed_request = 2; }
+/// message ChainRenewalResponse { bytes cms_signed_response = 2; }
+/// ```
 #[derive(prost::Message)]
 pub struct ChainRenewal {
     #[prost(bytes = "bytes", tag = "2")]

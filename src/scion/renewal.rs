@@ -1,7 +1,8 @@
-//! Renewing an AS's chain: its request, the CA's answer, and the AS's check of that answer.
+//! Renewal of an AS certificate: the AS's request, the CA's response, and the AS's check of that
+//! response (the draft, "Issuing Control Plane AS Certificates").
 //!
-//! The request is a CSR by the new key, inside an envelope that a current key signs. Names and keys
-//! go into the new certificate as the bytes that they came in.
+//! The request is a CSR signed by the new key, inside a CMS envelope signed by a current key of the AS.
+//! The CA copies the subject and the key into the new certificate byte for byte.
 
 use alloc::sync::Arc;
 
@@ -10,9 +11,10 @@ use prost::Message as _;
 
 use x509_cert::ext::pkix::{KeyUsage, KeyUsages};
 
+use super::certificate_type::{TIME_STAMPING, Type};
 use super::chain::{Anchored, Goal};
 use super::cms::{self, Envelope};
-use super::profile::{TIME_STAMPING, Type, curve_of};
+use super::profile::curve_of;
 use super::signing::hash_of;
 use super::{IsdAs, Store, proto};
 use crate::asn1::{elements, tag, write};
@@ -71,7 +73,7 @@ fn extensions_for(key: &[u8], ca: &Certificate) -> Result<Vec<u8>> {
 }
 
 impl Renewal {
-    /// None of the request's extensions are taken over.
+    /// Issues the new AS certificate. Any extensions that the CSR asks for are ignored.
     fn certify(&self, ca: &Certificate, ca_signer: &Signer, validity: Validity) -> Result<Arc<Certificate>> {
         ensure!(same_key(&ca.key, &ca_signer.key), InvalidArgument, "the CA's key is not that of {ca}");
         ensure!(
@@ -99,7 +101,8 @@ impl Renewal {
 }
 
 impl Store {
-    /// A renewal message in the name of an AS whose key the store has. `content` is given its certificate.
+    /// Builds a renewal request or response, signed with the store's key for `isd_as`. `content` makes
+    /// the payload, and is given the AS certificate of that key.
     fn seal_as(
         &self,
         isd_as: IsdAs,
@@ -121,7 +124,7 @@ impl Store {
         })
     }
 
-    /// For a CA of the ISD `isd`.
+    /// Checks a ChainRenewalRequest on behalf of a CA in the ISD `isd`.
     pub fn check_renewal(
         &self,
         request: &[u8],
@@ -135,7 +138,8 @@ impl Store {
         let current = self.anchor(&certificates, time, findings)?;
         current.check(Goal { time, purpose: Purpose::Any, isd_as: None }, findings)?;
         let isd_as = current.chain.isd_as;
-        // A new chain would outlive the withdrawal of the old one's root, so a warning is not enough.
+        // A missing TRC may have withdrawn the root of the requester's chain. Other checks only warn of
+        // that, but here it would earn the requester a new chain that stays valid.
         if let Some((gap, _)) =
             self.trust(isd_as.isd()).and_then(|trust| trust.gap(time, &current.chain.leaf))
         {
@@ -162,8 +166,8 @@ impl Store {
         Ok(Renewal { current, csr })
     }
 
-    /// The ChainRenewalResponse, which the CA's AS signs with its own AS key. The new chain has to
-    /// verify here, or it would be of no use to the AS.
+    /// Issues the new chain and returns the ChainRenewalResponse, which is signed with the AS key of the
+    /// AS that runs the CA. We verify the new chain first, since one that fails would be of no use.
     pub fn issue_renewal(
         &self,
         renewal: &Renewal,
@@ -179,8 +183,8 @@ impl Store {
         })
     }
 
-    /// The new chain of a ChainRenewalResponse. The envelope's signature adds nothing to the
-    /// chain's own, and is not checked.
+    /// Verifies and returns the new chain in a ChainRenewalResponse. The envelope's signature is not
+    /// checked, because the chain is verified up to a root and has to be for our own new key.
     pub fn check_renewed(
         &self,
         response: &[u8],

@@ -17,12 +17,14 @@ pub const EXPIRY_UNIT_MILLIS: i64 = 337_500;
 pub const MAC_BYTES: usize = 6;
 const MTU_BOUND: u32 = 1 << 31;
 
-/// Nothing but the last entry shows whether entries were cut off, so the caller says which it expects.
+/// What the caller expects a PathSegment to be. If entries are cut off the end of a segment, the
+/// remaining signatures still verify and the result looks like a beacon, so we cannot tell for
+/// ourselves.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SegmentKind {
-    /// Its last entry leads nowhere.
+    /// A finished segment, whose last entry has no next AS and no egress interface.
     Segment,
-    /// Its last entry leads to the AS that receives it.
+    /// A segment that is still being built, whose last entry names the AS that receives it.
     Beacon,
 }
 
@@ -57,7 +59,7 @@ pub struct Body {
     pub isd_as: IsdAs,
     pub next: IsdAs,
     pub hop: Hop,
-    /// Those of its peer entries.
+    /// The hop fields of its peer entries.
     pub peer_hops: Vec<Hop>,
     epic_digest: Option<Bytes>,
 }
@@ -94,7 +96,7 @@ impl Hop {
     }
 }
 
-/// As Go's netip reads it, where a zone may be any text.
+/// Accepts what Go's `netip.ParseAddrPort` does. Unlike Rust, Go allows any text as an IPv6 zone.
 fn is_address_and_port(text: &str) -> bool {
     let zoned = text.split_once('%').and_then(|(address, rest)| Some((address, rest.rsplit_once(']')?.1)));
     match zoned {
@@ -141,11 +143,12 @@ impl Body {
     }
 }
 
-/// Cut, or padded with zeros, as the reference does.
+/// Cuts the bytes to length `N` or pads them with zeros, as the reference implementation does.
 fn fitted<const N: usize>(bytes: &[u8]) -> [u8; N] {
     core::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0))
 }
 
+/// The EPIC extension is not signed, so its hash has to match the digest in the entry's signed body.
 fn check_epic(epic: &proto::Epic, digest: Option<&Bytes>) -> Result<()> {
     const AUTHENTICATOR_BYTES: usize = 10;
     const DIGEST_BYTES: usize = 16;
@@ -177,7 +180,7 @@ impl Entry {
 }
 
 impl Segment {
-    /// Checks each entry by itself. `check_form` remains.
+    /// Decodes a segment and checks each entry by itself. The caller still has to call `check_form`.
     pub fn decode(bytes: &[u8]) -> core::result::Result<Self, SegmentError> {
         const WHAT: &str = "the PathSegment";
         features::SCION.require()?;
@@ -194,7 +197,7 @@ impl Segment {
         Ok(segment)
     }
 
-    /// The entries lead from one to the next, and end as this kind does.
+    /// Checks that each entry names the AS of the next, and that the last is right for a `kind`.
     pub fn check_form(&self, kind: SegmentKind) -> core::result::Result<(), SegmentError> {
         if self.entries.is_empty() {
             return Err(error!(Malformed, "it has no entry").into());
@@ -228,13 +231,14 @@ impl Segment {
         Ok(())
     }
 
-    /// When the segment began, and when a hop field of it ends.
+    /// The start and end of a hop field's validity. It starts at the segment's timestamp.
     pub fn life_of(&self, hop: Hop) -> [Time; 2] {
         let start = self.timestamp.saturating_mul(1000);
         [start, start.saturating_add((i64::from(hop.exp_time) + 1) * EXPIRY_UNIT_MILLIS)].map(Time::nearest)
     }
 
-    /// No hop field has expired, and the first AS's clock was not far ahead.
+    /// Checks that no hop field has expired. The timestamp may be up to 337.5 seconds in the future, in
+    /// case the first AS's clock is ahead.
     pub fn check_time(&self, time: Time) -> core::result::Result<(), SegmentError> {
         for (index, Entry { body, .. }) in self.entries.iter().enumerate() {
             for hop in body.peer_hops.iter().chain([&body.hop]) {
@@ -255,7 +259,8 @@ impl Segment {
         Ok(())
     }
 
-    /// What the entry at `index` signs besides itself: the info, and each earlier entry.
+    /// The associated data of the entry at `index`: the segment's info, and then each earlier entry with
+    /// its signature.
     pub fn associated_data(&self, index: usize) -> Vec<u8> {
         let mut parts = vec![&*self.info];
         for Entry { message, .. } in &self.entries[..index] {

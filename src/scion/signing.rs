@@ -1,12 +1,13 @@
-//! Signing messages and beacon entries, with the best of an AS's keys.
+//! Signing messages and beacon entries. Of an AS's keys, we use the one whose chain stays valid longest.
 
 use alloc::sync::Arc;
 
 use bytes::Bytes;
 use prost::Message as _;
 
+use super::certificate_type::Type;
 use super::chain::{Anchored, Goal};
-use super::profile::{Type, curve_of};
+use super::profile::curve_of;
 use super::segment::{Body, EXPIRY_UNIT_MILLIS, Hop, MAC_BYTES, Segment, SegmentKind};
 use super::store::OwnChain;
 use super::trust::Roots;
@@ -20,17 +21,18 @@ use crate::crypto::{Algorithm, Hash, Signer, same_key};
 use crate::path::Purpose;
 use crate::x509::Certificate;
 
-/// A key and its chain, as they stand under the TRC in force.
+/// The key and chain that were chosen to sign with.
 pub struct Choice {
     pub own: OwnChain,
-    /// The TRC in force, which a message names even if the chain hangs from its predecessor.
+    /// The TRC in force. A message names it even if the chain's root is only in its predecessor.
     trc: TrcId,
     is_under_predecessor: bool,
-    /// The last second for which it can vouch.
+    /// The last second at which others will accept the chain: when the AS certificate expires or its
+    /// root stops being trusted, whichever comes first.
     end: Time,
 }
 
-/// The hash of a signer that SCION can use: ECDSA, with the hash that goes with its curve.
+/// Returns the signer's hash. Fails unless it uses ECDSA with the hash that goes with its curve.
 pub(super) fn hash_of(signer: &Signer) -> Result<Hash> {
     let hash = curve_of(&signer.key).map(|curve| curve.usual_hash());
     hash.filter(|hash| signer.algorithm == Algorithm::Ecdsa(*hash))
@@ -102,8 +104,8 @@ impl Choice {
 }
 
 impl Store {
-    /// A chain that is valid at the time. A CA's clock may be a little ahead of ours, so one that
-    /// starts within minutes is judged as of its start.
+    /// Checks that a chain is valid and certifies `key`. The CA's clock may be ahead of ours, so a chain
+    /// that starts within the next 337.5 seconds is checked at its start time.
     pub(super) fn check_own_chain(
         &self,
         certificates: &[Arc<Certificate>],
@@ -134,7 +136,8 @@ impl Store {
         features::SCION_SIGN.require()?;
         hash_of(signer)?;
         let anchored = Arc::new(self.check_own_chain(certificates, &signer.key, time, findings)?);
-        // What is taken out is freed outside the lock, as freeing a signer calls back into the caller.
+        // The replaced chains are dropped after the lock is released, because freeing a signer calls the
+        // application's callback.
         let (_replaced, outcome) = self.own.write(|own| {
             let is_outdated = |old: &mut OwnChain| {
                 old.anchored.chain.is_same(&anchored.chain)
@@ -147,8 +150,9 @@ impl Store {
         outcome.map(|()| anchored)
     }
 
-    /// Of an AS's chains that are valid from `since` to `time`, the one that can vouch for longest.
-    /// For each key, a chain under the TRC in force goes before one under its predecessor.
+    /// Among the AS's chains that are valid from `since` to `time`, chooses the one that stays valid
+    /// longest. If one key has a chain under the TRC in force, its chains under the predecessor are not
+    /// used.
     pub(super) fn choose_signer(&self, isd_as: IsdAs, since: Time, time: Time) -> Result<Choice> {
         features::SCION_SIGN.require()?;
         let trust = self.trust(isd_as.isd()).unwrap_or_default();
@@ -203,7 +207,7 @@ impl Store {
         self.choose_signer(isd_as, timestamp.min(time), time)?.most_exp_time(timestamp)
     }
 
-    /// The beacon's own bytes, followed by the new entry.
+    /// Signs a new entry, and returns the beacon's bytes unchanged with that entry appended.
     pub fn extend_beacon(&self, beacon: &[u8], body_bytes: &[u8], time: Time) -> Result<Vec<u8>> {
         features::SCION_SIGN.require()?;
         let segment = Segment::decode(beacon).map_err(|failure| failure.error)?;

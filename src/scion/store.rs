@@ -1,4 +1,4 @@
-//! Trust for many ISDs, which threads update and use at once.
+//! The TRCs, roots and chains of many ISDs, which several threads may update and use at once.
 //!
 //! No lock is held while a signature is checked: readers take a snapshot of one ISD's trust.
 
@@ -7,9 +7,10 @@ use alloc::sync::Arc;
 use bytes::Bytes;
 use litemap::LiteMap;
 
+use super::certificate_type::Type;
 use super::chain::{Anchored, AsChain, Goal};
 use super::chain_cache::ChainCache;
-use super::profile::{Profile, Type};
+use super::profile::Profile;
 use super::trust::{Record, Roots, SignedCopy, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, MissingTrcs, Trc, TrcId};
@@ -35,7 +36,7 @@ pub struct OwnChain {
 /// What became of a TRC that was offered as an update.
 pub enum Taken {
     Update(UpdateKind),
-    /// The store had the TRC, but not its signatures.
+    /// The store already had the payload, and has now gained a file with verified signatures.
     Signatures,
     Nothing,
 }
@@ -47,12 +48,14 @@ pub struct Store {
     pub(super) keys: Arc<KeyCache>,
     pub(super) trust: Shared<LiteMap<u16, Arc<Trust>>>,
     pub(super) chains: Shared<ChainCache>,
-    /// Apart from `chains`, so that no flood of other chains can push them out.
+    /// The chains of our own keys. They are kept apart from `chains`, so that other ASes' chains can
+    /// never evict them.
     pub(super) own: Shared<Vec<OwnChain>>,
 }
 
-/// Anyone can pad a valid TRC with signatures that nothing requires. Such a file is not kept, which
-/// leaves the place for a plain one.
+/// Returns the signed file to keep, unless it is far larger than its payload. Anyone can pad a valid TRC
+/// with signatures that no rule requires, and by not keeping such a file we can still take an unpadded
+/// one later.
 fn copy_of(trc: &Trc, is_checked: bool) -> Option<SignedCopy> {
     const ROOM_FOR_OUTGOING_VOTERS: usize = 64 << 10;
     (trc.der.len() <= 3 * trc.payload.der.len() + ROOM_FOR_OUTGOING_VOTERS)
@@ -85,7 +88,7 @@ impl Store {
         self.trust(isd)?.latest()
     }
 
-    /// Changes whenever the trust does. The chains that are kept do not count.
+    /// A hash that changes whenever a TRC or a root is added. Cached chains do not affect it.
     pub fn fingerprint(&self) -> [u8; 32] {
         let isds: Vec<_> = self.trust.read(|trust| trust.values().cloned().collect());
         isds.iter()
@@ -110,7 +113,7 @@ impl Store {
         })
     }
 
-    /// A warning, and a rejection under strict.
+    /// Warns of a trust reset that `noTrustReset` forbids. In strict mode it refuses the reset.
     pub(super) fn check_reset(&self, trust: &Trust, trc: &Trc, findings: &mut Findings) -> Result<()> {
         let Some([old, new]) = trust.forbidden_reset(trc) else { return Ok(()) };
         let breach = error!(TrcInvalid, "{new} follows a trust reset, which {old} forbids");
@@ -121,7 +124,8 @@ impl Store {
         Ok(())
     }
 
-    /// The TRC's file, unless its signatures are seen to be wrong.
+    /// Returns the signed file to serve to other ASes, or `None` if its signatures are wrong. Without
+    /// the predecessor they cannot be checked, and the file is marked as unverified.
     fn signed_copy(&self, trc: &Trc) -> Option<SignedCopy> {
         let (id, unheard) = (trc.payload.id, &mut Findings::default());
         let trust = self.trust(id.isd).unwrap_or_default();
@@ -134,7 +138,8 @@ impl Store {
         }
     }
 
-    /// Says whether anything was new.
+    /// Trusts a TRC because the operator says so, whatever its signatures. Says whether the store
+    /// changed.
     pub fn trust_trc(&self, trc: &Trc, findings: &mut Findings) -> Result<bool> {
         trc.check_content(self.strict, findings)?;
         let signed = self.signed_copy(trc);
@@ -159,7 +164,8 @@ impl Store {
             let has_good_copy = trust.records[&id].signed.as_ref().is_some_and(|copy| copy.is_checked);
             let better =
                 (!has_good_copy).then(|| self.signed_copy(trc)).flatten().filter(|copy| copy.is_checked);
-            // Its hash is on record, so a payload that was dropped can come back without its predecessor.
+            // The hash on record shows that we accepted this payload before, so a payload that was
+            // dropped can be restored without its predecessor.
             let add = |trust: &mut Trust, kept: &Arc<Trc>| trust.add_trc(kept, better.clone(), false);
             let is_wanted = better.is_some() || trust.get(id).is_none();
             let is_new = is_wanted
@@ -182,7 +188,8 @@ impl Store {
         Ok(if is_new { Taken::Update(kind) } else { Taken::Nothing })
     }
 
-    /// The signatures of a chain, up to a root that counts at the time. `Anchored::check` remains.
+    /// Verifies a chain's signatures up to a root that is trusted at `time`. The caller still has to
+    /// call `Anchored::check`.
     pub fn anchor(
         &self,
         certificates: &[Arc<Certificate>],
@@ -196,8 +203,9 @@ impl Store {
             .ok_or_else(|| error!(NoPath, "{}: no TRC or root of ISD {isd} is trusted", chain.leaf));
         let trust = findings.step("chain-trc", trust)?;
         let roots = findings.step("chain-trc", trust.roots(time))?;
-        // An operator may give any TRCs, so a gap among them rejects a chain only under strict. A TRC
-        // that the store has dropped is another matter.
+        // An operator may trust TRCs that are not consecutive, so a gap is only a warning outside strict
+        // mode. If the store itself dropped the missing TRC, we refuse: it was trusted once, and may
+        // have withdrawn this root.
         if let Some((gap, was_dropped)) = trust.gap(time, &chain.leaf) {
             if self.strict || was_dropped {
                 return Err(findings.stop("chain-trc-gap", gap));
@@ -207,12 +215,13 @@ impl Store {
         chain.anchor(&roots, &*self.links, time, self.strict, findings)
     }
 
-    /// Says whether the chain was new.
+    /// Caches a verified chain, and says whether it was new.
     pub fn remember(&self, anchored: Arc<Anchored>) -> Result<bool> {
         self.chains.write(|chains| chains.insert(anchored))
     }
 
-    /// Every kept chain of a key, valid or not; the likeliest to be valid last.
+    /// Every chain that the store has for a key, valid or not. Cached chains come in order of expiry,
+    /// followed by our own.
     pub(super) fn chains_of(&self, isd_as: IsdAs, key_id: &Bytes) -> Vec<Arc<Anchored>> {
         let mut found: Vec<_> = self.chains.read(|chains| chains.find(isd_as, key_id).to_vec());
         self.own.read(|own| {
@@ -233,12 +242,14 @@ impl Store {
 
     pub fn drop_expired(&self, time: Time) {
         self.chains.write(|chains| chains.drop_expired(time));
-        // Outside the lock, as freeing a signer calls back into the caller.
+        // The chains are dropped after the lock is released, because freeing a signer calls the
+        // application's callback.
         let has_expired = |own: &mut OwnChain| time.is_past(own.anchored.chain.leaf.validity.not_after);
         drop(self.own.write(|own| own.extract_if(.., has_expired).collect::<Vec<_>>()));
     }
 
-    /// A remembered chain, against today's trust. Its signatures stand as long as its root does.
+    /// Checks a cached chain against the current roots. Its signatures are verified again only if its
+    /// root has expired or is no longer among them.
     pub(super) fn check_again(
         &self,
         known: &Arc<Anchored>,
@@ -259,13 +270,13 @@ impl Store {
         anchored.check(Goal { time, purpose: Purpose::Any, isd_as: None }, findings).map(|()| anchored)
     }
 
-    /// What to fetch after SCION_TRC_NEEDED, for a signer that knew `named`.
+    /// The TRCs to fetch after `SCION_TRC_NEEDED`, for a message whose header names the TRC `named`.
     pub fn missing_trcs(&self, named: TrcId, time: Time) -> Vec<MissingTrcs> {
         self.trust(named.isd)
             .map_or_else(|| vec![MissingTrcs::up_to(named, None)], |trust| trust.missing(named, time))
     }
 
-    /// What to fetch before an update can be checked.
+    /// The TRCs to fetch before this update can be checked.
     pub fn missing_before(&self, update: TrcId) -> Option<MissingTrcs> {
         let known = self.trust(update.isd).and_then(|trust| trust.latest_before(update));
         Some(MissingTrcs::up_to(update.predecessor()?, known))

@@ -5,8 +5,9 @@ use alloc::sync::Arc;
 
 use bytes::Bytes;
 
+use super::certificate_type::Type;
 use super::chain::Goal;
-use super::profile::{Profile, Type};
+use super::profile::Profile;
 use super::trc_payload::Payload;
 use super::trust::{Record, SignedCopy, Trust};
 use super::{IsdAs, Store, Trc, TrcId};
@@ -31,14 +32,14 @@ const CHAIN: u64 = 3;
 const FROM_OPERATOR: u64 = 1;
 const SIGNATURES_CHECKED: u64 = 2;
 
-/// A piece of trust from an export, checked as far as it can be by itself.
+/// A TRC or root that was read from an export and checked by itself, but not yet against the store.
 enum Part {
     Trc {
         trc: Arc<Trc>,
         signed: Option<SignedCopy>,
         from_operator: bool,
     },
-    /// Of a TRC so old that its payload was no longer kept.
+    /// The record of a TRC whose payload the store had already dropped.
     Record(TrcId, Record),
     Root(Arc<Certificate>),
 }
@@ -65,7 +66,7 @@ fn read_certificate(reader: &mut Reader) -> Result<Arc<Certificate>> {
 }
 
 impl Store {
-    /// Trust and chains, but no private key.
+    /// Exports the TRCs, roots and chains. Private keys are never exported.
     pub fn export(&self) -> Result<Vec<u8>> {
         let mut content = Vec::new();
         for trust in self.trust.read(|trust| trust.values().cloned().collect::<Vec<_>>()) {
@@ -81,7 +82,7 @@ impl Store {
         Ok(FORMAT.seal(&content))
     }
 
-    /// Adds all of an export's trust or none, and then those of its chains that are still valid.
+    /// Adds an export's TRCs and roots, all or none, and then those of its chains that are still valid.
     /// Says whether anything was new.
     pub fn import(&self, export: &[u8], time: Time, findings: &mut Findings) -> Result<bool> {
         let (mut reader, mut parts, mut chains) = (FORMAT.open(export)?, Vec::new(), Vec::new());

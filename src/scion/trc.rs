@@ -6,8 +6,9 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use bytes::Bytes;
 use serde_json::{Value, json};
 
+use super::certificate_type::Type;
 use super::cms::{self, Envelope};
-use super::profile::{Profile, Type};
+use super::profile::Profile;
 use super::trc_payload::Payload;
 use super::{IsdAs, isd_as};
 use crate::base::error::Status::{self, TrcInvalid};
@@ -21,19 +22,20 @@ use crate::input::{self, Kind};
 use crate::platform::HashSet;
 use crate::x509::Certificate;
 
-/// A TRC whose syntax is right. None of its rules or signatures need hold.
+/// A TRC that has been parsed. Parsing checks neither its rules nor its signatures.
 pub struct Trc {
     pub payload: Payload,
-    /// The whole file. Empty in a store, which keeps a copy of it apart.
+    /// The whole signed file. It is empty in a store, which keeps the file as a `SignedCopy`.
     pub(super) der: Bytes,
     pub(super) envelope: Envelope,
     /// The type of each certificate.
     pub(super) types: Vec<Option<Type>>,
-    /// Whether the certificates have passed their profiles: the lax ones, and the strict.
+    /// Whether the certificates have passed their profiles, in the default mode and in strict mode.
     profiles_passed: [AtomicBool; 2],
 }
 
-/// Whatever makes a step fail, save a limit, the TRC is what is wrong.
+/// Gives any error the status `status`, so that a caller sees one status for a bad TRC whatever the
+/// cause. An exceeded limit keeps its own status.
 pub(super) fn blame(status: Status) -> impl Fn(Error) -> Error {
     move |error| {
         if error.status == Status::LimitExceeded {
@@ -49,7 +51,7 @@ fn all_differ<T: Eq + core::hash::Hash>(items: impl ExactSizeIterator<Item = T>)
 }
 
 impl Trc {
-    /// Syntax only.
+    /// Parses a DER or PEM file that holds one TRC.
     pub fn load(bytes: &[u8]) -> Result<Self> {
         match input::read(bytes, &[Kind::Trc])?.as_slice() {
             [only] => Self::parse(&only.der),
@@ -79,7 +81,8 @@ impl Trc {
         }
     }
 
-    /// A copy to keep. Anyone can pad an envelope with signatures that nothing requires.
+    /// A copy without the CMS signatures, for a store to keep. Anyone can add signatures to a valid TRC,
+    /// so keeping them would let a stranger fill the store's memory.
     pub(super) fn without_envelope(&self) -> Result<Self> {
         Ok(Self {
             payload: Payload::parse(Bytes::copy_from_slice(&self.payload.der))?,
@@ -103,7 +106,8 @@ impl Trc {
         IsdAs(isd_as).isd() == self.payload.id.isd && ases.contains(&IsdAs(isd_as).as_number())
     }
 
-    /// All but the CMS signatures: what is asked of a TRC that is trusted as it is.
+    /// Checks every rule but the CMS signatures. This is all that is asked of a TRC that the operator
+    /// has chosen to trust.
     pub fn check_content(&self, strict: bool, findings: &mut Findings) -> Result<()> {
         self.check_fields(findings)
             .and_then(|()| self.check_profiles(None, strict, findings))
@@ -196,7 +200,8 @@ impl Trc {
         self.payload.certificates.iter().map(|certificate| certificate.der()).collect()
     }
 
-    /// A certificate that is byte for byte in a checked predecessor needs no second check.
+    /// Checks each certificate against its profile. One that also stands, byte for byte, in a
+    /// predecessor that has passed this check is skipped.
     pub(super) fn check_profiles(
         &self,
         predecessor: Option<&Self>,

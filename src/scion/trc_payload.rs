@@ -17,7 +17,8 @@ use crate::x509::{Certificate, Validity, ValiditySyntax};
 const MOST_CERTIFICATES: usize = 4095;
 const MOST_VOTES: usize = 2047;
 
-/// Ordered as TRCs supersede one another: by base number, then by serial number.
+/// Names a TRC. Within an ISD, a greater id supersedes a lesser one: the base number decides, and then
+/// the serial number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TrcId {
     pub isd: u16,
@@ -26,6 +27,7 @@ pub struct TrcId {
 }
 
 impl TrcId {
+    /// A base TRC is an ISD's first, or the first after a trust reset. No earlier TRC vouches for it.
     pub fn is_base(self) -> bool {
         self.base == self.serial
     }
@@ -46,7 +48,28 @@ impl fmt::Display for TrcId {
     }
 }
 
-/// TRCPayload, from the ASN.1 module of draft-dekater-scion-pki.
+/// The signed content of a TRC (the draft, "TRC Fields" and "TRC in ASN.1 Syntax"). Tags are explicit,
+/// and `Payload::parse` checks the ranges.
+///
+/// ```text
+/// TRCPayload ::= SEQUENCE {
+///     version                TRCFormatVersion,
+///     iD                     TRCID,
+///     validity               SEQUENCE { notBefore GeneralizedTime, notAfter GeneralizedTime },
+///     gracePeriod            INTEGER,
+///     noTrustReset           BOOLEAN,
+///     votes                  SEQUENCE OF INTEGER,
+///     votingQuorum           INTEGER,
+///     coreASes               SEQUENCE OF ASN,
+///     authoritativeASes      SEQUENCE OF ASN,
+///     description            UTF8String OPTIONAL,
+///     certificates           SEQUENCE OF Certificate,
+///     localizedDescriptions  [0] SEQUENCE OF LocalizedText OPTIONAL,
+///     descriptionLanguage    [1] PrintableString OPTIONAL }
+///
+/// TRCFormatVersion ::= INTEGER { v1(0) }
+/// ASN ::= PrintableString
+/// ```
 #[derive(DecodeValue)]
 struct TrcPayload<'a> {
     version: Field<'a, u64>,
@@ -67,7 +90,15 @@ struct TrcPayload<'a> {
 }
 impl<'a> der::Sequence<'a> for TrcPayload<'a> {}
 
-/// TRCID.
+/// The id of a TRC (the draft, "TRC Fields"). The serial number comes first here, although the text
+/// form, such as ISD1-B1-S2, has the base number first.
+///
+/// ```text
+/// TRCID ::= SEQUENCE {
+///     iSD           INTEGER (1..65535),
+///     serialNumber  INTEGER (1..MAX),
+///     baseNumber    INTEGER (1..MAX) }
+/// ```
 #[derive(DecodeValue)]
 struct TrcIdSyntax {
     isd: u64,
@@ -76,7 +107,11 @@ struct TrcIdSyntax {
 }
 impl der::Sequence<'_> for TrcIdSyntax {}
 
-/// A description in one language.
+/// A description in one language (the draft, "TRC Fields").
+///
+/// ```text
+/// LocalizedText ::= SEQUENCE { language PrintableString, content UTF8String }
+/// ```
 #[derive(DecodeValue)]
 struct LocalizedText<'a> {
     _language: PrintableStringRef<'a>,
@@ -89,10 +124,12 @@ pub struct Payload {
     pub der: Bytes,
     pub id: TrcId,
     pub validity: Validity,
-    /// In seconds.
+    /// For how many seconds after this TRC begins the roots of its predecessor are still trusted.
     pub grace_period: u64,
     pub no_trust_reset: bool,
+    /// The voters who approved this TRC, as indexes into the certificates of its predecessor.
     pub votes: Vec<u64>,
+    /// How many votes the next update needs.
     pub quorum: usize,
     pub core: Vec<u64>,
     pub authoritative: Vec<u64>,

@@ -7,7 +7,7 @@ use bytes::Bytes;
 use litemap::LiteMap;
 use once_cell::race::OnceBox;
 
-use super::profile::Type;
+use super::certificate_type::Type;
 use super::{Trc, TrcId};
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::Fingerprint;
@@ -17,23 +17,26 @@ use crate::base::time::Time;
 use crate::crypto::Hash;
 use crate::x509::Certificate;
 
-/// The operator's TRCs and the newest updates are kept whole.
+/// How many of the newest updates keep their payload. The operator's own TRCs always keep theirs.
 const WHOLE_UPDATES: usize = 64;
-/// Of older ones a hash stays, to notice a conflict: enough for a daily update for 27 years.
+/// How many TRCs keep at least the hash of their payload, by which we notice a different TRC with the
+/// same id. This is enough for a daily update for 27 years.
 const HASHED_TRCS: usize = 10_000;
 
-/// Signed files are kept for neighbours within this many bytes: over a thousand of a real size.
+/// How many bytes of signed TRC files an ISD may keep to serve to other ASes. That is over a thousand
+/// TRCs of a real size.
 const SIGNED_BYTES: usize = 16 << 20;
 
 /// A TRC's file, to hand on to those who ask.
 #[derive(Clone)]
 pub struct SignedCopy {
     pub der: Bytes,
-    /// False for the operator's copy of an update whose predecessor the store lacks.
+    /// Whether the signatures were verified. They cannot be if the operator gives an update without its
+    /// predecessor.
     pub is_checked: bool,
 }
 
-/// What stays of every TRC that the store has taken.
+/// What the store remembers of a TRC, even after it has dropped the payload.
 #[derive(Clone)]
 pub struct Record {
     pub payload_hash: [u8; 32],
@@ -53,25 +56,26 @@ struct Whole {
     from_operator: bool,
 }
 
-/// One ISD's TRCs, or its bare roots.
+/// The TRCs of one ISD, and any root certificates that the operator has trusted without a TRC.
 #[derive(Clone, Default)]
 pub struct Trust {
     trcs: LiteMap<TrcId, Whole>,
     pub records: LiteMap<TrcId, Record>,
-    /// They count only while there is no TRC, or no TRC could ever withdraw one.
+    /// Roots trusted without a TRC. They are ignored once the ISD has a TRC, since otherwise no TRC
+    /// could withdraw them.
     pub bare_roots: Vec<Arc<Certificate>>,
-    /// Worked out when it is first asked for, and forgotten at each change.
+    /// A cache for `fingerprint`, which is cleared at each change.
     fingerprint: OnceBox<[u8; 32]>,
 }
 
-/// The roots that count at one time.
+/// The root certificates that are trust anchors at one time.
 pub struct Roots {
     pub certificates: Vec<Arc<Certificate>>,
-    /// The TRC that was chosen; `None` for bare roots.
+    /// The TRC in force, or `None` if the roots were trusted without a TRC.
     pub trc: Option<TrcId>,
 }
 
-/// TRCs of one base that have to be fetched, in order.
+/// A run of consecutive TRCs, with one base number, that the caller has to fetch in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MissingTrcs {
     pub first: TrcId,
@@ -79,7 +83,8 @@ pub struct MissingTrcs {
 }
 
 impl MissingTrcs {
-    /// From the one after `known`, or else from the base TRC, up to `last`.
+    /// The run that ends at `last`. It starts after `known` if that has the same base number, and
+    /// otherwise at the base TRC.
     pub fn up_to(last: TrcId, known: Option<TrcId>) -> Self {
         let known = known.filter(|known| known.base == last.base);
         let serial = known.map_or(last.base, |known| known.serial.saturating_add(1));
@@ -102,7 +107,7 @@ impl fmt::Display for MissingTrcs {
 }
 
 impl Trust {
-    /// The oldest first.
+    /// The TRCs whose payload is kept, oldest first.
     fn trcs(&self) -> impl DoubleEndedIterator<Item = &Arc<Trc>> {
         self.trcs.values().map(|whole| &whole.trc)
     }
@@ -115,7 +120,7 @@ impl Trust {
         self.trcs.keys().copied().rfind(|known| *known < id)
     }
 
-    /// Covers the TRCs that are kept whole, and the bare roots.
+    /// A hash of the TRCs whose payload is kept, and of the roots that are trusted without a TRC.
     pub fn fingerprint(&self) -> [u8; 32] {
         *self.fingerprint.get_or_init(|| {
             let trcs = self.trcs().map(|trc| &trc.payload.der);
@@ -132,7 +137,8 @@ impl Trust {
         self.trcs.get(&id).is_some_and(|whole| whole.from_operator)
     }
 
-    /// Two TRCs are equal if their payloads are.
+    /// Says whether this TRC is on record, and fails if a different one has its id. Only the payloads
+    /// are compared (the draft, "TRC Equality").
     pub fn knows(&self, id: TrcId, record: &Record) -> Result<bool> {
         let known = self.records.get(&id).map(|known| known.payload_hash);
         ensure!(
@@ -143,7 +149,8 @@ impl Trust {
         Ok(known.is_some())
     }
 
-    /// Says whether the TRC was new, or its signed copy better than the one that was kept.
+    /// Records a TRC. Returns true if it was new, or if it improves on the signed file that was kept: a
+    /// verified file is better than an unverified one, and that is better than none.
     pub fn add_record(&mut self, id: TrcId, record: Record) -> Result<bool> {
         let worth = |record: &Record| record.signed.as_ref().map(|copy| copy.is_checked);
         if self.knows(id, &record)? && worth(&record) <= worth(&self.records[&id]) {
@@ -167,7 +174,7 @@ impl Trust {
         Ok(true)
     }
 
-    /// As `add_record`, and the TRC counts.
+    /// Records a TRC as `add_record` does, and also keeps its payload, so that its roots can be used.
     pub fn add_trc(
         &mut self,
         trc: &Arc<Trc>,
@@ -182,8 +189,9 @@ impl Trust {
             self.fingerprint = OnceBox::new();
             self.trcs.insert(id, Whole { trc: Arc::clone(trc), from_operator });
         }
-        // The oldest go first, so a base that was reset can crowd out nothing but itself. Those that
-        // come back get room of their own, since a verdict has asked for them.
+        // The oldest update is dropped first, so updates under a base from before a trust reset can
+        // never push out those under the new base. A TRC that was dropped and is offered again gets
+        // extra room, because a verification has asked for it and would otherwise never get it.
         let room = if self.records.contains_key(&id) { 2 * WHOLE_UPDATES } else { WHOLE_UPDATES };
         let updates = || self.trcs.iter().filter(|(_, whole)| !whole.from_operator).map(|(id, _)| *id);
         let oldest = updates().next().filter(|_| updates().count() > room);
@@ -193,7 +201,8 @@ impl Trust {
         Ok(self.add_record(id, record)? || is_new)
     }
 
-    /// A TRC that forbids trust resets and one of a later base, if this one is either of the two.
+    /// Looks for a trust reset that `noTrustReset` forbids, between `trc` and a known TRC. Returns the
+    /// id of the TRC that forbids it, and then the id of the one with the later base.
     pub fn forbidden_reset(&self, trc: &Trc) -> Option<[TrcId; 2]> {
         let pairs = self.trcs().rev().flat_map(|known| [[&**known, trc], [trc, &**known]]);
         let mut pairs = pairs.map(|pair| pair.map(|trc| &trc.payload));
@@ -212,12 +221,13 @@ impl Trust {
         Ok(is_new)
     }
 
-    /// The newest TRC that has begun.
+    /// The TRC in force is the newest whose validity has begun, even if it has expired.
     pub fn in_force(&self, time: Time) -> Option<&Arc<Trc>> {
         self.trcs().rev().find(|trc| trc.payload.validity.not_before <= time)
     }
 
-    /// The first TRC that is missing after the one in force, as an error; and whether the store once had it.
+    /// If a TRC is missing after the one in force, returns an error that names it, and whether the store
+    /// once had that TRC and dropped it.
     pub fn gap(&self, time: Time, leaf: &Certificate) -> Option<(Error, bool)> {
         let in_force = self.in_force(time)?.payload.id;
         let missing = *self.missing(in_force, time).first()?;
@@ -226,8 +236,8 @@ impl Trust {
         Some((error, self.records.contains_key(&next)))
     }
 
-    /// The TRCs that are known to exist, are newer than the one in force, and are not here. Any of
-    /// them may have begun, and withdrawn a root. `named` is one that a signer knew.
+    /// The TRCs that have to exist after the one in force, but that the store lacks. Any of them may
+    /// already have begun, and have withdrawn a root. `named` is the TRC that a message's header names.
     pub fn missing(&self, named: TrcId, time: Time) -> Vec<MissingTrcs> {
         let Some(in_force) = self.in_force(time).map(|trc| &trc.payload) else { return Vec::new() };
         // After an expired TRC there has to be another, whether or not anyone has named it.
@@ -253,6 +263,8 @@ impl Trust {
         missing
     }
 
+    /// The roots of the TRC in force, and during its grace period also those of its predecessor (the
+    /// draft, "TRC Selection For Trust Anchor Pool").
     pub fn roots(&self, time: Time) -> Result<Roots> {
         let Some(latest) = self.latest() else {
             return Ok(Roots { certificates: self.bare_roots.clone(), trc: None });
@@ -261,7 +273,7 @@ impl Trust {
             .in_force(time)
             .ok_or_else(|| error!(NotYetValid, "no TRC up to {latest} is valid yet at {time}"))?;
         let (id, validity) = (chosen.payload.id, chosen.payload.validity);
-        // Never fall back to an older TRC.
+        // An older TRC may list roots that have since been withdrawn, so we never fall back to one.
         ensure!(
             !time.is_past(validity.not_after),
             Expired,

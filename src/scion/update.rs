@@ -1,4 +1,4 @@
-//! Whether a TRC is a valid update of a trusted predecessor.
+//! Checks that a TRC is a valid update of a trusted predecessor (the draft, "TRC Updates").
 
 use alloc::sync::Arc;
 use core::fmt::Arguments;
@@ -6,7 +6,7 @@ use core::fmt::Arguments;
 use litemap::LiteMap;
 
 use super::Trc;
-use super::profile::Type;
+use super::certificate_type::Type;
 use super::trc::blame;
 use crate::base::error::Status::TrcUpdateInvalid;
 use crate::base::error::{Result, Within};
@@ -31,7 +31,7 @@ impl UpdateKind {
     }
 }
 
-/// The check of one update.
+/// A TRC and its predecessor, while the one is checked against the other.
 struct Update<'a> {
     old: &'a Trc,
     new: &'a Trc,
@@ -65,7 +65,8 @@ impl<'a> Update<'a> {
         self.findings.step(rule, signed.map_err(blame(TrcUpdateInvalid)))
     }
 
-    /// The votes come before the new certificates, so that a stranger's TRC costs little.
+    /// The votes are verified before the new certificates' self-signatures. A TRC that no voter has
+    /// signed is thus refused before it can cost thousands of signature checks.
     fn verify(mut self, strict: bool) -> Result<UpdateKind> {
         let (old, new) = (&self.old.payload, &self.new.payload);
         self.require(
@@ -116,6 +117,7 @@ impl<'a> Update<'a> {
         Ok((kind, indexes().map(|index| &old.payload.certificates[index]).collect()))
     }
 
+    /// The limits on an update that only regular voters have approved (the draft, "Regular TRC Update").
     fn regular(&mut self, voters: &[&Arc<Certificate>]) -> Result<()> {
         let (old, new) = (&self.old.payload, &self.new.payload);
         let same_policy =
@@ -143,7 +145,8 @@ impl<'a> Update<'a> {
         self.require_signatures("update-root-acknowledgement", roots)
     }
 
-    /// The predecessor's certificates of a type that have a new one under the same name.
+    /// Returns the predecessor's certificates of this type that the update replaces under the same
+    /// subject. Fails if the update adds or removes a subject.
     fn replaced(&mut self, wanted: Type) -> Result<Vec<&'a Arc<Certificate>>> {
         let (old, new) = (by_subject(self.old, wanted), by_subject(self.new, wanted));
         self.require(

@@ -1,4 +1,4 @@
-//! Signed messages and whole segments, against a store.
+//! Verifies signed messages and whole segments against a store, and works out what the store lacks.
 
 use alloc::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::base::text::hex;
 use crate::base::time::Time;
 use crate::x509::Validity;
 
-/// The chains of one key, whose AS certificate has to cover a span.
+/// Describes a chain to fetch: its AS, its key, and the period that its AS certificate has to cover.
 #[derive(Clone, PartialEq)]
 pub struct WantedChain {
     pub isd_as: IsdAs,
@@ -31,7 +31,7 @@ pub struct Missing {
 }
 
 impl Missing {
-    /// Runs that start at one TRC become the longest of them.
+    /// Adds a run of TRCs. Of two runs that start at the same TRC, only the longer is kept.
     fn add_trcs(&mut self, run: MissingTrcs) {
         match self.trcs.iter_mut().find(|known| known.first == run.first) {
             Some(known) => known.last_serial = known.last_serial.max(run.last_serial),
@@ -41,7 +41,8 @@ impl Missing {
 }
 
 impl Store {
-    /// Gives the chain of the key that signed. Its AS certificate has to cover `span`, if there is one.
+    /// Verifies a message, and returns the chain of the key that signed it. If `span` is given, the AS
+    /// certificate has to be valid throughout it.
     pub fn verify_message(
         &self,
         message: &Message,
@@ -88,7 +89,8 @@ impl Store {
                 })
                 .ok()
         });
-        // A forgery under a known key must not send the caller fetching.
+        // A bad signature under a known key is final. Otherwise anyone could make the caller fetch TRCs
+        // and chains by sending forged messages.
         if let (None, Some((error, _))) = (&signer_chain, &failure)
             && error.status == Status::BadSignature
         {
@@ -109,8 +111,9 @@ impl Store {
         })
     }
 
-    /// The segment's form is right. An entry that only lacks a TRC or a chain does not stop the
-    /// check, so that `missing` has everything. Any other failure leaves nothing to fetch.
+    /// Verifies each entry of a segment that has passed `check_form`. If an entry lacks only a TRC or a
+    /// chain, the check goes on, so that `missing` lists all that has to be fetched. Any other failure
+    /// is final, and leaves `missing` untouched.
     pub fn verify_segment(
         &self,
         segment: &Segment,
@@ -141,7 +144,8 @@ impl Store {
                 Status::ScionKeyUnknown => {}
                 _ => return Err(failure),
             }
-            // After a missing TRC too, since it may withdraw the root of the chain that is known.
+            // The chain is asked for even if only a TRC is missing, since that TRC may withdraw the root
+            // of the chain that we have.
             let chain = WantedChain { isd_as: body.isd_as, key_id: message.key_id.clone(), span };
             if !wanted.chains.contains(&chain) {
                 wanted.chains.push(chain);
@@ -156,7 +160,7 @@ impl Store {
         undecided.map_or(Ok(()), Err)
     }
 
-    /// An AS that still names the old base has not followed its ISD's trust reset.
+    /// Refuses a message whose signer names a TRC from before the ISD's latest trust reset.
     fn check_base_number(&self, message: &Message, time: Time) -> Result<()> {
         let in_force = self.trust(message.trc.isd).and_then(|trust| Some(trust.in_force(time)?.payload.id));
         match in_force.filter(|in_force| in_force.base > message.trc.base) {

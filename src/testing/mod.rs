@@ -3,7 +3,10 @@
 pub mod crl;
 #[cfg(feature = "ct")]
 pub mod ct;
+pub mod isd;
 pub mod ocsp;
+pub mod roots;
+pub mod specimen;
 
 use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -10,7 +10,7 @@ use crate::ffi::report::reporting;
 use crate::ffi::request::{self, certshift_request};
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::platform::c::{c_char, size_t};
-use crate::scion::profile::Type;
+use crate::scion::Type;
 use crate::scion::{IsdAs, message};
 
 /// Room for the longest ISD-AS text and its NUL.
