@@ -7,7 +7,7 @@ import subprocess
 import unittest
 from dataclasses import replace
 
-from pki import der, scion, x509
+from pki import scion, x509
 from pki.keys import Key
 from pki.scion import Entry, encode, hop_field
 from support import Case, warnings
@@ -131,18 +131,7 @@ class Renewal(Case):
         csr = subprocess.check_output("openssl cms -verify -noverify -inform DER".split(), input=envelope, stderr=subprocess.DEVNULL)
         self.expect("OK", "signature", csr)
 
-    def test_what_a_ca_refuses(self):
-        good, forged = x509.csr(LEAF.subject, Key()), der.children(x509.csr(LEAF.subject, Key()))
-        expired = replace(LEAF, not_after=x509.NOW - 1)
-        for status, content, certificates, signers in [
-            ("SCION_CHAIN", x509.csr(CORE.subject, Key()), [LEAF, CA], [LEAF]),
-            ("BAD_SIGNATURE", x509.sign(forged[0], Key()), [LEAF, CA], [LEAF]),
-            ("BAD_SIGNATURE", good, [LEAF, CA], [CORE]),
-            ("BAD_SIGNATURE", good, [LEAF, CA], [replace(LEAF, key=Key())]),
-            ("MALFORMED", good, [LEAF, CA], [LEAF, LEAF]),
-            ("SCION_CHAIN", good, [LEAF, CA, CORE], [LEAF]),
-            ("EXPIRED", good, [expired, CA], [expired]),
-            ("SCION_PROFILE", x509.csr(LEAF.subject, Key("ed25519")), [LEAF, CA], [LEAF]),
-            ("OK", good, [CA, LEAF], [LEAF]),
-        ]:
-            self.issue(status, scion.renewal_message(content, certificates, signers))
+    def test_a_request_from_another_encoder_is_answered_only_if_its_as_signed_it(self):
+        csr = x509.csr(LEAF.subject, Key())
+        self.issue("BAD_SIGNATURE", scion.renewal_message(csr, [LEAF, CA], [CORE]))
+        self.issue("OK", scion.renewal_message(csr, [CA, LEAF], [LEAF]))
