@@ -1,9 +1,10 @@
-/* Hooks into an SSL_CTX. */
+/* Installs the adapter's callbacks in an SSL_CTX. */
 #include "internal.h"
 
 #include <string.h>
 
-/* A connection keeps its verify callback when SSL_set_SSL_CTX moves it, but not our chain callback. */
+/* Fails the handshake if SSL_set_SSL_CTX has moved the connection to an SSL_CTX that is not attached. The connection
+ * keeps this verify callback then, but loses our chain callback. */
 static int require_attachment(int ok, X509_STORE_CTX *store_ctx) {
     if (!certshift_ssl_attachment(SSL_get_SSL_CTX(certshift_ssl_of(store_ctx)))) {
         X509_STORE_CTX_set_error(store_ctx, X509_V_ERR_APPLICATION_VERIFICATION);
@@ -20,7 +21,7 @@ static void require_peer(SSL_CTX *ctx) {
                        callback ? callback : require_attachment);
 }
 
-/* With one of these a server would send no certificate, and nothing would be verified. */
+/* With an anonymous cipher suite a server would send no certificate, and nothing would be verified. */
 static bool drop_anonymous_ciphers(SSL_CTX *ctx) {
     const STACK_OF(SSL_CIPHER) *ciphers = SSL_CTX_get_ciphers(ctx);
     size_t room = 1;
@@ -41,7 +42,7 @@ static bool drop_anonymous_ciphers(SSL_CTX *ctx) {
 static certshift_status attach(SSL_CTX *ctx, struct judge judge) {
     if (!ctx || (!judge.verifier && !judge.store) || certshift_ssl_attachment(ctx))
         return CERTSHIFT_INVALID_ARGUMENT;
-    /* First, as the verify mode is part of what sessions are tied to. */
+    /* This comes first because the verify mode goes into the fingerprint, to which sessions are tied. */
     require_peer(ctx);
     struct attachment *attachment = certshift_ssl_new_attachment(ctx, &judge);
     if (!attachment)

@@ -1,10 +1,10 @@
 /* What OpenSSL tells the verify callback in augment mode.
  *
- * It complains of critical extensions that certshift handles, and those complaints are taken back.
- * The others are noted, because the application's callback may overrule them. nginx's always does. */
+ * A complaint is an error that OpenSSL reports there. We clear those about critical extensions that certshift
+ * handles. The others are recorded, because the application's callback may overrule them. nginx's always does. */
 #include "internal.h"
 
-/* The complaints are packed into the pointer of this slot of a store context. */
+/* An ex_data slot of X509_STORE_CTX. Its pointer holds the complaints as bits, so nothing is allocated. */
 static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
 static int slot = -1;
 enum { UNPROVEN = 1, LACKS_CRL = 2, CODE_SHIFT = 2 };
@@ -33,7 +33,7 @@ static bool leaves_chain_proven(int code) {
 struct complaints certshift_ssl_complaints(X509_STORE_CTX *store_ctx) {
     uintptr_t packed = has_slot() ? (uintptr_t)X509_STORE_CTX_get_ex_data(store_ctx, slot) : 0;
     struct complaints noted = {(int)(packed >> CODE_SHIFT), packed & UNPROVEN, packed & LACKS_CRL};
-    /* One that was not noted still stands in the context, unless the application has wiped it. */
+    /* An error that we did not record is still in the X509_STORE_CTX, unless the application has cleared it. */
     int standing = X509_STORE_CTX_get_error(store_ctx);
     if (standing != X509_V_OK)
         noted = (struct complaints){standing, noted.unproven || !leaves_chain_proven(standing),

@@ -6,7 +6,7 @@
 
 struct parsed {
     struct parsed *next;
-    /* Our reference keeps another CRL from getting its address. */
+    /* The cache is keyed by this address. We hold a reference, so no other CRL can be allocated there. */
     X509_CRL *original;
     certshift_crls *crls;
 };

@@ -4,7 +4,7 @@
 static void add_certificate(certshift_request *request, X509 *certificate) {
     unsigned char *der = NULL;
     int len = i2d_X509(certificate, &der);
-    /* An empty input poisons the request, so a failure here is not lost. */
+    /* If encoding failed, the input is empty. The request remembers that error, and verifying it then fails. */
     certshift_request_add_certs(request, der, len > 0 ? (size_t)len : 0);
     OPENSSL_free(der);
 }
@@ -19,7 +19,7 @@ static certshift_request *make_request(const struct judge *judge, X509_STORE_CTX
     for (int i = 0; i < sk_X509_num(others); i++)
         if (sk_X509_value(others, i) != leaf)
             add_certificate(request, sk_X509_value(others, i));
-    /* The handshake proves the base's key, and no other. */
+    /* The peer proves that it holds the key of the certificate that it sent, so a valid delta alone is not enough. */
     certshift_request_set_require_base(request, true);
     if (connection->expects_isd_as)
         certshift_request_set_isd_as(request, connection->isd_as);
@@ -76,8 +76,8 @@ static bool checks_signatures(const certshift_path *path) {
     return false;
 }
 
-/* In augment mode OpenSSL has checked its CRLs, which is enough for a conventional chain. An
- * application that does without a CRL, on being told that it is missing, may go on doing so. */
+/* Whether certshift must check the CRLs in OpenSSL's store. In augment mode OpenSSL has checked them already, which
+ * is enough for a conventional chain. And if the application's callback let a missing CRL pass, we do not demand it. */
 static bool needs_store_crls(const struct judge *judge, X509_STORE_CTX *store_ctx, const certshift_report *report) {
     if (!(X509_VERIFY_PARAM_get_flags(X509_STORE_CTX_get0_param(store_ctx)) & X509_V_FLAG_CRL_CHECK))
         return false;
@@ -85,7 +85,8 @@ static bool needs_store_crls(const struct judge *judge, X509_STORE_CTX *store_ct
                                !certshift_ssl_complaints(store_ctx).lacks_crl);
 }
 
-/* Verifies up to three times, as the path shows which CRLs to look up, and SCTs are taken only in need. */
+/* Verifies up to three times: to find the path, then with the CRLs of that path's issuers, and then, if it still
+ * fails, with the SCTs from the handshake. */
 static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_ctx, certshift_request *request,
                                struct connection *connection, bool may_wait) {
     SSL *ssl = certshift_ssl_of(store_ctx);
@@ -97,7 +98,7 @@ static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_
         }
         status = certshift_ssl_judge(judge, request, connection);
     }
-    /* Asked this early, OpenSSL forgets the embedded SCTs for its own CT check. */
+    /* This is a last resort: if we ask OpenSSL for SCTs this early, its own CT check misses the embedded ones. */
     if (status != CERTSHIFT_OK && ssl && !may_wait && certshift_verifier_checks(judge->verifier, "ct")) {
         certshift_ssl_add_delivered_scts(ssl, request);
         status = certshift_ssl_judge(judge, request, connection);
@@ -105,7 +106,8 @@ static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_
     return status;
 }
 
-/* A delta has to be for the same peer. It borrows the leaf's key, as OpenSSL may not know its own. */
+/* The delta certificate must match the expected names too. OpenSSL may not know the delta's type of key, so the
+ * copy that it checks is given the leaf's key. */
 static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path *path) {
     X509 *delta = to_openssl(certshift_path_cert(path, 0));
     bool usable = delta && X509_set_pubkey(delta, X509_get0_pubkey(X509_STORE_CTX_get0_cert(store_ctx)));
@@ -115,8 +117,8 @@ static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path 
     return code;
 }
 
-/* The settings that certshift's request has no place for: an X509_V_ERR_ code. In augment mode OpenSSL
- * has seen to those of the leaf. */
+/* Checks those of OpenSSL's settings that a certshift request cannot express, and gives an X509_V_ERR_ code. In
+ * augment mode OpenSSL has checked the leaf against them already. */
 static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *store_ctx,
                                     const certshift_report *report, size_t *depth) {
     const certshift_path *delta = certshift_report_path(report, CERTSHIFT_PAIRED_DELTA);
@@ -136,7 +138,7 @@ static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *s
 
 static bool conclude(const struct judge *judge, X509_STORE_CTX *store_ctx, struct connection *connection) {
     size_t depth;
-    /* A key that OpenSSL does not know leaves errors behind, though its certificate parses. */
+    /* A key that OpenSSL does not know leaves entries in the error queue, though its certificate parses. */
     ERR_set_mark();
     int code = check_remaining_settings(judge, store_ctx, connection->report, &depth);
     ERR_pop_to_mark();
@@ -148,7 +150,8 @@ static bool conclude(const struct judge *judge, X509_STORE_CTX *store_ctx, struc
 }
 
 bool certshift_ssl_decide(struct judge judge, X509_STORE_CTX *store_ctx, struct connection *connection, bool may_wait) {
-    /* Augmenting takes the chain on OpenSSL's word. Without that word, the verifier is on its own. */
+    /* Augment mode relies on OpenSSL's validation of the path. If that failed and the application's callback let it
+     * pass, certshift validates the whole path itself, as in replace mode. */
     struct complaints overruled =
         judge.replaces ? (struct complaints){X509_V_OK, false, false} : certshift_ssl_complaints(store_ctx);
     judge.replaces = judge.replaces || overruled.unproven;
@@ -162,7 +165,7 @@ bool certshift_ssl_decide(struct judge judge, X509_STORE_CTX *store_ctx, struct 
                                                        : verify(&judge, store_ctx, request, connection, may_wait);
     const certshift_path *path = certshift_report_path(connection->report, CERTSHIFT_PAIRED_BASE);
 
-    /* The status callback verifies it all again, so nothing is excused here. */
+    /* A chain that may lack only SCTs or a staple passes for now. The status callback verifies all of it again. */
     certshift_status own = certshift_path_status(path);
     bool may_pass_later = own == CERTSHIFT_OK || (needs_staple && own == CERTSHIFT_REVOCATION_UNKNOWN);
     bool waits = may_wait && (status != CERTSHIFT_OK || needs_staple) && !connection->objection[0] && may_pass_later;

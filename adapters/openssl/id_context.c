@@ -33,8 +33,9 @@ static bool is_native_quic(const SSL *ssl) {
 #endif
 }
 
-/* A client that has got as far as its ClientHello. The copy also takes the method, the session and
- * the certificate settings with their callbacks, so those are put back first. */
+/* Makes a scratch client with the session id context of `ssl`, and runs it as far as its ClientHello.
+ * SSL_copy_session_id also copies the method, the session and the certificate settings with their callbacks, so
+ * those are reset first. */
 static SSL *start_with_context_of(const SSL *ssl) {
     SSL *copy = SSL_new(scratch_contexts[0]);
     BIO *sink = BIO_new(BIO_s_null());
@@ -52,7 +53,7 @@ static SSL *start_with_context_of(const SSL *ssl) {
 bool certshift_ssl_read_id_context(SSL *ssl, const struct hash *known, bool *is_known, struct hash *hash) {
     *is_known = false;
     *hash = (struct hash){{0}};
-    /* SSL_copy_session_id does not take these. */
+    /* SSL_copy_session_id does not work on OpenSSL's own QUIC connections, so their context counts as empty. */
     if (is_native_quic(ssl))
         return true;
     if (!CRYPTO_THREAD_run_once(&once, make_contexts) || !scratch_contexts[0] || !scratch_contexts[1])
@@ -64,7 +65,7 @@ bool certshift_ssl_read_id_context(SSL *ssl, const struct hash *known, bool *is_
     *is_known = len == sizeof *known && memcmp(context, known, len) == 0;
     bool read = context && certshift_ssl_mix(hash, context, len);
     SSL_free(copy);
-    /* The handshake that we are called from started with an empty queue. */
+    /* The scratch handshake leaves errors. The real one began with an empty error queue, so none of its own is lost. */
     ERR_clear_error();
     return read;
 }

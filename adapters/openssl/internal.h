@@ -1,7 +1,48 @@
 /* What the adapter's files share. The names keep the prefix, as a static library shows them.
  *
- * attach.c installs three callbacks in a context. The one for chains (verify.c) gives the verdict.
- * The security and info callbacks (watch.c) see to the handshakes that would get past it. */
+ * attach.c installs callbacks in an SSL_CTX. The chain callback (verify.c), which is set with
+ * SSL_CTX_set_cert_verify_callback, gives the verdict. The security and info callbacks (watch.c) guard the handshakes
+ * in which it does not run. The status callback (status.c) finishes a verdict that needs a stapled OCSP response or
+ * SCTs. In augment mode OpenSSL verifies the chain first, and certshift adds its checks. In replace mode certshift
+ * verifies alone.
+ *
+ * Side effects of OpenSSL that the adapter relies on
+ *
+ * OpenSSL's manual does not promise these. Check them for each new version; `make handshake-test` runs the
+ * adapter's tests against the system's OpenSSL and against version 4.
+ *
+ * watch.c       A client calls the security callback with SSL_SECOP_VERSION while its state is still TLS_ST_BEFORE.
+ *               A server calls it after parsing a ClientHello and before looking up the session, and
+ *               SSL_client_hello_get0_random gives a value only while a ClientHello is being processed.
+ *               It is called with SSL_SECOP_SIGALG_CHECK for the peer's signature, after the peer's chain.
+ *               The info callback runs between any two messages, in the state of the message just processed.
+ *               After SSL_set_shutdown, a handshake reads nothing more and so cannot finish.
+ * sessions.c    A client's session can still be removed, and a server's session id context changed, from inside those
+ *               calls of the security callback. A server resumes neither a ticket nor a cached session whose session
+ *               id context differs, and makes a full handshake instead. A client's session keeps its ticket
+ *               application data when OpenSSL copies or serialises it.
+ * routes.c      A server looks up the session before it calls the SNI callback, and does not call the certificate
+ *               callback when it resumes.
+ * id_context.c  SSL_copy_session_id copies the session id context, and a client puts that into the session that it
+ *               starts. SSL_set_SSL_CTX resets the certificate settings, but keeps a session id context that differs
+ *               from the old SSL_CTX's. The error queue is empty when a step of a handshake starts.
+ * attach.c      SSL_set_SSL_CTX keeps the connection's verify callback, but the chain callback is the new SSL_CTX's.
+ * verify.c      The last call of the verify callback with 1 is for depth 0; calls about policies pass 2. The error
+ *               left in the X509_STORE_CTX becomes the verify result, even if the chain callback returns 1, and the
+ *               session copies that result at once.
+ * complaints.c  OpenSSL goes on verifying when the verify callback clears an error, and never clears one by itself.
+ * trial.c       X509_verify_cert checks the purpose and the names before it calls the function that checks
+ *               signatures, and does so for an untrusted certificate if the verify callback lets it go on.
+ * settings.c    SSL_dane_tlsa_add refuses an invalid record with -1 if DANE is off, and with 0 if it is on.
+ * status.c      A client that asked for a staple calls the status callback after the chain callback, even if no staple
+ *               came. Enabling CT in permissive mode makes it ask for SCTs without requiring any.
+ * decide.c      SSL_get0_peer_scts caches its first answer. During the chain callback the session has no peer
+ *               certificate yet, so that answer lacks the embedded SCTs.
+ * state.c       Each handshake has new client and server randoms, and SSL_clear resets them but keeps ex_data.
+ *               A CRL's signer is verified in a child X509_STORE_CTX, and only the parent points to the SSL.
+ * crls.c        The store's lookup gives the same X509_CRL object each time, so its address identifies it.
+ * paired.c      An SSL_CTX holds one certificate for each type of key, and a later one replaces an earlier one.
+ *               OpenSSL's default order of signature algorithms has ML-DSA first. */
 #ifndef CERTSHIFT_OPENSSL_INTERNAL_H
 #define CERTSHIFT_OPENSSL_INTERNAL_H
 
@@ -18,10 +59,11 @@ struct hash {
     uint8_t bytes[CERTSHIFT_HASH_SIZE];
 };
 
-/* Who verifies one chain: a verifier, or else a SCION store. */
+/* What one chain is verified with: a verifier or else a SCION store, and the mode. */
 struct judge {
     const certshift_verifier *verifier;
     const certshift_scion_store *store;
+    /* True in replace mode, and false in augment mode. */
     bool replaces;
     /* The CERTSHIFT_OPENSSL_*_STAPLE bits of the mode. */
     uint32_t stapling;
@@ -34,18 +76,20 @@ struct judge {
 typedef int (*security_callback)(const SSL *, const SSL_CTX *, int, int, int, void *, void *);
 typedef void (*info_callback)(const SSL *, int, int);
 
-/* Kept with an SSL_CTX. */
+/* The adapter's state for an SSL_CTX. */
 struct attachment {
+    /* The SSL_CTX's current judge, with a lock and a reference count. See trust.c. */
     struct trust *trust;
     struct crl_cache *crls;
     struct routes *routes;
-    /* The application's, which ours go on to call. */
+    /* The callbacks that the application had set before attaching. Ours call them in turn. */
     int (*earlier_status_callback)(SSL *, void *);
     security_callback earlier_security_callback;
     info_callback earlier_info_callback;
 };
 
-/* How a server name comes to its trust. See routes.c. */
+/* Which callback moves a connection with some server name to another SSL_CTX: the SNI callback, one that is not
+ * known yet, or the certificate callback. See routes.c. */
 enum route_kind { ROUTE_AT_HELLO, ROUTE_IN_DOUBT, ROUTE_AT_CERTIFICATE };
 
 /* What a server knows about the session that it may resume. See sessions.c. */
@@ -55,36 +99,39 @@ struct resumption {
     struct hash server_name;
     /* The session id context that we gave the connection in its place. */
     struct hash installed;
-    /* The context that looked for the session, and the trust that it expected. Both are owned. */
+    /* The SSL_CTX in which the session was looked up, and the trust that the server name was expected to lead to.
+     * We hold a reference to each. */
     SSL_CTX *first_context;
     struct trust *expected;
     enum route_kind route_kind;
-    /* Whether that trust is another context's. */
+    /* Whether `expected` belongs to an SSL_CTX other than `first_context`. */
     bool is_routed;
-    /* Whether the ClientHello in hand has been seen to. */
+    /* Whether certshift_ssl_prepare_lookup has run for the current ClientHello. */
     bool prepared;
 };
 
-/* Kept with an SSL, or on the stack outside TLS. */
+/* The adapter's state for an SSL. When a chain is verified outside TLS, it is a local variable. */
 struct connection {
     bool expects_isd_as;
     uint64_t isd_as;
     struct resumption resumption;
     info_callback earlier_info_callback;
-    /* While the application's info callback runs, which may call ours in turn. */
+    /* True while the application's info callback runs, which may call ours in turn. */
     bool informing;
 
-    /* While OpenSSL verifies in augment mode. */
+    /* These two are valid only while OpenSSL verifies a chain in augment mode. */
     const certshift_verifier *verifier;
     X509_STORE_CTX_verify_cb application_callback;
-    /* While the application's verify callback runs, whose own verifier must not displace our verdict. */
+    /* True while the chain callback runs. The application's verify callback may then call
+     * certshift_openssl_verify_callback with another verifier, which must not overwrite our verdict. */
     bool consulting;
 
-    /* The handshake that the verdict is from, as SSL_clear keeps this structure. */
+    /* The client and server randoms of the handshake that the verdict is from. SSL_clear keeps this structure, so
+     * they tell a current verdict from one of an earlier handshake. */
     unsigned char randoms[2 * SSL3_RANDOM_SIZE];
     bool judged_by_attachment;
     certshift_report *report;
-    /* Unless it is empty, it overrides the report. */
+    /* A message from the adapter itself. Unless it is empty, the application gets it in place of the report. */
     char objection[256];
     /* A request whose verdict waits for the server's SCTs or staple, and the verify result if it passes. */
     certshift_request *waiting;
@@ -114,26 +161,27 @@ struct trust *certshift_ssl_trust_new(SSL_CTX *ctx, const struct judge *judge);
 struct trust *certshift_ssl_trust_share(struct trust *trust);
 void certshift_ssl_trust_free(struct trust *trust);
 certshift_status certshift_ssl_trust_replace(struct trust *trust, SSL_CTX *ctx, const certshift_verifier *verifier);
-/* The judge of the moment. After true, the caller calls certshift_ssl_dismiss. */
+/* Copies the current judge. If this succeeds, the caller frees the copy with certshift_ssl_dismiss. */
 bool certshift_ssl_appoint(struct trust *trust, struct judge *judge);
 void certshift_ssl_dismiss(struct judge *judge);
-/* Replaces a hash by that of itself and some more bytes. */
+/* Sets `hash` to the SHA-256 of its old value followed by `data`. */
 bool certshift_ssl_mix(struct hash *hash, const void *data, size_t len);
 
 /* ---- sessions.c ---- */
 
 /* Before a client's handshake: drops a session that this trust has not verified. */
 bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, const struct attachment *attachment);
-/* After a chain has been accepted. */
+/* After a chain has been accepted: records in the session under which trust that happened. */
 void certshift_ssl_mark_session(SSL *ssl, const struct connection *connection, const struct judge *judge);
-/* Before a server looks for the session of a ClientHello. */
+/* Before a server looks up a ClientHello's session: sets the session id context that the session must have. */
 bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const struct attachment *attachment);
-/* Once the server's context is settled. False if it has resumed a session that it must not. */
+/* After a server has processed a ClientHello and chosen its SSL_CTX: tags a new session, or checks a resumed one.
+ * False if the handshake must end. */
 bool certshift_ssl_settle_session(SSL *ssl, struct connection *connection);
 
 /* ---- id_context.c ---- */
 
-/* Hashes the connection's session id context, or sets `*is_known` if that is `known`. */
+/* Hashes the connection's session id context, and sets `*is_known` to whether that context equals `known`. */
 bool certshift_ssl_read_id_context(SSL *ssl, const struct hash *known, bool *is_known, struct hash *hash);
 
 /* ---- routes.c ---- */
@@ -179,7 +227,7 @@ bool certshift_ssl_add_store_crls(X509_STORE_CTX *store_ctx, const certshift_rep
 
 /* What OpenSSL found wrong with a chain, and the application's callback may have let pass. */
 struct complaints {
-    /* The latest; X509_V_OK if there was none. */
+    /* The latest error; X509_V_OK if there was none. */
     int code;
     /* OpenSSL has not shown that the chain leads to a trusted root. */
     bool unproven;
@@ -187,7 +235,8 @@ struct complaints {
 };
 
 struct complaints certshift_ssl_complaints(X509_STORE_CTX *store_ctx);
-/* For a verify callback's call with 0. True if the verifier handles what OpenSSL complains of. */
+/* Call this when OpenSSL reports an error to a verify callback. True if the error is only about critical extensions
+ * that the verifier handles, and has been cleared. Any other error is recorded. */
 bool certshift_ssl_hear_complaint(const certshift_verifier *verifier, X509_STORE_CTX *store_ctx);
 
 /* ---- verdict.c ---- */

@@ -44,7 +44,8 @@ static certshift_status decode_key(const uint8_t *file, size_t len, EVP_PKEY **k
     return status;
 }
 
-/* For a key that OpenSSL does not know, so that a mix-up shows before OpenSSL is upgraded. */
+/* Checks with certshift that a key fits its certificate, when OpenSSL does not know the type of key. Otherwise a
+ * wrong key would go unnoticed until OpenSSL is upgraded. */
 static bool may_be_key_of(const uint8_t *file, size_t file_len, X509 *certificate) {
     certshift_signer *signer;
     certshift_status status = certshift_signer_parse(file, file_len, &signer);
@@ -105,13 +106,13 @@ static bool use(SSL_CTX *ctx, const struct identity *identity) {
     return SSL_CTX_use_cert_and_key(ctx, identity->certificate, identity->key, identity->issuers, 1) == 1;
 }
 
-/* The base goes in last, so that it has the place if both keys are of one kind. */
+/* The base goes in last, so that it replaces the delta if both keys are of one type. */
 static certshift_status use_both(SSL_CTX *ctx, const struct identity *base, const struct identity *delta,
                                  bool *serves_delta) {
     bool takes_delta = delta->key && !EVP_PKEY_is_a(delta->key, EVP_PKEY_get0_type_name(base->key)) && use(ctx, delta);
     if (!use(ctx, base))
         return CERTSHIFT_INVALID_ARGUMENT;
-    /* OpenSSL's own order has ML-DSA first. A client's may not. */
+    /* Use the server's order of signature algorithms: OpenSSL's has ML-DSA first, and a client's may not. */
     if (takes_delta)
         SSL_CTX_set_options(ctx, SSL_OP_CIPHER_SERVER_PREFERENCE);
     *serves_delta = takes_delta;

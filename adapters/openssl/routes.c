@@ -1,11 +1,11 @@
-/* Where a server's SNI callback has sent each name.
+/* Remembers to which SSL_CTX's trust a server's SNI callback has moved each server name. We call that a route.
  *
  * OpenSSL looks for a session before it calls that callback. So the first context remembers which
  * trust a name led to, and expects the same next time. A name that is forgotten costs one full
  * handshake, which is why a fixed table will do.
  *
  * A certificate callback can switch contexts too, but does not run when a session resumes. Such a
- * handshake looks as if the name had moved back to the first context. So the route is put in doubt,
+ * handshake looks as if the name had moved back to the first context. So the route is marked ROUTE_IN_DOUBT,
  * and the next full handshake shows which of the two it is. */
 #include "internal.h"
 

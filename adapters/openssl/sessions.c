@@ -1,8 +1,9 @@
 /* A resumed session has no chain to verify, so it may resume only under the trust that made it.
  *
- * Each session carries a tag: a hash of that trust. A client keeps it in the session's application
- * data, and does not offer a session with another. A server uses it as the session id context, which
- * OpenSSL compares for tickets and caches alike, and falls back to a full handshake by itself. */
+ * Each session carries a tag: a hash of the trust anchors and settings under which its peer was verified. A client
+ * keeps the tag in the session's ticket application data, and does not offer a session whose tag is out of date. A
+ * server uses the tag as the session id context. OpenSSL compares that for session tickets and cached sessions
+ * alike, and makes a full handshake if it differs. */
 #include "internal.h"
 
 #include <openssl/rand.h>
@@ -56,7 +57,7 @@ bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, 
                      SSL_SESSION_get0_ticket_appdata(session, &data, &len) && is_tag(data, len, &tag) &&
                      has_expected_peer(ssl, session)))
         return true;
-    /* Leaves it to the other connections that may share it. */
+    /* Only this connection drops the session. It is not invalidated, as other connections may share it. */
     return SSL_set_session(ssl, NULL);
 }
 
@@ -99,7 +100,7 @@ bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const
     resumption->is_routed = resumption->expected != attachment->trust;
     bool tagged = is_read && resumption->expected && resumption->route_kind != ROUTE_IN_DOUBT &&
                   current_tag(resumption->expected, connection, true, &tag);
-    /* Without a tag, nothing resumes. */
+    /* Without a tag, use a random session id context, which no session has. */
     if (!tagged && RAND_bytes(tag.bytes, sizeof tag.bytes) != 1)
         return false;
     if (SSL_get_SSL_CTX(ssl) != resumption->first_context && SSL_CTX_up_ref(SSL_get_SSL_CTX(ssl))) {
@@ -110,7 +111,7 @@ bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const
     return SSL_set_session_id_context(ssl, tag.bytes, sizeof tag.bytes);
 }
 
-/* Tells the first context where the name has led, unless it knew. */
+/* Records in the first SSL_CTX's routes which trust the server name has led to, if that is news. */
 static void follow_route(struct resumption *resumption, const struct attachment *first, struct trust *reached) {
     bool as_expected = reached == resumption->expected;
     if (!as_expected || resumption->route_kind == ROUTE_IN_DOUBT)
@@ -125,7 +126,7 @@ static bool may_resume(SSL_SESSION *session, struct connection *connection, cons
     bool missed_its_route = attachment == first && resumption->is_routed;
     bool is_where_expected =
         missed_its_route ? resumption->route_kind == ROUTE_AT_CERTIFICATE : attachment->trust == resumption->expected;
-    /* A new verifier may have come since the lookup. That counts from the next handshake on. */
+    /* The verifier may have been replaced since the lookup. The new one applies from the next handshake on. */
     if (is_where_expected && has_id_context(session, &resumption->installed))
         return true;
     if (first && !missed_its_route)

@@ -1,13 +1,13 @@
 /* OpenSSL's verification settings: each is honoured or refused, and none is ignored. */
 #include "internal.h"
 
-/* Every anchor of ours may be a partial chain's end, and anchors are tried first. */
+/* The flags that replace mode honours. certshift always acts as if TRUSTED_FIRST and PARTIAL_CHAIN were set. */
 #define PATH_FLAGS (X509_V_FLAG_USE_CHECK_TIME | X509_V_FLAG_TRUSTED_FIRST | X509_V_FLAG_PARTIAL_CHAIN | X509_V_FLAG_X509_STRICT)
 #define CRL_FLAGS (X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL | X509_V_FLAG_EXTENDED_CRL_SUPPORT | X509_V_FLAG_USE_DELTAS)
-/* 112 bits, below which certshift accepts no key or hash. */
+/* Level 2 asks for 112 bits of security, and certshift accepts no weaker key or hash. */
 #define HONOURED_SECURITY_LEVEL 2
 
-/* No function tells this. But an impossible record is refused with -1 only while DANE is off. */
+/* OpenSSL has no getter for this. But adding an invalid TLSA record gives -1 if DANE is off, and 0 if it is on. */
 static bool uses_dane(SSL *ssl) {
     static const unsigned char NOTHING[1];
     return ssl && SSL_dane_tlsa_add(ssl, 0xff, 0, 0, NOTHING, 0) >= 0;
@@ -24,7 +24,7 @@ static const char *refuse_what_needs_openssl(X509_VERIFY_PARAM *parameters, SSL 
     return NULL;
 }
 
-/* certshift_ssl_check_identity sees to all of them anyway, but this way a mismatch is in the report. */
+/* certshift_ssl_check_identity checks the hosts in any case. Adding them here puts a mismatch into the report. */
 static void add_hosts(X509_VERIFY_PARAM *parameters, certshift_request *request) {
     const char *host;
     int count = 0;
@@ -44,7 +44,7 @@ const char *certshift_ssl_apply_settings(const struct judge *judge, X509_STORE_C
     uint32_t purpose = certshift_ssl_purpose(store_ctx);
     if (purpose)
         certshift_request_set_purpose(request, purpose);
-    /* When augmenting, the rest is OpenSSL's business, unless a delta needs a path of its own. */
+    /* In augment mode OpenSSL enforces the remaining settings, unless certshift has to build a delta's path. */
     if (!judge->replaces && !certshift_verifier_checks(judge->verifier, "delta"))
         return NULL;
 

@@ -27,7 +27,7 @@ void certshift_ssl_forget_verdict(struct connection *connection) {
 void certshift_ssl_object(struct connection *connection, const char *text, const char *detail) {
     OPENSSL_strlcpy(connection->objection, text, sizeof connection->objection);
     size_t len = OPENSSL_strlcat(connection->objection, detail, sizeof connection->objection);
-    /* One that was cut off may end in part of a character. */
+    /* A message that was cut off may end in part of a UTF-8 character, so drop its trailing non-ASCII bytes. */
     for (size_t end = sizeof connection->objection - 1; len > end && connection->objection[end - 1] & 0x80;)
         connection->objection[--end] = '\0';
 }

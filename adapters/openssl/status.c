@@ -1,7 +1,7 @@
 /* A server's stapled OCSP response, and SCTs that come outside its certificate.
  *
  * In TLS 1.2 the stapled response arrives after the chain is verified. So a chain whose own path is
- * valid passes for the moment, and the status callback has the last word. */
+ * valid passes for the moment, and the status callback gives the final verdict. */
 #include "internal.h"
 
 static int finish_verdict(SSL *ssl, const struct attachment *attachment) {
@@ -50,7 +50,7 @@ bool certshift_ssl_can_wait_for_status(SSL *ssl) {
 }
 
 bool certshift_ssl_ask_for_status(SSL_CTX *ctx, struct attachment *attachment, bool with_scts) {
-    /* Permissive: OpenSSL only fetches them. */
+    /* In permissive mode OpenSSL asks the server for SCTs, and never fails the handshake over them. */
     if (with_scts && !SSL_CTX_ct_is_enabled(ctx) && !SSL_CTX_enable_ct(ctx, SSL_CT_VALIDATION_PERMISSIVE))
         return false;
     SSL_CTX_get_tlsext_status_cb(ctx, &attachment->earlier_status_callback);

@@ -1,4 +1,5 @@
-/* Settings that OpenSSL's parameters keep to themselves are found out by a trial verification.
+/* Some settings of an X509_VERIFY_PARAM have no getter. We learn their effect by having OpenSSL verify a
+ * certificate under them, as a trial.
  *
  * Before 3.5 no function gives the purpose, so OpenSSL is asked about one certificate that only a
  * server may use, and one for a client. From 4.0 on, none gives all the hosts, addresses and e-mails. */
@@ -33,7 +34,7 @@ static void make_probes(void) {
     EVP_PKEY_free(key);
 }
 
-/* OpenSSL comes to the signatures after the purpose and the names. */
+/* OpenSSL checks signatures after the purpose and the names. So the trial has passed if it gets here; mark it and stop. */
 static int skip_signatures(X509_STORE_CTX *trial) {
     X509_STORE_CTX_set_app_data(trial, trial);
     return 0;

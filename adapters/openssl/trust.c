@@ -1,5 +1,5 @@
-/* Whom a context trusts. Handshakes read it while another thread may replace the verifier, so each
- * works with a clone of its own. */
+/* The verifier or SCION store of an SSL_CTX. Another thread may replace the verifier during a handshake, so each
+ * handshake works with its own clone of the handle. */
 #include "internal.h"
 
 struct trust {
@@ -7,7 +7,8 @@ struct trust {
     int references;
     /* How often the verifier has been set. */
     int generation;
-    /* It owns these handles. A store's own fingerprint is left out, as it changes by itself. */
+    /* We own its handles. Its fingerprint leaves out a SCION store's TRCs, which can change at any time;
+     * certshift_ssl_appoint adds them. */
     struct judge judge;
 };
 
@@ -51,8 +52,9 @@ static bool hash_store(X509_STORE *store, struct hash *sum) {
     return hashed;
 }
 
-/* OpenSSL's store and settings have a say in the verdict too. A store may read CRLs from a directory
- * only when it needs them, so where it checks CRLs, no generation is like the one before. */
+/* The fingerprint covers OpenSSL's store and settings, as they affect the verdict too. The store may load CRLs
+ * from a directory on demand, and we cannot hash those. So if CRLs are checked, the fingerprint changes each time
+ * the verifier is set. */
 static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge, int generation) {
     X509_STORE *store = NULL;
     SSL_CTX_get0_verify_cert_store(ctx, &store);

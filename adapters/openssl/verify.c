@@ -29,7 +29,8 @@ static bool let_openssl_verify(const struct judge *judge, X509_STORE_CTX *store_
     return verified > 0;
 }
 
-/* A callback that pins a key, say, may still refuse the chain. It cannot accept one that we refuse. */
+/* Calls the application's verify callback. It may still refuse the chain, for example because it pins a key, but
+ * it cannot accept a chain that we refuse. */
 static bool consult_application(bool accepted, X509_STORE_CTX *store_ctx, struct connection *connection,
                                 bool has_seen_chain) {
     X509_STORE_CTX_verify_cb callback = X509_STORE_CTX_get_verify_cb(store_ctx);
@@ -66,7 +67,8 @@ static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, S
         return true;
     }
     connection->result_if_logged = X509_STORE_CTX_get_error(store_ctx);
-    /* A session stores this result now, and here no later failure would end the session. */
+    /* The session copies the verify result now. With SSL_VERIFY_NONE a later failure does not end the handshake, so
+     * the session must not record a success that the status callback has yet to confirm. */
     if (SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE)
         X509_STORE_CTX_set_error(store_ctx, judge->stapling ? X509_V_ERR_OCSP_VERIFY_NEEDED : X509_V_ERR_NO_VALID_SCTS);
     return true;
@@ -95,7 +97,7 @@ int certshift_openssl_verify_callback(const certshift_verifier *verifier, int pr
         return 0;
     if (!preverify_ok && certshift_ssl_hear_complaint(verifier, store_ctx))
         return 1;
-    /* OpenSSL vouches for the leaf last. Then it may report on policies, with the value 2. */
+    /* OpenSSL reports success for the leaf last, so the chain is complete then. Later calls about policies pass 2. */
     bool is_last = preverify_ok == 1 && X509_STORE_CTX_get_error_depth(store_ctx) == 0 &&
                    !X509_STORE_CTX_get0_parent_ctx(store_ctx);
     if (preverify_ok && !is_last)

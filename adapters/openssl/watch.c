@@ -1,10 +1,10 @@
-/* The handshakes that would get past the chain callback: those that resume a session, and those in
- * which the application has displaced that callback.
+/* Guards the handshakes in which our chain callback does not run: those that resume a session, and those in
+ * which the application has replaced that callback with its own.
  *
- * OpenSSL has no hook for either, so two others serve. The security callback is asked about the
+ * OpenSSL has no hook for either, so we use two other callbacks. The security callback is asked about the
  * protocol version as a handshake starts, and about versions, ciphers or tickets between reading a
- * ClientHello and looking for its session. The info callback runs between any two messages. Both have getters, so that the
- * application's own still run. */
+ * ClientHello and looking for its session. The info callback runs between any two messages. OpenSSL lets us read
+ * both before we replace them, so ours can call the application's. */
 #include "internal.h"
 
 static void on_info(const SSL *ssl, int where, int value);
@@ -21,7 +21,7 @@ static void end_handshake(SSL *ssl) {
     SSL_set_shutdown(ssl, SSL_SENT_SHUTDOWN | SSL_RECEIVED_SHUTDOWN);
 }
 
-/* For when OpenSSL has processed the peer's chain. False if the handshake has to end. */
+/* Once OpenSSL has processed the peer's chain, checks that certshift saw it too. False if the handshake must end. */
 static bool require_verdict(SSL *ssl, struct connection *connection) {
     const struct connection *judged = certshift_ssl_judged_connection(ssl);
     if (!certshift_ssl_attachment(SSL_get_SSL_CTX(ssl)) || (judged && judged->judged_by_attachment))
@@ -31,7 +31,7 @@ static bool require_verdict(SSL *ssl, struct connection *connection) {
     return SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;
 }
 
-/* The application may set info callbacks at any time, so ours is put in front again and again. */
+/* The application may set info callbacks at any time, so each call of the security callback puts ours back. */
 static void stay_informed(SSL *ssl, struct connection *connection) {
     if (SSL_get_info_callback(ssl) != on_info) {
         connection->earlier_info_callback = SSL_get_info_callback(ssl);
@@ -58,8 +58,8 @@ static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int
     const struct attachment *attachment = certshift_ssl_attachment(ssl ? SSL_get_SSL_CTX(ssl) : ctx);
     if (!attachment || !attachment->earlier_security_callback(ssl, ctx, operation, bits, nid, other, data))
         return 0;
-    /* These also come from calls such as SSL_use_certificate, which a ClientHello callback may make
-     * before it has settled the context. */
+    /* Skip questions about certificates and DH keys. Calls such as SSL_use_certificate ask them too, and a
+     * ClientHello callback may make such a call before it has chosen the final SSL_CTX. */
     if (!ssl || ((unsigned)operation & SSL_SECOP_OTHER_TYPE) == SSL_SECOP_OTHER_CERT || operation == SSL_SECOP_TMP_DH)
         return 1;
     struct connection *connection = certshift_ssl_connection(ssl);
@@ -110,7 +110,8 @@ static void on_info(const SSL *shared, int where, int value) {
         return;
     }
     if (connection->informing) {
-        /* A later callback of the application's goes on to the one that it found, as we do. */
+        /* The application set its callback after attaching, and that one has called ours as its predecessor.
+         * So call only our own predecessor, or the two would call each other for ever. */
         const struct attachment *attachment = certshift_ssl_attachment(SSL_get_SSL_CTX(ssl));
         if (attachment && attachment->earlier_info_callback)
             attachment->earlier_info_callback(ssl, where, value);
