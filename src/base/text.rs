@@ -20,7 +20,7 @@ pub fn from_hex(text: &str) -> Option<Vec<u8>> {
 }
 
 pub fn base64(bytes: &[u8]) -> String {
-    // Firmware has the other crate anyway, for PEM.
+    // Firmware needs `base64ct` for PEM anyway, and saves flash by encoding with it too.
     if crate::base::features::STD.built {
         BASE64_STANDARD.encode(bytes)
     } else {
@@ -28,7 +28,10 @@ pub fn base64(bytes: &[u8]) -> String {
     }
 }
 
-/// Not in constant time, so not for private keys.
+/// Decodes public data only: it does not run in constant time. Private keys go through `base64ct`.
+///
+/// The second crate, `base64`, is kept for speed. It decodes a system's bundle of roots in 15 µs, and `base64ct` in
+/// 280 µs, which would add about half to the 520 µs of the benchmark `web-start`.
 pub fn from_base64(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
     #[cfg(all(not(bare_metal), any(target_arch = "x86_64", target_arch = "aarch64")))]
     {

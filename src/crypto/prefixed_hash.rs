@@ -1,4 +1,5 @@
-//! SHA-256 of one byte and then a message, as Merkle trees take it by the million. Nothing here allocates.
+//! SHA-256 of a prefix byte followed by a message, as for a Merkle leaf or node (RFC 6962 2.1). A tree needs
+//! millions of these, so nothing here allocates.
 
 use sha2::{Digest, Sha256};
 
@@ -16,14 +17,17 @@ fn prefers_aws_lc() -> bool {
     false
 }
 
-/// AWS-LC would allocate for a hash in parts.
+/// Copies both parts into one buffer, because AWS-LC allocates when it hashes in several steps.
 fn from_a_copy<const ROOM: usize>(first: u8, message: &[u8]) -> [u8; 32] {
     let mut room = [first; ROOM];
     room[1..=message.len()].copy_from_slice(message);
     Hash::sha256(&room[..=message.len()])
 }
 
-/// Padding it here (FIPS 180-4 5.1.1) saves the crate's buffering, a tenth of a node's time.
+/// Pads the message (FIPS 180-4 5.1.1), and calls the crate's compression function directly.
+///
+/// This is kept for speed. With SHA instructions, `Sha256::digest` takes 125 ns for a node and this takes 92 ns.
+/// The hashing that makes up the benchmark `merkle-inclusion` would take 35% longer, and that of `merkle-root` 47%.
 #[inline(always)]
 fn in_blocks<const BLOCKS: usize>(first: u8, message: &[u8]) -> [u8; 32] {
     let (mut blocks, mut state, length) = ([[0; 64]; BLOCKS], INITIAL_STATE, 1 + message.len());
@@ -39,7 +43,7 @@ fn in_blocks<const BLOCKS: usize>(first: u8, message: &[u8]) -> [u8; 32] {
 
 #[inline(always)]
 pub fn sha256_after(first: u8, message: &[u8]) -> [u8; 32] {
-    // The first byte and the padding take ten bytes of the blocks.
+    // A block has 64 bytes. The prefix takes one, and the padding at least nine.
     match message.len() {
         ..128 if prefers_aws_lc() => from_a_copy::<128>(first, message),
         128..4096 if prefers_aws_lc() => from_a_copy::<4096>(first, message),
