@@ -3,13 +3,16 @@
 
 #include <stdio.h>
 
+/* An ECDSA key gets its table after 48 valid signatures, or after 384 with AWS-LC. */
+#define ROUNDS (certshift_has_feature("aws-lc") ? 400 : 60)
+
 static void verify_often(const char *kind, certshift_status wanted) {
     char root[64], leaf[64];
     snprintf(root, sizeof root, "stack-%s.root", kind);
     snprintf(leaf, sizeof leaf, "stack-%s.leaf", kind);
     certshift_verifier *verifier = finish_builder(builder_for(root));
     certshift_request *request = request_for(leaf);
-    for (int round = 0; round < (wanted == CERTSHIFT_OK ? 20 : 1); round++) {
+    for (int round = 0; round < (wanted == CERTSHIFT_OK ? ROUNDS : 1); round++) {
         certshift_report *report;
         check_status(certshift_verify(verifier, request, &report), wanted, kind, round);
         certshift_report_free(report);
