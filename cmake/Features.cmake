@@ -47,6 +47,8 @@ certshift_feature(files ${on} "Reading the system's roots, and directories of ro
 certshift_feature(rsa ${on} "RSA")
 certshift_feature(ed25519 ${on} "Ed25519")
 certshift_feature(pq ${on} "ML-DSA, SLH-DSA and composite ML-DSA")
+# It adds no function, only speed, so CERTSHIFT_DEFAULT_FEATURES does not switch it off.
+certshift_feature(tuned ON "Our own, faster arithmetic for RSA and ECDSA, in place of the crates'")
 certshift_feature(aws-lc OFF "Use AWS-LC where it is faster")
 
 # These only take away, so they are not Cargo features. See build.rs.

@@ -1,7 +1,7 @@
 //! The parts that a build can leave out.
 //!
-//! Apart from the algorithms that need a crate of their own, every part is always compiled, so the
-//! header is the same in every build. Each way into a part starts with `require`, which is constant,
+//! Apart from `tuned` and the algorithms that need a crate of their own, every part is always compiled, so
+//! the header is the same in every build. Each way into a part starts with `require`, which is constant,
 //! so the optimiser drops the rest.
 
 use alloc::borrow::Cow;
@@ -58,6 +58,7 @@ features! {
     RSA = "rsa" if feature = "rsa",
     ED25519 = "ed25519" if feature = "ed25519",
     PQ = "pq" if feature = "pq",
+    TUNED = "tuned" if feature = "tuned",
     AWS_LC = "aws-lc" if feature = "aws-lc",
     P256 = "p256" if not(without = "p256"),
     P384 = "p384" if not(without = "p384"),

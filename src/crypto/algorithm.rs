@@ -11,7 +11,15 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::text::quote;
 
-/// RSASSA-PSS-params (RFC 4055 3.1). The hash and the mask default to SHA-1.
+/// The parameters of an RSA-PSS signature or key (RFC 4055 3.1).
+///
+/// ```text
+/// RSASSA-PSS-params ::= SEQUENCE {
+///     hashAlgorithm     [0] HashAlgorithm DEFAULT sha1Identifier,
+///     maskGenAlgorithm  [1] MaskGenAlgorithm DEFAULT mgf1SHA1Identifier,
+///     saltLength        [2] INTEGER DEFAULT 20,
+///     trailerField      [3] INTEGER DEFAULT 1 }
+/// ```
 #[derive(DecodeValue)]
 struct PssParameters<'a> {
     #[asn1(context_specific = "0", optional = "true")]
@@ -34,7 +42,7 @@ pub enum Algorithm {
         hash: Hash,
         salt: usize,
     },
-    /// The key's scheme says it all.
+    /// Ed25519 and the post-quantum schemes, which leave no hash or padding to choose.
     Pure(Scheme),
 }
 
@@ -79,7 +87,7 @@ impl Algorithm {
                 }
             },
         };
-        // RFC 5758 3.2 forbids NULL after ECDSA, but Java has written it for years.
+        // RFC 5758 3.2 forbids NULL parameters for ECDSA, but Java has written them for years.
         id.require_null_or_absent().map(|()| algorithm)
     }
 
@@ -99,7 +107,7 @@ impl Algorithm {
         Ok(Self::RsaPss { hash, salt: salt.into() })
     }
 
-    /// By the name that it prints. PSS gets a salt as long as its hash.
+    /// From the name that `Display` gives it, such as "ecdsa-sha256". PSS gets a salt as long as its hash.
     pub fn from_name(name: &str) -> Result<Self> {
         let hashing = Hash::ALL.into_iter().flat_map(|hash| {
             [Self::Ecdsa(hash), Self::RsaPkcs1(hash), Self::RsaPss { hash, salt: hash.size() }]

@@ -5,8 +5,14 @@ use der::{DecodeValue, Header, Reader};
 use crate::asn1::{Element, NULL, Oid, Remainder, decode, oid, read_whole};
 use crate::base::error::Result;
 
-/// RFC 5280 4.1.1.2. spki's type would refuse a certificate whose algorithm is merely unknown, if
-/// its identifier is made from a UUID.
+/// RFC 5280 4.1.1.2. `spki`'s type cannot hold an OID made from a UUID, so it would refuse a certificate whose
+/// algorithm is merely unknown.
+///
+/// ```text
+/// AlgorithmIdentifier ::= SEQUENCE {
+///     algorithm   OBJECT IDENTIFIER,
+///     parameters  ANY DEFINED BY algorithm OPTIONAL }
+/// ```
 #[derive(DecodeValue)]
 struct AlgorithmIdentifier<'a> {
     algorithm: Oid<'a>,

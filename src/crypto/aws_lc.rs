@@ -20,9 +20,9 @@ const KEPT_BYTES: usize = 16 * 1024;
 struct Key {
     scheme: Scheme,
     bits: Vec<u8>,
-    /// An ECDSA key as the crates decoded it when they checked it. If it repeats, their tables are faster still.
+    /// An ECDSA key as the crates decoded it when they checked it. If it is used often, a `tuned` table is faster still.
     point: Option<Box<dyn Verify>>,
-    /// For the first algorithm that was asked for, as a key nearly always has just one.
+    /// The key as AWS-LC parsed it for the first algorithm asked for, as a key nearly always has just one.
     parsed: OnceBox<(Algorithm, Option<ParsedPublicKey>)>,
 }
 
@@ -64,7 +64,7 @@ impl Verify for Key {
 
     fn preparation(&self) -> Option<Preparation> {
         match &self.point {
-            // The saving is smaller here than over Rust.
+            // AWS-LC is faster than the crates, so a table takes more signatures to pay for itself.
             Some(point) => {
                 point.preparation().map(|plan| Preparation { repaid_after: 8 * plan.repaid_after, ..plan })
             }
@@ -77,7 +77,7 @@ impl Verify for Key {
     }
 }
 
-/// `None` leaves the key, and any complaint about it, to the Rust code.
+/// `None` means that the Rust code is to decode the key, and to report any error in it.
 pub fn decode(scheme: Scheme, bits: &[u8]) -> Result<Option<Box<dyn Verify>>> {
     let point = if let Scheme::Ecdsa(curve) = scheme { super::ecdsa::decode(curve, bits) } else { None };
     // AWS-LC would also take a whole SubjectPublicKeyInfo in place of the bits.

@@ -6,7 +6,7 @@ use super::family::Curve::{self, P256, P384, P521};
 use super::family::MlDsa::{self, L44, L65, L87};
 use Traditional::{Ecdsa, Ed25519, Pkcs1, Pss};
 
-/// The half that is not ML-DSA. RSA has the size of its key.
+/// The traditional component, which is paired with ML-DSA. RSA's variants hold the size of the key.
 #[derive(Clone, Copy)]
 pub enum Traditional {
     Pss(usize, Hash),

@@ -6,8 +6,9 @@ use crate::base::error::Result;
 use crate::base::features;
 use crate::input;
 
-/// `named`, or else the key's usual algorithm. Nothing states the length of a PSS salt here, and signers differ, so
-/// it is read from the signature. A key's own least length still binds.
+/// The algorithm to verify with: `named`, or else the key's usual one. A detached signature does not state the
+/// length of its PSS salt, and signers differ, so the length is read from the signature. If the key's parameters
+/// set a minimum, verification still enforces it.
 #[cfg_attr(not(feature = "rsa"), expect(unused_variables))]
 pub fn algorithm(key: &[u8], named: Option<Algorithm>, signature: &[u8]) -> Result<Algorithm> {
     let key = KeyInfo::parse(key)?;
@@ -28,10 +29,10 @@ fn is_text(signature: &[u8]) -> bool {
     input::decode_text(signature).is_ok_and(|text| is_ascii_text(&text))
 }
 
-/// For a signature that has failed: why it could not be right for any data, if that is so.
+/// Explains a failed signature whose encoding or length is wrong for the key, whatever data was signed.
 pub fn wrong_form(key: &[u8], signature: &[u8]) -> Option<&'static str> {
     const ED25519_BYTES: usize = 64;
-    // Firmware would rather be small.
+    // Firmware leaves these hints out, to save flash.
     features::STD.require().ok()?;
     let key = KeyInfo::parse(key).ok()?;
     let is_der = || read_whole::<Element>(signature).is_ok_and(|outer| outer.tag == tag::SEQUENCE);

@@ -1,4 +1,14 @@
-//! Encrypted PKCS#8 (RFC 5958 3), under PBES2 (RFC 8018 6.2).
+//! Encrypted PKCS#8 (RFC 5958 3), under PBES2 (RFC 8018 6.2). The `pkcs8` crate decodes these:
+//!
+//! ```text
+//! EncryptedPrivateKeyInfo ::= SEQUENCE {
+//!     encryptionAlgorithm  EncryptionAlgorithmIdentifier,
+//!     encryptedData        EncryptedData }
+//!
+//! PBES2-params ::= SEQUENCE {  -- RFC 8018 A.4
+//!     keyDerivationFunc  AlgorithmIdentifier {{PBES2-KDFs}},
+//!     encryptionScheme   AlgorithmIdentifier {{PBES2-Encs}} }
+//! ```
 
 use bytes::Bytes;
 use pkcs8::EncryptedPrivateKeyInfoRef;
@@ -18,7 +28,7 @@ fn unsupported() -> Error {
     )
 }
 
-/// The file chooses how much work its passphrase takes.
+/// The file sets the cost of deriving a key from the passphrase, so that cost must be limited before any work.
 fn check_cost(kdf: &Kdf) -> Result<()> {
     let amount = |number: u64| usize::try_from(number).unwrap_or(usize::MAX);
     match kdf {
@@ -34,14 +44,14 @@ fn check_cost(kdf: &Kdf) -> Result<()> {
     }
 }
 
-/// The DER of the key inside, which wipes itself.
+/// The DER of the key inside. Its memory is zeroed when it is dropped.
 pub fn decrypt(der: &[u8], passphrase: &[u8]) -> Result<Bytes> {
     limits::CERTIFICATE_BYTES.check(der.len())?;
     let key: EncryptedPrivateKeyInfoRef = read_whole(der).map_err(|_| unsupported())?;
     let EncryptionScheme::Pbes2(scheme) = key.encryption_algorithm else { return Err(unsupported()) };
     check_cost(&scheme.kdf)?;
     let mut buffer = Zeroizing::new(key.encrypted_data.as_bytes().to_vec());
-    // One wrong passphrase in 256 leaves valid padding.
+    // About one wrong passphrase in 256 leaves valid padding, so the result must also look like a private key.
     let length = match scheme.decrypt_in_place(passphrase, &mut buffer) {
         Ok(plain) if Kind::of(plain) == Some(Kind::PrivateKey) => plain.len(),
         Ok(_) | Err(pkcs5::Error::DecryptFailed) => {

@@ -22,7 +22,7 @@ impl Curve {
         }
     }
 
-    /// Of a scalar or a coordinate.
+    /// The size of a scalar or a coordinate.
     pub fn bytes(self) -> usize {
         self.bits().div_ceil(8)
     }
@@ -54,7 +54,7 @@ pub enum MlDsa {
 }
 
 impl MlDsa {
-    /// Of a key and of a signature, in bytes.
+    /// The sizes of a public key and of a signature, in bytes.
     pub fn sizes(self) -> (usize, usize) {
         match self {
             Self::L44 => (1312, 2420),

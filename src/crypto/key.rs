@@ -9,7 +9,7 @@ use crate::base::prelude::*;
 /// A key that is decoded, checked, and ready to verify.
 pub struct PublicKey {
     scheme: Scheme,
-    /// The parameters that an RSASSA-PSS key insists on.
+    /// The hash and the minimum salt length, if this is an RSASSA-PSS key that states them.
     restriction: Option<Algorithm>,
     verifier: Box<dyn Verify>,
 }
@@ -43,7 +43,7 @@ impl PublicKey {
         self.scheme
     }
 
-    /// For a key that is certified but signs nothing here: it is well formed, and not short. Gives
+    /// Checks that a key which verifies nothing here, such as a leaf's, is well formed and not short. Gives
     /// its scheme, or `None` for a kind of key that is unknown, which may still be certified.
     pub fn check_usable(spki: &[u8]) -> Result<Option<Scheme>> {
         let info = KeyInfo::parse(spki)?;
@@ -84,7 +84,7 @@ impl PublicKey {
                 Some(self.scheme)
             }
             (Scheme::Rsa | Scheme::RsaPss, Algorithm::RsaPss { hash, salt }) => match self.restriction {
-                // RFC 4055 3.3
+                // RFC 4055 3.3: the signature must have the key's hash, and a salt at least as long as the key's.
                 Some(Algorithm::RsaPss { hash: only, salt: least }) if hash != only || salt < least => None,
                 _ => Some(Scheme::RsaPss),
             },

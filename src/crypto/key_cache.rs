@@ -1,4 +1,4 @@
-//! Trusted keys that repeat, kept in the form that verifies fastest.
+//! Trusted keys that are used often, kept in the form that verifies fastest.
 
 use alloc::sync::Arc;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -8,7 +8,7 @@ use crate::base::cache::Cache;
 use crate::base::error::Result;
 use crate::base::prelude::*;
 
-/// A key is counted until preparing it would pay, and then prepared.
+/// A key's uses are counted until precomputing for it would save time, and then the result is kept.
 enum Entry {
     /// The signatures that have verified so far.
     Counting(AtomicU32),
@@ -60,7 +60,7 @@ impl KeyCache {
         });
         match uses {
             None => self.entries.insert(spki.into(), Entry::Counting(AtomicU32::new(1)), spki.len()),
-            // Just one thread sees this number, and it builds without holding a lock.
+            // Only one thread sees the count reach this number. It prepares the key without holding a lock.
             Some(uses) if uses == plan.repaid_after => {
                 self.entries.insert(
                     spki.into(),

@@ -15,18 +15,29 @@ const RSA: &[u8] = oid!(rfc5912::RSA_ENCRYPTION);
 const DSA: &[u8] = oid!(rfc5912::ID_DSA);
 const EC: &[u8] = oid!(rfc5912::ID_EC_PUBLIC_KEY);
 
-/// 112 bits of security (NIST SP 800-57).
+/// The smallest sizes that give 112 bits of security (NIST SP 800-57).
 const FEWEST_MODULUS_BITS: usize = 2048;
 const FEWEST_COORDINATE_BYTES: usize = 224 / 8;
 
-/// RFC 5280 4.1.
+/// A public key with its algorithm (RFC 5280 4.1). `spki`'s type would bring its own AlgorithmIdentifier, which
+/// refuses an OID made from a UUID.
+///
+/// ```text
+/// SubjectPublicKeyInfo ::= SEQUENCE {
+///     algorithm         AlgorithmIdentifier,
+///     subjectPublicKey  BIT STRING }
+/// ```
 #[derive(DecodeValue)]
 struct SubjectPublicKeyInfo<'a> {
     algorithm: AlgorithmId<'a>,
     subject_public_key: WholeBytes<'a>,
 }
 
-/// RFC 8017 A.1.1.
+/// The content of an RSA key's subjectPublicKey (RFC 8017 A.1.1).
+///
+/// ```text
+/// RSAPublicKey ::= SEQUENCE { modulus INTEGER, publicExponent INTEGER }
+/// ```
 #[derive(DecodeValue)]
 struct RsaPublicKey<'a> {
     modulus: Field<'a, UintRef<'a>>,
@@ -34,7 +45,11 @@ struct RsaPublicKey<'a> {
 }
 impl<'a> der::Sequence<'a> for RsaPublicKey<'a> {}
 
-/// Dss-Parms (RFC 3279 2.3.2), of which only the size of `p` matters.
+/// The parameters of a DSA key (RFC 3279 2.3.2). Only the size of `p` is read, to refuse a short key.
+///
+/// ```text
+/// Dss-Parms ::= SEQUENCE { p INTEGER, q INTEGER, g INTEGER }
+/// ```
 #[derive(DecodeValue)]
 struct DsaParameters<'a> {
     p: UintRef<'a>,
@@ -73,6 +88,7 @@ impl<'a> KeyInfo<'a> {
         match id.oid {
             RSA => id.require_null_or_absent().map(|()| Scheme::Rsa),
             RSA_PSS => Ok(Scheme::RsaPss),
+            // RFC 5480 2.1.1: ECParameters ::= CHOICE { namedCurve OBJECT IDENTIFIER }
             EC => {
                 let Ok(named @ Element { tag: tag::OID, .. }) = decode(id.parameters, "the curve") else {
                     bail!(UnsupportedAlgorithm, "the key's curve has no name");
@@ -93,7 +109,7 @@ impl<'a> KeyInfo<'a> {
         }
     }
 
-    /// How such a key signs unless something says otherwise.
+    /// The signature algorithm to use with this key when the caller names none.
     pub fn usual_algorithm(self) -> Result<Algorithm> {
         Ok(match self.scheme()? {
             Scheme::Ecdsa(curve) => Algorithm::Ecdsa(curve.usual_hash()),
@@ -106,12 +122,12 @@ impl<'a> KeyInfo<'a> {
         })
     }
 
-    /// By its identifier alone, so that a malformed key of such a kind counts too.
+    /// Looks only at the algorithm's OID, so a malformed post-quantum key counts too.
     pub fn is_post_quantum(self) -> bool {
         Scheme::from_shared_oid(self.algorithm.oid).is_some_and(Scheme::is_post_quantum)
     }
 
-    /// Whether both hold one key, however it is labelled or its point is written.
+    /// Whether both are the same key, even if their algorithm identifiers differ or only one EC point is compressed.
     pub fn is_same_key(self, other: Self) -> bool {
         let compresses = |short: &[u8], long: &[u8]| match (short, long) {
             ([form @ (2 | 3), x @ ..], [4, xy @ .., last]) => {

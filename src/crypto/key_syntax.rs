@@ -1,6 +1,7 @@
 //! The structures around a private key: PKCS#8 (RFC 5958), SEC1 (RFC 5915) and ML-DSA's (RFC 9881).
 //!
-//! A decoder's error has tags and lengths, which in a misshapen key are bytes of the secret. So all become `damaged`.
+//! The decoders' errors quote tags and lengths, and in a damaged key those may be bytes of the secret. So every
+//! such error is replaced by the fixed message of `damaged`.
 
 use der::asn1::OctetStringRef;
 use der::{Decode, Encode};
@@ -22,7 +23,7 @@ pub struct KeyParts {
     pub scheme: Scheme,
     /// For ECDSA the scalar, and otherwise the content of PKCS#8's privateKey.
     pub secret: Secret,
-    /// The bits of the public key, as often as the file repeats them.
+    /// Each copy of the public key that the file holds. PKCS#8 and the SEC1 structure inside it may both have one.
     pub public_keys: Vec<Vec<u8>>,
 }
 
@@ -45,7 +46,8 @@ fn fields_of(der: &[u8]) -> Result<Vec<Element<'_>>> {
     }
 }
 
-/// The crates insist on the version that fits the fields. OpenSSL does not, and so neither do all writers.
+/// Rebuilds a key's SEQUENCE with this version number. The crates refuse a version that does not fit the fields
+/// present, but OpenSSL accepts it, so such keys are in use.
 fn with_version(version: u8, fields: &[Element]) -> Secret {
     let version = [tag::INTEGER, 1, version];
     let parts: Vec<_> = [&version[..]].into_iter().chain(fields.iter().map(|field| field.raw)).collect();
@@ -56,7 +58,15 @@ fn scheme_of(oid: &[u8], parameters: &[u8]) -> Result<Scheme> {
     KeyInfo { algorithm: AlgorithmId { oid, parameters }, key: &[] }.scheme()
 }
 
-/// `known` is the scheme that PKCS#8 has named around it.
+/// An EC private key (RFC 5915 3). If it is inside PKCS#8, `known` is the scheme that PKCS#8 names.
+///
+/// ```text
+/// ECPrivateKey ::= SEQUENCE {
+///     version     INTEGER { ecPrivkeyVer1(1) },
+///     privateKey  OCTET STRING,
+///     parameters  [0] ECParameters {{ NamedCurve }} OPTIONAL,
+///     publicKey   [1] BIT STRING OPTIONAL }
+/// ```
 fn read_sec1(der: &[u8], known: Option<Scheme>) -> Result<KeyParts> {
     let mut fields = fields_of(der)?;
     // `sec1` refuses parameters that are not a curve's name, even where they are not needed.
@@ -80,8 +90,20 @@ fn read_sec1(der: &[u8], known: Option<Scheme>) -> Result<KeyParts> {
     Ok(KeyParts { scheme, secret: Zeroizing::new(scalar.into()), public_keys })
 }
 
+/// A PKCS#8 private key (RFC 5958 2), from its fields after the version.
+///
+/// ```text
+/// OneAsymmetricKey ::= SEQUENCE {
+///     version              Version,
+///     privateKeyAlgorithm  PrivateKeyAlgorithmIdentifier,
+///     privateKey           PrivateKey,
+///     attributes           [0] Attributes OPTIONAL,
+///     ...,
+///     [[2: publicKey       [1] PublicKey OPTIONAL ]],
+///     ... }
+/// ```
 fn read_pkcs8(mut fields: Vec<Element>) -> Result<KeyParts> {
-    // The algorithm, the key, and each optional field that is there. Later versions may add more.
+    // Keep the algorithm, the key, and the optional fields above. Ignore any that a later version adds.
     let mut known = 2;
     for optional in [tag::constructed(0), tag::primitive(1), tag::constructed(1)] {
         known += usize::from(fields.get(known).is_some_and(|field| field.tag == optional));
@@ -115,14 +137,28 @@ pub fn read(der: &[u8]) -> Result<KeyParts> {
     }
 }
 
-/// RFC 8410 7.
+/// The seed in an Ed25519 key's privateKey (RFC 8410 7).
+///
+/// ```text
+/// CurvePrivateKey ::= OCTET STRING
+/// ```
 #[cfg(feature = "ed25519")]
 pub fn ed25519_seed(secret: &[u8]) -> Result<&[u8]> {
     decode::<&OctetStringRef>(secret).map(OctetStringRef::as_bytes)
 }
 
-/// RFC 9881 6: the seed, and the expanded key if it follows. Before that RFC, software wrote the seed bare or in a
-/// plain OCTET STRING. Lengths tell all of these apart.
+/// The seed in an ML-DSA key's privateKey, and the expanded key if it follows (RFC 9881 6). Before that RFC,
+/// software wrote the seed bare or in a plain OCTET STRING. Lengths tell all of these apart. The other two
+/// parameter sets differ from this one only in the size of the expanded key.
+///
+/// ```text
+/// ML-DSA-44-PrivateKey ::= CHOICE {
+///     seed         [0] OCTET STRING (SIZE (32)),
+///     expandedKey  OCTET STRING (SIZE (2560)),
+///     both         SEQUENCE {
+///         seed         OCTET STRING (SIZE (32)),
+///         expandedKey  OCTET STRING (SIZE (2560)) } }
+/// ```
 #[cfg(feature = "pq")]
 pub fn ml_dsa_seed(secret: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     /// The choice `both`.
@@ -132,7 +168,7 @@ pub fn ml_dsa_seed(secret: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
         expanded_key: &'a OctetStringRef,
     }
     impl<'a> der::Sequence<'a> for Both<'a> {}
-    /// That of ML-DSA-44.
+    /// The size of ML-DSA-44's expanded key.
     const SHORTEST_EXPANDED_KEY: usize = 2560;
 
     match secret {
@@ -161,7 +197,7 @@ pub fn write_pkcs8(algorithm: &[u8], secret: &[u8]) -> Result<Secret> {
     })
 }
 
-/// Without the curve, which PKCS#8 names.
+/// An ECPrivateKey without its parameters, since the PKCS#8 structure around it names the curve.
 pub fn write_sec1(scalar: &[u8], point: &[u8]) -> Result<Secret> {
     encoded(|| EcPrivateKey { private_key: scalar, parameters: None, public_key: Some(point) }.to_der())
 }

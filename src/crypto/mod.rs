@@ -1,7 +1,8 @@
 //! Keys, algorithms and signature checks. Nothing here knows about certificates.
 //!
-//! `KeyInfo` and `Algorithm` read identifiers cheaply. `PublicKey` decodes a key into its family's
-//! `Verify`, from the Rust crates or from AWS-LC, and `KeyCache` keeps those that repeat.
+//! `KeyInfo` and `Algorithm` read the identifiers of keys and signatures, which is cheap. `PublicKey` decodes
+//! the key itself and verifies with it, through the Rust crates or AWS-LC. `KeyCache` keeps the keys that are
+//! used often. The only arithmetic of our own is in `tuned`.
 
 mod algorithm;
 mod algorithm_id;
@@ -34,6 +35,8 @@ mod signer;
 #[cfg(feature = "pq")]
 mod slh_dsa;
 mod traditional;
+#[cfg(feature = "tuned")]
+mod tuned;
 mod verify;
 
 pub use algorithm::Algorithm;

@@ -1,4 +1,4 @@
-//! Keys in software. Each wipes itself, and no message quotes one.
+//! Private keys in software. Each is zeroed when it is dropped, and no message quotes one.
 
 use bytes::Bytes;
 use zeroize::Zeroizing;
@@ -100,7 +100,7 @@ pub fn open(file: &[u8], passphrase: Option<&[u8]>) -> Result<Signer> {
     Ok(Signer::new(algorithm, public, || sign)?.with_warnings(warnings))
 }
 
-/// A public key's bits, and its private half.
+/// A public key's bits, and the function that signs with its private key.
 type Pair = (Vec<u8>, Sign);
 
 /// Deterministic (RFC 6979), with the curve's usual hash.
@@ -135,7 +135,7 @@ fn ed25519(seed: &[u8]) -> Option<Pair> {
     ))
 }
 
-/// Hedged, with an empty context.
+/// Signs with fresh randomness (the hedged variant of FIPS 204), and an empty context string.
 #[cfg(feature = "pq")]
 fn ml_dsa(level: MlDsa, secret: &[u8]) -> Result<Option<Pair>> {
     #[inline(never)]
@@ -145,7 +145,7 @@ fn ml_dsa(level: MlDsa, secret: &[u8]) -> Result<Option<Pair>> {
     {
         let Ok(seed) = seed.try_into() else { return Ok(None) };
         let key = Box::new(ml_dsa::ExpandedSigningKey::<P>::from_seed(seed));
-        // RFC 9881 8.2: other software may sign with the expanded half, and so with another key.
+        // RFC 9881 8.2: the expanded key must match the seed, or software that uses it would sign with another key.
         #[expect(deprecated, reason = "the expanded form is only compared")]
         let agrees = |expanded: &[u8]| Zeroizing::new(key.to_expanded()).as_slice() == expanded;
         ensure!(expanded.is_none_or(agrees), Malformed, "the ML-DSA key's seed and expanded key disagree");

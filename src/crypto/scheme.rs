@@ -50,8 +50,8 @@ impl Scheme {
             .chain((0..).take(COMPOSITES.len()).map(Self::Composite))
     }
 
-    /// The identifier of a scheme in which one, without parameters, names both key and signature:
-    /// all but its last arc, and that arc.
+    /// The OID of a scheme that uses the same one for its keys and its signatures, as a prefix and a last arc.
+    /// `None` for ECDSA and RSA.
     pub(super) fn shared_oid(self) -> Option<(&'static [u8], u8)> {
         match self {
             Self::Ecdsa(_) | Self::Rsa | Self::RsaPss => None,
@@ -64,7 +64,7 @@ impl Scheme {
 
     pub(super) fn from_shared_oid(oid: &[u8]) -> Option<Self> {
         let (arc, prefix) = oid.split_last()?;
-        // Spares ECDSA and RSA the search.
+        // Return early for the OIDs of ECDSA and RSA, which are the most common.
         [&ED25519[..2], NIST_SIGNATURES, PKIX_ALGORITHMS].contains(&prefix).then_some(())?;
         Self::all().find(|scheme| scheme.shared_oid() == Some((prefix, *arc)))
     }
@@ -108,7 +108,7 @@ impl Scheme {
         self.is_post_quantum() && self.require_built().is_ok() && has_all_halves
     }
 
-    /// For the schemes that a build can leave out one by one.
+    /// Fails if the scheme is one that a build can leave out by itself, and this build does.
     pub(super) fn require_built(self) -> Result<()> {
         let feature = match self {
             Self::Ecdsa(Curve::P256) => features::P256,

@@ -13,9 +13,9 @@ pub struct Signer {
     pub algorithm: Algorithm,
     /// The SubjectPublicKeyInfo.
     pub key: Vec<u8>,
-    /// About the file that the key came from.
+    /// Warnings about the file that the key came from.
     pub warnings: Vec<Finding>,
-    /// Prepares the public key of a signer that is busy, such as a log's.
+    /// Speeds up the check of each new signature for a signer that signs often, such as a CT log's.
     prepared: KeyCache,
     sign: Sign,
 }
@@ -36,7 +36,7 @@ impl Signer {
         Self { warnings, ..self }
     }
 
-    /// A faulty signature never gets out: with some algorithms it would give the key away.
+    /// Verifies each signature before returning it: with some algorithms a faulty one would reveal the key.
     pub fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
         let signature = (self.sign)(message)?;
         self.prepared

@@ -1,19 +1,20 @@
-//! What each algorithm family provides.
+//! The trait that the public keys of every algorithm implement.
 
 use super::{Algorithm, Scheme};
 use crate::base::error::Error;
 use crate::base::prelude::*;
 
-/// What it costs to keep a key ready, and when that pays.
+/// The cost of preparing a key: of keeping it in the cache, decoded and with any precomputed table.
 #[derive(Clone, Copy)]
 pub struct Preparation {
+    /// The memory that the prepared key takes.
     pub bytes: usize,
-    /// A number of signatures, at least 2.
+    /// The key is prepared once it has verified this many signatures. At least 2.
     pub repaid_after: u32,
 }
 
 impl Preparation {
-    /// For a key whose decoding is the work that keeping it saves.
+    /// For a key that has no table, but is slow to decode: it is cached from its second use.
     #[cfg(any(feature = "rsa", feature = "pq", feature = "aws-lc"))]
     pub fn keep(bytes: usize) -> Option<Self> {
         Some(Self { bytes, repaid_after: 2 })

@@ -25,10 +25,10 @@ pub extern "C" fn certshift_version() -> *const c_char {
 }
 
 /// Whether this build has a feature: "path", "hybrid", "delta", "rollover", "ct", "ct-log", "gzip",
-/// "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "aws-lc", or one of the algorithms
-/// "p256", "p384", "p521", "rsa", "ed25519", "pq", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87", "slh-dsa" and
-/// "composite". False for NULL and for any other name. The adapters are libraries of their own, so
-/// "openssl" is not one.
+/// "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "tuned", "aws-lc", or one of the
+/// algorithms "p256", "p384", "p521", "rsa", "ed25519", "pq", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87",
+/// "slh-dsa" and "composite". False for NULL and for any other name. The adapters are libraries of
+/// their own, so "openssl" is not one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn certshift_has_feature(name: *const c_char) -> bool {
     // SAFETY: the header's contract for strings.

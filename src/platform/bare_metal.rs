@@ -214,7 +214,7 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// A kernel may not save the vector registers, so only what the target promises is used.
-#[cfg(feature = "rsa")]
+#[cfg(all(feature = "rsa", feature = "tuned"))]
 pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

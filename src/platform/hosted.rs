@@ -85,7 +85,7 @@ pub fn catch_panic(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
 }
 
 /// Runs `work` with the widest vectors that this processor has. Only what is inlined into it gains.
-#[cfg(feature = "rsa")]
+#[cfg(all(feature = "rsa", feature = "tuned"))]
 #[inline(always)]
 pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)

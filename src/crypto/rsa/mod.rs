@@ -1,13 +1,17 @@
 //! RSA with PKCS#1 v1.5 and PSS padding (RFC 8017).
 
-mod modulus;
+#[cfg(not(feature = "tuned"))]
+mod plain;
 
 use once_cell::race::OnceBox;
 use rsa::{BoxedUint, Pkcs1v15Sign, Pss, PublicKey};
 use sha2::{Sha256, Sha384, Sha512};
 
-use self::modulus::Modulus;
+#[cfg(not(feature = "tuned"))]
+use self::plain::Modulus;
 use super::key_info::RsaNumbers;
+#[cfg(feature = "tuned")]
+use super::tuned::modulus::Modulus;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Hash};
 use crate::base::error::Result;
@@ -17,12 +21,15 @@ use crate::base::prelude::*;
 struct Key {
     modulus: Modulus,
     exponent: u64,
-    /// PSS is all the `rsa` crate's. Few keys are used with it, so its form is made when first needed.
+    /// The key as the `rsa` crate needs it to verify PSS. Few keys sign with PSS, so it is made on first use.
     for_pss: OnceBox<Option<PublicKey>>,
 }
 
 impl Key {
-    /// RFC 8017 8.2.2. The whole encoded block is compared, so no padding is parsed.
+    /// RFC 8017 8.2.2. We build the block that a valid signature must give and compare all of it, so no padding
+    /// is parsed. The block ends in this structure (9.2), which the crate's `prefix` encodes up to the digest:
+    ///
+    /// DigestInfo ::= SEQUENCE { digestAlgorithm AlgorithmIdentifier, digest OCTET STRING }
     fn verify_pkcs1(&self, hash: Hash, digest: &[u8], signature: &[u8]) -> bool {
         let Pkcs1v15Sign { prefix, .. } = match hash {
             Hash::Sha256 => Pkcs1v15Sign::new::<Sha256>(),
@@ -57,7 +64,7 @@ impl Verify for Key {
         }
     }
 
-    /// With room for the form that PSS needs.
+    /// The size includes `for_pss`, which may be filled in later.
     fn preparation(&self) -> Option<Preparation> {
         Preparation::keep(14 * self.modulus.bytes.len())
     }
@@ -85,4 +92,24 @@ pub fn decode(key: &[u8]) -> Result<Option<Box<dyn Verify>>> {
     limits::RSA_BITS.check(numbers.bits())?;
     let key = |modulus| Key { modulus, exponent: numbers.exponent, for_pss: OnceBox::new() };
     Ok(Modulus::new(numbers.modulus).map(|modulus| Box::new(key(modulus)) as _))
+}
+
+/// These hold with and without the feature `tuned`.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_of_n_itself_is_brought_down() {
+        assert_eq!(Modulus::new(&[27]).unwrap().raise(&[3], 3), Some(vec![0]));
+    }
+
+    #[test]
+    fn numbers_out_of_range_are_refused() {
+        let modulus = Modulus::new(&[0x81; 256]).unwrap();
+        for bad in [&[0x81; 256][..], &[0x82; 256], &[1; 255], &[0; 257]] {
+            assert_eq!(modulus.raise(bad, 65537), None);
+        }
+        assert!(Modulus::new(&[0x82; 256]).is_none() && Modulus::new(&[0x81; 1025]).is_none());
+    }
 }

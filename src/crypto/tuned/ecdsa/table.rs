@@ -1,5 +1,14 @@
-//! For a key that repeats: fixed-base tables of both the generator and the key, so no doublings, and
-//! one addition for each signed window of each scalar.
+//! u1·G + u2·Q for a key that is used often. G and Q each have a fixed-base table, so the sum takes no doubling,
+//! and one addition for each 7-bit window of each scalar.
+//!
+//! # Carries and exceptional points
+//!
+//! A window plus the carry from below is between 0 and 128. A value v above 64 becomes the digit v - 128, and
+//! carries 1 into the next window. The top window holds at most 6 bits of the scalar, so its value is at most 64
+//! and nothing is carried out of it. A digit 0 adds no term, so no term is infinity.
+//!
+//! Addition fails only if both points have the same x, and then it gives zz = 0. Each step multiplies the old zz
+//! into the new one, so zz stays 0, and `x_of_sum` sees that at the end.
 
 use ecdsa::elliptic_curve::group::Group;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
@@ -52,7 +61,7 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
     /// (x / zz, y / zzz). Each step is the mixed addition "madd-2008-s" of the Explicit-Formulas
     /// Database (Bernstein and Lange), whose P and R are `run` and `rise` here.
     ///
-    /// `None` if a term ever has the x of the sum before it: then `run` is 0, and so is `zz` from there on.
+    /// `None` if an addition met two points with the same x, or there is no term.
     pub(super) fn x_of_sum(mut terms: impl Iterator<Item = Affine<C>>) -> Option<Fraction<C>> {
         let ([mut x, mut y], mut zz, mut zzz) = (terms.next()?, C::FieldElement::ONE, C::FieldElement::ONE);
         terms.for_each(|[term_x, term_y]| {

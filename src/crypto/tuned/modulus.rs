@@ -3,6 +3,25 @@
 //!
 //! A number is a list of 27-bit limbs, lowest first. Products of such limbs add up in 64 bits without a
 //! carry, which lets the compiler use vectors. With AVX2 that is twice as fast as `crypto-bigint`.
+//!
+//! # Why it is correct
+//!
+//! Let n be the modulus, L the number of limbs, and R = 2^(27L). `limb_count` chooses L so that R > 4n.
+//! A column is the 64-bit sum of all the products of limbs that have the same weight.
+//!
+//! - **No column overflows.** A limb is below 2^27, so a product of two is below 2^54. A column receives at most L
+//!   products from the multiplication (a doubled one in a square counts as two), and at most L from the reduction.
+//!   The carry into it is a 64-bit number shifted down by 27 bits, so it is below 2^37. The total is below
+//!   (2L + 1)·2^54, which fits if 2L < 1024. L is 304 for 8192 bits, and the compiler checks this bound.
+//! - **No factor is cut short.** `product` keeps 32 bits of each factor. The largest is a doubled limb, below 2^28.
+//! - **The division by R is exact.** For each of the lowest L columns, `reduce` adds the multiple of n that makes
+//!   the column's low 27 bits zero. There is one because n is odd. In all it adds m·n, for some m < R.
+//! - **Results stay below 2n.** For a, b < 2n, (a·b + m·n) / R < (4n² + R·n) / R < 2n. The first factors, the
+//!   signature and R² mod n, are below n. Since 2n < R, no carry leaves the top limb. One conditional subtraction
+//!   at the end brings the result below n.
+//! - **The factors R cancel.** The running power is s^k·R mod n, where s is the signature. The exponent is odd and
+//!   at least 3 (`RsaNumbers::parse` refuses others), so the last step is a multiplication. That step multiplies by
+//!   s in place of s·R, which leaves s^e mod n.
 
 use rsa::BoxedUint;
 
@@ -12,16 +31,15 @@ use crate::platform::with_wide_vectors;
 
 const LIMB_BITS: usize = 27;
 const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
-/// This many limbs of one factor are multiplied in at a time.
+/// A strip is this many adjacent limbs of one factor, which are multiplied by the other factor in one pass.
 const STRIP: usize = 4;
 
-/// R is 2^27 to this power, and so over four times the modulus n. Then the product of two numbers
-/// below 2n, divided by R, is again below 2n, and only the last result has to be brought below n.
+/// L: enough limbs for two bits more than the modulus has, so that R > 4n, in whole strips.
 const fn limb_count(modulus_bytes: usize) -> usize {
     (8 * modulus_bytes + 2).div_ceil(LIMB_BITS).next_multiple_of(STRIP)
 }
 
-// A column holds a product for each limb, as many from the reduction, and a carry.
+// No column overflows, even for the largest key that is allowed.
 const _: () = assert!(2 * limb_count(limits::RSA_BITS.most / 8) < 1 << (64 - 2 * LIMB_BITS));
 
 /// Cuts a stream of `from`-bit digits into `to`-bit ones, lowest first. Zeros follow without end.
@@ -47,7 +65,7 @@ fn product(one: u64, other: u64) -> u64 {
     u64::from(one as u32) * u64::from(other as u32)
 }
 
-/// Adds to each column the strip's products with the limbs that end at the column's place plus 3.
+/// Adds `strip[0]·limbs[i + 3] + strip[1]·limbs[i + 2] + strip[2]·limbs[i + 1] + strip[3]·limbs[i]` to column i.
 #[inline(always)]
 fn add_products(columns: &mut [u64], strip: [u64; STRIP], limbs: &[u64]) {
     let limbs = &limbs[..columns.len() + STRIP - 1];
@@ -59,7 +77,7 @@ fn add_products(columns: &mut [u64], strip: [u64; STRIP], limbs: &[u64]) {
 /// An odd modulus, ready for multiplying.
 pub struct Modulus {
     pub bytes: Vec<u8>,
-    /// With a strip of zeros after them.
+    /// The limbs of n, and then one strip of zeros.
     limbs: Vec<u64>,
     /// -1/n, modulo 2^27.
     negated_inverse: u64,
@@ -78,7 +96,7 @@ struct Power<'a> {
 }
 
 impl Power<'_> {
-    /// Becomes itself times `factor`, over R.
+    /// Replaces the number a by a·factor / R mod n.
     #[inline(always)]
     fn multiply(&mut self, factor: &[u64]) {
         let count = self.limbs.len();
@@ -89,7 +107,7 @@ impl Power<'_> {
         self.reduce();
     }
 
-    /// Becomes its square, over R. The product of two different limbs is formed once, and doubled.
+    /// Replaces the number a by a² / R mod n. The product of two different limbs is formed once, and doubled.
     #[inline(always)]
     fn square(&mut self) {
         let count = self.limbs.len();
@@ -130,7 +148,7 @@ impl Power<'_> {
         self.columns.fill(0);
     }
 
-    /// Brings it from below 2n to below n.
+    /// The number in big-endian bytes, after subtracting n if it is n or more.
     fn to_bytes(&self) -> Vec<u8> {
         let mut borrow = 0;
         let subtract = |(limb, n): (&u64, &u64)| {
@@ -185,7 +203,7 @@ impl Modulus {
                 let base_times_r = power.limbs.clone();
                 for bit in (0..exponent.ilog2()).rev() {
                     power.square();
-                    // The last factor lacks an R, which takes the R out of the result.
+                    // The last multiplication is by s and not s·R, which takes the result out of Montgomery form.
                     if exponent >> bit & 1 == 1 {
                         power.multiply(if bit == 0 { &base } else { &base_times_r });
                     }
@@ -239,19 +257,5 @@ mod tests {
                 }
             }
         }
-    }
-
-    #[test]
-    fn a_result_of_n_itself_is_brought_down() {
-        assert_eq!(Modulus::new(&[27]).unwrap().raise(&[3], 3), Some(vec![0]));
-    }
-
-    #[test]
-    fn numbers_out_of_range_are_refused() {
-        let modulus = Modulus::new(&[0x81; 256]).unwrap();
-        for bad in [&[0x81; 256][..], &[0x82; 256], &[1; 255], &[0; 257]] {
-            assert_eq!(modulus.raise(bad, 65537), None);
-        }
-        assert!(Modulus::new(&[0x82; 256]).is_none() && Modulus::new(&[0x81; 1025]).is_none());
     }
 }

@@ -1,4 +1,4 @@
-//! ECDSA's verification equation, around a way of summing points. All inputs are public, so time may vary.
+//! The steps of ECDSA verification before and after the sum of points, and what both ways of summing share.
 
 use ecdsa::elliptic_curve::group::Curve as _;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
@@ -34,7 +34,7 @@ pub fn window(big_endian: &[u8], lowest: usize, width: usize) -> usize {
     ((byte(lowest / 8) | byte(lowest / 8 + 1) << 8) >> (lowest % 8)) % (1 << width)
 }
 
-/// SEC 1 4.1.4. `Signature` has seen to it that r and s are between 1 and n - 1.
+/// SEC 1 4.1.4. The type `Signature` guarantees that r and s are between 1 and n - 1.
 ///
 /// `x_of_sum` takes u1 and u2, and gives the x of u1 times the generator plus u2 times the key. If it
 /// meets a case that its formulas do not cover, it gives `None`, and the `ecdsa` crate decides.
@@ -44,7 +44,8 @@ pub fn verify<C: EcdsaCurve + FieldArithmetic>(
     signature: &Signature<C>,
     x_of_sum: impl FnOnce(C::Scalar, C::Scalar) -> Option<Fraction<C>>,
 ) -> bool {
-    // No hash here is longer than P-521's order, and the other two orders are whole bytes.
+    // The standard takes as many leading bits of the digest as n has. Whole bytes will do: the orders of P-256
+    // and P-384 fill whole bytes, and no supported hash is as long as the order of P-521.
     let mut leftmost = FieldBytes::<C>::default();
     let used = digest.len().min(leftmost.len());
     let start = leftmost.len() - used;
@@ -56,7 +57,8 @@ pub fn verify<C: EcdsaCurve + FieldArithmetic>(
     let Some([x, zz]) = x_of_sum(reduce(&leftmost) * s_inverse, *r * s_inverse) else {
         return ecdsa::hazmat::verify_prehashed::<C>(key, digest, signature).is_ok();
     };
-    // Nearly every x is below n, and then it is r itself, which takes no division to see.
+    // The signature is valid if (x / zz) mod n is r. As r < n < p, r·zz = x proves that without a division.
+    // Otherwise x / zz may still be r + n, so the second test divides and reduces as the standard says.
     let is_r = C::FieldElement::from_repr(r.to_repr())
         .into_option()
         .is_some_and(|r| bool::from((r * zz - x).is_zero()));

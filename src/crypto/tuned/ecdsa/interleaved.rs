@@ -1,7 +1,13 @@
-//! For a key that is new: both multiples in one run of doublings, with sparse signed digits. This is
+//! u1·G + u2·Q for a key without a table, by interleaving width-w non-adjacent forms (wNAF). This is
 //! algorithm 3.51 of Hankerson, Menezes and Vanstone's Guide to Elliptic Curve Cryptography.
 //!
 //! The crates do the same with complete formulas, which cost more than those here.
+//!
+//! # Exceptional points
+//!
+//! Doubling fails only for infinity and for a point with y = 0. The latter would have order 2, and the curves have
+//! odd order. Addition fails only if both points have the same x, and then it gives z = 0. Both formulas multiply
+//! the old z into the new one, so z stays 0, and `x_of_sum` sees that at the end.
 
 use ecdsa::elliptic_curve::group::Group;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
@@ -11,7 +17,7 @@ use ecdsa::{EcdsaCurve, Signature};
 use super::equation::{self, Affine, Fraction, progression, window};
 use crate::base::prelude::*;
 
-/// The generator's multiples are made once, so it can have more than a key.
+/// The generator's multiples are computed once for the process, so its window can be wider than a key's.
 pub(super) const GENERATOR_WIDTH: usize = 7;
 pub(super) const KEY_WIDTH: usize = 5;
 
@@ -66,6 +72,9 @@ impl<C: EcdsaCurve + FieldArithmetic> OddMultiples<C> {
     }
 
     /// The non-adjacent form of this width, lowest first: each digit is 0, or odd and in the table.
+    ///
+    /// A digit is made negative by subtracting 2^width, and the carry adds that back `width` places higher. This
+    /// happens only if the window's top bit is set, so the carry lands at most one place above the scalar's top bit.
     pub(super) fn digits(&self, scalar: C::Scalar) -> Vec<i8> {
         let (big_endian, mut digits) = (scalar.to_repr(), vec![0; Self::PLACES]);
         let (mut place, mut carry) = (0, 0);
@@ -87,7 +96,7 @@ impl<C: EcdsaCurve + FieldArithmetic> OddMultiples<C> {
         [x, if digit < 0 { -y } else { y }]
     }
 
-    /// `None` if a term ever has the x of the sum before it.
+    /// The x of the sum of both products. `None` if an addition met two points with the same x, or there is no term.
     pub(super) fn x_of_sum(products: [(&Self, C::Scalar); 2]) -> Option<Fraction<C>> {
         let products = products.map(|(point, scalar)| (point, point.digits(scalar)));
         let mut sum: Option<Jacobian<C::FieldElement>> = None;
