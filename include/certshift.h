@@ -292,6 +292,11 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
 #define CERTSHIFT_NOT_POST_QUANTUM 10
 
 /**
+ * From a TLS adapter: the connection's peer sent no chain, or it was checked under other trust.
+ */
+#define CERTSHIFT_NOT_CHECKED 11
+
+/**
  * No chain of issuers leads to a trust anchor.
  */
 #define CERTSHIFT_NO_PATH 100

@@ -39,6 +39,19 @@ extern "C" {
 #define CERTSHIFT_OPENSSL_REQUIRE_STAPLE 0x4000
 
 /**
+ * Or it into the mode: a server's verify mode stays as it is, so one that asks for no certificate
+ * still lets everyone in. Use it for the default context of a server that picks others by SNI. A
+ * client connection of such a context verifies its peer all the same.
+ */
+#define CERTSHIFT_OPENSSL_KEEP_VERIFY_MODE 0x8000
+
+/**
+ * Or it into the mode: certshift refuses nobody. OpenSSL decides as if nothing were attached, and
+ * certshift_openssl_verdict says what the mode would have decided. Warn of it when you start.
+ */
+#define CERTSHIFT_OPENSSL_OBSERVE 0x10000
+
+/**
  * Makes every connection of a client or server context check its peer with a verifier, in one of
  * the modes above. The context keeps a clone of the verifier.
  *
@@ -81,6 +94,22 @@ certshift_status certshift_openssl_set_isd_as(SSL *ssl, uint64_t isd_as);
  * TLS. In TLS 1.2 it runs too early to see SCTs in a stapled OCSP response.
  */
 int certshift_openssl_verify_callback(const certshift_verifier *verifier, int preverify_ok, X509_STORE_CTX *store_ctx);
+
+/**
+ * The verdict on the connection's peer under the trust that an attached context has now, also on a
+ * resumed session. It is NOT_CHECKED if the peer sent no chain, or if that was checked under other
+ * trust or not at all. Ask before you use a connection for another context than the one that made
+ * it: an HTTP request for another host than SNI named, or a connection from a pool.
+ *
+ * Statuses: as certshift_verify; NOT_CHECKED; INVALID_ARGUMENT for a context that is not attached.
+ */
+certshift_status certshift_openssl_verdict(const SSL *ssl, const SSL_CTX *ctx);
+
+/**
+ * Whether the peer's chain was accepted with a post-quantum signature on every link, also on a
+ * resumed session.
+ */
+bool certshift_openssl_is_post_quantum(const SSL *ssl);
 
 /**
  * The report on the connection's last verification, borrowed until its next one or SSL_free.

@@ -14,11 +14,12 @@ static int require_attachment(int ok, X509_STORE_CTX *store_ctx) {
     return displaced ? displaced(ok, store_ctx) : ok;
 }
 
-static void require_peer(SSL_CTX *ctx) {
+static void require_peer(SSL_CTX *ctx, bool keeps_mode) {
     int mode = SSL_CTX_get_verify_mode(ctx);
     SSL_verify_cb callback = SSL_CTX_get_verify_callback(ctx);
-    SSL_CTX_set_verify(ctx, mode == SSL_VERIFY_NONE ? SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT : mode,
-                       callback ? callback : require_attachment);
+    SSL_CTX_set_verify(
+        ctx, mode == SSL_VERIFY_NONE && !keeps_mode ? SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT : mode,
+        callback ? callback : require_attachment);
 }
 
 /* With an anonymous cipher suite a server would send no certificate, and nothing would be verified. */
@@ -39,33 +40,45 @@ static bool drop_anonymous_ciphers(SSL_CTX *ctx) {
     return dropped;
 }
 
-static certshift_status attach(SSL_CTX *ctx, struct judge judge) {
-    if (!ctx || (!judge.verifier && !judge.store) || certshift_ssl_attachment(ctx))
+static bool is_for_clients_only(const SSL_CTX *ctx) {
+    return SSL_CTX_get_ssl_method(ctx) == TLS_client_method() || SSL_CTX_get_ssl_method(ctx) == DTLS_client_method();
+}
+
+static certshift_status attach(SSL_CTX *ctx, struct judge judge, bool keeps_verify_mode) {
+    if (!ctx || (!judge.verifier && !judge.store) || certshift_ssl_attachment(ctx) ||
+        (keeps_verify_mode && is_for_clients_only(ctx)))
         return CERTSHIFT_INVALID_ARGUMENT;
     /* This comes first because the verify mode goes into the fingerprint, to which sessions are tied. */
-    require_peer(ctx);
+    if (!judge.observes)
+        require_peer(ctx, keeps_verify_mode);
     struct attachment *attachment = certshift_ssl_new_attachment(ctx, &judge);
     if (!attachment)
         return CERTSHIFT_INTERNAL;
+    attachment->keeps_verify_mode = keeps_verify_mode;
+    attachment->observes = judge.observes;
     SSL_CTX_set_cert_verify_callback(ctx, certshift_ssl_verify_chain, attachment);
     certshift_ssl_watch(ctx, attachment);
     bool checks_ct = certshift_verifier_checks(judge.verifier, "ct");
-    bool ready = drop_anonymous_ciphers(ctx) &&
+    bool ready = (judge.observes || drop_anonymous_ciphers(ctx)) &&
                  (!(checks_ct || judge.stapling) || certshift_ssl_ask_for_status(ctx, attachment, checks_ct));
     return ready ? CERTSHIFT_OK : CERTSHIFT_INTERNAL;
 }
 
 certshift_status certshift_openssl_attach(SSL_CTX *ctx, const certshift_verifier *verifier, uint32_t mode) {
     uint32_t stapling = mode & (CERTSHIFT_OPENSSL_CHECK_STAPLE | CERTSHIFT_OPENSSL_REQUIRE_STAPLE);
-    mode -= stapling;
+    uint32_t flags = stapling | (mode & (CERTSHIFT_OPENSSL_KEEP_VERIFY_MODE | CERTSHIFT_OPENSSL_OBSERVE));
+    mode -= flags;
     if (mode != CERTSHIFT_OPENSSL_AUGMENT && mode != CERTSHIFT_OPENSSL_REPLACE)
         return CERTSHIFT_INVALID_ARGUMENT;
-    return attach(
-        ctx, (struct judge){.verifier = verifier, .replaces = mode == CERTSHIFT_OPENSSL_REPLACE, .stapling = stapling});
+    struct judge judge = {.verifier = verifier,
+                          .replaces = mode == CERTSHIFT_OPENSSL_REPLACE,
+                          .stapling = stapling,
+                          .observes = flags & CERTSHIFT_OPENSSL_OBSERVE};
+    return attach(ctx, judge, flags & CERTSHIFT_OPENSSL_KEEP_VERIFY_MODE);
 }
 
 certshift_status certshift_openssl_attach_scion(SSL_CTX *ctx, const certshift_scion_store *store) {
-    return attach(ctx, (struct judge){.store = store, .replaces = true});
+    return attach(ctx, (struct judge){.store = store, .replaces = true}, false);
 }
 
 certshift_status certshift_openssl_set_verifier(SSL_CTX *ctx, const certshift_verifier *verifier) {

@@ -17,10 +17,12 @@
  *               It is called with SSL_SECOP_SIGALG_CHECK for the peer's signature, after the peer's chain.
  *               The info callback runs between any two messages, in the state of the message just processed.
  *               After SSL_set_shutdown, a handshake reads nothing more and so cannot finish.
+ *               Nothing is written to the BIO between reading a first ClientHello and that call of the info callback.
  * sessions.c    A client's session can still be removed, and a server's session id context changed, from inside those
  *               calls of the security callback. A server resumes neither a ticket nor a cached session whose session
  *               id context differs, and makes a full handshake instead. A client's session keeps its ticket
  *               application data when OpenSSL copies or serialises it.
+ * outcome.c     A server's session keeps its ticket application data too, in tickets and in external caches.
  * routes.c      A server looks up the session before it calls the SNI callback, and does not call the certificate
  *               callback when it resumes.
  * id_context.c  SSL_copy_session_id copies the session id context, and a client puts that into the session that it
@@ -67,6 +69,8 @@ struct judge {
     bool replaces;
     /* The CERTSHIFT_OPENSSL_*_STAPLE bits of the mode. */
     uint32_t stapling;
+    /* CERTSHIFT_OPENSSL_OBSERVE. */
+    bool observes;
     /* Equal for two judges only if they give the same verdicts. */
     struct hash fingerprint;
     /* NULL without an attached context. */
@@ -82,6 +86,8 @@ struct attachment {
     struct trust *trust;
     struct crl_cache *crls;
     struct routes *routes;
+    /* These two flags of the mode never change. */
+    bool keeps_verify_mode, observes;
     /* The callbacks that the application had set before attaching. Ours call them in turn. */
     int (*earlier_status_callback)(SSL *, void *);
     security_callback earlier_security_callback;
@@ -110,6 +116,14 @@ struct resumption {
     bool prepared;
 };
 
+/* The final verdict on a chain, and the fingerprint of the judge that gave it. */
+struct outcome {
+    bool is_known;
+    struct hash trust;
+    certshift_status status;
+    bool is_post_quantum;
+};
+
 /* The adapter's state for an SSL. When a chain is verified outside TLS, it is a local variable. */
 struct connection {
     bool expects_isd_as;
@@ -130,6 +144,7 @@ struct connection {
      * they tell a current verdict from one of an earlier handshake. */
     unsigned char randoms[2 * SSL3_RANDOM_SIZE];
     bool judged_by_attachment;
+    struct outcome outcome;
     certshift_report *report;
     /* A message from the adapter itself. Unless it is empty, the application gets it in place of the report. */
     char objection[256];
@@ -178,6 +193,13 @@ bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const
 /* After a server has processed a ClientHello and chosen its SSL_CTX: tags a new session, or checks a resumed one.
  * False if the handshake must end. */
 bool certshift_ssl_settle_session(SSL *ssl, struct connection *connection);
+
+/* ---- outcome.c ---- */
+
+void certshift_ssl_note_outcome(struct connection *connection, const struct judge *judge, certshift_status status);
+/* Puts the connection's outcome into its session, with the session's tag. */
+void certshift_ssl_keep_outcome(SSL *ssl, const struct connection *connection, const struct hash *tag);
+bool certshift_ssl_has_tag(SSL_SESSION *session, const struct hash *tag);
 
 /* ---- id_context.c ---- */
 
@@ -244,6 +266,8 @@ bool certshift_ssl_hear_complaint(const certshift_verifier *verifier, X509_STORE
 certshift_status certshift_ssl_judge(const struct judge *judge, const certshift_request *request,
                                      struct connection *connection);
 int certshift_ssl_error_code(certshift_status status);
+/* The status of a chain that was refused, by certshift or with this X509_V_ERR_ code. */
+certshift_status certshift_ssl_refusal(const struct connection *connection, int code);
 void certshift_ssl_add_delivered_scts(SSL *ssl, certshift_request *request);
 
 /* ---- decide.c ---- */

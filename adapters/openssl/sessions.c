@@ -51,10 +51,7 @@ static bool has_expected_peer(SSL *ssl, SSL_SESSION *session) {
 bool certshift_ssl_vet_offered_session(SSL *ssl, struct connection *connection, const struct attachment *attachment) {
     SSL_SESSION *session = SSL_get_session(ssl);
     struct hash tag;
-    void *data;
-    size_t len;
-    if (!session || (current_tag(attachment->trust, connection, false, &tag) &&
-                     SSL_SESSION_get0_ticket_appdata(session, &data, &len) && is_tag(data, len, &tag) &&
+    if (!session || (current_tag(attachment->trust, connection, false, &tag) && certshift_ssl_has_tag(session, &tag) &&
                      has_expected_peer(ssl, session)))
         return true;
     /* Only this connection drops the session. It is not invalidated, as other connections may share it. */
@@ -66,10 +63,9 @@ void certshift_ssl_mark_session(SSL *ssl, const struct connection *connection, c
     struct hash tag;
     if (!session || !tag_for(judge, connection, SSL_is_server(ssl), &tag))
         return;
-    if (!SSL_is_server(ssl))
-        SSL_SESSION_set1_ticket_appdata(session, &tag, sizeof tag);
+    certshift_ssl_keep_outcome(ssl, connection, &tag);
     /* The verifier may have changed since the ClientHello, above all in post-handshake authentication. */
-    else if (!has_id_context(session, &tag))
+    if (SSL_is_server(ssl) && !has_id_context(session, &tag))
         SSL_SESSION_set1_id_context(session, tag.bytes, sizeof tag.bytes);
 }
 
@@ -95,6 +91,10 @@ bool certshift_ssl_prepare_lookup(SSL *ssl, struct connection *connection, const
     struct hash tag;
     bool is_read = read_hello(ssl, resumption);
     struct trust *routed = certshift_ssl_route(attachment->routes, &resumption->server_name, &resumption->route_kind);
+    /* A default context may have made the session before its name got a context of its own. Once
+     * OpenSSL has resumed it, that could only end the handshake, so a new name has a full one first. */
+    if (!routed && attachment->keeps_verify_mode)
+        resumption->route_kind = ROUTE_IN_DOUBT;
     certshift_ssl_trust_free(resumption->expected);
     resumption->expected = routed ? routed : certshift_ssl_trust_share(attachment->trust);
     resumption->is_routed = resumption->expected != attachment->trust;
@@ -150,6 +150,9 @@ bool certshift_ssl_settle_session(SSL *ssl, struct connection *connection) {
         return !attachment || ((may_resume(session, connection, attachment) || needs_no_peer) &&
                                (SSL_get_verify_result(ssl) != X509_V_OK || has_expected_peer(ssl, session)));
     }
+    /* The connection left an attached context before the lookup, so its session is the application's own. */
+    if (!first && !attachment)
+        return true;
     if (first && attachment)
         follow_route(&connection->resumption, first, attachment->trust);
     struct hash tag;

@@ -22,6 +22,7 @@ void certshift_ssl_forget_verdict(struct connection *connection) {
     connection->waiting = NULL;
     connection->objection[0] = '\0';
     connection->judged_by_attachment = false;
+    connection->outcome = (struct outcome){.is_known = false};
 }
 
 void certshift_ssl_object(struct connection *connection, const char *text, const char *detail) {

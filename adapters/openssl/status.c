@@ -23,12 +23,15 @@ static int finish_verdict(SSL *ssl, const struct attachment *attachment) {
     }
     judge.replaces = connection->waiting_replaces;
     certshift_status status = certshift_ssl_judge(&judge, request, connection);
-    if (status == CERTSHIFT_OK)
+    certshift_ssl_note_outcome(connection, &judge, status);
+    if (status == CERTSHIFT_OK || judge.observes)
         certshift_ssl_mark_session(ssl, connection, &judge);
-    else
+    if (status != CERTSHIFT_OK)
         connection->objection[0] = '\0';
     certshift_ssl_dismiss(&judge);
     certshift_request_free(request);
+    if (judge.observes)
+        return 1;
     SSL_set_verify_result(ssl,
                           status == CERTSHIFT_OK ? connection->result_if_logged : certshift_ssl_error_code(status));
     return status == CERTSHIFT_OK || SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE;

@@ -63,6 +63,7 @@ static bool take_fingerprint(SSL_CTX *ctx, struct judge *judge, int generation) 
     flags |= store ? X509_VERIFY_PARAM_get_flags(X509_STORE_get0_param(store)) : 0;
     long settings[] = {judge->replaces,
                        (long)judge->stapling,
+                       judge->observes,
                        SSL_CTX_get_verify_mode(ctx),
                        SSL_CTX_get_verify_depth(ctx),
                        SSL_CTX_get_security_level(ctx),
@@ -138,7 +139,8 @@ certshift_status certshift_ssl_trust_replace(struct trust *trust, SSL_CTX *ctx, 
     if (is_scion)
         return CERTSHIFT_INVALID_ARGUMENT;
 
-    spare = clone((struct judge){.verifier = verifier, .replaces = spare.replaces, .stapling = spare.stapling});
+    spare.verifier = verifier;
+    spare = clone(spare);
     int generation;
     bool ready = CRYPTO_atomic_add(&trust->generation, 1, &generation, trust->lock) &&
                  take_fingerprint(ctx, &spare, generation) && CRYPTO_THREAD_write_lock(trust->lock);

@@ -13,13 +13,14 @@ static void record_openssls_refusal(X509_STORE_CTX *store_ctx, struct connection
 
 static int augmenting_callback(int ok, X509_STORE_CTX *store_ctx) {
     const struct connection *connection = certshift_ssl_connection(certshift_ssl_of(store_ctx));
+    /* An observer has no verifier here, and so takes back no complaint. */
     if (!ok && certshift_ssl_hear_complaint(connection->verifier, store_ctx))
         return 1;
     return connection->application_callback(ok, store_ctx);
 }
 
 static bool let_openssl_verify(const struct judge *judge, X509_STORE_CTX *store_ctx, struct connection *connection) {
-    connection->verifier = judge->verifier;
+    connection->verifier = judge->observes ? NULL : judge->verifier;
     connection->application_callback = X509_STORE_CTX_get_verify_cb(store_ctx);
     X509_STORE_CTX_set_verify_cb(store_ctx, augmenting_callback);
     int verified = X509_verify_cert(store_ctx);
@@ -63,6 +64,7 @@ static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, S
         return false;
     }
     if (!connection->waiting) {
+        certshift_ssl_note_outcome(connection, judge, CERTSHIFT_OK);
         certshift_ssl_mark_session(ssl, connection, judge);
         return true;
     }
@@ -72,6 +74,25 @@ static bool verify_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, S
     if (SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE)
         X509_STORE_CTX_set_error(store_ctx, judge->stapling ? X509_V_ERR_OCSP_VERIFY_NEEDED : X509_V_ERR_NO_VALID_SCTS);
     return true;
+}
+
+/* OpenSSL's verdict stands, and ours is only noted. */
+static bool observe_chain(const struct judge *judge, X509_STORE_CTX *store_ctx, SSL *ssl,
+                          struct connection *connection) {
+    bool verified = let_openssl_verify(judge, store_ctx, connection), accepted = false;
+    int code = X509_STORE_CTX_get_error(store_ctx), depth = X509_STORE_CTX_get_error_depth(store_ctx);
+    if (verified || judge->replaces) {
+        connection->objection[0] = '\0';
+        accepted = certshift_ssl_decide(*judge, store_ctx, connection, certshift_ssl_can_wait_for_status(ssl));
+    }
+    if (!connection->waiting) {
+        certshift_status refusal = certshift_ssl_refusal(connection, X509_STORE_CTX_get_error(store_ctx));
+        certshift_ssl_note_outcome(connection, judge, accepted ? CERTSHIFT_OK : refusal);
+        certshift_ssl_mark_session(ssl, connection, judge);
+    }
+    X509_STORE_CTX_set_error(store_ctx, code);
+    certshift_ssl_point_at(store_ctx, depth);
+    return verified;
 }
 
 int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *argument) {
@@ -86,7 +107,10 @@ int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *argument) {
     judge.crls = attachment->crls;
     certshift_ssl_start_verdict(connection, ssl);
     connection->judged_by_attachment = connection->consulting = true;
-    bool accepted = verify_chain(&judge, store_ctx, ssl, connection);
+    bool accepted = (judge.observes ? observe_chain : verify_chain)(&judge, store_ctx, ssl, connection);
+    if (!accepted && !judge.observes)
+        certshift_ssl_note_outcome(connection, &judge,
+                                   certshift_ssl_refusal(connection, X509_STORE_CTX_get_error(store_ctx)));
     connection->consulting = false;
     certshift_ssl_dismiss(&judge);
     return accepted;

@@ -21,10 +21,27 @@ static void end_handshake(SSL *ssl) {
     SSL_set_shutdown(ssl, SSL_SENT_SHUTDOWN | SSL_RECEIVED_SHUTDOWN);
 }
 
+/* A client that gets a fatal alert forgets its session, so its next handshake is a full one. No call
+ * sends one from here. But before the first ServerHello nothing is encrypted or waits to be written. */
+static void write_first_alert(SSL *ssl) {
+    static const uint8_t RECORD[] = {SSL3_RT_ALERT, 3, 3, 0, 2, SSL3_AL_FATAL, SSL_AD_HANDSHAKE_FAILURE};
+    bool is_tls = !SSL_is_dtls(ssl) && SSL_get_rbio(ssl) && BIO_number_read(SSL_get_rbio(ssl)) > 0;
+#if OPENSSL_VERSION_PREREQ(3, 2)
+    is_tls = is_tls && SSL_is_tls(ssl);
+#endif
+    if (is_tls && SSL_get_finished(ssl, NULL, 0) == 0)
+        BIO_write(SSL_get_wbio(ssl), RECORD, sizeof RECORD);
+}
+
+static bool observes(const SSL *ssl) {
+    const struct attachment *attachment = certshift_ssl_attachment(SSL_get_SSL_CTX(ssl));
+    return attachment && attachment->observes;
+}
+
 /* Once OpenSSL has processed the peer's chain, checks that certshift saw it too. False if the handshake must end. */
 static bool require_verdict(SSL *ssl, struct connection *connection) {
     const struct connection *judged = certshift_ssl_judged_connection(ssl);
-    if (!certshift_ssl_attachment(SSL_get_SSL_CTX(ssl)) || (judged && judged->judged_by_attachment))
+    if (!certshift_ssl_attachment(SSL_get_SSL_CTX(ssl)) || observes(ssl) || (judged && judged->judged_by_attachment))
         return true;
     refuse(ssl, connection,
            "SSL_CTX_set_cert_verify_callback was called after attaching, so certshift did not see the chain");
@@ -66,6 +83,10 @@ static int on_security(const SSL *shared, const SSL_CTX *ctx, int operation, int
     if (!connection)
         return 0;
     stay_informed(ssl, connection);
+    /* One context can serve both ends, and a client always has a chain to verify. */
+    if (attachment->keeps_verify_mode && !attachment->observes && !SSL_is_server(ssl) &&
+        SSL_get_verify_mode(ssl) == SSL_VERIFY_NONE)
+        SSL_set_verify(ssl, SSL_VERIFY_PEER, SSL_get_verify_callback(ssl));
     /* The peer's signature is checked after its chain. Unlike end_handshake, this also stops QUIC. */
     return operation == SSL_SECOP_SIGALG_CHECK ? require_verdict(ssl, connection)
                                                : see_to_session(ssl, connection, attachment, operation);
@@ -84,8 +105,9 @@ static bool has_just_read_chain(const SSL *ssl) {
 static void between_messages(SSL *ssl, struct connection *connection) {
     if (SSL_get_state(ssl) == TLS_ST_SR_CLNT_HELLO) {
         connection->resumption.prepared = false;
-        if (!certshift_ssl_settle_session(ssl, connection)) {
+        if (!certshift_ssl_settle_session(ssl, connection) && !observes(ssl)) {
             refuse(ssl, connection, "the client resumed a session that was made under other trust");
+            write_first_alert(ssl);
             end_handshake(ssl);
         }
     } else if (has_just_read_chain(ssl) && !require_verdict(ssl, connection)) {

@@ -27,6 +27,8 @@ pub const CERTSHIFT_NOT_BUILT: certshift_status = 8;
 pub const CERTSHIFT_ALGORITHM_NOT_ALLOWED: certshift_status = 9;
 /// The verifier demands a post-quantum signature, and a link has none.
 pub const CERTSHIFT_NOT_POST_QUANTUM: certshift_status = 10;
+/// From a TLS adapter: the connection's peer sent no chain, or it was checked under other trust.
+pub const CERTSHIFT_NOT_CHECKED: certshift_status = 11;
 
 /// No chain of issuers leads to a trust anchor.
 pub const CERTSHIFT_NO_PATH: certshift_status = 100;
@@ -156,6 +158,7 @@ statuses! {
     NotBuilt = CERTSHIFT_NOT_BUILT,
     AlgorithmNotAllowed = CERTSHIFT_ALGORITHM_NOT_ALLOWED,
     NotPostQuantum = CERTSHIFT_NOT_POST_QUANTUM,
+    NotChecked = CERTSHIFT_NOT_CHECKED,
     NoPath = CERTSHIFT_NO_PATH,
     Expired = CERTSHIFT_EXPIRED,
     NotYetValid = CERTSHIFT_NOT_YET_VALID,
