@@ -37,7 +37,7 @@ struct command {
     int (*run)(const struct args *args);
 };
 
-extern const struct command verify_command, signature_command, inspect_command;
+extern const struct command verify_command, connect_command, signature_command, inspect_command;
 extern const struct command delta_reconstruct_command, rollover_verify_command, rollover_advance_command;
 extern const struct command merkle_inclusion_command, merkle_consistency_command;
 extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command, ct_entries_command, ct_logs_command;
@@ -109,7 +109,8 @@ int64_t time_option(const struct args *args);
     {"--allow-algorithm", "NAME", REPEATS, "Allow only the named schemes, such as p256."}, \
     {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."}
 
-/* These two read VERIFIER_OPTIONS, and the options for a host, a purpose and CT; or exit. */
+/* These two read VERIFIER_OPTIONS, and the options for a host, a purpose and CT; or exit.
+ * `chain_path` may be NULL. */
 certshift_verifier *verifier_option(const struct args *args);
 certshift_request *request_option(const struct args *args, const char *chain_path);
 
@@ -120,6 +121,7 @@ certshift_request *request_option(const struct args *args, const char *chain_pat
     {"--ct-logs", "FILE", REPEATS, "A v3 log list."}
 #define SCT_OPTION {"--sct", "FILE", REPEATS, "An SCT, an SCT list, or an add-chain reply."}
 #define CT_OPTIONS LOG_OPTIONS, SCT_OPTION, {"--ocsp", "FILE", REPEATS, "An OCSP response, for its SCTs only."}
+#define CT_POLICY_OPTION {"--ct-policy", "POLICY", ONCE, "With logs: one (default), chrome or apple."}
 
 #define HEAD_OPTIONS                                                                               \
     {"--log-key", "FILE", ONCE, "The log's public key."},                                          \
@@ -275,6 +277,8 @@ char *close_text(struct text *text);
 void warn(const char *rule, const char *subject, const char *message);
 /* The same for each warning of a report, which may be NULL. */
 void warn_of(const certshift_report *report);
+/* Where to write members, such as "a":1,"b":2, for the JSON of the coming verdict. For one call only. */
+FILE *further_members(void);
 /* Prints a verdict that has no report, and gives its exit status. `subject` may be NULL. */
 int conclude(certshift_status status, const char *subject, const char *message);
 /* Prints a success. With --json it also has `members`, which are JSON such as "a":1,"b":2. */

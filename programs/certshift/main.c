@@ -6,6 +6,7 @@
 
 static const struct command *const COMMANDS[] = {
     &verify_command,
+    &connect_command,
     &signature_command,
     &inspect_command,
     &ocsp_request_command,

@@ -73,27 +73,37 @@ void warn_of(const certshift_report *report) {
         warn(certshift_report_warning_rule(report, i), NULL, certshift_report_warning_message(report, i));
 }
 
-/* Prints the waiting warnings between two texts, if there are any. */
-static void print_waiting(const char *before, const char *after) {
-    if (!waiting.stream)
+static struct text further;
+
+FILE *further_members(void) {
+    open_text(&further);
+    return further.stream;
+}
+
+/* Prints what has been gathered between two texts, if there is anything. */
+static void print_gathered(struct text *gathered, const char *before, const char *after) {
+    if (!gathered->stream)
         return;
-    fclose(waiting.stream);
-    printf("%s%s%s", before, waiting.data, after);
-    free(waiting.data);
-    waiting.stream = NULL;
+    fclose(gathered->stream);
+    printf("%s%s%s", before, gathered->data, after);
+    free(gathered->data);
+    gathered->stream = NULL;
 }
 
 static void end_json(void) {
     putchar('"');
-    print_waiting(",\"warnings\":[", "]");
+    print_gathered(&further, ",", "");
+    print_gathered(&waiting, ",\"warnings\":[", "]");
     puts("}");
 }
 
 /* A report's JSON ends with its array of warnings, which the waiting ones join. */
 static void print_report_json(const certshift_report *report, const char *json) {
     fwrite(json, 1, strlen(json) - strlen("]}"), stdout);
-    print_waiting(certshift_report_warning_count(report) > 0 ? "," : "", "");
-    puts("]}");
+    print_gathered(&waiting, certshift_report_warning_count(report) > 0 ? "," : "", "");
+    putchar(']');
+    print_gathered(&further, ",", "");
+    puts("}");
 }
 
 int conclude(certshift_status status, const char *subject, const char *message) {

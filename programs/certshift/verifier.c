@@ -1,4 +1,4 @@
-/* The options by which verify and data verify make a verifier and a request. */
+/* The options by which verify, connect and data verify make a verifier and a request. */
 #include "cli.h"
 
 static uint32_t revocation_option(const struct args *args) {
@@ -100,7 +100,8 @@ certshift_request *request_option(const struct args *args, const char *chain_pat
         check(certshift_request_set_host(request, option(args, "--host")), "--host");
     if (option(args, "--revocation"))
         certshift_request_set_revocation(request, revocation_option(args));
-    ADD_FILE(certshift_request_add_certs, request, chain_path);
+    if (chain_path)
+        ADD_FILE(certshift_request_add_certs, request, chain_path);
     ADD_OPTION_FILES(certshift_request_add_ocsp_response, request, args, "--ocsp-status");
     add_sct_options(request, args);
     return request;

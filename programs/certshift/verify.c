@@ -7,7 +7,7 @@ static const struct option_spec VERIFY_OPTIONS[] = {
     {"--purpose", "PURPOSE", ONCE,
      "server, client, code-signing, any, or an OID. Default: server with --host, else any."},
     CT_OPTIONS,
-    {"--ct-policy", "POLICY", ONCE, "With logs: one (default), chrome or apple."},
+    CT_POLICY_OPTION,
     {NULL, NULL, ONCE, NULL},
 };
 
