@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all dev dev-test format demo test cross-test bench bench-ct-log aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: all adapter-test dev dev-test format demo test cross-test bench bench-ct-log bench-nginx aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -35,6 +35,12 @@ dev-test: dev
 	@tools/ensure cryptography protobuf
 	env ctest --test-dir build-dev --parallel $(JOBS) --output-on-failure -R '$(or $(TESTS),.)'
 
+# Real handshakes through each adapter. `make test` runs them too, where their hosts are installed.
+adapter-test:
+	@tools/ensure cryptography protobuf
+	@$(MAKE) dev CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_LEAVE_NOTHING_OUT=ON"
+	env ctest --test-dir build-dev --parallel $(JOBS) --output-on-failure -L 'adapters|handshakes'
+
 # The C tests under valgrind. Any error or lost block fails.
 memcheck: all
 	@tools/ensure cryptography protobuf
@@ -43,7 +49,7 @@ memcheck: all
 		valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible {} $(BUILD)/c-tests/fixtures
 
 # The handshake tests under AddressSanitizer, against the system's OpenSSL and against version 4.
-SANITIZED := -DCERTSHIFT_WERROR=ON -DCMAKE_C_FLAGS=-fsanitize=address -DCMAKE_BUILD_TYPE=Debug \
+SANITIZED := -DCERTSHIFT_NGINX=OFF -DCERTSHIFT_WERROR=ON -DCMAKE_C_FLAGS=-fsanitize=address -DCMAKE_BUILD_TYPE=Debug \
 	-DCERTSHIFT_CARGO_PROFILE=dev -DCERTSHIFT_CARGO_TARGET_DIR=$(CURDIR)/target
 handshake-test:
 	@tools/ensure cmake cryptography protobuf
@@ -74,6 +80,10 @@ cross-test:
 bench: all aws-lc
 	@tools/ensure cryptography protobuf
 	benches/run $(BUILD) $(AWS_LC_BUILD)
+
+bench-nginx: all
+	@tools/ensure cryptography protobuf
+	python3 benches/nginx.py $(BUILD)
 
 bench-ct-log: all
 	@tools/ensure cryptography protobuf
