@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 PROJECT = Path(__file__).resolve().parents[1]
 RECORD = PROJECT / "abi/record.txt"
+HEADERS = "certshift.h", "certshift_openssl.h", "certshift_mbedtls.h", "certshift_wolfssl.h"
 
 
 class Function(NamedTuple):
@@ -66,7 +67,7 @@ def lines_ever_removed() -> list[str]:
 
 if __name__ == "__main__":
     known = RECORD.read_text().splitlines()
-    broken, new = differences(known + lines_ever_removed(), facts(code_of("certshift.h") + code_of("certshift_openssl.h")))
+    broken, new = differences(known + lines_ever_removed(), facts("".join(map(code_of, HEADERS))))
     if broken:
         sys.exit("\n".join(["The headers have lost or changed what programs rely on:", *broken]))
     if sys.argv[1:] == ["--record"]:

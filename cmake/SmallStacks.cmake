@@ -1,0 +1,53 @@
+# The adapters for Mbed TLS and wolfSSL. Without Rust's standard library they are archives only.
+
+include(CheckCSourceCompiles)
+include("${CMAKE_CURRENT_LIST_DIR}/FindSmallStack.cmake")
+
+function(certshift_add_small_stack stack title needs)
+  certshift_find_small_stack(${stack} target)
+  if(target STREQUAL "certshift::found_${stack}")
+    # The header refuses a stack that was built without what it needs. That must not stop the whole build.
+    set(CMAKE_REQUIRED_INCLUDES "${PROJECT_SOURCE_DIR}/include")
+    set(CMAKE_REQUIRED_LIBRARIES ${target})
+    set(CMAKE_REQUIRED_QUIET ON)
+    check_c_source_compiles("#include <certshift_${stack}.h>\nint main(void) { return 0; }" CERTSHIFT_${stack}_USABLE)
+    if(NOT CERTSHIFT_${stack}_USABLE)
+      unset(CERTSHIFT_${stack}_USABLE CACHE)
+      set(target "")
+    endif()
+  endif()
+  if(NOT target)
+    if(NOT CMAKE_CROSSCOMPILING)
+      certshift_leave_out("the ${title} adapter" "${needs}")
+    endif()
+    return()
+  endif()
+
+  set(linkages static)
+  if(CERTSHIFT_STD)
+    list(PREPEND linkages shared)
+  endif()
+  foreach(linkage ${linkages})
+    string(TOUPPER ${linkage} kind)
+    set(library certshift-${stack}-${linkage})
+    add_library(${library} ${kind} adapters/${stack}/attach.c adapters/common/verdict.c)
+    add_library(certshift::${stack}_${linkage} ALIAS ${library})
+    target_link_libraries(${library} PUBLIC certshift::${linkage} ${target})
+    set_target_properties(${library} PROPERTIES
+      OUTPUT_NAME certshift-${stack} SOVERSION 0 POSITION_INDEPENDENT_CODE ${CERTSHIFT_STD} INSTALL_RPATH "$ORIGIN"
+      LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  endforeach()
+  if(CERTSHIFT_STD)
+    # Connections keep the adapter's callbacks, so dlclose must not unmap them.
+    target_link_options(certshift-${stack}-shared PRIVATE LINKER:-z,nodelete)
+  endif()
+  list(GET linkages 0 usual)
+  add_library(certshift::${stack} ALIAS certshift-${stack}-${usual})
+endfunction()
+
+if(CERTSHIFT_MBEDTLS)
+  certshift_add_small_stack(mbedtls "Mbed TLS" "the headers of Mbed TLS 2.28, 3 or 4 (Debian: libmbedtls-dev)")
+endif()
+if(CERTSHIFT_WOLFSSL)
+  certshift_add_small_stack(wolfssl wolfSSL "a wolfSSL with the options of certshift_wolfssl.h (Debian: libwolfssl-dev)")
+endif()
