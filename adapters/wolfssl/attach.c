@@ -96,7 +96,7 @@ static int finish_handshake(WOLFSSL *ssl, void *argument) {
     return VERIFY_CERT_ERROR;
 }
 
-/* No stored session has this id context, so a client offers none. A server issues no tickets. */
+/* No stored session has this id context, so a client resumes none. A server issues no tickets. */
 static bool turn_resumption_off(WOLFSSL *ssl) {
     unsigned char id_context[ID_CONTEXT_SIZE];
 #if defined(HAVE_SESSION_TICKET) && !defined(NO_WOLFSSL_SERVER)

@@ -124,6 +124,9 @@ class Rules(Basics):
     def session_kinds(self):
         return [(*pair, options) for pair in self.each() for options in ([0, ssl.OP_NO_TICKET] if pair[1] == TLS12 else [0])]
 
+    def still_sends_session_id(self, role, options):
+        return (self.stack, role, options) == ("wolfssl", "client", ssl.OP_NO_TICKET)
+
     def test_an_unchecked_session_is_not_resumed(self):
         for role, version, options in self.session_kinds():
             with self.subTest(role=role, version=version, options=options):
@@ -133,6 +136,8 @@ class Rules(Basics):
                     self.refused(outcome, "none", "resumed a session")
                 elif (self.stack, role, options) == ("wolfssl", "server", ssl.OP_NO_TICKET):
                     self.refused(outcome, "none", "WOLFSSL_SESS_CACHE_OFF")
+                elif self.still_sends_session_id(role, options):
+                    self.refused(outcome, "none", "has not seen a chain")
                 else:
                     self.refused(outcome, MISSING)
 
@@ -141,6 +146,7 @@ class Rules(Basics):
             with self.subTest(role=role, version=version, options=options):
                 other = self.openssl(role, version, GOOD, options)
                 save, offer = (["save-session"], ["offer-session"]) if role == "client" else ([], [])
+                offer = [] if self.still_sends_session_id(role, options) else offer
                 attached = *self.connection(role), "attach"
                 first = *self.set_up(role), "sessions", *attached, other, "handshake", *save
                 for outcome in self.run_peer(*first, *attached, *offer, other, "handshake"):
