@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all adapter-test dev dev-test format demo test cross-test bench bench-ct-log bench-nginx aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: all adapter-test dev dev-test format demo test cross-test windows-test windows-check macos-check bench bench-ct-log bench-nginx aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
 
 all:
 	@tools/ensure cmake
@@ -67,14 +67,44 @@ fuzz:
 	@tools/ensure cryptography protobuf
 	fuzz/run
 
-# Under qemu-user. The hosted build uses the first rustc that has its target. See docs/building.md.
-cross-test:
+# A cross build with Rust's standard library. The arguments are a name, and CMake's flags. See docs/building.md.
+CROSS_PROFILE ?= dev
+define cross
+	@tools/ensure cryptography protobuf
+	$(MAKE) all BUILD=build-cross/$(1) CMAKE_FLAGS="-DCERTSHIFT_WERROR=ON -DCERTSHIFT_OPENSSL=OFF \
+		-DCERTSHIFT_CARGO_PROFILE=$(CROSS_PROFILE) -DCERTSHIFT_CARGO_TARGET_DIR=$(CURDIR)/build-cross/cargo $(2)"
+endef
+cross_ctest = env ctest --test-dir build-cross/$(1) --parallel $(JOBS) --output-on-failure
+TOOLCHAIN_aarch64 := cmake/debian-cross.cmake -DCERTSHIFT_RUST_TARGET=aarch64-unknown-linux-gnu
+TOOLCHAIN_mips := cmake/debian-cross.cmake -DCERTSHIFT_RUST_TARGET=mips-unknown-linux-gnu
+TOOLCHAIN_musl := cmake/x86_64-linux-musl.cmake
+TOOLCHAIN_arm := cmake/armv7-linux-gnueabihf.cmake
+
+cross-test: cross-test-aarch64 cross-test-musl cross-test-mips cross-test-arm
 	$(call firmware,musl,$(SMALL_LINUX)x86_64-unknown-linux-musl)
 	$(call firmware,aarch64,$(SMALL_LINUX)aarch64-unknown-linux-gnu)
 	$(call firmware,s390x,$(SMALL_LINUX)s390x-unknown-linux-gnu)
-	$(MAKE) all BUILD=build-arm CMAKE_FLAGS="--toolchain cmake/armv7-linux-gnueabihf.cmake -DCERTSHIFT_WERROR=ON \
-		-DCERTSHIFT_OPENSSL=OFF -DCERTSHIFT_RUSTC=$$(tools/rustc-for armv7-unknown-linux-gnueabihf)"
-	env ctest --test-dir build-arm --parallel $(JOBS) --output-on-failure
+
+cross-test-%:
+	$(call cross,$*,--toolchain $(or $(TOOLCHAIN_$*),$(error There is no cross build named $*)))
+	$(call cross_ctest,$*)
+
+# CORPUS_RUNNER, if set, is given the command. Wine's server is kept for the whole run: it takes seconds to start.
+WINE := env WINEPREFIX=$(CURDIR)/build-cross/windows/wine WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml= LC_ALL=C.UTF-8
+windows-test:
+	$(call cross,windows,--toolchain cmake/x86_64-w64-mingw32.cmake)
+	mkdir -p build-cross/windows/wine
+	trap '$(WINE) wineserver --kill' EXIT; $(WINE) wineserver --persistent; \
+		$(WINE) wineboot >build-cross/windows/wineboot.log 2>&1 && $(call cross_ctest,windows) \
+		$(if $(CORPUS_RUNNER),&& $(CORPUS_RUNNER) build-cross/windows/certshift-emulated $(CORPUS_AREAS))
+
+# These only compile. .ci/run has the first.
+windows-check:
+	tools/check-target x86_64-pc-windows-gnu
+
+macos-check:
+	tools/check-target aarch64-apple-darwin
+	tools/check-target x86_64-pc-windows-msvc
 
 # Both builds beside their peers. See docs/performance.md.
 bench: all aws-lc

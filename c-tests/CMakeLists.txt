@@ -28,12 +28,41 @@ foreach(source ${c_tests})
   endforeach()
 endforeach()
 
-if(CMAKE_CROSSCOMPILING)
-  # Stands in for the command wherever a script runs it.
-  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
-  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/certshift-emulated"
-       CONTENT "#!/bin/sh\nexec ${emulator} '$<TARGET_FILE:certshift-cli>' \"$@\"\n"
+# One test for each Python module of tests/cli that fits the pattern.
+function(add_python_tests pattern)
+  file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/${pattern}.py")
+  foreach(source ${sources})
+    get_filename_component(module ${source} NAME_WE)
+    string(REGEX REPLACE "^test_" "cli_" test ${module})
+    add_test(NAME ${test} COMMAND ${CERTSHIFT_PYTHON} -m unittest ${module}
+             WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/cli")
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
+  endforeach()
+endfunction()
+
+# A script that stands in for a program of a cross build.
+function(add_emulated name target)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/${name}-emulated"
+       CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:${target}>' \"$@\"\n"
        FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+endfunction()
+
+if(CMAKE_CROSSCOMPILING_EMULATOR AND TARGET certshift-cli)
+  add_emulated(certshift certshift-cli)
+  if("wine" IN_LIST CMAKE_CROSSCOMPILING_EMULATOR)
+    # Debian 12's Wine lacks it.
+    add_library(bcryptprimitives MODULE wine/process_prng.c)
+    set_target_properties(bcryptprimitives PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+    add_executable(edit_store wine/edit_store.c)
+    target_link_libraries(edit_store PRIVATE crypt32)
+    add_emulated(edit_store edit_store)
+    list(APPEND test_environment "CERTSHIFT=${PROJECT_BINARY_DIR}/certshift-emulated")
+    add_python_tests(wine_*)
+  endif()
+endif()
+# The other tests need the tools of the machine that runs them, and those of Linux.
+if(CMAKE_CROSSCOMPILING OR WIN32 OR APPLE)
   return()
 endif()
 
@@ -51,18 +80,6 @@ foreach(library shared static openssl_shared openssl_static)
              WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/examples/samples")
   endif()
 endforeach()
-
-# One test for each Python module of tests/cli that fits the pattern.
-function(add_python_tests pattern)
-  file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/cli/${pattern}.py")
-  foreach(source ${sources})
-    get_filename_component(module ${source} NAME_WE)
-    string(REGEX REPLACE "^test_" "cli_" test ${module})
-    add_test(NAME ${test} COMMAND ${CERTSHIFT_PYTHON} -m unittest ${module}
-             WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/tests/cli")
-    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
-  endforeach()
-endfunction()
 
 add_python_tests(test_*)
 add_python_tests(install_*)

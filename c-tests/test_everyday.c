@@ -161,7 +161,11 @@ static void staple_of_a_pair(void) {
 
 static void roots_from_files(void) {
     certshift_verifier_builder *builder = certshift_verifier_builder_new();
+#ifdef _WIN32
+    CHECK(_putenv("SSL_CERT_FILE=/nonexistent") == 0);
+#else
     CHECK(setenv("SSL_CERT_FILE", "/nonexistent", 1) == 0);
+#endif
     CHECK_STATUS(certshift_verifier_builder_add_system_anchors(builder), INVALID_ARGUMENT);
     certshift_verifier_builder_free(builder);
     builder = certshift_verifier_builder_new();

@@ -3,9 +3,11 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <sys/wait.h>
 #include <time.h>
+#ifndef _WIN32
+#include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 /* It outlives the harness, for the atexit handler. */
 static certshift_cert *long_named;
@@ -34,6 +36,7 @@ static void the_last_error_works_to_the_end(void) {
     run_threads(1, fail_now_and_when_the_thread_ends, &key);
 }
 
+#ifndef _WIN32
 static certshift_verifier *verifier;
 static certshift_request *requests[2];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -86,8 +89,11 @@ static void a_forked_child_can_verify(void) {
     certshift_request_free(requests[1]);
     certshift_verifier_free(verifier);
 }
+#endif
 
 void run_tests(void) {
+#ifndef _WIN32
     a_forked_child_can_verify();
+#endif
     the_last_error_works_to_the_end();
 }

@@ -8,15 +8,13 @@ endif()
 set(CERTSHIFT_CARGO_PROFILE ${usual_profile} CACHE STRING "Cargo profile: release, small, dev or firmware")
 set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
+set(CERTSHIFT_RUST_LINKER_FLAGS "" CACHE STRING "For linking the shared library in a cross build")
 set(CERTSHIFT_RUSTC "" CACHE FILEPATH "A rustc other than cargo's own, such as one that has the target")
 
-set(certshift_soname libcertshift.so.0)
+include("${CMAKE_CURRENT_LIST_DIR}/Platform.cmake")
 set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
-set(certshift_static_file "${PROJECT_BINARY_DIR}/libcertshift.a")
-# The archive is one object, so only the linker can drop what a program does not call.
-# A module that holds it must outlast dlclose: AWS-LC leaves a destructor with each thread, the adapter
-# leaves callbacks with OpenSSL, and tables are built once and never freed.
-set(certshift_static_flags -lpthread -ldl -lm -Wl,--gc-sections -Wl,-z,nodelete)
+set(certshift_link_file "${PROJECT_BINARY_DIR}/${certshift_link_name}")
+set(certshift_static_file "${PROJECT_BINARY_DIR}/${certshift_archive_name}")
 
 string(REPLACE ";" "," feature_list "${certshift_features}")
 set(cargo_arguments --locked --lib
@@ -28,9 +26,14 @@ set(cargo_environment --unset=MAKEFLAGS --unset=MFLAGS)
 set(cargo "${CERTSHIFT_CARGO}")
 if(CERTSHIFT_STD)
   list(APPEND cargo_arguments --crate-type cdylib,staticlib)
-  list(APPEND rustc_arguments -Clink-arg=-Wl,-soname,${certshift_soname})
+  list(APPEND rustc_arguments ${certshift_soname_flags})
+  if(CERTSHIFT_RUST_TARGET MATCHES "-musl")
+    # Some musl targets link the C library statically, and then make no shared library.
+    list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} -Ctarget-feature=-crt-static")
+  endif()
 else()
   set(certshift_shared_file "")
+  set(certshift_link_file "")
   set(certshift_static_flags -Wl,--gc-sections)
   list(APPEND cargo_arguments --crate-type staticlib)
   # SHA-2 with its rounds in a loop is a tenth of the size.
@@ -40,14 +43,15 @@ else()
     # alone: on ARM its code loses return addresses.
     list(APPEND rustc_arguments -Cllvm-args=-enable-machine-outliner=always)
   endif()
-  if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)
-    include("${CMAKE_CURRENT_LIST_DIR}/FindRustTarget.cmake")
+endif()
+if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)
+  include("${CMAKE_CURRENT_LIST_DIR}/FindRustTarget.cmake")
+  if(certshift_toolchain)
     set(cargo "${certshift_toolchain}/cargo")
     list(APPEND cargo_environment "RUSTC=${certshift_toolchain}/rustc")
-    if(certshift_from_source)
-      list(APPEND cargo_environment RUSTC_BOOTSTRAP=1)
-      list(APPEND cargo_arguments -Zbuild-std=core,alloc)
-    endif()
+  endif()
+  if(certshift_from_source)
+    include("${CMAKE_CURRENT_LIST_DIR}/RustFromSource.cmake")
   endif()
 endif()
 if(CERTSHIFT_RUSTC)
@@ -55,7 +59,14 @@ if(CERTSHIFT_RUSTC)
 endif()
 if(CERTSHIFT_RUST_TARGET)
   list(APPEND cargo_arguments --target ${CERTSHIFT_RUST_TARGET})
-  list(APPEND rustc_arguments "-Clinker=${CMAKE_C_COMPILER}")
+  if(MSVC)
+    list(APPEND rustc_arguments "-Clinker=${CMAKE_LINKER}")
+  else()
+    list(APPEND rustc_arguments "-Clinker=${CMAKE_C_COMPILER}")
+  endif()
+  separate_arguments(linker_flags NATIVE_COMMAND "${CERTSHIFT_RUST_LINKER_FLAGS}")
+  list(TRANSFORM linker_flags PREPEND -Clink-arg=)
+  list(APPEND rustc_arguments ${linker_flags})
   list(APPEND cargo_environment "TARGET_CC=${CMAKE_C_COMPILER}" "TARGET_AR=${CMAKE_AR}")
   if(CMAKE_SYSROOT)
     list(APPEND rustc_arguments "-Clink-arg=--sysroot=${CMAKE_SYSROOT}")
@@ -71,11 +82,14 @@ add_custom_target(certshift-cargo ALL
           ${cargo} rustc ${cargo_arguments} -- ${rustc_arguments}
   COMMAND ${CMAKE_COMMAND}
           "-DFROM=${CERTSHIFT_CARGO_TARGET_DIR}/${CERTSHIFT_RUST_TARGET}/${profile_folder}"
-          "-DSHARED=${certshift_shared_file}" "-DSTATIC=${certshift_static_file}"
+          "-DCARGO_SHARED=${certshift_cargo_shared}" "-DSHARED=${certshift_shared_file}"
+          "-DLINK=${certshift_link_file}" "-DSTATIC=${certshift_static_file}"
+          "-DFOR_WINDOWS=${WIN32}" "-DFOR_APPLE=${APPLE}" "-DRUST_TARGET=${CERTSHIFT_RUST_TARGET}"
+          "-DPROCESSOR=${CMAKE_SYSTEM_PROCESSOR}" "-DCOMPILER=${CMAKE_C_COMPILER}" "-DNM=${CMAKE_NM}"
           "-DHEADER=${PROJECT_SOURCE_DIR}/include/certshift.h"
           "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}"
           -P "${CMAKE_CURRENT_LIST_DIR}/CollectLibraries.cmake"
-  BYPRODUCTS ${certshift_shared_file} "${certshift_static_file}"
+  BYPRODUCTS ${certshift_shared_file} ${certshift_link_file} "${certshift_static_file}"
   USES_TERMINAL VERBATIM)
 
 add_library(certshift::static STATIC IMPORTED GLOBAL)
@@ -84,8 +98,14 @@ set_target_properties(certshift::static PROPERTIES
 set(libraries certshift::static)
 if(CERTSHIFT_STD)
   add_library(certshift::shared SHARED IMPORTED GLOBAL)
-  set_target_properties(certshift::shared PROPERTIES
-    IMPORTED_LOCATION "${certshift_shared_file}" IMPORTED_SONAME ${certshift_soname})
+  set_target_properties(certshift::shared PROPERTIES IMPORTED_LOCATION "${certshift_shared_file}")
+  if(WIN32)
+    set_target_properties(certshift::shared PROPERTIES IMPORTED_IMPLIB "${certshift_link_file}")
+  elseif(APPLE)
+    set_target_properties(certshift::shared PROPERTIES IMPORTED_SONAME @rpath/${certshift_soname})
+  else()
+    set_target_properties(certshift::shared PROPERTIES IMPORTED_SONAME ${certshift_soname})
+  endif()
   list(PREPEND libraries certshift::shared)
 endif()
 foreach(library ${libraries})

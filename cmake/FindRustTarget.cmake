@@ -1,9 +1,9 @@
-# Sets certshift_toolchain to the folder of a cargo and rustc that can build for CERTSHIFT_RUST_TARGET
-# without the standard library. One that has the target is best, as after `rustup target add`. Else one
+# Sets certshift_toolchain to the folder of a cargo and rustc that can build for CERTSHIFT_RUST_TARGET.
+# One that has the target is best, as after `rustup target add`. Else one
 # that has the library's source will do, such as Debian's with rust-web-src: certshift_from_source says so.
 
 get_filename_component(own_folder "${CERTSHIFT_CARGO}" DIRECTORY)
-string(REPLACE ":" ";" path_folders "$ENV{PATH}")
+file(TO_CMAKE_PATH "$ENV{PATH}" path_folders)
 set(found "")
 foreach(certshift_from_source OFF ON)
   foreach(certshift_toolchain "${own_folder}" ${path_folders})
@@ -26,7 +26,12 @@ foreach(certshift_from_source OFF ON)
     break()
   endif()
 endforeach()
-if(NOT found)
+if(NOT found AND CERTSHIFT_STD)
+  # A vendor's cargo may know the target by its own configuration. If not, it says what is missing.
+  set(certshift_toolchain "")
+  set(certshift_from_source OFF)
+  return()
+elseif(NOT found)
   message(FATAL_ERROR "No Rust can build for ${CERTSHIFT_RUST_TARGET}. Run `rustup target add ${CERTSHIFT_RUST_TARGET}`, "
                       "or install Debian's rustc-web, cargo-web and rust-web-src.")
 endif()

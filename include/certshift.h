@@ -573,9 +573,10 @@ certshift_status certshift_verifier_builder_add_anchor_cert(certshift_verifier_b
                                                             const certshift_cert *cert);
 
 /**
- * Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
- * or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
- * and the next are the only ones that read files.
+ * Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs; on Windows, its
+ * certificate store, less what that distrusts. If SSL_CERT_FILE or SSL_CERT_DIR is set, only what
+ * those name is read, except in a set-user-ID program. This call and the next are the only ones
+ * that read files.
  *
  * Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
  * Threads: it needs `builder` alone.
@@ -584,7 +585,7 @@ certshift_status certshift_verifier_builder_add_system_anchors(certshift_verifie
 
 /**
  * Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
- * damaged ones with a warning, unless they have trust settings.
+ * damaged ones with a warning, unless they have trust settings. On Windows the path is UTF-8.
  *
  * Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
  * NOT_BUILT.

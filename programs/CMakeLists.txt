@@ -2,6 +2,13 @@ if(CERTSHIFT_BUILD_CLI)
   file(GLOB cli_sources CONFIGURE_DEPENDS certshift/*.c)
   add_executable(certshift-cli ${cli_sources})
   set_target_properties(certshift-cli PROPERTIES OUTPUT_NAME certshift RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  if(WIN32)
+    target_sources(certshift-cli PRIVATE certshift/windows/names.c certshift/windows/posix.c
+                   certshift/windows/new_files.c certshift/windows/start.c)
+    target_link_options(certshift-cli PRIVATE $<$<BOOL:${MINGW}>:-municode>)
+    # The default would be the name of the static library.
+    set_target_properties(certshift-cli PROPERTIES ARCHIVE_OUTPUT_NAME certshift-cli PDB_NAME certshift-cli)
+  endif()
   if(TARGET certshift::openssl_static)
     target_compile_definitions(certshift-cli PRIVATE CERTSHIFT_CLI_OPENSSL)
     target_link_libraries(certshift-cli PRIVATE certshift::openssl_static)

@@ -4,11 +4,25 @@
 
 #include <certshift.h>
 #include <stdio.h>
-#include <sys/stat.h>
 
-#if defined(__GNUC__)
+#ifdef _WIN32
+#include "windows/posix.h"
+#else
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#endif
+
+#if defined(__MINGW32__)
+#define PRINTF_LIKE(text, first) __attribute__((format(__MINGW_PRINTF_FORMAT, text, first)))
+#define NO_RETURN __attribute__((noreturn))
+#elif defined(__GNUC__)
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 #define NO_RETURN __attribute__((noreturn))
+#elif defined(_MSC_VER)
+#define PRINTF_LIKE(text, first)
+#define NO_RETURN __declspec(noreturn)
 #else
 #define PRINTF_LIKE(text, first)
 #define NO_RETURN

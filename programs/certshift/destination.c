@@ -2,19 +2,27 @@
 #include "cli.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static NO_RETURN void cannot_write(const char *name, int cause) {
     usage_error("cannot write %s: %s", name, strerror(cause));
 }
 
+#ifdef _WIN32
+#define NULL_DEVICE "NUL"
+#define ENDS_OF_DIRECTORY "/\\:"
+#else
+#define NULL_DEVICE "/dev/null"
+#define ENDS_OF_DIRECTORY "/"
+#endif
+
 static size_t directory_length(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? (size_t)(slash + 1 - path) : 0;
+    size_t len = strlen(path);
+    while (len > 0 && !strchr(ENDS_OF_DIRECTORY, path[len - 1]))
+        len--;
+    return len;
 }
 
 /* `name` in the directory of `path`, unless it is absolute. The caller frees it. */
@@ -26,6 +34,22 @@ static char *beside(const char *path, const char *name) {
     return joined;
 }
 
+#ifdef _WIN32
+/* The name at the end of the links. A link to nothing is not followed, and so is not written. */
+static char *follow_links(const char *given) {
+    struct stat found;
+    bool is_link = lstat(given, &found) == 0 && S_ISLNK(found.st_mode);
+    char *path = is_link ? final_path(given) : beside("", given);
+    if (!path)
+        cannot_write(given, errno);
+    return path;
+}
+
+/* Its shells append by seeking, which cannot be told from overwriting. */
+static bool stdout_appends(void) {
+    return false;
+}
+#else
 /* The name at the end of the links, which need not exist. NULL if they lead to an open descriptor,
  * as /dev/fd/3 does: its holder would not see a new file. */
 static char *follow_links(const char *given) {
@@ -46,9 +70,14 @@ static char *follow_links(const char *given) {
     return path;
 }
 
+static bool stdout_appends(void) {
+    return fcntl(STDOUT_FILENO, F_GETFL) & O_APPEND;
+}
+#endif
+
 static bool is_null_device(const struct stat *file) {
     struct stat null;
-    return stat("/dev/null", &null) == 0 && is_same_file(file, &null);
+    return stat(NULL_DEVICE, &null) == 0 && is_same_file(file, &null);
 }
 
 static bool is_dash(const char *path) {
@@ -91,7 +120,7 @@ static bool collide(const struct destination *a, const struct destination *b) {
 
 static void refuse_input(const struct output *output, const struct destination *place) {
     /* `>> key.pem` is how a key is joined by its certificate. */
-    bool is_appended = !output->path && (fcntl(STDOUT_FILENO, F_GETFL) & O_APPEND);
+    bool is_appended = !output->path && stdout_appends();
     if (place->exists && !is_appended && is_protected_input(&place->found))
         usage_error("%s is an input of this command, and is not overwritten", place->name);
 }

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Just over the library's own limit, so that an endless input ends in its LIMIT_EXCEEDED. */
 #define MOST_BYTES (((size_t)256 << 20) + 1)

@@ -84,10 +84,8 @@ FILE *further_members(void) {
 static void print_gathered(struct text *gathered, const char *before, const char *after) {
     if (!gathered->stream)
         return;
-    fclose(gathered->stream);
-    printf("%s%s%s", before, gathered->data, after);
+    printf("%s%s%s", before, close_text(gathered), after);
     free(gathered->data);
-    gathered->stream = NULL;
 }
 
 static void end_json(void) {
@@ -130,15 +128,27 @@ int conclude_with_members(const char *members, const char *message) {
     return EXIT_ACCEPTED;
 }
 
+#ifdef _WIN32
+#define NO_ROOM "no room in the folder for temporary files"
+#define OPEN_TEXT(text) open_scratch_file()
+#define FINISH_TEXT(text) (((text)->data = read_scratch_file((text)->stream, &(text)->len)) != NULL)
+#else
+#define NO_ROOM "out of memory"
+#define OPEN_TEXT(text) open_memstream(&(text)->data, &(text)->len)
+#define FINISH_TEXT(text) true
+#endif
+
 void open_text(struct text *text) {
-    if (!(text->stream = open_memstream(&text->data, &text->len)))
-        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+    if (!(text->stream = OPEN_TEXT(text)))
+        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, NO_ROOM));
 }
 
 char *close_text(struct text *text) {
-    if (ferror(text->stream) | fclose(text->stream))
-        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, "out of memory"));
+    bool is_whole = !ferror(text->stream) && FINISH_TEXT(text);
+    is_whole = fclose(text->stream) == 0 && is_whole;
     text->stream = NULL;
+    if (!is_whole)
+        exit(conclude(CERTSHIFT_LIMIT_EXCEEDED, NULL, NO_ROOM));
     return text->data;
 }
 

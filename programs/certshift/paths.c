@@ -1,12 +1,10 @@
 /* Options that take a file or a directory. */
 #include "cli.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 bool is_directory(const char *path) {
     struct stat found;

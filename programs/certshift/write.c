@@ -2,11 +2,9 @@
 #include "cli.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MOST_OUTPUTS = 2 };
 
@@ -41,6 +39,22 @@ static void forget(char **name) {
     *name = NULL;
 }
 
+#ifdef _WIN32
+/* Windows sets who may open a file as it makes it. */
+static int create_temporary(const struct progress *step) {
+    return create_unique(step->temporary, step->place->exists ? step->place->file : NULL,
+                         step->output->secrecy == SECRET);
+}
+
+static bool set_mode(int descriptor, const struct progress *step) {
+    (void)descriptor, (void)step;
+    return true;
+}
+#else
+static int create_temporary(const struct progress *step) {
+    return mkstemp(step->temporary);
+}
+
 static bool set_mode(int descriptor, const struct progress *step) {
     const struct stat *old = &step->place->found;
     if (step->place->exists) {
@@ -53,10 +67,11 @@ static bool set_mode(int descriptor, const struct progress *step) {
     umask(mask);
     return fchmod(descriptor, step->output->secrecy == SECRET ? 0600 : 0666 & ~mask) == 0;
 }
+#endif
 
 static bool write_temporary(struct progress *step) {
     step->temporary = with_suffix(step->place->file, ".XXXXXX");
-    int descriptor = mkstemp(step->temporary);
+    int descriptor = create_temporary(step);
     if (descriptor < 0) {
         forget(&step->temporary);
         return false;
@@ -152,9 +167,11 @@ void write_outputs(const struct output *first, const struct output *second) {
     for (size_t i = 0; i < count; i++)
         steps[i] = (struct progress){&outputs[i], &places[i], -1, NULL, NULL, false};
 
+#ifndef _WIN32
     /* These would end the process before it had undone anything. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+#endif
     const struct progress *failed = write_each(steps, count);
     int cause = errno;
     for (size_t i = 0; i < count; i++)

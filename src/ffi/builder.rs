@@ -109,9 +109,10 @@ pub extern "C" fn certshift_verifier_builder_add_anchor_cert(
     change(builder, |builder| builder.add_anchor(certificate(cert, "cert")?))
 }
 
-/// Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs. If SSL_CERT_FILE
-/// or SSL_CERT_DIR is set, only what those name is read, except in a set-user-ID program. This call
-/// and the next are the only ones that read files.
+/// Trusts the system's roots: its bundle, and the hashed names of /etc/ssl/certs; on Windows, its
+/// certificate store, less what that distrusts. If SSL_CERT_FILE or SSL_CERT_DIR is set, only what
+/// those name is read, except in a set-user-ID program. This call and the next are the only ones
+/// that read files.
 ///
 /// Statuses: INVALID_ARGUMENT if a file cannot be read or there is no root; MALFORMED, NOT_BUILT.
 #[unsafe(no_mangle)]
@@ -122,7 +123,7 @@ pub extern "C" fn certshift_verifier_builder_add_system_anchors(
 }
 
 /// Trusts the certificates in each file of a directory. Files of other kinds are passed over, and
-/// damaged ones with a warning, unless they have trust settings.
+/// damaged ones with a warning, unless they have trust settings. On Windows the path is UTF-8.
 ///
 /// Statuses: INVALID_ARGUMENT if a file cannot be read; MALFORMED if none has a certificate;
 /// NOT_BUILT.

@@ -1,16 +1,21 @@
-//! The file system and the environment, for reading roots. Paths are bytes, as on Unix.
+//! The file system and the environment, for reading roots. Paths are bytes; on Windows, UTF-8.
 
-use std::ffi::OsStr;
 use std::io::Read;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::prelude::*;
 
-fn as_path(path: &[u8]) -> &Path {
-    OsStr::from_bytes(path).as_ref()
+#[cfg(unix)]
+fn as_path(path: &[u8]) -> Result<&Path> {
+    use std::os::unix::ffi::OsStrExt;
+    Ok(std::ffi::OsStr::from_bytes(path).as_ref())
+}
+
+#[cfg(not(unix))]
+fn as_path(path: &[u8]) -> Result<&Path> {
+    str::from_utf8(path).map(Path::new).map_err(|_| error!(InvalidArgument, "the name is not UTF-8"))
 }
 
 fn cannot_read(cause: std::io::Error) -> Error {
@@ -18,13 +23,13 @@ fn cannot_read(cause: std::io::Error) -> Error {
 }
 
 pub fn exists(path: &[u8]) -> Result<bool> {
-    as_path(path).try_exists().map_err(cannot_read)
+    as_path(path)?.try_exists().map_err(cannot_read)
 }
 
 pub fn read(path: &[u8]) -> Result<Vec<u8>> {
     let (mut content, most) = (Vec::new(), limits::INPUT_BYTES.most as u64);
     let read =
-        std::fs::File::open(as_path(path)).and_then(|file| file.take(most + 1).read_to_end(&mut content));
+        std::fs::File::open(as_path(path)?).and_then(|file| file.take(most + 1).read_to_end(&mut content));
     limits::INPUT_BYTES.check(read.map_err(cannot_read)?).map(|()| content)
 }
 
@@ -32,12 +37,12 @@ pub fn read(path: &[u8]) -> Result<Vec<u8>> {
 /// Hidden ones are left out.
 pub fn list(directory: &[u8]) -> Result<Vec<Vec<u8>>> {
     let mut names = Vec::new();
-    for entry in std::fs::read_dir(as_path(directory)).map_err(cannot_read)? {
+    for entry in std::fs::read_dir(as_path(directory)?).map_err(cannot_read)? {
         let entry = entry.map_err(cannot_read)?;
         if (entry.path().is_file() || !entry.path().exists())
-            && !entry.file_name().as_bytes().starts_with(b".")
+            && !entry.file_name().as_encoded_bytes().starts_with(b".")
         {
-            names.push(entry.file_name().into_vec());
+            names.push(entry.file_name().into_encoded_bytes());
         }
         limits::VERIFIER_OBJECTS.check(names.len())?;
     }
@@ -53,5 +58,11 @@ pub fn setting(name: &str) -> Option<Vec<u8>> {
     if unsafe { libc::getauxval(libc::AT_SECURE) } != 0 {
         return None;
     }
-    std::env::var_os(name).map(OsStringExt::into_vec).filter(|value| !value.is_empty())
+    #[cfg(target_vendor = "apple")]
+    #[allow(unsafe_code)]
+    // SAFETY: it only reads a flag of the process.
+    if unsafe { libc::issetugid() } != 0 {
+        return None;
+    }
+    std::env::var_os(name).map(std::ffi::OsString::into_encoded_bytes).filter(|value| !value.is_empty())
 }

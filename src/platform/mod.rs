@@ -10,6 +10,8 @@ pub mod files;
 mod fork_safe_lock;
 #[cfg(not(bare_metal))]
 mod hosted;
+#[cfg(all(windows, not(bare_metal)))]
+pub mod windows_store;
 
 #[cfg(bare_metal)]
 pub use bare_metal::*;

@@ -11,7 +11,8 @@ use crate::input::{self, Kind};
 use crate::platform::files;
 use crate::x509;
 
-/// Debian and Alpine; Fedora, old and new; openSUSE; Alpine's minimal image.
+/// Debian and Alpine; Fedora, old and new; openSUSE; Alpine's minimal image and macOS.
+#[cfg(not(all(windows, not(bare_metal))))]
 const SYSTEM_BUNDLES: [&[u8]; 5] = [
     b"/etc/ssl/certs/ca-certificates.crt",
     b"/etc/pki/tls/certs/ca-bundle.crt",
@@ -20,6 +21,8 @@ const SYSTEM_BUNDLES: [&[u8]; 5] = [
     b"/etc/ssl/cert.pem",
 ];
 const SYSTEM_DIRECTORY: &[u8] = b"/etc/ssl/certs";
+/// What parts the directories of SSL_CERT_DIR.
+const LIST_SEPARATOR: u8 = if cfg!(windows) { b';' } else { b':' };
 
 /// As `openssl rehash` names them, such as 4042bcee.0. Servers keep their own certificates in the
 /// system's directory too, and those are not roots.
@@ -97,10 +100,39 @@ impl Builder {
         Ok(())
     }
 
+    #[cfg(all(windows, not(bare_metal)))]
+    fn add_windows_anchors(&mut self) -> Result<()> {
+        use crate::platform::windows_store;
+        let (roots, distrusted) = (windows_store::roots()?, windows_store::distrusted()?);
+        let mut has_root = false;
+        for (stored, is_root) in
+            roots.iter().map(|root| (root, true)).chain(distrusted.iter().map(|other| (other, false)))
+        {
+            // Windows distrusts a certificate by its hash, and one that does not parse is in no path.
+            match x509::Certificate::parse(stored.der.clone().into()) {
+                Ok(mut certificate) => {
+                    certificate.trust = x509::extensions::TrustSettings::parse(&stored.trust)?;
+                    self.add_anchor(&certificate.into())?;
+                    has_root |= is_root;
+                }
+                Err(error) => self.pass_over(b"a certificate of the system's store", &error.message),
+            }
+        }
+        ensure!(
+            has_root,
+            InvalidArgument,
+            "the certificate store has no roots; add one, or set SSL_CERT_FILE"
+        );
+        Ok(())
+    }
+
     /// Whoever sets either variable has chosen the roots, so the system's own are then left out.
     pub fn add_system_anchors(&mut self) -> Result<()> {
         features::FILES.require()?;
         let (bundle, directories) = match [files::setting("SSL_CERT_FILE"), files::setting("SSL_CERT_DIR")] {
+            #[cfg(all(windows, not(bare_metal)))]
+            [None, None] => return self.add_windows_anchors(),
+            #[cfg(not(all(windows, not(bare_metal))))]
             [None, None] => {
                 let first_there = |paths: &[&[u8]]| {
                     paths.iter().find(|path| files::exists(path) != Ok(false)).map(|path| path.to_vec())
@@ -115,7 +147,7 @@ impl Builder {
         }
         for directory in directories
             .iter()
-            .flat_map(|list| list.split(|byte| *byte == b':'))
+            .flat_map(|list| list.split(|byte| *byte == LIST_SEPARATOR))
             .filter(|path| !path.is_empty())
         {
             if files::exists(directory).within(quote(directory))? {
