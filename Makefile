@@ -12,6 +12,7 @@ MAKEFLAGS += --no-print-directory
 CMAKE := env cmake
 
 .PHONY: all adapter-test dev dev-test format demo test cross-test windows-test windows-check macos-check bench bench-ct-log bench-nginx aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: dist deb deb-test oldest-rust-check
 
 all:
 	@tools/ensure cmake
@@ -174,6 +175,22 @@ lint:
 	python3 tools/abi.py
 	tools/check-layers
 	$(MAKE) all CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_WERROR=ON"
+
+# See docs/building.md.
+dist:
+	@packaging/make-dist $(BUILD)
+
+deb:
+	tarball=$$(packaging/make-dist $(BUILD)) && packaging/make-deb "$$tarball"
+
+# Installs what `make deb` made, so it needs root. It removes the packages again.
+deb-test:
+	@tools/ensure cmake cryptography
+	cd tests/cli && CERTSHIFT=/usr/bin/certshift CERTSHIFT_BUILD=$(abspath $(BUILD)) CMAKE=cmake CC=$(CC) \
+		python3 -m unittest debian_packages
+
+oldest-rust-check:
+	tools/check-oldest-rust
 
 record-abi:
 	python3 tools/abi.py --record
