@@ -30,6 +30,14 @@ function(certshift_leave_out what needs)
   message(NOTICE "certshift: leaving out ${what}, for want of ${needs}")
 endfunction()
 
+if(CERTSHIFT_BUILD_TESTS)
+  find_program(CERTSHIFT_PYTHON python3 NO_CMAKE_FIND_ROOT_PATH)
+  if(NOT CERTSHIFT_PYTHON)
+    certshift_leave_out("the tests" "Python 3")
+    set(CERTSHIFT_BUILD_TESTS OFF)
+  endif()
+endif()
+
 include(cmake/Features.cmake)
 include(cmake/Cargo.cmake)
 

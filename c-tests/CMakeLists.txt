@@ -1,5 +1,4 @@
 find_package(Threads REQUIRED)
-find_program(CERTSHIFT_PYTHON python3 REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 
 set(fixtures "${CMAKE_CURRENT_BINARY_DIR}/fixtures")
 set(test_environment

@@ -74,6 +74,10 @@ if(CERTSHIFT_RUST_TARGET)
 elseif(CMAKE_CROSSCOMPILING)
   message(FATAL_ERROR "A cross build needs CERTSHIFT_RUST_TARGET, such as armv7-unknown-linux-gnueabihf")
 endif()
+if(EXISTS "${PROJECT_SOURCE_DIR}/vendor" AND EXISTS "${PROJECT_SOURCE_DIR}/.cargo/config.toml")
+  # The source tarball has the crates. Cargo alone would not see that from a build folder elsewhere.
+  list(APPEND cargo_arguments --config "${PROJECT_SOURCE_DIR}/.cargo/config.toml")
+endif()
 string(REGEX REPLACE "^dev$" debug profile_folder ${CERTSHIFT_CARGO_PROFILE})
 
 # Cargo knows best what is stale, so it always runs; the files change only when its output does.

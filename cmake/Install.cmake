@@ -71,6 +71,8 @@ if(top_level)
   set(CPACK_PACKAGE_CONTACT "The certshift authors")
   set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Hybrid and paired certificates, Certificate Transparency and the SCION PKI")
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  # The packages of `make deb` have the same files.
+  set(CPACK_DEBIAN_PACKAGE_CONFLICTS "libcertshift0, libnginx-mod-http-certshift")
   set(CPACK_DEBIAN_PACKAGE_SECTION libs)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6, libgcc-s1")
   if(with_openssl)

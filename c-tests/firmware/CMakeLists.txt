@@ -1,6 +1,5 @@
 # The tests of a build without Rust's standard library, and the programs that tools/firmware-size weighs.
 
-find_program(CERTSHIFT_PYTHON python3 REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 set(examples "${PROJECT_SOURCE_DIR}/examples")
 add_compile_options(-Os -ffunction-sections)
 include_directories(.. "${examples}")

@@ -56,6 +56,13 @@ class Consumer(Case):
         if WITH_OPENSSL:
             self.call("build/with_openssl")
 
+    def build_with_meson(self, *settings):
+        self.call("meson", "setup", "build", *settings)
+        self.call("meson", "compile", "-C", "build")
+        for program, is_shared in ("build/from_c", True), ("build/from_static", False):
+            self.does_the_main_job(program)
+            self.assertEqual("libcertshift.so.0" in self.call("readelf", "-d", program), is_shared)
+
 
 class Installed(Consumer):
     @needs("pkg-config", "readelf")
@@ -80,6 +87,12 @@ class Installed(Consumer):
                 self.call("./program")
                 build("module.c", *static, "certshift-openssl", kind=["-shared", "-fPIC", "-DWITH_OPENSSL"])
                 self.survives_reloading("program")
+
+    @needs("meson", "pkg-config", "readelf")
+    def test_meson(self):
+        self.build_with_meson(f"-Dpkg_config_path={self.install()[1]}/pkgconfig")
+        if WITH_OPENSSL:
+            self.call("build/with_openssl")
 
     @needs("c++")
     def test_find_package(self):

@@ -73,3 +73,9 @@ class Project(Case):
         for host, code in ("a.test", 0), ("b.test", 1):
             done = subprocess.run([program, root.pem, leaf.pem + issuing.pem, host], capture_output=True)
             self.assertEqual(done.returncode, code, done.stderr)
+
+    def test_the_packages_have_the_crates_versions(self):
+        cargo = dict(re.findall(r'(?m)^(version|rust-version) = "(.*)"', (PROJECT / "Cargo.toml").read_text()))
+        self.assertTrue((PROJECT / "packaging/debian/changelog").read_text().startswith(f"certshift ({cargo['version']}-"))
+        self.assertIn(f"PKG_VERSION:={cargo['version']}\n", (PROJECT / "packaging/openwrt/Makefile").read_text())
+        self.assertIn(f"rustc (>= {cargo['rust-version']})", (PROJECT / "packaging/debian/control").read_text())
