@@ -30,7 +30,7 @@ pub fn oid(oid: &[u8]) -> Vec<u8> {
 }
 
 pub fn bit_string(bytes: &[u8]) -> Vec<u8> {
-    element(tag::BIT_STRING, &[&[0], bytes])
+    element(tag::BIT_STRING, &[&[0][..], bytes])
 }
 
 pub fn unsigned(number: u64) -> Vec<u8> {

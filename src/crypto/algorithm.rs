@@ -126,13 +126,13 @@ impl Algorithm {
 
     pub fn to_der(self) -> Vec<u8> {
         let id = |prefix: &[u8], arc: u8, parameters: &[u8]| {
-            write::sequence(&[&write::element(tag::OID, &[prefix, &[arc]]), parameters])
+            write::sequence(&[&write::element(tag::OID, &[prefix, &[arc]])[..], parameters])
         };
         match self {
             Self::Ecdsa(hash) => id(ECDSA_WITH_SHA2, 2 + hash as u8, &[]),
             Self::RsaPkcs1(hash) => id(PKCS1, 11 + hash as u8, NULL),
             Self::RsaPss { hash, salt } => {
-                let hash = write::sequence(&[&write::oid(hash.oid()), NULL]);
+                let hash = write::sequence(&[&write::oid(hash.oid())[..], NULL]);
                 let mask = write::sequence(&[&write::oid(MGF1), &hash]);
                 let salt = write::unsigned(salt as u64);
                 let parameters: Vec<_> = (0..)

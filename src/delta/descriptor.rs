@@ -151,7 +151,7 @@ impl<'a> Descriptor<'a> {
         for extension in &self.differences.extensions {
             splice.put_item(&extension.oid, &extension.raw);
         }
-        Ok(write::sequence(&[&splice.to_tbs(), splice.get(TbsField::Algorithm), self.signature]))
+        Ok(write::sequence(&[&splice.to_tbs()[..], splice.get(TbsField::Algorithm), self.signature]))
     }
 }
 

@@ -68,7 +68,8 @@ fn respliced(template: &Certificate, key: &[u8], issuer: Option<&Certificate>) -
     splice.replace(TbsField::Issuer, &issuer.unwrap_or(template).subject.der);
     splice.replace(TbsField::Key, key);
     changed.iter().for_each(|(id, item)| splice.put_item(id, item));
-    let unsigned = write::sequence(&[&splice.to_tbs(), &*template.signed.algorithm, &write::bit_string(&[])]);
+    let unsigned =
+        write::sequence(&[&splice.to_tbs()[..], &*template.signed.algorithm, &write::bit_string(&[])]);
     Object::from_der(Kind::Certificate, unsigned.into())
 }
 

@@ -181,7 +181,7 @@ pub fn request_for(certificate: &Certificate, issuer: &Certificate) -> Result<Ve
     );
     let hashed = |bytes: &[u8]| write::element(tag::OCTET_STRING, &[Sha1::digest(bytes)]);
     let cert_id = write::sequence(&[
-        write::sequence(&[&write::oid(Hash::SHA1_OID), NULL]),
+        write::sequence(&[&write::oid(Hash::SHA1_OID)[..], NULL]),
         hashed(&certificate.issuer.der),
         hashed(KeyInfo::parse(&issuer.key)?.key),
         write::element(tag::INTEGER, &[&certificate.serial]),
