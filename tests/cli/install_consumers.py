@@ -98,6 +98,16 @@ class Installed(Consumer):
     def test_find_package(self):
         self.build_with_cmake(f"-DCMAKE_PREFIX_PATH={self.install()[0]}")
 
+    def test_an_adapter_that_is_not_installed_is_not_found(self):
+        prefix, _ = self.install()
+        for stack in "openssl", "mbedtls", "wolfssl":
+            (prefix / f"include/certshift_{stack}.h").unlink(missing_ok=True)
+        (self.source / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.20)\nproject(consumer C)\nfind_package(certshift REQUIRED)\n"
+            'message(STATUS "found: <${certshift_openssl_FOUND}${certshift_mbedtls_FOUND}${certshift_wolfssl_FOUND}>")'
+        )
+        self.assertIn("found: <>", self.call(CMAKE, "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}"))
+
     @needs("c++")
     def test_the_cpp_layer(self):
         flags = ["-std=c++17", "-fno-exceptions", *STRICT, f"-I{PROJECT}/include"]
