@@ -135,6 +135,7 @@ endef
 SCION_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_SCION=ON
 BOOT_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF $(foreach name,HYBRID ROLLOVER PQ,-DCERTSHIFT_$(name)=ON) \
 	$(foreach name,P384 P521 ML_DSA_87 SLH_DSA,-DCERTSHIFT_$(name)=OFF)
+TLOG_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_TLOG=ON $(foreach name,P256 P384 P521,-DCERTSHIFT_$(name)=OFF)
 CORTEX_M4 := --toolchain cmake/thumbv7em-none-eabi.cmake
 SMALL_LINUX := --toolchain cmake/small-linux.cmake -DCERTSHIFT_RUST_TARGET=
 
@@ -145,9 +146,11 @@ size:
 bare-metal-test:
 	$(call firmware,m4-scion,$(CORTEX_M4) $(SCION_ONLY))
 	$(call firmware,m4-boot,$(CORTEX_M4) $(BOOT_ONLY))
+	$(call firmware,m4-tlog,$(CORTEX_M4) $(TLOG_ONLY))
 	$(call firmware,m4-all,$(CORTEX_M4))
 	tools/firmware-size build-firmware/m4-scion scion 300000
 	tools/firmware-size build-firmware/m4-boot boot 300000
+	tools/firmware-size build-firmware/m4-tlog tlog 120000
 
 # Versions of clang-format differ in their output, so one is named. cbindgen formats its own header.
 CLANG_FORMAT ?= clang-format-19

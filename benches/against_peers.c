@@ -185,6 +185,37 @@ static void merkle(void) {
     row("merkle-root", "openssl", times[0], times[1]);
 }
 
+/* A log and eight witnesses. */
+enum { SIGNERS = 9 };
+static certshift_tlog_policy *policy;
+static struct object *bare;
+static struct ed25519_key *signer_keys[SIGNERS];
+
+static void run_witnessed(size_t index) {
+    (void)index;
+    EXPECT_OK(certshift_tlog_verify_proof(policy, ours.items[1].data, ours.items[1].len, ours.items[2].data,
+                                          ours.items[2].len, NOW, NULL));
+}
+
+static void run_bare_signatures(size_t index) {
+    (void)index;
+    for (size_t i = 0; i < SIGNERS; i++)
+        EXPECT(ed25519_verify(signer_keys[i], &bare[4 + 3 * i], &bare[5 + 3 * i]));
+}
+
+static void witnessed(void) {
+    ours = load("witnessed");
+    bare = objects_of(ours);
+    EXPECT_OK(certshift_tlog_policy_parse(ours.items[0].data, ours.items[0].len, NULL, &policy));
+    for (size_t i = 0; i < SIGNERS; i++)
+        signer_keys[i] = ed25519_key(&bare[3 + 3 * i]);
+    double times[2];
+    measure(2, (job *const[]){run_witnessed, run_bare_signatures}, CALLS / 4, ROUNDS, times);
+    row("witnessed-proof", "dalek", times[0], times[1]);
+    certshift_tlog_policy_free(policy);
+    free(bare);
+}
+
 int main(int argc, char **argv) {
     EXPECT(argc == 2);
     input_folder = argv[1];
@@ -196,5 +227,6 @@ int main(int argc, char **argv) {
     chains("hybrid-known", "p256-known");
     scion_chains("scion-p256-known");
     merkle();
+    witnessed();
     return 0;
 }

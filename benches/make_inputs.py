@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, scion, transition, x509
+from pki import ct, der, scion, tlog, transition, x509
 from pki.keys import Key
 from pki.x509 import Cert
 
@@ -72,6 +72,17 @@ def log_entries() -> list[bytes]:
     return items
 
 
+def witnessed() -> list[bytes]:
+    """A policy, a proof with eight cosignatures and its entry; then each signer's key, message and signature."""
+    log, witnesses = tlog.Signer("example.com/log", tlog.ED25519_LOG), [tlog.Signer(f"witness{number}.example.org") for number in range(8)]
+    leaves = [b"%128d" % number for number in range(20_000)]
+    items, text = [tlog.policy(log, witnesses, 5), tlog.proof(leaves, 1234, [log, *witnesses]), leaves[1234]], tlog.text(log.name, leaves)
+    for signer in log, *witnesses:
+        message = text if signer is log else b"cosignature/v1\ntime %d\n" % x509.START + text
+        items += [signer.key.public_bits, message, signer.key.sign(message)]
+    return items
+
+
 def inputs() -> dict[str, list[bytes]]:
     logs, scion_root = [ct.Log(name) for name in "ABC"], scion.root()
     scion_ca = scion.ca(scion_root)
@@ -87,6 +98,7 @@ def inputs() -> dict[str, list[bytes]]:
         "scion-p256-known": chains(scion_root, ((signer, scion_ca) for signer in signers)),
         "scion-messages": [scion.message(signers[0], "1-ff00:0:111", b"%200d" % number) for number in range(COUNT)],
         "delta": [transition.paired_chain(HOST)[2][0].encoded],
+        "witnessed": witnessed(),
         "log-entries": log_entries(),
         **segments(),
         **scaling(1000),

@@ -21,6 +21,10 @@ void webpki_anchors_free(struct anchors *anchors);
 bool webpki_verify(const struct anchors *anchors, const struct object *leaf, const struct object *ca,
                    const struct object *second_ca, uint64_t time);
 
+/* The key lives as long as the program. */
+struct ed25519_key *ed25519_key(const struct object *key);
+bool ed25519_verify(const struct ed25519_key *key, const struct object *message, const struct object *signature);
+
 /* These are in bench.c. A copy of the inputs for the peer, to be freed. */
 struct object *objects_of(struct inputs inputs);
 /* Prints build, job, peer, ours_us, peer_us and ratio. */

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, ocsp, scion, transition, x509
+from pki import ct, der, ocsp, scion, tlog, transition, x509
 from pki.keys import CompositeKey, Key
 
 
@@ -372,7 +372,20 @@ def boot():
     first, second = (replace(root, alt_key=Key("ml-dsa-44")) for root in transition.generations(2))
     files = {"root-1.der": first.encoded, "root-2.der": second.encoded, "root-2.pem": second.pem, **transition.signed_image(second)}
     files["stripped.der"] = replace(x509.leaf("a.test", second), alt_signed=False).encoded
-    return {f"boot-{name}": content for name, content in files.items()}
+    return {f"boot-{name}": content for name, content in files.items()} | witnessed(files["image.bin"])
+
+
+def witnessed(image):
+    log, witnesses, submitter = tlog.Signer("log.test", tlog.ED25519_LOG), [tlog.Signer(name) for name in "abc"], Key("ed25519")
+    leaves, signers = [b"0", b"1"], [log, *witnesses[:2]]
+    return {
+        "tlog.policy": tlog.policy(log, witnesses, 2),
+        "tlog.checkpoint": tlog.checkpoint(log.name, leaves, signers),
+        "tlog.proof": tlog.proof(leaves, 1, signers),
+        "sigsum.policy": tlog.policy(log, witnesses, 2, sigsum=True),
+        "sigsum.submitter": submitter.public_bits.hex().encode(),
+        "sigsum.proof": tlog.sigsum_proof(image, submitter, log, witnesses),
+    }
 
 
 def spellings():

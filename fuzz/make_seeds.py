@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, scion, x509
+from pki import cms, ct, der, scion, x509
 from pki.keys import Key
 from pki.x509 import Critical, host_name
 
@@ -80,6 +80,8 @@ def seeds() -> dict[str, list[list[bytes]]]:
     log = named("served-log.key ct-root.der add-chain.request")[0]
     entries = [ct.x509_entry(other), ct.precert_entry(other)]
     data_tile = b"".join(ct.tile_leaf(ct.leaf(entry, extensions=ct.leaf_index(index))) for index, entry in enumerate(entries))
+    signer = cms.signer("ed25519", root)
+    in_cms = [[root.encoded, b"", cms.signed_data([cms.signer_info(signer, b"data", attributes)], [signer]), b"", b"data"] for attributes in (True, False)]
     return {
         "input": [[file] for file in [*texts, *keys, der.seq(der.oid("1.2.840.113549.1.7.2"), der.tagged(0, bundle))]] + named("leaf.key"),
         "x509": objects + named("trc-2", "leaf.spki"),
@@ -93,6 +95,8 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "ct_client": named(*(f"log.spki ct-final.pem {name}" for name in sent.split())),
         "data_tile": [[tile, b"a.test\n# note\n"] for tile in (data_tile, gzip.compress(data_tile, mtime=0), ct.leaf(entries[0]))],
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],
+        "witnessed": named("tlog.policy tlog.checkpoint", "sigsum.policy sigsum.proof boot-image.bin sigsum.submitter") + [[*named("tlog.policy tlog.proof")[0], b"1"]],
+        "signed_data": named("boot-root-2.der boot-signer.pem boot-image.sig boot-image.alt-sig boot-image.bin") + in_cms,
         "state": [[(STORED / "log-key.der").read_bytes(), content_of(name)] for name in ("range-v1", "auditor-v1", "monitor-v1", "monitor-v2")],
     }
 

@@ -57,16 +57,17 @@
  *  7. Certificates
  *  8. The version, times and buffers
  *  9. Signed data
- * 10. Paired (delta) certificates
- * 11. Root rollover
- * 12. Keys and issuing
- * 13. Merkle trees
- * 14. Certificate Transparency: logs, SCTs and tree heads
- * 15. Certificate Transparency: following a log
- * 16. Certificate Transparency: running a log
- * 17. SCION: certificates, TRCs and the store
- * 18. SCION: messages and segments
- * 19. SCION: signing and renewal
+ * 10. Witnessed proofs
+ * 11. Paired (delta) certificates
+ * 12. Root rollover
+ * 13. Keys and issuing
+ * 14. Merkle trees
+ * 15. Certificate Transparency: logs, SCTs and tree heads
+ * 16. Certificate Transparency: following a log
+ * 17. Certificate Transparency: running a log
+ * 18. SCION: certificates, TRCs and the store
+ * 19. SCION: messages and segments
+ * 20. SCION: signing and renewal
  */
 
 #ifdef __cplusplus
@@ -460,6 +461,16 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
  * Not decided yet: the step needs a newer tree head, a proof or more entries.
  */
 #define CERTSHIFT_CT_PENDING 509
+
+/**
+ * No log of the witness policy has signed the checkpoint under its origin.
+ */
+#define CERTSHIFT_UNKNOWN_LOG 510
+
+/**
+ * Too few witnesses of the policy have cosigned.
+ */
+#define CERTSHIFT_QUORUM 511
 
 /**
  * A certificate breaks its SCION profile.
@@ -1455,7 +1466,7 @@ const char *certshift_version(void);
 
 /**
  * Whether this build has a feature: "path", "hybrid", "delta", "rollover", "ct", "ct-log", "gzip",
- * "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "tuned", "aws-lc", or one of the
+ * "tlog", "cms", "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "tuned", "aws-lc", or one of the
  * algorithms "p256", "p384", "p521", "rsa", "ed25519", "pq", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87",
  * "slh-dsa" and "composite". False for NULL and for any other name. The adapters are libraries of
  * their own, so "openssl" is not one.
@@ -1547,6 +1558,9 @@ bool certshift_private_key_present(const uint8_t *data, size_t len);
  * certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
  * may have any length.
  *
+ * `signature` may also be a CMS signature in DER or PEM. It names its signers, of whom one trusted is
+ * enough, and the request then needs only the certificates that it does not enclose.
+ *
  * Statuses: those of certshift_verify.
  * Threads: any number at once.
  */
@@ -1597,8 +1611,239 @@ certshift_status certshift_signer_sign(const certshift_signer *signer,
                                        size_t len,
                                        certshift_buffer **signature);
 
+/**
+ * Data of any size, in constant memory. First say what is wanted of it: a verdict, signatures, or its
+ * SHA-256. Then give it in pieces, and ask for the results. A failed call poisons it.
+ */
+typedef struct certshift_stream certshift_stream;
+
+/**
+ * A stream with no data yet. Never NULL. The caller frees it.
+ *
+ * Threads: any number at once.
+ */
+certshift_stream *certshift_stream_new(void);
+
+/**
+ * Frees a stream.
+ *
+ * Threads: it needs `stream` alone.
+ */
+void certshift_stream_free(certshift_stream *stream);
+
+/**
+ * Starts certshift_verify_data, with the same arguments. It checks the signer's chain now, and keeps
+ * nothing of the verifier or the request. OK says nothing about the data. After any other status you
+ * need not give the data: certshift_stream_verdict has the report.
+ *
+ * Statuses: those of certshift_verify.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_want_verdict(certshift_stream *stream,
+                                               const certshift_verifier *verifier,
+                                               const certshift_request *request,
+                                               const char *algorithm,
+                                               const uint8_t *signature,
+                                               size_t signature_len,
+                                               const char *alt_algorithm,
+                                               const uint8_t *alt_signature,
+                                               size_t alt_signature_len);
+
+/**
+ * Prepares for a signature by this signer. Call it once for each key of a hybrid signer. A callback and
+ * an Ed25519 key need all of the data at once, so for them the stream keeps it, up to 256 MiB.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_want_signature(certshift_stream *stream,
+                                                 const certshift_signer *signer);
+
+/**
+ * Prepares for certshift_stream_sha256.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_want_sha256(certshift_stream *stream);
+
+/**
+ * Gives the next piece of the data, of any length.
+ *
+ * Statuses: LIMIT_EXCEEDED past 256 MiB, if an algorithm needs all of the data at once.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_update(certshift_stream *stream, const uint8_t *data, size_t len);
+
+/**
+ * Ends the data, and gives the verdict on it. Call it once, and use none of the data before it is OK.
+ *
+ * Statuses: as certshift_verify_data.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_verdict(certshift_stream *stream,
+                                          certshift_report **report);
+
+/**
+ * Ends the data, and signs it as certshift_signer_sign does. The caller frees `*signature`.
+ *
+ * Statuses: as certshift_signer_sign.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_signature(certshift_stream *stream,
+                                            const certshift_signer *signer,
+                                            certshift_buffer **signature);
+
+/**
+ * Ends the data, and writes the 32 bytes of its SHA-256.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `stream` alone.
+ */
+certshift_status certshift_stream_sha256(certshift_stream *stream, uint8_t *hash);
+
 /* ================================================================================================
- * 10. Paired (delta) certificates
+ * 10. Witnessed proofs
+ * ================================================================================================ */
+
+/**
+ * The logs and witnesses that a caller trusts, and which of the witnesses have to have cosigned. A
+ * failed call poisons it.
+ */
+typedef struct certshift_tlog_policy certshift_tlog_policy;
+
+/**
+ * Reads a policy file: C2SP's tlog-policy, or Sigsum's. `origin` is NULL, or the first line of the logs'
+ * checkpoints where that is not the name of their key. The caller frees `*policy`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_policy_parse(const uint8_t *data,
+                                             size_t len,
+                                             const char *origin,
+                                             certshift_tlog_policy **policy);
+
+/**
+ * Frees a policy.
+ *
+ * Threads: it needs `policy` alone.
+ */
+void certshift_tlog_policy_free(certshift_tlog_policy *policy);
+
+/**
+ * Drops cosignatures that are older than this at the time of a check, or more than five minutes
+ * ahead of it, before the quorum is counted. By default none is dropped, and no check reads its `time`.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `policy` alone.
+ */
+certshift_status certshift_tlog_policy_set_max_age(certshift_tlog_policy *policy,
+                                                   uint32_t seconds);
+
+/**
+ * Adds the Ed25519 keys of a file as submitters, one of whom has to have signed a Sigsum proof's
+ * artifact. The file is PEM or DER, or has one key to a line, as 64 hex digits or in OpenSSH's form.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM.
+ * Threads: it needs `policy` alone.
+ */
+certshift_status certshift_tlog_policy_add_submitters(certshift_tlog_policy *policy,
+                                                      const uint8_t *data,
+                                                      size_t len);
+
+/**
+ * Checks that a log of the policy has signed a checkpoint, and that a quorum of its witnesses has
+ * cosigned. Signatures by unknown keys are skipped; one by a known key has to verify.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, UNKNOWN_LOG, QUORUM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_verify_checkpoint(const certshift_tlog_policy *policy,
+                                                  const uint8_t *checkpoint,
+                                                  size_t checkpoint_len,
+                                                  int64_t time,
+                                                  certshift_report **report);
+
+/**
+ * Checks a tlog-proof: its checkpoint as above, and that the entry is in that tree. This does not
+ * show who submitted the entry, so check a signature too.
+ *
+ * Statuses: as certshift_tlog_verify_checkpoint, and PROOF_INVALID.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_verify_proof(const certshift_tlog_policy *policy,
+                                             const uint8_t *proof,
+                                             size_t proof_len,
+                                             const uint8_t *entry,
+                                             size_t entry_len,
+                                             int64_t time,
+                                             certshift_report **report);
+
+/**
+ * The same for the entry's leaf hash: the 32 bytes of SHA-256 over a zero byte and the entry.
+ *
+ * Statuses: as certshift_tlog_verify_proof.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_verify_proof_of_hash(const certshift_tlog_policy *policy,
+                                                     const uint8_t *proof,
+                                                     size_t proof_len,
+                                                     const uint8_t *leaf_hash,
+                                                     int64_t time,
+                                                     certshift_report **report);
+
+/**
+ * Checks a Sigsum proof, of version 1 or 2: one of the policy's submitters has signed the artifact,
+ * and that signature is in a log of the policy, with a quorum of cosignatures.
+ *
+ * Statuses: as certshift_tlog_verify_proof; INVALID_ARGUMENT if the policy has no submitter.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_verify_sigsum(const certshift_tlog_policy *policy,
+                                              const uint8_t *proof,
+                                              size_t proof_len,
+                                              const uint8_t *artifact,
+                                              size_t artifact_len,
+                                              int64_t time,
+                                              certshift_report **report);
+
+/**
+ * The same for the 32 bytes of the artifact's SHA-256, such as certshift_stream_sha256 gives.
+ *
+ * Statuses: as certshift_tlog_verify_sigsum.
+ * Threads: any number at once.
+ */
+certshift_status certshift_tlog_verify_sigsum_of_digest(const certshift_tlog_policy *policy,
+                                                        const uint8_t *proof,
+                                                        size_t proof_len,
+                                                        const uint8_t *digest,
+                                                        int64_t time,
+                                                        certshift_report **report);
+
+/**
+ * The origin of the checkpoint that a check accepted, escaped; NULL after a rejection. The outputs may
+ * be NULL. `*root` is 32 bytes, borrowed from the report. `*index` is the entry's, and 0 for a bare checkpoint.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_tlog_checkpoint(const certshift_report *report,
+                                             uint64_t *size,
+                                             const uint8_t **root,
+                                             uint64_t *index);
+
+/**
+ * The policy's name for one of the witnesses whose cosignature counted, and the time of that; NULL
+ * past the last. After QUORUM too, it shows who did cosign. `time` may be NULL.
+ *
+ * Threads: any number at once.
+ */
+const char *certshift_report_tlog_witness(const certshift_report *report,
+                                          size_t index,
+                                          int64_t *time);
+
+/* ================================================================================================
+ * 11. Paired (delta) certificates
  * ================================================================================================ */
 
 /**
@@ -1690,7 +1935,7 @@ const uint8_t *certshift_delta_csr_subject_der(const certshift_delta_csr *csr, s
 const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr, size_t *len);
 
 /* ================================================================================================
- * 11. Root rollover
+ * 12. Root rollover
  * ================================================================================================ */
 
 /**
@@ -1736,7 +1981,7 @@ certshift_status certshift_rollover_advance(const certshift_cert *current,
                                             certshift_cert **newest);
 
 /* ================================================================================================
- * 12. Keys and issuing
+ * 13. Keys and issuing
  * ================================================================================================ */
 
 /**
@@ -1940,7 +2185,7 @@ certshift_status certshift_issue_rekeyed(const certshift_signer *signer,
                                          certshift_buffer **issued);
 
 /* ================================================================================================
- * 13. Merkle trees
+ * 14. Merkle trees
  * ================================================================================================ */
 
 /**
@@ -2155,7 +2400,7 @@ certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_
                                                          certshift_buffer **proof);
 
 /* ================================================================================================
- * 14. Certificate Transparency: logs, SCTs and tree heads
+ * 15. Certificate Transparency: logs, SCTs and tree heads
  * ================================================================================================ */
 
 /**
@@ -2568,7 +2813,7 @@ certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *h
                                                       certshift_buffer **proof);
 
 /* ================================================================================================
- * 15. Certificate Transparency: following a log
+ * 16. Certificate Transparency: following a log
  * ================================================================================================ */
 
 /**
@@ -3345,7 +3590,7 @@ size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
 const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
 
 /* ================================================================================================
- * 16. Certificate Transparency: running a log
+ * 17. Certificate Transparency: running a log
  * ================================================================================================ */
 
 /**
@@ -3445,7 +3690,7 @@ certshift_status certshift_ct_server_sequence(const certshift_ct_server *server,
 uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
 
 /* ================================================================================================
- * 17. SCION: certificates, TRCs and the store
+ * 18. SCION: certificates, TRCs and the store
  * ================================================================================================ */
 
 /**
@@ -3881,7 +4126,7 @@ certshift_status certshift_scion_store_import(const certshift_scion_store *store
                                               certshift_report **report);
 
 /* ================================================================================================
- * 18. SCION: messages and segments
+ * 19. SCION: messages and segments
  * ================================================================================================ */
 
 /**
@@ -4152,7 +4397,7 @@ certshift_status certshift_scion_store_take_chains(const certshift_scion_store *
                                                    certshift_report **report);
 
 /* ================================================================================================
- * 19. SCION: signing and renewal
+ * 20. SCION: signing and renewal
  * ================================================================================================ */
 
 /**

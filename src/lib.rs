@@ -37,5 +37,6 @@ mod scion;
 mod store;
 #[cfg(all(test, feature = "path", feature = "sign"))]
 mod testing;
+mod tlog;
 mod verifier;
 mod x509;

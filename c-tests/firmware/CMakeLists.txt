@@ -42,3 +42,7 @@ list(TRANSFORM scion_functions REPLACE "\\(" "")
 add_weighed(weigh-nothing)
 add_weighed(weigh-scion ${scion_functions})
 add_weighed(weigh-boot check_boot)
+# All that checks witnessed proofs, and reads their reports' fields.
+string(REGEX MATCHALL "certshift_(tlog_|report_(tlog_|free)|last_error)[a-z0-9_]*\\(" tlog_functions "${header}")
+list(TRANSFORM tlog_functions REPLACE "\\(" "")
+add_weighed(weigh-tlog ${tlog_functions})

@@ -118,25 +118,61 @@ static bool keep_root(struct span root) {
     return equals_fixture(root.data, root.len, "boot-root-2.pem");
 }
 
+static bool read_image(size_t offset, uint8_t *piece, size_t len) {
+    memcpy(piece, fixture("boot-image.bin").data + offset, len);
+    return true;
+}
+
+static certshift_status sigsum_policy(certshift_tlog_policy **policy) {
+    ACCEPTS(certshift_tlog_policy_parse(FIXTURE("sigsum.policy"), NULL, policy));
+    return certshift_tlog_policy_add_submitters(*policy, FIXTURE("sigsum.submitter"));
+}
+
+static certshift_status witnessed(void) {
+    certshift_tlog_policy *policy;
+    ACCEPTS(sigsum_policy(&policy));
+    CHECK_OK(certshift_tlog_verify_sigsum(policy, FIXTURE("sigsum.proof"), FIXTURE("boot-image.bin"),
+                                          CERTSHIFT_TIME_NOW, NULL));
+    CHECK_STATUS(certshift_tlog_verify_sigsum(policy, FIXTURE("sigsum.proof"), TEXT("other"), NOW, NULL),
+                 BAD_SIGNATURE);
+    certshift_tlog_policy_free(policy);
+    CHECK_OK(certshift_tlog_policy_parse(FIXTURE("tlog.policy"), NULL, &policy));
+    CHECK_OK(certshift_tlog_verify_proof(policy, FIXTURE("tlog.proof"), TEXT("1"), CERTSHIFT_TIME_NOW, NULL));
+    CHECK_STATUS(certshift_tlog_verify_proof(policy, FIXTURE("tlog.proof"), TEXT("0"), NOW, NULL), PROOF_INVALID);
+    certshift_tlog_policy_free(policy);
+    return CERTSHIFT_OK;
+}
+
 static certshift_status boot_loader(void) {
+
     struct span root = {FIXTURE("boot-root-1.der")};
     const struct package good = {{FIXTURE("boot-root-2.der")},
                                  {FIXTURE("boot-signer.pem")},
-                                 {FIXTURE("boot-image.bin")},
                                  {FIXTURE("boot-image.sig")},
-                                 {FIXTURE("boot-image.alt-sig")}};
+                                 {FIXTURE("boot-image.alt-sig")},
+                                 {FIXTURE("sigsum.proof")},
+                                 fixture("boot-image.bin").len,
+                                 read_image};
     struct package changed = good, stripped = good, foreign = good;
-    changed.image.len--;
+    changed.image_len--;
     stripped.alt_signature.len = 0;
     foreign.later_roots = (struct span){FIXTURE("g2.der")};
     roots_stored = 0;
-    ACCEPTS(check_boot(root, NOW, &good, keep_root));
-    CHECK_STATUS(check_boot(root, NOW, &changed, keep_root), BAD_SIGNATURE);
-    CHECK_STATUS(check_boot(root, NOW, &stripped, keep_root), ALT_SIGNATURE_MISSING);
-    CHECK_STATUS(check_boot(root, NOW, &foreign, keep_root), NO_PATH);
+    ACCEPTS(check_boot(root, NULL, NOW, &good, keep_root));
+    CHECK_STATUS(check_boot(root, NULL, NOW, &changed, keep_root), BAD_SIGNATURE);
+    CHECK_STATUS(check_boot(root, NULL, NOW, &stripped, keep_root), ALT_SIGNATURE_MISSING);
+    CHECK_STATUS(check_boot(root, NULL, NOW, &foreign, keep_root), NO_PATH);
     CHECK(roots_stored == 1);
     /* The next start, from the root that was stored. */
-    CHECK_OK(check_boot((struct span){FIXTURE("boot-root-2.pem")}, NOW, &good, keep_root));
+    CHECK_OK(check_boot((struct span){FIXTURE("boot-root-2.pem")}, NULL, NOW, &good, keep_root));
+    certshift_tlog_policy *policy;
+    if (sigsum_policy(&policy) == CERTSHIFT_OK) {
+        struct package unlogged = good;
+        unlogged.proof.len = 0;
+        CHECK_OK(check_boot(root, policy, NOW, &good, keep_root));
+        CHECK_STATUS(check_boot(root, policy, NOW, &unlogged, keep_root), MALFORMED);
+        certshift_tlog_policy_free(policy);
+    }
     return CERTSHIFT_OK;
 }
 
@@ -229,8 +265,9 @@ int main(int argc, char **argv) {
     run_area("boot loader", boot_loader, "rollover");
     run_area("delta", delta, "delta");
     run_area("ct", transparency, "ct");
+    run_area("witnessed", witnessed, "tlog");
     run_area("scion", scion, "scion");
     run_area("system", needs_a_system, "std");
-    CHECK(locks > 0 && argc == 2);
+    CHECK((locks > 0 || !(certshift_has_feature("path") || certshift_has_feature("scion"))) && argc == 2);
     return 0;
 }

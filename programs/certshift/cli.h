@@ -58,6 +58,7 @@ extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_comman
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
 extern const struct command scion_renew_accept_command;
+extern const struct command tlog_checkpoint_command, tlog_proof_command, tlog_sigsum_command;
 extern const struct command ocsp_request_command, data_sign_command, data_verify_command, rekey_command,
     delta_key_command;
 extern const struct command keygen_command, hybrid_sign_command, delta_issue_command, delta_request_command;
@@ -208,6 +209,11 @@ struct file read_file(const char *path);
 /* The same for a file that is no input of the command. */
 struct file peek_at_file(const char *path);
 void free_file(struct file *file);
+/* The steps before and after reading. The second exits after an error, and protects an input. */
+FILE *open_input(const char *path, struct file *file);
+void close_input(FILE *in, struct file file, bool is_input);
+/* Gives a stream all of a file, of any size, or exits. It is in pieces.c. */
+void feed_stream(certshift_stream *stream, const char *path);
 /* The first certificate of a file, or exits. */
 certshift_cert *read_cert(const char *path);
 /* The first certificate of what may be a chain, so with no warning about the others. */

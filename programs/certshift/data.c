@@ -2,18 +2,17 @@
 #include "cli.h"
 
 #define SIGNATURE_OPTIONS                                                                          \
-    {"--signature", "FILE", ONCE, "The conventional signature."},                                  \
+    {"--signature", "FILE", ONCE, "The conventional signature. To verify, it may be CMS."},                                  \
     {"--alt-signature", "FILE", ONCE, "The alternative signature."}
 
 static const struct option_spec SIGN_OPTIONS[] = {
     KEY_OPTION, ALT_KEY_OPTION, SIGNATURE_OPTIONS, {NULL, NULL, ONCE, NULL}};
 
-/* NULL if the option for the key was not given. */
-static certshift_buffer *sign_with(const struct args *args, const char *key_option, struct file data) {
-    certshift_signer *signer = signer_option(args, key_option);
+/* NULL without a signer. It frees the signer. */
+static certshift_buffer *sign_with(certshift_signer *signer, certshift_stream *data) {
     certshift_buffer *signature = NULL;
     if (signer)
-        check(certshift_signer_sign(signer, data.data, data.len, &signature), data.path);
+        check(certshift_stream_signature(data, signer, &signature), NULL);
     certshift_signer_free(signer);
     return signature;
 }
@@ -23,9 +22,14 @@ static int sign(const struct args *args) {
     const char *path = required_option(args, "--signature"), *alt_path = option(args, "--alt-signature");
     if (!option(args, "--alt-key") != !alt_path)
         usage_error("--alt-key and --alt-signature go together");
-    struct file data = read_file(args->operands[0]);
-    certshift_buffer *signature = sign_with(args, "--key", data), *alt_signature = sign_with(args, "--alt-key", data);
-    free_file(&data);
+    certshift_signer *signer = signer_option(args, "--key"), *alt_signer = signer_option(args, "--alt-key");
+    certshift_stream *data = certshift_stream_new();
+    check(certshift_stream_want_signature(data, signer), "--key");
+    if (alt_signer)
+        check(certshift_stream_want_signature(data, alt_signer), "--alt-key");
+    feed_stream(data, args->operands[0]);
+    certshift_buffer *signature = sign_with(signer, data), *alt_signature = sign_with(alt_signer, data);
+    certshift_stream_free(data);
     struct output first = binary_output(path, signature), second = binary_output(alt_path, alt_signature);
     int exit_status = conclude_with_outputs(&first, alt_path ? &second : NULL);
     certshift_buffer_free(signature);
@@ -42,7 +46,7 @@ const struct command data_sign_command = {"data sign",
                                           sign};
 
 static const struct option_spec VERIFY_OPTIONS[] = {
-    {"--chain", "FILE", ONCE, "The signer's certificate, then its issuers."},
+    {"--chain", "FILE", ONCE, "The signer's certificate, then its issuers. A CMS signature may enclose them."},
     SIGNATURE_OPTIONS,
     {"--algorithm", "NAME", ONCE, "Of --signature, such as rsa-pss-sha384. Default: as is usual for the key."},
     {"--alt-algorithm", "NAME", ONCE, "The same for --alt-signature."},
@@ -59,13 +63,17 @@ static int verify(const struct args *args) {
     if (alt_option(args) != CERTSHIFT_ALT_ONLY)
         required_option(args, "--signature");
     certshift_verifier *verifier = verifier_option(args);
-    certshift_request *request = request_option(args, required_option(args, "--chain"));
-    struct file data = read_file(args->operands[0]);
+    certshift_request *request = request_option(args, option(args, "--chain"));
     struct file signature = optional_file(args, "--signature"), alt = optional_file(args, "--alt-signature");
+    certshift_stream *data = certshift_stream_new();
+    /* Without a trusted signer the data need not be read, and the verdict says why. */
+    if (certshift_stream_want_verdict(data, verifier, request, option(args, "--algorithm"), signature.data,
+                                      signature.len, option(args, "--alt-algorithm"), alt.data,
+                                      alt.len) == CERTSHIFT_OK)
+        feed_stream(data, args->operands[0]);
     certshift_report *report;
-    certshift_verify_data(verifier, request, data.data, data.len, option(args, "--algorithm"), signature.data,
-                          signature.len, option(args, "--alt-algorithm"), alt.data, alt.len, &report);
-    free_file(&data);
+    certshift_stream_verdict(data, &report);
+    certshift_stream_free(data);
     free_file(&signature);
     free_file(&alt);
     certshift_request_free(request);
@@ -75,7 +83,7 @@ static int verify(const struct args *args) {
 
 const struct command data_verify_command = {
     "data verify",
-    "--trust PATH --chain FILE --signature FILE [--alt-signature FILE] [options] DATA",
+    "--trust PATH [--chain FILE] --signature FILE [--alt-signature FILE] [options] DATA",
     "Check the signatures of a file, and their signer's path.",
     VERIFY_OPTIONS,
     1,

@@ -50,7 +50,7 @@ static void remember(FILE *in, struct file file) {
     inputs[input_count++] = found;
 }
 
-static struct file read_whole(const char *path, bool is_input) {
+FILE *open_input(const char *path, struct file *file) {
     static bool stdin_used;
     bool is_stdin = strcmp(path, "-") == 0;
     if (is_stdin && stdin_used)
@@ -60,20 +60,30 @@ static struct file read_whole(const char *path, bool is_input) {
     FILE *in = is_stdin ? stdin : fopen(path, "rb");
     if (!in)
         usage_error("cannot open %s: %s", path, strerror(errno));
-    struct file file = {is_stdin ? "standard input" : path, NULL, 0};
+    *file = (struct file){is_stdin ? "standard input" : path, NULL, 0};
     /* Unbuffered, so that no copy of a private key stays behind in stdio. */
     setvbuf(in, NULL, _IONBF, 0);
+    return in;
+}
+
+void close_input(FILE *in, struct file file, bool is_input) {
+    if (ferror(in))
+        usage_error("cannot read %s: %s", file.path, strerror(errno));
+    if (is_input)
+        remember(in, file);
+    if (in != stdin)
+        fclose(in);
+}
+
+static struct file read_whole(const char *path, bool is_input) {
+    struct file file;
+    FILE *in = open_input(path, &file);
     for (size_t room = 0; file.len == room && room < MOST_BYTES;) {
         room = room == 0 ? 65536 : room > MOST_BYTES / 2 ? MOST_BYTES : room * 2;
         file.data = resize(file.data, room);
         file.len += fread(file.data + file.len, 1, room - file.len, in);
     }
-    if (ferror(in))
-        usage_error("cannot read %s: %s", file.path, strerror(errno));
-    if (is_input)
-        remember(in, file);
-    if (!is_stdin)
-        fclose(in);
+    close_input(in, file, is_input);
     return file;
 }
 

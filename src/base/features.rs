@@ -50,6 +50,8 @@ features! {
     CT = "ct" if feature = "ct",
     CT_LOG = "ct-log" if feature = "ct-log",
     GZIP = "gzip" if all(feature = "gzip", not(bare_metal)),
+    TLOG = "tlog" if feature = "tlog",
+    CMS = "cms" if feature = "cms",
     SCION = "scion" if feature = "scion",
     SCION_SIGN = "scion-sign" if feature = "scion-sign",
     SIGN = "sign" if feature = "sign",

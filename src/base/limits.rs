@@ -125,6 +125,9 @@ pub const OCSP_RESPONSES: Limit = Limit::new(64, "OCSP responses in a request");
 /// A responder sends its own, and at times its issuers'.
 pub const OCSP_CERTIFICATES: Limit = Limit::new(32, "certificates in an OCSP response");
 
+/// Each needs a path, and may need a hash of the data of its own.
+pub const CMS_SIGNERS: Limit = Limit::new(16, "signers' certificates for one CMS signature");
+
 /// A root changes its key every few years. Each may be compared with every other.
 pub const ROLLOVER_ROOTS: Limit = Limit::new(256, "roots in one rollover");
 
@@ -140,6 +143,11 @@ pub const SCT_INPUT_BYTES: Limit = Limit::new(MIB, "bytes of SCTs or of an OCSP 
 /// Room for every signature line to be a post-quantum one.
 pub const CHECKPOINT_BYTES: Limit = Limit::new(MIB, "bytes in a checkpoint");
 pub const CHECKPOINT_SIGNATURES: Limit = Limit::new(100, "signatures on a checkpoint");
+/// An ML-DSA key takes under 2 KB of it.
+pub const WITNESS_POLICY_BYTES: Limit = Limit::new(MIB, "bytes in a witness policy or a file of submitters");
+/// The specification asks for 32 of each. Every key is compared with every other.
+pub const WITNESS_POLICY_ITEMS: Limit =
+    Limit::new(256, "logs, submitters, or witnesses and groups in a policy");
 pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watches");
 /// Real tiles have a megabyte or so. Cert Spotter stops here too.
 pub const DATA_TILE_BYTES: Limit = Limit::new(64 * MIB, "bytes in a data tile, once inflated");

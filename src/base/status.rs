@@ -100,6 +100,10 @@ pub const CERTSHIFT_CT_TREE_SHRANK: certshift_status = 507;
 pub const CERTSHIFT_CT_NOT_MERGED: certshift_status = 508;
 /// Not decided yet: the step needs a newer tree head, a proof or more entries.
 pub const CERTSHIFT_CT_PENDING: certshift_status = 509;
+/// No log of the witness policy has signed the checkpoint under its origin.
+pub const CERTSHIFT_UNKNOWN_LOG: certshift_status = 510;
+/// Too few witnesses of the policy have cosigned.
+pub const CERTSHIFT_QUORUM: certshift_status = 511;
 
 /// A certificate breaks its SCION profile.
 pub const CERTSHIFT_SCION_PROFILE: certshift_status = 600;
@@ -192,6 +196,8 @@ statuses! {
     CtTreeShrank = CERTSHIFT_CT_TREE_SHRANK,
     CtNotMerged = CERTSHIFT_CT_NOT_MERGED,
     CtPending = CERTSHIFT_CT_PENDING,
+    UnknownLog = CERTSHIFT_UNKNOWN_LOG,
+    Quorum = CERTSHIFT_QUORUM,
     ScionProfile = CERTSHIFT_SCION_PROFILE,
     ScionChain = CERTSHIFT_SCION_CHAIN,
     TrcInvalid = CERTSHIFT_TRC_INVALID,

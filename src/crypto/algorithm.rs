@@ -124,6 +124,18 @@ impl Algorithm {
         })
     }
 
+    /// The hash of the message that is signed in its place, if there is one.
+    pub fn hash(self) -> Option<Hash> {
+        match self {
+            Self::Ecdsa(hash) | Self::RsaPkcs1(hash) | Self::RsaPss { hash, .. } => Some(hash),
+            Self::Pure(Scheme::Composite(index)) if Scheme::Composite(index).name().ends_with("SHA256") => {
+                Some(Hash::Sha256)
+            }
+            Self::Pure(Scheme::Composite(_)) => Some(Hash::Sha512),
+            Self::Pure(_) => None,
+        }
+    }
+
     pub fn to_der(self) -> Vec<u8> {
         let id = |prefix: &[u8], arc: u8, parameters: &[u8]| {
             write::sequence(&[&write::element(tag::OID, &[prefix, &[arc]])[..], parameters])

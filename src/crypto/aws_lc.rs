@@ -62,6 +62,11 @@ impl Verify for Key {
         }
     }
 
+    fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
+        rust_crypto::decode(self.scheme, &self.bits)
+            .is_ok_and(|key| key.verify_digest(algorithm, digest, signature))
+    }
+
     fn preparation(&self) -> Option<Preparation> {
         match &self.point {
             // AWS-LC is faster than the crates, so a table takes more signatures to pay for itself.

@@ -1,11 +1,10 @@
 //! Composite ML-DSA (draft-ietf-lamps-pq-composite-sigs): two signatures that must both verify.
 
-use super::Hash::{Sha256, Sha512};
 use super::composite_table::COMPOSITES;
 use super::composite_table::Traditional::{Ecdsa, Ed25519, Pkcs1, Pss};
 use super::key_info::RsaNumbers;
 use super::verify::{Preparation, Verify};
-use super::{Algorithm, Hash, Scheme, traditional};
+use super::{Algorithm, Scheme, traditional};
 use crate::base::error::Result;
 use crate::base::prelude::*;
 
@@ -14,7 +13,6 @@ const PREFIX: &[u8] = b"CompositeAlgorithmSignatures2025";
 /// Both halves of a key, with the label that binds their signatures to the pair.
 struct Key {
     label: Vec<u8>,
-    prehash: Hash,
     ml_dsa: Box<dyn Verify>,
     ml_dsa_signature_size: usize,
     traditional: Box<dyn Verify>,
@@ -22,12 +20,12 @@ struct Key {
 }
 
 impl Verify for Key {
-    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+    fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
         let Some((first, second)) = signature.split_at_checked(self.ml_dsa_signature_size) else {
             return false;
         };
         let empty_context = &[0];
-        let message = [PREFIX, &self.label, empty_context, &self.prehash.digest(message)].concat();
+        let message = [PREFIX, &self.label, empty_context, digest].concat();
         self.ml_dsa.verify(algorithm, &message, first)
             && self.traditional.verify(self.traditional_algorithm, &message, second)
     }
@@ -54,10 +52,8 @@ pub fn decode(index: u8, key: &[u8]) -> Result<Option<Box<dyn Verify>>> {
     };
     let traditional = traditional::decode(scheme, second)?;
     let label = ["COMPSIG-", composite.name].concat().into_bytes();
-    let prehash = if composite.name.ends_with("SHA256") { Sha256 } else { Sha512 };
     let ml_dsa = super::ml_dsa::decode(composite.level, first, label.clone());
     Ok(ml_dsa.map(|ml_dsa| {
-        Box::new(Key { label, prehash, ml_dsa, ml_dsa_signature_size, traditional, traditional_algorithm })
-            as _
+        Box::new(Key { label, ml_dsa, ml_dsa_signature_size, traditional, traditional_algorithm }) as _
     }))
 }

@@ -63,6 +63,21 @@ impl PublicKey {
 
     /// Checks a signature, and says which scheme it has.
     pub fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> Result<Scheme> {
+        self.conclude(algorithm, &|| self.verifier.verify(algorithm, message, signature))
+    }
+
+    /// As `verify`, from the message's hash, or from its mu for ML-DSA.
+    pub(super) fn verify_digest(
+        &self,
+        algorithm: Algorithm,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<Scheme> {
+        self.conclude(algorithm, &|| self.verifier.verify_digest(algorithm, digest, signature))
+    }
+
+    /// `verifies` is called only if the algorithm fits the key.
+    pub(super) fn conclude(&self, algorithm: Algorithm, verifies: &dyn Fn() -> bool) -> Result<Scheme> {
         let Some(scheme) = self.scheme_with(algorithm) else {
             bail!(
                 BadSignature,
@@ -70,11 +85,7 @@ impl PublicKey {
                 self.scheme.name()
             );
         };
-        ensure!(
-            self.verifier.verify(algorithm, message, signature),
-            BadSignature,
-            "the {algorithm} signature does not verify"
-        );
+        ensure!(verifies(), BadSignature, "the {algorithm} signature does not verify");
         Ok(scheme)
     }
 

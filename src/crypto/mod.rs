@@ -25,6 +25,7 @@ mod key_info;
 mod key_syntax;
 #[cfg(feature = "pq")]
 mod ml_dsa;
+pub mod pieces;
 mod prefixed_hash;
 pub mod private_key;
 #[cfg(feature = "rsa")]
@@ -41,7 +42,7 @@ mod verify;
 
 pub use algorithm::Algorithm;
 pub use algorithm_id::AlgorithmId;
-pub use family::Curve;
+pub use family::{Curve, MlDsa};
 pub use hash::Hash;
 pub use key::PublicKey;
 pub use key_cache::KeyCache;

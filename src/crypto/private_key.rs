@@ -1,5 +1,7 @@
 //! Private keys in software. Each is zeroed when it is dropped, and no message quotes one.
 
+use alloc::sync::Arc;
+
 use bytes::Bytes;
 use zeroize::Zeroizing;
 
@@ -45,7 +47,7 @@ pub fn generate(scheme: Scheme) -> Result<Secret> {
         Scheme::Ecdsa(curve) => loop {
             let mut scalar = random(curve.bytes())?;
             scalar[0] >>= (8 - curve.bits() % 8) % 8;
-            if let Some((point, _)) = ecdsa(curve, &scalar) {
+            if let Some((point, ..)) = ecdsa(curve, &scalar) {
                 break key_syntax::write_sec1(&scalar, &point)?;
             }
         },
@@ -88,7 +90,7 @@ pub fn open(file: &[u8], passphrase: Option<&[u8]>) -> Result<Signer> {
         Scheme::MlDsa(level) => (Algorithm::Pure(scheme), ml_dsa(level, &secret)?),
         _ => return Err(unusable(scheme)),
     };
-    let (public, sign) =
+    let (public, sign, sign_digest) =
         pair.ok_or_else(|| error!(Malformed, "the {} private key is not valid", scheme.name()))?;
     let key_info = |bits: &[u8]| write::sequence(&[key_algorithm(scheme), write::bit_string(bits)]);
     let public = key_info(&public);
@@ -97,25 +99,38 @@ pub fn open(file: &[u8], passphrase: Option<&[u8]>) -> Result<Signer> {
         Malformed,
         "the private key and the public key in its file disagree"
     );
-    Ok(Signer::new(algorithm, public, || sign)?.with_warnings(warnings))
+    let mut signer = Signer::new(algorithm, public, || sign)?.with_warnings(warnings);
+    signer.sign_digest = sign_digest;
+    Ok(signer)
 }
 
-/// A public key's bits, and the function that signs with its private key.
-type Pair = (Vec<u8>, Sign);
+/// A public key's bits, and the functions that sign a message and its digest with the private key.
+type Pair = (Vec<u8>, Sign, Option<Sign>);
+
+/// For an algorithm that signs a digest, which `digest` computes from a whole message.
+fn by_digest(
+    public: Vec<u8>,
+    digest: impl Fn(&[u8]) -> Vec<u8> + Send + Sync + 'static,
+    sign_digest: impl Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync + 'static,
+) -> Pair {
+    let shared = Arc::new(sign_digest);
+    let own = Arc::clone(&shared);
+    (public, Box::new(move |message| own(&digest(message))), Some(Box::new(move |digest| shared(digest))))
+}
 
 /// Deterministic (RFC 6979), with the curve's usual hash.
 fn ecdsa(curve: Curve, scalar: &[u8]) -> Option<Pair> {
-    use ecdsa::signature::Signer as _;
+    use ecdsa::signature::hazmat::PrehashSigner as _;
     macro_rules! on {
         ($curve:ident) => {{
             let key = Box::new($curve::ecdsa::SigningKey::from_slice(scalar).ok()?);
             let point = key.verifying_key().to_sec1_point(false).as_bytes().to_vec();
-            let sign = move |message: &[u8]| {
+            let sign = move |digest: &[u8]| {
                 let signature: $curve::ecdsa::DerSignature =
-                    key.try_sign(message).map_err(|_| error!(Internal, "ECDSA signing failed"))?;
+                    key.sign_prehash(digest).map_err(|_| error!(Internal, "ECDSA signing failed"))?;
                 Ok(signature.as_bytes().to_vec())
             };
-            Some((point, Box::new(sign) as Sign))
+            Some(by_digest(point, move |message| curve.usual_hash().digest(message).to_vec(), sign))
         }};
     }
     match curve {
@@ -132,8 +147,36 @@ fn ed25519(seed: &[u8]) -> Option<Pair> {
     Some((
         key.verifying_key().to_bytes().into(),
         Box::new(move |message| Ok(key.sign(message).to_bytes().into())),
+        None,
     ))
 }
+
+/// Hands the `ml-dsa` crate random bytes that were drawn beforehand, so that a failure to get them has our message.
+#[cfg(feature = "pq")]
+struct Noise(Zeroizing<Vec<u8>>);
+
+#[cfg(feature = "pq")]
+impl ml_dsa::signature::rand_core::TryRng for Noise {
+    type Error = core::fmt::Error;
+
+    fn try_next_u32(&mut self) -> core::result::Result<u32, Self::Error> {
+        Err(core::fmt::Error)
+    }
+
+    fn try_next_u64(&mut self) -> core::result::Result<u64, Self::Error> {
+        Err(core::fmt::Error)
+    }
+
+    fn try_fill_bytes(&mut self, out: &mut [u8]) -> core::result::Result<(), Self::Error> {
+        let left = self.0.len().checked_sub(out.len()).ok_or(core::fmt::Error)?;
+        out.copy_from_slice(&self.0[left..]);
+        self.0.truncate(left);
+        Ok(())
+    }
+}
+
+#[cfg(feature = "pq")]
+impl ml_dsa::signature::rand_core::TryCryptoRng for Noise {}
 
 /// Signs with fresh randomness (the hedged variant of FIPS 204), and an empty context string.
 #[cfg(feature = "pq")]
@@ -150,13 +193,21 @@ fn ml_dsa(level: MlDsa, secret: &[u8]) -> Result<Option<Pair>> {
         let agrees = |expanded: &[u8]| Zeroizing::new(key.to_expanded()).as_slice() == expanded;
         ensure!(expanded.is_none_or(agrees), Malformed, "the ML-DSA key's seed and expanded key disagree");
         let public = key.verifying_key().encode().to_vec();
-        let sign = move |message: &[u8]| {
-            let noise = random(SEED_SIZE)?;
-            let noise =
-                noise.as_slice().try_into().map_err(|_| error!(Internal, "the noise has the wrong size"))?;
-            Ok(platform::on_large_stack(|| key.sign_internal(&[&[0, 0], message], noise).encode().to_vec()))
+        let sign = move |mu: &[u8]| {
+            let mu = mu.try_into().map_err(|_| error!(Internal, "mu has the wrong size"))?;
+            let mut noise = Noise(random(SEED_SIZE)?);
+            platform::on_large_stack(|| {
+                key.sign_mu_randomized(mu, &mut noise).map(|signature| signature.encode().to_vec())
+            })
+            .map_err(|_| error!(Internal, "ML-DSA signing failed"))
         };
-        Ok(Some((public, Box::new(sign))))
+        let bits = public.clone();
+        let mu = move |message: &[u8]| {
+            let mut mu = super::ml_dsa::Mu::new(&bits);
+            mu.update(message);
+            mu.finish().into()
+        };
+        Ok(Some(by_digest(public, mu, sign)))
     }
     let (seed, expanded) = key_syntax::ml_dsa_seed(secret)?;
     platform::on_large_stack(|| match level {

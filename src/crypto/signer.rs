@@ -5,6 +5,8 @@ use crate::base::error::{Result, Within};
 use crate::base::findings::Finding;
 use crate::base::prelude::*;
 
+pub(super) const FAULTY: &str = "the signer is faulty, or has another key";
+
 /// Turns a message into its signature.
 pub type Sign = Box<dyn Fn(&[u8]) -> Result<Vec<u8>> + Send + Sync>;
 
@@ -18,6 +20,8 @@ pub struct Signer {
     /// Speeds up the check of each new signature for a signer that signs often, such as a CT log's.
     prepared: KeyCache,
     sign: Sign,
+    /// Signs the message's hash, or its mu for ML-DSA. Only keys in software can.
+    pub(super) sign_digest: Option<Sign>,
 }
 
 impl Signer {
@@ -29,7 +33,14 @@ impl Signer {
             "the algorithm {algorithm} does not fit a {} key",
             public.scheme().name()
         );
-        Ok(Self { algorithm, key, warnings: Vec::new(), prepared: KeyCache::new(1 << 20), sign: sign() })
+        Ok(Self {
+            algorithm,
+            key,
+            warnings: Vec::new(),
+            prepared: KeyCache::new(1 << 20),
+            sign: sign(),
+            sign_digest: None,
+        })
     }
 
     pub fn with_warnings(self, warnings: Vec<Finding>) -> Self {
@@ -39,9 +50,7 @@ impl Signer {
     /// Verifies each signature before returning it: with some algorithms a faulty one would reveal the key.
     pub fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
         let signature = (self.sign)(message)?;
-        self.prepared
-            .verify(&self.key, self.algorithm, message, &signature)
-            .within("the signer is faulty, or has another key")?;
+        self.prepared.verify(&self.key, self.algorithm, message, &signature).within(FAULTY)?;
         Ok(signature)
     }
 }

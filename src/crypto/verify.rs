@@ -24,7 +24,14 @@ impl Preparation {
 /// A decoded key of one algorithm family.
 pub trait Verify: Send + Sync {
     /// `algorithm` is known to fit the key.
-    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool;
+    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+        algorithm.hash().is_some_and(|hash| self.verify_digest(algorithm, &hash.digest(message), signature))
+    }
+
+    /// The same, from the message's hash, or from its mu for ML-DSA. Ed25519 and SLH-DSA have no such thing.
+    fn verify_digest(&self, _algorithm: Algorithm, _digest: &[u8], _signature: &[u8]) -> bool {
+        false
+    }
 
     /// `None` if keeping the key saves next to nothing.
     fn preparation(&self) -> Option<Preparation> {

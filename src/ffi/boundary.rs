@@ -163,11 +163,20 @@ pub(super) struct Poisonable<T> {
 }
 
 impl<T> Poisonable<T> {
+    pub fn new(value: T) -> Self {
+        Self { value, poison: None }
+    }
+
     pub fn get(&self) -> Result<&T> {
         match &self.poison {
             Some(error) => Err(error.clone().within("an earlier call on this handle failed")),
             None => Ok(&self.value),
         }
+    }
+
+    pub fn get_mut(&mut self) -> Result<&mut T> {
+        self.get()?;
+        Ok(&mut self.value)
     }
 
     pub fn set(this: Option<&mut Self>, change: impl FnOnce(&mut T) -> Result<()>) -> certshift_status {

@@ -1,5 +1,7 @@
 //! Signatures over any data.
 
+use bytes::Bytes;
+
 use super::boundary::{bytes, choose, create, given, guard, string};
 use super::buffer::certshift_buffer;
 use super::cert::certificate;
@@ -18,11 +20,11 @@ use crate::verifier::data::{self, Detached};
 
 /// # Safety
 /// As `string`, and as `bytes`.
-unsafe fn detached<'a>(
+pub(super) unsafe fn detached(
     algorithm: *const c_char,
     signature: *const u8,
     length: size_t,
-) -> Result<Detached<'a>> {
+) -> Result<Detached> {
     // SAFETY: the caller vouches for both.
     let (name, bytes) = unsafe {
         (
@@ -30,7 +32,9 @@ unsafe fn detached<'a>(
             bytes(signature, length, "a signature")?,
         )
     };
-    Ok(Detached { algorithm: name.map(Algorithm::from_name).transpose()?, bytes })
+    limits::INPUT_BYTES.check(bytes.len())?;
+    let (algorithm, bytes) = (name.map(Algorithm::from_name).transpose()?, Bytes::copy_from_slice(bytes));
+    Ok(Detached { algorithm, bytes, ..Detached::default() })
 }
 
 /// Checks a request's chain, and then both signatures over some data, such as a firmware image,
@@ -39,6 +43,9 @@ unsafe fn detached<'a>(
 /// Unless the request has a purpose, it is code signing. Each algorithm is a name as for
 /// certshift_signer_new, or NULL for the key's usual one. An ECDSA signature is DER, and a PSS salt
 /// may have any length.
+///
+/// `signature` may also be a CMS signature in DER or PEM. It names its signers, of whom one trusted is
+/// enough, and the request then needs only the certificates that it does not enclose.
 ///
 /// Statuses: those of certshift_verify.
 #[unsafe(no_mangle)]
@@ -95,7 +102,7 @@ pub unsafe extern "C" fn certshift_cert_verify_data(
             certificate(cert, "cert")?,
             choose(which, &keys, "CERTSHIFT_SIGNATURE_")?,
             data,
-            signature,
+            &signature,
         )
     })
 }

@@ -25,7 +25,7 @@ pub extern "C" fn certshift_version() -> *const c_char {
 }
 
 /// Whether this build has a feature: "path", "hybrid", "delta", "rollover", "ct", "ct-log", "gzip",
-/// "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "tuned", "aws-lc", or one of the
+/// "tlog", "cms", "scion", "scion-sign", "sign", "encrypted-keys", "files", "std", "tuned", "aws-lc", or one of the
 /// algorithms "p256", "p384", "p521", "rsa", "ed25519", "pq", "ml-dsa-44", "ml-dsa-65", "ml-dsa-87",
 /// "slh-dsa" and "composite". False for NULL and for any other name. The adapters are libraries of
 /// their own, so "openssl" is not one.

@@ -33,6 +33,7 @@ mod delta;
 mod rollover;
 
 mod merkle;
+mod tlog;
 
 mod ct;
 
@@ -41,5 +42,6 @@ mod scion;
 mod signer;
 
 mod data;
+mod stream;
 
 mod issue;

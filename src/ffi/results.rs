@@ -112,6 +112,8 @@ pub struct certshift_report {
     pub(super) warnings: Vec<[CString; 2]>,
     pub(super) scts: Vec<certshift_ct_sct>,
     pub(super) evidence: Vec<CString>,
+    /// A checkpoint's origin, and then its witnesses.
+    pub(super) tlog_names: Vec<CString>,
     pub(super) json: OnceBox<CString>,
     pub(super) text: OnceBox<CString>,
 }
@@ -159,6 +161,17 @@ impl certshift_report {
                 .map(certshift_ct_sct::new)
                 .collect(),
             evidence: report.evidence().iter().map(|statement| c_string(statement.to_string())).collect(),
+            tlog_names: report.witnessed.as_ref().filter(|_| features::TLOG.built).map_or_else(
+                Vec::new,
+                |found| {
+                    found
+                        .origin
+                        .iter()
+                        .chain(found.cosigners.iter().map(|cosigner| &cosigner.name))
+                        .map(c_string)
+                        .collect()
+                },
+            ),
             json: OnceBox::new(),
             text: OnceBox::new(),
             report,

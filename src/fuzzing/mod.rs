@@ -5,10 +5,12 @@
 mod certificates;
 mod control_plane;
 mod transparency;
+mod updates;
 
 pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, data_tile, state};
+pub use updates::{signed_data, witnessed};
 
 use crate::base::error::Result;
 use crate::base::prelude::*;

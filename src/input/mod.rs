@@ -1,5 +1,6 @@
 //! Files as people have them: DER, PEM, bare base64 or PKCS#7, in any common text encoding.
 
+mod cms;
 mod encoding;
 pub mod key_file;
 mod kind;
@@ -14,6 +15,7 @@ mod tests;
 
 use bytes::Bytes;
 
+pub use cms::{cms, is_cms};
 pub use encoding::decode as decode_text;
 pub use kind::Kind;
 pub use place::Place;

@@ -1,5 +1,6 @@
 //! The Merkle tree of RFC 6962 2.1.
 
+pub mod note;
 pub mod prove;
 mod range;
 mod tree;

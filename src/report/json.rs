@@ -7,6 +7,7 @@ use crate::base::error::status_of;
 use crate::base::findings::Finding;
 use crate::base::prelude::*;
 use crate::base::text::hex;
+use crate::base::time::Time;
 use crate::crypto::{Algorithm, KeyInfo};
 use crate::hybrid;
 use crate::link::{Check, Link};
@@ -14,6 +15,26 @@ use crate::path::{Path, Step};
 use crate::x509::{Certificate, Signed};
 
 impl Report {
+    /// A witnessed checkpoint becomes JSON only here, so that firmware which shows no report is without that code.
+    pub(super) fn all_details(&self) -> Map<String, Value> {
+        let mut details = self.details.clone();
+        if let Some(found) = &self.witnessed {
+            let cosigners = found.cosigners.iter().map(|cosigner| {
+                json!({ "name": cosigner.name, "time": Time::from_seconds(cosigner.time).ok().map(|time| time.to_string()), "seconds": cosigner.time })
+            });
+            let fields: [(&str, Value); 6] = [
+                ("origin", found.origin.clone().into()),
+                ("size", found.size.into()),
+                ("root", hex(&found.root).into()),
+                ("index", found.index.into()),
+                ("witnesses", found.cosigners.len().into()),
+                ("cosignatures", cosigners.collect()),
+            ];
+            details.extend(fields.map(|(key, value)| (key.into(), value)));
+        }
+        details
+    }
+
     pub fn to_json(&self) -> Value {
         let mut object = Map::new();
         object.insert("status".into(), self.status().name().into());
@@ -29,7 +50,7 @@ impl Report {
             object.insert("accepted_certificate".into(), crate::base::text::base64(certificate.der()).into());
             object.insert("names".into(), describe_names(certificate));
         }
-        object.extend(self.details.clone());
+        object.extend(self.all_details());
         object.insert("violations".into(), describe_findings(&self.findings.violations));
         // Last, so that the command can add its own.
         object.insert("warnings".into(), describe_findings(&self.findings.warnings));

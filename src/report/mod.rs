@@ -19,6 +19,7 @@ use crate::hybrid;
 use crate::link::{Check, Link};
 use crate::path::Path;
 use crate::scion::Missing;
+use crate::tlog::Witnessed;
 use crate::x509::{Certificate, Signed};
 
 /// Which certificate of a pair a path is for. An ordinary certificate is a base.
@@ -63,6 +64,8 @@ pub struct Report {
     pub failed_entry: Option<usize>,
     /// Whether a SCION store learnt anything.
     pub is_new: bool,
+    /// Once a log of a witness policy is known to have signed.
+    pub witnessed: Option<Witnessed>,
     /// Further top-level keys of the JSON.
     pub details: Map<String, Value>,
 }
@@ -80,6 +83,7 @@ impl Default for Report {
             missing: Missing::default(),
             failed_entry: None,
             is_new: false,
+            witnessed: None,
             details: Map::new(),
         }
     }
@@ -119,6 +123,18 @@ impl Report {
 
     pub fn detail(&mut self, key: &str, value: impl Into<Value>) {
         self.details.insert(key.into(), value.into());
+    }
+
+    pub fn set_witnessed(&mut self, found: Witnessed) {
+        let Some(origin) = &found.origin else { return };
+        let (size, count) = (found.size, found.cosigners.len());
+        self.summary = match found.index {
+            Some(index) => format!(
+                "it is entry {index} of the {size} in {origin}, which {count} witnesses have cosigned"
+            ),
+            None => format!("{origin} has {size} entries, and {count} witnesses have cosigned that"),
+        };
+        self.witnessed = Some(found);
     }
 
     pub fn set_new(&mut self, is_new: bool) {

@@ -14,10 +14,11 @@ impl fmt::Display for Report {
         for (role, path) in &self.paths {
             write_path(f, *role, path, self.paths.len() > 1)?;
         }
-        if self.details.values().any(|value| !value.is_null()) {
+        let details = self.all_details();
+        if details.values().any(|value| !value.is_null()) {
             writeln!(f)?;
         }
-        for (key, value) in &self.details {
+        for (key, value) in &details {
             write_detail(f, 0, &key.replace('_', " "), value)?;
         }
         for (label, findings) in

@@ -89,6 +89,11 @@ impl LinkRules {
             Some(keys) => keys.verify(key, algorithm, message, signature)?,
             None => PublicKey::parse(key)?.verify(algorithm, message, signature)?,
         };
+        self.check_allowed(scheme)
+    }
+
+    /// For the scheme of a signature that has verified.
+    pub fn check_allowed(&self, scheme: Scheme) -> Result<Scheme> {
         ensure!(
             self.allowed.is_empty() || self.allowed.contains(&scheme),
             AlgorithmNotAllowed,

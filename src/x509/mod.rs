@@ -6,6 +6,7 @@
 
 mod anchor;
 mod certificate;
+pub mod cms;
 pub mod constraints;
 mod crl;
 mod csr;

@@ -5,7 +5,7 @@ import re
 from ctypes import byref, c_void_p
 
 import abi
-from pki import ct, scion, transition, x509
+from pki import ct, scion, tlog, transition, x509
 from pki.keys import Key
 from support import BUILD, Case
 
@@ -15,7 +15,7 @@ NUMBERS = {"size_t": ctypes.c_size_t, "int64_t": ctypes.c_int64, "certshift_stat
 NUMBERS |= {"uint16_t": ctypes.c_uint16, "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64}
 OK, INVALID_ARGUMENT, INTERNAL = 0, 1, 7
 MAY_BE_NULL = {"report", "release", "context", "alt_signer", "segment"}
-MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign"
+MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign|stream_update"
 
 KEY, ROOT, LOG, TRC = Key(), x509.ca("Root"), ct.Log(), scion.base_trc()
 LEAF = x509.leaf("a.test", ROOT)
@@ -86,6 +86,8 @@ HANDLES = {
     "scion_message": lambda: make("scion_message_parse", scion.message(LEAF, "1-1", b"body")),
     "scion_store": lambda: make("scion_store_new", 1 << 20, 0, 0),
     "scion_segment": verified_segment,
+    "stream": lambda: call("stream_new"),
+    "tlog_policy": lambda: make("tlog_policy_parse", tlog.policy(tlog.Signer("log.test", tlog.ED25519_LOG), [], 0), None),
     "signer": lambda: make("signer_parse", ROOT.key.private_pem),
 }
 
@@ -127,7 +129,7 @@ class Arguments(Case):
     def test_null(self):
         for name, has_status, index, own in self.each_parameter(r".*\*|certshift_(?!status).*"):
             result = self.attempt(name, {index: None})
-            if has_status and (own not in MAY_BE_NULL and (name, own) != ("ct_reader_new", "origin") or index == 0):
+            if has_status and (own not in MAY_BE_NULL and own != "origin" or index == 0):
                 self.assertNotEqual(result, OK, (name, own))
             elif not has_status and index == 0 and FUNCTIONS[name].result != "void":
                 self.assertFalse(result, name)

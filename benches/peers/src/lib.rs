@@ -1,7 +1,8 @@
-//! rustls-webpki with aws-lc-rs. benches/peers.h declares these functions.
+//! rustls-webpki with aws-lc-rs, and bare Ed25519. benches/peers.h declares these functions.
 
 use std::time::Duration;
 
+use ed25519_dalek::{Signature, VerifyingKey};
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, ServerName, TrustAnchor, UnixTime};
 use webpki::{EndEntityCert, KeyUsage};
@@ -59,4 +60,15 @@ pub extern "C" fn webpki_verify(
     let (cas, algorithms) = (&cas[..1 + usize::from(second_ca.is_some())], webpki::ALL_VERIFICATION_ALGS);
     leaf.verify_for_usage(algorithms, &anchors.0, cas, time, KeyUsage::server_auth(), None, None).is_ok()
         && leaf.verify_is_valid_for_subject_name(&host).is_ok()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn ed25519_key(key: &Object) -> Box<VerifyingKey> {
+    Box::new(key.bytes().try_into().expect("the key is valid"))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn ed25519_verify(key: &VerifyingKey, message: &Object, signature: &Object) -> bool {
+    Signature::from_slice(signature.bytes())
+        .is_ok_and(|signature| key.verify_strict(message.bytes(), &signature).is_ok())
 }

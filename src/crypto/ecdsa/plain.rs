@@ -12,11 +12,11 @@ pub struct Key<C: EcdsaCurve + CurveArithmetic>(pub VerifyingKey<C>);
 macro_rules! verify_on {
     ($($module:ident::$curve:ident),*) => {$(
         impl Verify for Key<$module::$curve> {
-            fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
-                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
+            fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
+                let (Algorithm::Ecdsa(_), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
-                self.0.verify_prehash(&hash.digest(message), &signature).is_ok()
+                self.0.verify_prehash(digest, &signature).is_ok()
             }
         }
     )*};

@@ -56,10 +56,10 @@ impl Key {
 }
 
 impl Verify for Key {
-    fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+    fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
         match algorithm {
-            Algorithm::RsaPkcs1(hash) => self.verify_pkcs1(hash, &hash.digest(message), signature),
-            Algorithm::RsaPss { hash, salt } => self.verify_pss(hash, salt, &hash.digest(message), signature),
+            Algorithm::RsaPkcs1(hash) => self.verify_pkcs1(hash, digest, signature),
+            Algorithm::RsaPss { hash, salt } => self.verify_pss(hash, salt, digest, signature),
             _ => false,
         }
     }

@@ -42,15 +42,15 @@ pub struct Key<C: EcdsaCurve + CurveArithmetic>(pub VerifyingKey<C>);
 macro_rules! verify_on {
     ($($module:ident::$curve:ident),*) => {$(
         impl Verify for Key<$module::$curve> {
-            fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
-                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
+            fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
+                let (Algorithm::Ecdsa(_), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
                 // The whole process shares the generator's multiples. Several threads may compute them at once, and
                 // one result is kept. With a lock instead, the child of a `fork` could wait for ever.
                 static GENERATOR: OnceBox<OddMultiples<$module::$curve>> = OnceBox::new();
                 let generator = GENERATOR.get_or_init(|| Box::new(OddMultiples::of_generator()));
-                interleaved::verify(generator, self.0.as_affine().into(), &hash.digest(message), &signature)
+                interleaved::verify(generator, self.0.as_affine().into(), digest, &signature)
             }
 
             fn preparation(&self) -> Option<Preparation> {
@@ -63,14 +63,14 @@ macro_rules! verify_on {
         }
 
         impl Verify for Table<$module::$curve> {
-            fn verify(&self, algorithm: Algorithm, message: &[u8], signature: &[u8]) -> bool {
+            fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
                 // Shared in the same way, and built only once some key on this curve has a table.
                 static GENERATOR: OnceBox<Table<$module::$curve>> = OnceBox::new();
-                let (Algorithm::Ecdsa(hash), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
+                let (Algorithm::Ecdsa(_), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
                     return false;
                 };
                 let generator = GENERATOR.get_or_init(|| Box::new(Table::of($module::AffinePoint::GENERATOR)));
-                self.verify(generator, &hash.digest(message), &signature)
+                self.verify(generator, digest, &signature)
             }
         }
     )*};
