@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 #include <time.h>
-#include <unistd.h>
 
 /* Small enough to stay in the processor's cache while each hash goes over it. */
 enum { PIECE_BYTES = 128 << 10 };

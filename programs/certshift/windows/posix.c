@@ -13,6 +13,7 @@ static int describe(HANDLE file, struct windows_stat *found) {
         *found = (struct windows_stat){.st_mode = facts.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY ? KIND_DIRECTORY
                                                                                                     : KIND_REGULAR,
                                        .st_dev = facts.dwVolumeSerialNumber,
+                                       .st_size = (uint64_t)facts.nFileSizeHigh << 32 | facts.nFileSizeLow,
                                        .st_ino = (uint64_t)facts.nFileIndexHigh << 32 | facts.nFileIndexLow};
     } else {
         return fail_with_last_error();

@@ -16,7 +16,7 @@ enum file_kind { KIND_REGULAR, KIND_DIRECTORY, KIND_LINK, KIND_DEVICE, KIND_PIPE
 /* The C library's own has no number for a file, so it cannot tell two files apart. */
 struct windows_stat {
     enum file_kind st_mode;
-    uint64_t st_dev, st_ino, st_rdev;
+    uint64_t st_dev, st_ino, st_rdev, st_size;
 };
 
 struct dirent {
