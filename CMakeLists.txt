@@ -48,7 +48,7 @@ if(MSVC)
   add_compile_definitions(_CRT_SECURE_NO_WARNINGS _CRT_NONSTDC_NO_WARNINGS)
   add_compile_options(/W3 /utf-8 $<$<BOOL:${CERTSHIFT_WERROR}>:/WX>)
 else()
-  add_compile_definitions(_POSIX_C_SOURCE=200809L $<$<BOOL:${APPLE}>:_DARWIN_C_SOURCE>)
+  add_compile_definitions(_POSIX_C_SOURCE=200809L _FILE_OFFSET_BITS=64 $<$<BOOL:${APPLE}>:_DARWIN_C_SOURCE>)
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${CERTSHIFT_WERROR}>:-Werror>)
 endif()
 
