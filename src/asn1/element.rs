@@ -24,7 +24,11 @@ impl<'a> Decode<'a> for Element<'a> {
         if tag == 0 || tag & 0x1f == 0x1f {
             return Err(ErrorKind::TagUnknown { byte: tag }.into());
         }
-        let length = Length::decode(&mut header)?;
+        // Most lengths have one byte, and a call to `der` would double the cost of their elements.
+        let length = match header.peek_byte() {
+            Some(..0x80) => header.read_byte()?.into(),
+            _ => Length::decode(&mut header)?,
+        };
         let header_length = (header.position() - reader.position())?;
         let raw = reader.read_slice((header_length + length)?)?;
         Ok(Self { tag, value: &raw[usize::try_from(header_length)?..], raw })

@@ -1,6 +1,6 @@
 //! Big-endian numbers and length-prefixed bytes, as TLS writes them (RFC 5246 4).
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::prelude::*;
 
 /// A cursor over such bytes. `what` names them in messages.
@@ -18,8 +18,15 @@ impl<'a> Reader<'a> {
         self.rest.is_empty()
     }
 
+    #[inline]
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
-        self.rest.split_off(..count).ok_or_else(|| error!(Malformed, "{} is cut off", self.what))
+        self.rest.split_off(..count).ok_or_else(|| self.cut_off())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn cut_off(&self) -> Error {
+        error!(Malformed, "{} is cut off", self.what)
     }
 
     pub fn rest(&self) -> &'a [u8] {
@@ -37,11 +44,13 @@ impl<'a> Reader<'a> {
     }
 
     /// A number of `width` bytes, at most 8.
+    #[inline]
     pub fn number(&mut self, width: usize) -> Result<u64> {
         Ok(self.take(width)?.iter().fold(0, |number, byte| number << 8 | u64::from(*byte)))
     }
 
     /// Bytes after a length of `width` bytes, at most 4.
+    #[inline]
     pub fn vector(&mut self, width: usize) -> Result<&'a [u8]> {
         let length = self.number(width)?;
         self.take(length as usize)

@@ -21,6 +21,7 @@ const DNS_NAME: u8 = tag::primitive(2);
 struct Elements<'a>(&'a [u8]);
 
 impl<'a> Elements<'a> {
+    #[inline]
     fn take(&mut self) -> Option<Element<'a>> {
         let (&[tag, first], mut rest) = self.0.split_first_chunk()?;
         // A tag number over 30 takes more bytes, which would be misread as the length.

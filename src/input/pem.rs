@@ -68,8 +68,9 @@ impl Block<'_> {
             rest = skip_blanks(rest);
             rest.split_off_first().copied().unwrap_or(0)
         });
+        let quickly = features::STD.built.then(|| text::from_base64(digits)).flatten().map(Zeroizing::new);
         matches!(
-            decode_base64(&digits).unwrap_or_default()[..],
+            quickly.or_else(|| decode_base64(&digits)).unwrap_or_default()[..],
             [0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06]
         )
     }
@@ -141,7 +142,9 @@ fn positions(byte: u8, text: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 pub(super) fn find(text: &[u8], pattern: &[u8]) -> Option<usize> {
-    positions(pattern[0], text).find(|start| text[*start..].starts_with(pattern))
+    // The search is for a byte that PEM blocks lack, if the pattern has one.
+    let rare = pattern.iter().position(|c| matches!(c, b'[' | b':')).unwrap_or(0);
+    positions(pattern[rare], text.get(rare..)?).find(|start| text[*start..].starts_with(pattern))
 }
 
 fn count_lines(text: &[u8]) -> usize {
