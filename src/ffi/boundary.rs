@@ -97,6 +97,12 @@ pub(super) fn given_for_ct<T>(handle: Option<T>, name: &str) -> Result<T> {
     crate::base::features::CT.require().and_then(|()| given(handle, name))
 }
 
+/// The same for SCION.
+#[inline(always)]
+pub(super) fn given_for_scion<T>(handle: Option<T>, name: &str) -> Result<T> {
+    crate::base::features::SCION.require().and_then(|()| given(handle, name))
+}
+
 /// Lends bytes to the caller; NULL with a length of 0 if there are none.
 pub(super) fn lend(bytes: Option<&[u8]>, length: Option<&mut size_t>) -> *const u8 {
     if let Some(length) = length {

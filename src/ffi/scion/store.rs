@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::status::certshift_status;
 use crate::checks::scion;
-use crate::ffi::boundary::{bytes, create, given, guard, lend_number};
+use crate::ffi::boundary::{bytes, create, given, given_for_scion, guard, lend_number};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::merkle::output_any_hash;
@@ -23,8 +23,9 @@ use crate::scion::{IsdAs, Store};
 /// const, and any threads may call them at once. A failed call changes nothing.
 pub struct certshift_scion_store(Arc<Store>);
 
+#[inline(always)]
 pub(super) fn read(store: Option<&certshift_scion_store>) -> Result<&Store> {
-    Ok(&given(store, "store")?.0)
+    Ok(&given_for_scion(store, "store")?.0)
 }
 
 /// A store that trusts nothing yet, and keeps up to `chain_bytes` of chains, at about 11 KB each.

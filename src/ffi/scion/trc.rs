@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::status::certshift_status;
 use crate::checks::scion;
-use crate::ffi::boundary::{bytes, create, given, lend_number};
+use crate::ffi::boundary::{bytes, create, given_for_scion, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::platform::c::size_t;
@@ -17,8 +17,9 @@ pub struct certshift_scion_trc {
     certs: Vec<certshift_cert>,
 }
 
+#[inline(always)]
 pub(super) fn read<'a>(trc: Option<&'a certshift_scion_trc>, name: &str) -> Result<&'a Trc> {
-    Ok(&given(trc, name)?.trc)
+    Ok(&given_for_scion(trc, name)?.trc)
 }
 
 pub(super) fn lend_id(id: Option<TrcId>, base: Option<&mut u64>, serial: Option<&mut u64>) -> bool {
