@@ -21,6 +21,12 @@ set(cargo_arguments --locked --lib
     --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${CERTSHIFT_CARGO_TARGET_DIR}"
     --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
 set(rustc_arguments ${certshift_left_out})
+if(CERTSHIFT_CARGO_PROFILE STREQUAL "release")
+  # The main crate is compiled for size, and hot-paths and the other crates for speed. Cargo's opt-level "s" would
+  # also govern link-time optimisation, which then vectorises no loop in any crate. Short loops are unrolled as
+  # usual, since generic cryptography such as Keccak is compiled with the main crate, and depends on that.
+  list(APPEND rustc_arguments -Cllvm-args=-force-attribute=optsize -Cllvm-args=-unroll-threshold=300)
+endif()
 # Cargo cannot reach the job server of CMake's make, and would warn of that.
 set(cargo_environment --unset=MAKEFLAGS --unset=MFLAGS)
 set(cargo "${CERTSHIFT_CARGO}")

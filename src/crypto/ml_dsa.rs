@@ -1,9 +1,8 @@
 //! Pure ML-DSA (FIPS 204).
-//!
-//! Decoding and verifying each take up to 75 KB of stack, so they are never inlined into one frame.
 
+use hot_paths::ml_dsa::Level;
 use ml_dsa::common::typenum::Unsigned;
-use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, MlDsaParams, Signature, VerifyingKey};
+use ml_dsa::{MlDsa44, MlDsa65, MlDsa87, VerifyingKey};
 use shake::{ExtendableOutput, Shake256, Update};
 
 use super::Algorithm;
@@ -33,12 +32,12 @@ impl Mu {
 }
 
 /// A decoded key, with the context string that its signatures have.
-struct Key<P: MlDsaParams> {
+struct Key<P: Level> {
     key: VerifyingKey<P>,
     context: Vec<u8>,
 }
 
-impl<P: MlDsaParams> Verify for Key<P>
+impl<P: Level> Verify for Key<P>
 where
     VerifyingKey<P>: Send + Sync,
 {
@@ -52,12 +51,8 @@ where
             .is_ok_and(|mu| self.verify_digest(algorithm, &mu, signature))
     }
 
-    #[inline(never)]
     fn verify_digest(&self, _: Algorithm, mu: &[u8], signature: &[u8]) -> bool {
-        match (mu.try_into(), &Signature::<P>::try_from(signature)) {
-            (Ok(mu), Ok(signature)) => self.key.verify_mu(mu, signature),
-            _ => false,
-        }
+        P::verify_mu(&self.key, mu, signature)
     }
 
     /// A k by l matrix and two vectors of k polynomials, each of 1 KiB.
@@ -67,11 +62,11 @@ where
 }
 
 #[inline(never)]
-fn decode_as<P: MlDsaParams + 'static>(key: &[u8], context: Vec<u8>) -> Option<Box<dyn Verify>>
+fn decode_as<P: Level + 'static>(key: &[u8], context: Vec<u8>) -> Option<Box<dyn Verify>>
 where
     VerifyingKey<P>: Send + Sync,
 {
-    Some(Box::new(Key { key: VerifyingKey::<P>::decode(key.try_into().ok()?), context }))
+    Some(Box::new(Key { key: P::decode(key)?, context }))
 }
 
 pub fn decode(level: MlDsa, key: &[u8], context: Vec<u8>) -> Option<Box<dyn Verify>> {

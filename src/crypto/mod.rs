@@ -2,7 +2,7 @@
 //!
 //! `KeyInfo` and `Algorithm` read the identifiers of keys and signatures, which is cheap. `PublicKey` decodes
 //! the key itself and verifies with it, through the Rust crates or AWS-LC. `KeyCache` keeps the keys that are
-//! used often. The only arithmetic of our own is in `tuned`.
+//! used often. The only arithmetic of our own is in `hot_paths::tuned`.
 
 mod algorithm;
 mod algorithm_id;
@@ -36,8 +36,6 @@ mod signer;
 #[cfg(feature = "pq")]
 mod slh_dsa;
 mod traditional;
-#[cfg(feature = "tuned")]
-mod tuned;
 mod verify;
 
 pub use algorithm::Algorithm;

@@ -213,12 +213,6 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// A kernel may not save the vector registers, so only what the target promises is used.
-#[cfg(all(feature = "rsa", feature = "tuned"))]
-pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
-    work()
-}
-
 /// There is one for all threads. Its last byte is always a NUL, so a racing reader stays inside it.
 pub fn with_last_error<R>(access: impl FnOnce(&mut [u8; LAST_ERROR_BYTES]) -> R) -> R {
     static LAST_ERROR: Shared<[u8; LAST_ERROR_BYTES]> = Shared::new([0; LAST_ERROR_BYTES]);

@@ -83,10 +83,3 @@ pub fn catch_panic(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
         Err(error!(Internal, "a fault in certshift: {}", escape(cause.unwrap_or("no details"))))
     })
 }
-
-/// Runs `work` with the widest vectors that this processor has. Only what is inlined into it gains.
-#[cfg(all(feature = "rsa", feature = "tuned"))]
-#[inline(always)]
-pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}

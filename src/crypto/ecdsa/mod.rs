@@ -10,12 +10,14 @@
 mod plain;
 #[cfg(test)]
 mod tests;
+#[cfg(all(feature = "tuned", not(bare_metal)))]
+mod tuned;
 
 #[cfg(not(all(feature = "tuned", not(bare_metal))))]
 use self::plain::Key;
-use super::family::Curve;
 #[cfg(all(feature = "tuned", not(bare_metal)))]
-use super::tuned::ecdsa::Key;
+use self::tuned::Key;
+use super::family::Curve;
 use super::verify::Verify;
 use crate::base::features;
 use crate::base::prelude::*;

@@ -3,6 +3,8 @@
 #[cfg(not(feature = "tuned"))]
 mod plain;
 
+#[cfg(feature = "tuned")]
+use hot_paths::tuned::modulus::{MOST_BITS, Modulus};
 use once_cell::race::OnceBox;
 use rsa::{BoxedUint, Pkcs1v15Sign, Pss, PublicKey};
 use sha2::{Sha256, Sha384, Sha512};
@@ -10,13 +12,14 @@ use sha2::{Sha256, Sha384, Sha512};
 #[cfg(not(feature = "tuned"))]
 use self::plain::Modulus;
 use super::key_info::RsaNumbers;
-#[cfg(feature = "tuned")]
-use super::tuned::modulus::Modulus;
 use super::verify::{Preparation, Verify};
 use super::{Algorithm, Hash};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::prelude::*;
+
+#[cfg(feature = "tuned")]
+const _: () = assert!(limits::RSA_BITS.most == MOST_BITS);
 
 struct Key {
     modulus: Modulus,

@@ -10,13 +10,14 @@
 //! Addition fails only if both points have the same x, and then it gives zz = 0. Each step multiplies the old zz
 //! into the new one, so zz stays 0, and `x_of_sum` sees that at the end.
 
+use alloc::vec::Vec;
+
 use ecdsa::elliptic_curve::group::Group;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
 use ecdsa::elliptic_curve::{Field, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
 use super::equation::{self, Affine, Fraction, progression, window};
-use crate::base::prelude::*;
 
 pub(super) const WINDOW_BITS: usize = 7;
 /// Digits run from -63 to 64, and a negative one subtracts.
@@ -34,7 +35,7 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
     pub(super) const ROWS: usize = (C::Scalar::NUM_BITS as usize + 1).div_ceil(WINDOW_BITS);
     pub const BYTES: usize = Self::ROWS * ROW * size_of::<Affine<C>>();
 
-    pub fn of(point: C::AffinePoint) -> Self {
+    pub(super) fn of(point: C::AffinePoint) -> Self {
         let (mut base, mut rows) = (C::ProjectivePoint::from(point), Vec::with_capacity(Self::ROWS * ROW));
         for _ in 0..Self::ROWS {
             rows.extend(progression::<C>(base, base, ROW));
@@ -75,7 +76,7 @@ impl<C: EcdsaCurve + FieldArithmetic> Table<C> {
         (!bool::from(zz.is_zero())).then_some([x, zz])
     }
 
-    pub fn verify(&self, generator: &Self, digest: &[u8], signature: &Signature<C>) -> bool {
+    pub(super) fn verify(&self, generator: &Self, digest: &[u8], signature: &Signature<C>) -> bool {
         equation::verify(&self.point, digest, signature, |u1, u2| {
             Self::x_of_sum(generator.terms(u1).chain(self.terms(u2)))
         })

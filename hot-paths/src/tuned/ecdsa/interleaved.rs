@@ -9,13 +9,15 @@
 //! odd order. Addition fails only if both points have the same x, and then it gives z = 0. Both formulas multiply
 //! the old z into the new one, so z stays 0, and `x_of_sum` sees that at the end.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use ecdsa::elliptic_curve::group::Group;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
 use ecdsa::elliptic_curve::{Field, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
 
 use super::equation::{self, Affine, Fraction, progression, window};
-use crate::base::prelude::*;
 
 /// The generator's multiples are computed once for the process, so its window can be wider than a key's.
 pub(super) const GENERATOR_WIDTH: usize = 7;

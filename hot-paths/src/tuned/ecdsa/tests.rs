@@ -1,5 +1,7 @@
 //! Both ways of summing against the `ecdsa` crate's own verification, and against built cases.
 
+use alloc::vec::Vec;
+
 use ecdsa::elliptic_curve::group::{Curve as _, Group};
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
 use ecdsa::elliptic_curve::ops::Reduce;
@@ -11,7 +13,6 @@ use fastrand::Rng;
 use super::equation::Affine;
 use super::interleaved::{self, GENERATOR_WIDTH, KEY_WIDTH, OddMultiples};
 use super::table::{Table, WINDOW_BITS};
-use crate::base::prelude::*;
 
 trait Tested: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<Self>> {}
 impl<C: EcdsaCurve + FieldArithmetic<AffinePoint: DecompressPoint<C>>> Tested for C {}

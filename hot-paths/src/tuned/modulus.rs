@@ -23,12 +23,13 @@
 //!   at least 3 (`RsaNumbers::parse` refuses others), so the last step is a multiplication. That step multiplies by
 //!   s in place of s·R, which leaves s^e mod n.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use rsa::BoxedUint;
 
-use crate::base::limits;
-use crate::base::prelude::*;
-use crate::platform::with_wide_vectors;
-
+/// The size of the largest modulus.
+pub const MOST_BITS: usize = 8192;
 const LIMB_BITS: usize = 27;
 const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
 /// A strip is this many adjacent limbs of one factor, which are multiplied by the other factor in one pass.
@@ -40,7 +41,7 @@ const fn limb_count(modulus_bytes: usize) -> usize {
 }
 
 // No column overflows, even for the largest key that is allowed.
-const _: () = assert!(2 * limb_count(limits::RSA_BITS.most / 8) < 1 << (64 - 2 * LIMB_BITS));
+const _: () = assert!(2 * limb_count(MOST_BITS / 8) < 1 << (64 - 2 * LIMB_BITS));
 
 /// Cuts a stream of `from`-bit digits into `to`-bit ones, lowest first. Zeros follow without end.
 fn regroup(mut digits: impl Iterator<Item = u64>, from: usize, to: usize) -> impl Iterator<Item = u64> {
@@ -72,6 +73,16 @@ fn add_products(columns: &mut [u64], strip: [u64; STRIP], limbs: &[u64]) {
     for (place, column) in columns.iter_mut().enumerate() {
         *column += (0..STRIP).map(|row| product(strip[row], limbs[place + STRIP - 1 - row])).sum::<u64>();
     }
+}
+
+/// Runs `work` with the widest vectors that this processor has. Only what is inlined into it gains.
+#[inline(always)]
+fn with_wide_vectors(work: impl FnOnce()) {
+    #[cfg(not(any(target_os = "none", bare_metal)))]
+    pulp::Arch::new().dispatch(work);
+    // A kernel may not save the vector registers, so only what the target promises is used.
+    #[cfg(any(target_os = "none", bare_metal))]
+    work();
 }
 
 /// An odd modulus, ready for multiplying.
@@ -166,9 +177,12 @@ impl Power<'_> {
 }
 
 impl Modulus {
-    /// `None` if it is even, or over the limit on RSA keys.
+    /// `None` if it is even, or has more than `MOST_BITS`.
+    #[inline(never)]
     pub fn new(big_endian: &[u8]) -> Option<Self> {
-        limits::RSA_BITS.check(8 * big_endian.len()).ok()?;
+        if big_endian.len() > MOST_BITS / 8 {
+            return None;
+        }
         let count = limb_count(big_endian.len());
         let n = BoxedUint::from_be_slice_vartime(big_endian).to_odd().into_option()?;
         // R² is a whole number of bytes, as the limbs come in fours.
@@ -189,6 +203,7 @@ impl Modulus {
 
     /// RSAVP1 of RFC 8017 5.2.2, for an odd exponent of 3 or more. `None` unless the signature has the
     /// modulus's length and is below it.
+    #[inline(never)]
     pub fn raise(&self, signature: &[u8], exponent: u64) -> Option<Vec<u8>> {
         if signature.len() != self.bytes.len() || *signature >= *self.bytes {
             return None;

@@ -4,7 +4,7 @@
 //! tested against the crates. Without the cargo feature `tuned` none of it is compiled, and the verdicts are the same.
 
 // Firmware has no room for tables of points or their code, and the generator's table would never be freed.
-#[cfg(not(bare_metal))]
+#[cfg(not(any(target_os = "none", bare_metal)))]
 pub mod ecdsa;
 #[cfg(feature = "rsa")]
 pub mod modulus;

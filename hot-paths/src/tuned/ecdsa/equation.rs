@@ -1,13 +1,14 @@
 //! The steps of ECDSA verification before and after the sum of points, and what both ways of summing share.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use ecdsa::elliptic_curve::group::Curve as _;
 use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
 use ecdsa::elliptic_curve::ops::{Invert, Reduce};
 use ecdsa::elliptic_curve::point::AffineCoordinates;
 use ecdsa::elliptic_curve::{Field, FieldBytes, PrimeField};
 use ecdsa::{EcdsaCurve, Signature};
-
-use crate::base::prelude::*;
 
 /// The x and y of a point.
 pub type Affine<C> = [<C as FieldArithmetic>::FieldElement; 2];

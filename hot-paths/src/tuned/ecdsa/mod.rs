@@ -23,57 +23,47 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use ecdsa::elliptic_curve::CurveArithmetic;
-use ecdsa::{EcdsaCurve, VerifyingKey};
+use alloc::boxed::Box;
+
+use ecdsa::elliptic_curve::hazmat::FieldArithmetic;
+use ecdsa::{EcdsaCurve, Signature};
 use once_cell::race::OnceBox;
 
 use self::interleaved::OddMultiples;
-use self::table::Table;
-use crate::base::prelude::*;
-use crate::crypto::Algorithm;
-use crate::crypto::verify::{Preparation, Verify};
+pub use self::table::Table;
 
-/// Building a table takes about as long as the table saves over this many signatures.
-const TABLE_REPAID_AFTER: u32 = 48;
+pub trait Curve: EcdsaCurve + FieldArithmetic {
+    fn verify(key: &Self::AffinePoint, digest: &[u8], signature: &Signature<Self>) -> bool;
+    fn table_of(key: &Self::AffinePoint) -> Table<Self>;
+    fn verify_by_table(key: &Table<Self>, digest: &[u8], signature: &Signature<Self>) -> bool;
+}
 
-/// A public key that has no table yet.
-pub struct Key<C: EcdsaCurve + CurveArithmetic>(pub VerifyingKey<C>);
-
-macro_rules! verify_on {
+macro_rules! curves {
     ($($module:ident::$curve:ident),*) => {$(
-        impl Verify for Key<$module::$curve> {
-            fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
-                let (Algorithm::Ecdsa(_), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
-                    return false;
-                };
+        impl Curve for $module::$curve {
+            #[inline(never)]
+            fn verify(key: &Self::AffinePoint, digest: &[u8], signature: &Signature<Self>) -> bool {
                 // The whole process shares the generator's multiples. Several threads may compute them at once, and
                 // one result is kept. With a lock instead, the child of a `fork` could wait for ever.
                 static GENERATOR: OnceBox<OddMultiples<$module::$curve>> = OnceBox::new();
                 let generator = GENERATOR.get_or_init(|| Box::new(OddMultiples::of_generator()));
-                interleaved::verify(generator, self.0.as_affine().into(), digest, &signature)
+                interleaved::verify(generator, key.into(), digest, signature)
             }
 
-            fn preparation(&self) -> Option<Preparation> {
-                Some(Preparation { bytes: Table::<$module::$curve>::BYTES, repaid_after: TABLE_REPAID_AFTER })
+            #[inline(never)]
+            fn table_of(key: &Self::AffinePoint) -> Table<Self> {
+                Table::of(*key)
             }
 
-            fn prepare(&self) -> Option<Box<dyn Verify>> {
-                Some(Box::new(Table::<$module::$curve>::of(*self.0.as_affine())))
-            }
-        }
-
-        impl Verify for Table<$module::$curve> {
-            fn verify_digest(&self, algorithm: Algorithm, digest: &[u8], signature: &[u8]) -> bool {
+            #[inline(never)]
+            fn verify_by_table(key: &Table<Self>, digest: &[u8], signature: &Signature<Self>) -> bool {
                 // Shared in the same way, and built only once some key on this curve has a table.
                 static GENERATOR: OnceBox<Table<$module::$curve>> = OnceBox::new();
-                let (Algorithm::Ecdsa(_), Ok(signature)) = (algorithm, $module::ecdsa::Signature::from_der(signature)) else {
-                    return false;
-                };
-                let generator = GENERATOR.get_or_init(|| Box::new(Table::of($module::AffinePoint::GENERATOR)));
-                self.verify(generator, digest, &signature)
+                let generator = GENERATOR.get_or_init(|| Box::new(Self::table_of(&$module::AffinePoint::GENERATOR)));
+                key.verify(generator, digest, signature)
             }
         }
     )*};
 }
 
-verify_on!(p256::NistP256, p384::NistP384, p521::NistP521);
+curves!(p256::NistP256, p384::NistP384, p521::NistP521);
