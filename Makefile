@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 # Through env, so that every version of make searches the PATH above.
 CMAKE := env cmake
 
-.PHONY: all adapter-test dev dev-test format demo test cross-test windows-test windows-check macos-check bench bench-ct-log bench-nginx aws-lc size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
+.PHONY: all adapter-test dev dev-test format demo test cross-test windows-test windows-check macos-check bench bench-ct-log bench-nginx aws-lc size router-size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
 .PHONY: dist deb deb-test oldest-rust-check
 
 all:
@@ -139,9 +139,14 @@ TLOG_ONLY := -DCERTSHIFT_DEFAULT_FEATURES=OFF -DCERTSHIFT_TLOG=ON $(foreach name
 CORTEX_M4 := --toolchain cmake/thumbv7em-none-eabi.cmake
 SMALL_LINUX := --toolchain cmake/small-linux.cmake -DCERTSHIFT_RUST_TARGET=
 
-size:
+size: all
+	tools/library-size $(BUILD) 3800000
 	$(call firmware,scion,$(SCION_ONLY))
 	tools/firmware-size build-firmware/scion scion 400000
+
+router-size:
+	$(MAKE) all BUILD=build-router CMAKE_FLAGS="-C cmake/router.cmake -DCERTSHIFT_BUILD_TESTS=OFF $(CMAKE_FLAGS)"
+	tools/library-size build-router 1750000
 
 bare-metal-test:
 	$(call firmware,m4-scion,$(CORTEX_M4) $(SCION_ONLY))
@@ -158,12 +163,12 @@ C_FILES = $(filter-out include/certshift.h,$(shell find adapters benches c-tests
 	-name target -prune -o \( -name '*.[ch]' -o -name '*.[ch]pp' \) -print))
 
 format:
-	env cargo fmt
+	env cargo fmt --all
 	$(CLANG_FORMAT) -i $(C_FILES)
 
 lint:
 	@tools/ensure cryptography protobuf mypy ruff
-	env cargo fmt --check
+	env cargo fmt --all --check
 	@$(CLANG_FORMAT) --dry-run --Werror $(C_FILES)
 	.tools/ruff/bin/ruff check --quiet --no-cache
 	env cargo check --locked --no-default-features
