@@ -80,6 +80,27 @@ static void chains(const char *name, const char *peers_name) {
     row(name, "openssl", times[0], times[2]);
 }
 
+static void run_mtc(size_t index) {
+    verify_host(verifier, ours.items[3 + index % 100], NULL);
+}
+
+/* Beside webpki on the chains that were loaded last. */
+static void merkle_tree_certificates(const char *name, bool is_subtree_trusted) {
+    ours = load(name);
+    certshift_verifier_builder *builder = trusting(ours.items[0]);
+    certshift_tlog_policy *mirrors;
+    EXPECT_OK(certshift_tlog_policy_parse(ours.items[1].data, ours.items[1].len, NULL, &mirrors));
+    certshift_verifier_builder_set_mtc(builder, "plants-07");
+    certshift_verifier_builder_set_mtc_cosigners(builder, mirrors);
+    certshift_tlog_policy_free(mirrors);
+    if (is_subtree_trusted)
+        certshift_verifier_builder_add_mtc_subtree(builder, "32473.1", 1, 0, 4096, ours.items[2].data);
+    verifier = build(builder);
+    double times[2];
+    measure(2, (job *const[]){run_mtc, run_webpki}, CALLS, ROUNDS, times);
+    row(name, "webpki", times[0], times[1]);
+}
+
 static void *run_many(void *run) {
     for (size_t index = 0; index < 5 * CALLS; index++)
         (*(job **)run)(index);
@@ -221,6 +242,8 @@ int main(int argc, char **argv) {
     input_folder = argv[1];
     chains("p256-known", "p256-known");
     two_threads();
+    merkle_tree_certificates("mtc-landmark", true);
+    merkle_tree_certificates("mtc-standalone", false);
     chains("p384-known", "p384-known");
     chains("rsa2048-known", "rsa2048-known");
     chains("p256-new", "p256-new");

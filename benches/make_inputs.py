@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, scion, tlog, transition, x509
+from pki import ct, der, mtc, scion, tlog, transition, x509
 from pki.keys import Key
 from pki.x509 import Cert
 
@@ -72,6 +72,16 @@ def log_entries() -> list[bytes]:
     return items
 
 
+def merkle_tree_certificates() -> dict[str, list[bytes]]:
+    """The CA, a policy with one mirror, and the hash of a subtree of 4,096 entries; then 100 of those."""
+    authority, mirror = mtc.ca(), mtc.mirror(60)
+    signer = replace(authority, key=Key())  # A template's own signature is dropped, so it may be a quick one.
+    tree = mtc.Subtree([x509.leaf(HOST, signer).adding({x509.AUTHORITY_KEY_ID: None}) for _ in range(4096)])
+    forms = {"mtc-landmark": b"", "mtc-standalone": tree.cosignatures(mtc.cosigners(authority, mirror))}
+    head = [authority.encoded, mtc.policy([mirror], 1), tree.hash]
+    return {name: head + [tree.certificate(40 * number, signed).encoded for number in range(100)] for name, signed in forms.items()}
+
+
 def witnessed() -> list[bytes]:
     """A policy, a proof with eight cosignatures and its entry; then each signer's key, message and signature."""
     log, witnesses = tlog.Signer("example.com/log", tlog.ED25519_LOG), [tlog.Signer(f"witness{number}.example.org") for number in range(8)]
@@ -99,6 +109,7 @@ def inputs() -> dict[str, list[bytes]]:
         "scion-messages": [scion.message(signers[0], "1-ff00:0:111", b"%200d" % number) for number in range(COUNT)],
         "delta": [transition.paired_chain(HOST)[2][0].encoded],
         "witnessed": witnessed(),
+        **merkle_tree_certificates(),
         "log-entries": log_entries(),
         **segments(),
         **scaling(1000),

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pki import ct, der, ocsp, scion, tlog, transition, x509
+from pki import ct, der, mtc, ocsp, scion, tlog, transition, x509
 from pki.keys import CompositeKey, Key
 
 
@@ -388,6 +388,19 @@ def witnessed(image):
     }
 
 
+def merkle_tree_certificates():
+    authority, mirror = mtc.ca(), mtc.mirror(60)
+    tree = mtc.Subtree([x509.leaf("a.test", authority) for _ in range(3)])
+    signers = {"standalone": (authority, mirror), "false-ca": (mtc.ca(), mirror), "false-mirror": (authority, mtc.mirror(60))}
+    return {
+        "mtc-ca.der": authority.encoded,
+        "mtc.policy": mtc.policy([mirror], 1),
+        "mtc.hash": tree.hash,
+        "mtc-landmark.der": tree.certificate(1).encoded,
+        **{f"mtc-{name}.der": tree.certificate(0, tree.cosignatures(mtc.cosigners(*both))).encoded for name, both in signers.items()},
+    }
+
+
 def spellings():
     """A CA whose name is not ASCII, with a clean CRL, and one that revokes under the name in another string type."""
     root = x509.ca("M\u00fcller CA")
@@ -404,6 +417,6 @@ def stored():
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(exist_ok=True)
-    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, boot, spellings, tampering, stack, stored:
+    for area in hybrid, migration, paired, rollover, transparency, control_plane, control_service, issuing, caching, served_log, tiled_log, boot, merkle_tree_certificates, spellings, tampering, stack, stored:
         for name, content in area().items():
             (folder / name).write_bytes(content)

@@ -96,6 +96,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "data_tile": [[tile, b"a.test\n# note\n"] for tile in (data_tile, gzip.compress(data_tile, mtime=0), ct.leaf(entries[0]))],
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],
         "witnessed": named("tlog.policy tlog.checkpoint", "sigsum.policy sigsum.proof boot-image.bin sigsum.submitter") + [[*named("tlog.policy tlog.proof")[0], b"1"]],
+        "merkle_tree_certificate": named("mtc-ca.der mtc-standalone.der mtc.policy", "mtc-ca.der mtc-landmark.der"),
         "signed_data": named("boot-root-2.der boot-signer.pem boot-image.sig boot-image.alt-sig boot-image.bin") + in_cms,
         "state": [[(STORED / "log-key.der").read_bytes(), content_of(name)] for name in ("range-v1", "auditor-v1", "monitor-v1", "monitor-v2")],
     }

@@ -58,16 +58,17 @@
  *  8. The version, times and buffers
  *  9. Signed data
  * 10. Witnessed proofs
- * 11. Paired (delta) certificates
- * 12. Root rollover
- * 13. Keys and issuing
- * 14. Merkle trees
- * 15. Certificate Transparency: logs, SCTs and tree heads
- * 16. Certificate Transparency: following a log
- * 17. Certificate Transparency: running a log
- * 18. SCION: certificates, TRCs and the store
- * 19. SCION: messages and segments
- * 20. SCION: signing and renewal
+ * 11. Merkle Tree Certificates
+ * 12. Paired (delta) certificates
+ * 13. Root rollover
+ * 14. Keys and issuing
+ * 15. Merkle trees
+ * 16. Certificate Transparency: logs, SCTs and tree heads
+ * 17. Certificate Transparency: following a log
+ * 18. Certificate Transparency: running a log
+ * 19. SCION: certificates, TRCs and the store
+ * 20. SCION: messages and segments
+ * 21. SCION: signing and renewal
  */
 
 #ifdef __cplusplus
@@ -1843,7 +1844,57 @@ const char *certshift_report_tlog_witness(const certshift_report *report,
                                           int64_t *time);
 
 /* ================================================================================================
- * 11. Paired (delta) certificates
+ * 11. Merkle Tree Certificates
+ * ================================================================================================ */
+
+/**
+ * Accepts Merkle Tree Certificates of this format. The only one is "plants-07", for drafts -07 and -08.
+ * `build` fails if the three calls below are used without this one.
+ *
+ * Statuses: NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_mtc(certshift_verifier_builder *builder,
+                                                    const char *format);
+
+/**
+ * Beside its CA's cosignature, a standalone certificate needs the quorum of this policy. The policy's
+ * logs play no part, and it may have no greatest age. The builder takes a copy.
+ *
+ * Statuses: MALFORMED for a policy in Sigsum's form; that of the policy's first failed call; NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_mtc_cosigners(certshift_verifier_builder *builder,
+                                                              const certshift_tlog_policy *policy);
+
+/**
+ * Trusts that the entries from `start` up to `end`, which is not one of them, have the 32 bytes of
+ * `hash` as their root. That alone then decides on a proof for this subtree, with no cosignature.
+ * `ca` is the CA's id, such as "32473.1", and `log` the number of one of its logs.
+ *
+ * Statuses: LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_add_mtc_subtree(certshift_verifier_builder *builder,
+                                                            const char *ca,
+                                                            uint16_t log,
+                                                            uint64_t start,
+                                                            uint64_t end,
+                                                            const uint8_t *hash);
+
+/**
+ * Makes the CA's certificates REVOKED whose serial numbers are from `first` to `last`, both included.
+ *
+ * Statuses: LIMIT_EXCEEDED, NOT_BUILT.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_revoke_mtc_serials(certshift_verifier_builder *builder,
+                                                               const char *ca,
+                                                               uint64_t first,
+                                                               uint64_t last);
+
+/* ================================================================================================
+ * 12. Paired (delta) certificates
  * ================================================================================================ */
 
 /**
@@ -1935,7 +1986,7 @@ const uint8_t *certshift_delta_csr_subject_der(const certshift_delta_csr *csr, s
 const uint8_t *certshift_delta_csr_extensions_der(const certshift_delta_csr *csr, size_t *len);
 
 /* ================================================================================================
- * 12. Root rollover
+ * 13. Root rollover
  * ================================================================================================ */
 
 /**
@@ -1981,7 +2032,7 @@ certshift_status certshift_rollover_advance(const certshift_cert *current,
                                             certshift_cert **newest);
 
 /* ================================================================================================
- * 13. Keys and issuing
+ * 14. Keys and issuing
  * ================================================================================================ */
 
 /**
@@ -2185,7 +2236,7 @@ certshift_status certshift_issue_rekeyed(const certshift_signer *signer,
                                          certshift_buffer **issued);
 
 /* ================================================================================================
- * 14. Merkle trees
+ * 15. Merkle trees
  * ================================================================================================ */
 
 /**
@@ -2400,7 +2451,7 @@ certshift_status certshift_merkle_tree_consistency_proof(const certshift_merkle_
                                                          certshift_buffer **proof);
 
 /* ================================================================================================
- * 15. Certificate Transparency: logs, SCTs and tree heads
+ * 16. Certificate Transparency: logs, SCTs and tree heads
  * ================================================================================================ */
 
 /**
@@ -2813,7 +2864,7 @@ certshift_status certshift_ct_tiles_consistency_proof(const certshift_ct_head *h
                                                       certshift_buffer **proof);
 
 /* ================================================================================================
- * 16. Certificate Transparency: following a log
+ * 17. Certificate Transparency: following a log
  * ================================================================================================ */
 
 /**
@@ -3590,7 +3641,7 @@ size_t certshift_ct_reply_root_count(const certshift_ct_reply *reply);
 const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t index, size_t *len);
 
 /* ================================================================================================
- * 17. Certificate Transparency: running a log
+ * 18. Certificate Transparency: running a log
  * ================================================================================================ */
 
 /**
@@ -3690,7 +3741,7 @@ certshift_status certshift_ct_server_sequence(const certshift_ct_server *server,
 uint64_t certshift_ct_server_pending(const certshift_ct_server *server);
 
 /* ================================================================================================
- * 18. SCION: certificates, TRCs and the store
+ * 19. SCION: certificates, TRCs and the store
  * ================================================================================================ */
 
 /**
@@ -4126,7 +4177,7 @@ certshift_status certshift_scion_store_import(const certshift_scion_store *store
                                               certshift_report **report);
 
 /* ================================================================================================
- * 19. SCION: messages and segments
+ * 20. SCION: messages and segments
  * ================================================================================================ */
 
 /**
@@ -4397,7 +4448,7 @@ certshift_status certshift_scion_store_take_chains(const certshift_scion_store *
                                                    certshift_report **report);
 
 /* ================================================================================================
- * 20. SCION: signing and renewal
+ * 21. SCION: signing and renewal
  * ================================================================================================ */
 
 /**

@@ -28,6 +28,7 @@ mod inspect;
 mod issue;
 mod link;
 mod merkle;
+mod mtc;
 mod path;
 mod platform;
 mod report;

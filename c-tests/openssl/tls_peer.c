@@ -64,6 +64,8 @@ static void set_up_certshift(const char *name, const char *value) {
         CHECK_OK(certshift_verifier_builder_set_paired(builder, (uint32_t)atoi(value)));
     } else if (IS("delta-anchors")) {
         CHECK_OK(certshift_verifier_builder_set_trust_delta_anchors(builder, true));
+    } else if (IS("mtc")) {
+        CHECK_OK(certshift_verifier_builder_set_mtc(builder, value));
     } else if (IS("log")) {
         certshift_ct_logs *logs = certshift_ct_logs_new();
         certshift_ct_logs_add_keys(logs, FIXTURE(value));

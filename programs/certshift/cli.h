@@ -122,12 +122,22 @@ int64_t time_option(const struct args *args);
     {"--paired", "MODE", ONCE, "Which of a pair needs a path: base (default), delta, both or either."}, \
     {"--trust-delta-anchors", NULL, ONCE, "Also trust the Delta Certificate inside an anchor."}, \
     {"--allow-algorithm", "NAME", REPEATS, "Allow only the named schemes, such as p256."}, \
-    {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."}
+    {"--require-post-quantum", NULL, ONCE, "Demand a post-quantum signature on every link."}, \
+    {"--mtc", "FORMAT", ONCE, "Accept Merkle Tree Certificates: plants-07."}, \
+    {"--witness-policy", "FILE", ONCE, "With --mtc: the cosigners, and their quorum."}, \
+    {"--mtc-subtree", "SUBTREE", REPEATS, "With --mtc: trust CA:LOG:START:END:HASH."}, \
+    {"--mtc-revoke", "RANGE", REPEATS, "With --mtc: revoke the serial numbers CA:FIRST:LAST."}
 
 /* These two read VERIFIER_OPTIONS, and the options for a host, a purpose and CT; or exit.
  * `chain_path` may be NULL. */
 certshift_verifier *verifier_option(const struct args *args);
 certshift_request *request_option(const struct args *args, const char *chain_path);
+
+/* ---- mtc.c, tlog.c ---- */
+
+void set_mtc_options(certshift_verifier_builder *builder, const struct args *args);
+/* Reads --witness-policy, or exits. `origin` may be NULL. */
+certshift_tlog_policy *witness_policy_option(const struct args *args, const char *origin);
 
 /* ---- ct.c ---- */
 

@@ -7,13 +7,18 @@
 #define LOG_ORIGIN_OPTION {"--origin", "NAME", ONCE, "The first line of the logs' checkpoints, if it is not their key's name."}
 #define PROOF_OPTION {"--proof", "FILE", ONCE, "The proof."}
 
-static certshift_tlog_policy *policy_option(const struct args *args, const char *origin) {
-    if (option(args, "--time") && !option(args, "--max-age"))
-        usage_error("--time needs --max-age, as a proof does not expire by itself");
+certshift_tlog_policy *witness_policy_option(const struct args *args, const char *origin) {
     struct file file = read_file(required_option(args, "--witness-policy"));
     certshift_tlog_policy *policy;
     check(certshift_tlog_policy_parse(file.data, file.len, origin, &policy), file.path);
     free_file(&file);
+    return policy;
+}
+
+static certshift_tlog_policy *policy_option(const struct args *args, const char *origin) {
+    if (option(args, "--time") && !option(args, "--max-age"))
+        usage_error("--time needs --max-age, as a proof does not expire by itself");
+    certshift_tlog_policy *policy = witness_policy_option(args, origin);
     if (option(args, "--max-age")) {
         uint64_t seconds = number_option(args, "--max-age");
         certshift_tlog_policy_set_max_age(policy, seconds < UINT32_MAX ? (uint32_t)seconds : UINT32_MAX);

@@ -79,6 +79,7 @@ certshift_verifier *verifier_option(const struct args *args) {
     set_path_options(builder, args);
     set_paired_options(builder, args);
     set_ct_options(builder, args);
+    set_mtc_options(builder, args);
     add_anchors(builder, args);
     ADD_OPTION_FILES(certshift_verifier_builder_add_intermediates, builder, args, "--untrusted");
     ADD_OPTION_FILES(certshift_verifier_builder_add_crls, builder, args, "--crl");

@@ -48,7 +48,7 @@ fn arcs(oid: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// Padded arcs are refused, so that no identifier has a second spelling.
-fn is_valid(oid: &[u8]) -> bool {
+pub fn is_valid(oid: &[u8]) -> bool {
     oid.len() <= LONGEST && oid.last().is_some_and(|last| *last < 0x80) && arcs(oid).all(|arc| arc[0] != 0x80)
 }
 

@@ -52,6 +52,7 @@ features! {
     GZIP = "gzip" if all(feature = "gzip", not(bare_metal)),
     TLOG = "tlog" if feature = "tlog",
     CMS = "cms" if feature = "cms",
+    MTC = "mtc" if feature = "mtc",
     SCION = "scion" if feature = "scion",
     SCION_SIGN = "scion-sign" if feature = "scion-sign",
     SIGN = "sign" if feature = "sign",

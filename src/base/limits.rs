@@ -148,6 +148,8 @@ pub const WITNESS_POLICY_BYTES: Limit = Limit::new(MIB, "bytes in a witness poli
 /// The specification asks for 32 of each. Every key is compared with every other.
 pub const WITNESS_POLICY_ITEMS: Limit =
     Limit::new(256, "logs, submitters, or witnesses and groups in a policy");
+/// Each is looked at once for every witness of a policy.
+pub const MTC_COSIGNATURES: Limit = Limit::new(256, "cosignatures in a Merkle Tree Certificate");
 pub const WATCHED_SCTS: Limit = Limit::new(10_000, "SCTs that one monitor watches");
 /// Real tiles have a megabyte or so. Cert Spotter stops here too.
 pub const DATA_TILE_BYTES: Limit = Limit::new(64 * MIB, "bytes in a data tile, once inflated");

@@ -33,6 +33,7 @@ mod delta;
 mod rollover;
 
 mod merkle;
+mod mtc;
 mod tlog;
 
 mod ct;

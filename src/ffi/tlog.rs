@@ -18,7 +18,7 @@ use crate::tlog::{Policy, Witnessed};
 
 /// The logs and witnesses that a caller trusts, and which of the witnesses have to have cosigned. A
 /// failed call poisons it.
-pub struct certshift_tlog_policy(Poisonable<Policy>);
+pub struct certshift_tlog_policy(pub(super) Poisonable<Policy>);
 
 fn change(
     policy: Option<&mut certshift_tlog_policy>,
@@ -101,7 +101,7 @@ fn checking(
 
 /// # Safety
 /// Unless it is NULL, `hash` points to 32 bytes.
-unsafe fn hash_at(hash: *const u8, name: &str) -> Result<Hash> {
+pub(super) unsafe fn hash_at(hash: *const u8, name: &str) -> Result<Hash> {
     // SAFETY: the caller vouches for it.
     Ok(merkle::as_hashes(unsafe { bytes(hash, size_of::<Hash>(), name) }?)?[0])
 }

@@ -64,7 +64,8 @@ pub fn splice(data: &[u8]) -> Option<()> {
 /// Takes every signature, so that changed certificates reach the rules behind them.
 struct Credulous;
 
-const VALID: Link = Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped };
+const VALID: Link =
+    Link { conventional: Check::Valid(Scheme::Rsa), alternative: Check::Skipped, cosigners: None };
 
 impl LinkCheck for Credulous {
     fn check_certificate(&self, _: &Certificate, _: &Certificate, _: Origin) -> Link {

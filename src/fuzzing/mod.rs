@@ -10,7 +10,7 @@ mod updates;
 pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion};
 pub use transparency::{ct_client, ct_server, data_tile, state};
-pub use updates::{signed_data, witnessed};
+pub use updates::{merkle_tree_certificate, signed_data, witnessed};
 
 use crate::base::error::Result;
 use crate::base::prelude::*;

@@ -1,4 +1,4 @@
-//! Witnessed proofs, and signatures on data.
+//! Witnessed proofs, in files and in certificates, and signatures on data.
 
 use bytes::Bytes;
 
@@ -28,6 +28,23 @@ pub fn witnessed(data: &[u8]) -> Option<()> {
     check(&|found| policy.verify_checkpoint(proof, Some(now()), found));
     check(&|found| policy.verify_proof(proof, &leaf_hash(entry), Some(now()), found));
     check(&|found| policy.verify_sigsum(proof, &Hash::sha256(entry), Some(now()), found))
+}
+
+/// Anchors, a chain and a policy of cosigners. What the first check leaves in the cache changes no verdict.
+pub fn merkle_tree_certificate(data: &[u8]) -> Option<()> {
+    let [anchors, chain, policy] = files(data);
+    let (mut builder, mut request) =
+        (Builder::default(), Request { time: Some(now()), ..Request::default() });
+    judged(builder.add_anchors(anchors).and(builder.mtc.set_format("plants-07")))?;
+    judged(Policy::parse(policy).and_then(|policy| builder.mtc.set_cosigners(&policy)));
+    judged(request.add_certificates(chain))?;
+    let verifier = judged(builder.build())?;
+    let first = verifier.verify(&request, None);
+    reported(|report| {
+        let second = verifier.verify(&request, report);
+        assert_eq!(status_of(&first), status_of(&second));
+        second
+    })
 }
 
 /// Anchors, a chain, two signatures and the data. In pieces, the verdict has to be that on the whole.

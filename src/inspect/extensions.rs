@@ -16,7 +16,7 @@ use crate::x509::distribution_point::{DistributionPoint, IssuingDistributionPoin
 use crate::x509::extensions::{self, AuthorityKeyId, BasicConstraints};
 use crate::x509::oids::{self, PurposeName};
 use crate::x509::{GeneralName, Item};
-use crate::{delta, hybrid, rollover};
+use crate::{delta, hybrid, mtc, rollover};
 
 /// Of an unknown value, only the start is shown.
 const MOST_SHOWN_BYTES: usize = 64;
@@ -55,7 +55,7 @@ fn policy_name(policy: &[u8]) -> String {
 /// Turns an extension's DER value into text.
 type Describe = fn(&[u8]) -> Result<Vec<String>>;
 
-const KNOWN: [(&[u8], &str, Describe); 27] = [
+const KNOWN: [(&[u8], &str, Describe); 28] = [
     (oids::SUBJECT_KEY_ID, "subjectKeyIdentifier", |der| {
         Ok(vec![hex(extensions::parse_subject_key_id(der)?)])
     }),
@@ -96,6 +96,7 @@ const KNOWN: [(&[u8], &str, Describe); 27] = [
     (hybrid::ALT_SIGNATURE, "altSignatureValue", size),
     (delta::DESCRIPTOR, "deltaCertificateDescriptor", size),
     (rollover::HASH_OF_ROOT_KEY, "hashOfRootKey", raw),
+    (mtc::AUTHORITY_EXTENSION, "mtcCertificationAuthority", size),
 ];
 
 fn each(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {

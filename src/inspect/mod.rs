@@ -14,7 +14,7 @@ use crate::input::{self, Kind};
 use crate::report::Report;
 use crate::scion::Trc;
 use crate::x509::{Certificate, Crl, Csr, GeneralName, Item, Object, Signed, oids};
-use crate::{delta, hybrid, rollover};
+use crate::{delta, hybrid, mtc, rollover};
 
 pub fn inspect(bytes: &[u8], report: &mut Report) -> Result<()> {
     crate::base::features::PATH.require()?;
@@ -50,6 +50,9 @@ fn describe_signed(object: &Object) -> Result<Value> {
         Object::Crl(crl) => describe_crl(crl),
         Object::Csr(csr) => describe_csr(csr)?,
     };
+    if let Object::Certificate(certificate) = object {
+        mtc::describe(certificate).into_iter().for_each(|(key, value)| description[key] = value);
+    }
     let signed = object.signed();
     description["signature_algorithm"] = Algorithm::describe(&signed.algorithm).into();
     description["alt_signature_algorithm"] =

@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 
 use crate::base::error::{Error, Result, Status};
+use crate::base::prelude::*;
 use crate::crypto::Scheme;
 use crate::input::Kind;
 use crate::x509::{Certificate, Crl, OcspResponse};
@@ -29,6 +30,8 @@ impl From<Result<Scheme>> for Check {
 pub struct Link {
     pub conventional: Check,
     pub alternative: Check,
+    /// If a Merkle proof held in place of the conventional signature: whose cosignatures verified.
+    pub cosigners: Option<Arc<[String]>>,
 }
 
 impl Link {

@@ -39,10 +39,15 @@ fn climb(
     Ok(node)
 }
 
-pub fn inclusion(index: u64, size: u64, leaf: &Hash, root: &Hash, path: &[Hash]) -> Result<()> {
+/// The root of the only tree of this size in which the proof holds.
+pub fn proven_root(index: u64, size: u64, leaf: &Hash, path: &[Hash]) -> Result<Hash> {
     require!(index < size, ProofInvalid, "the index is not below the tree's size");
+    climb(*leaf, index, size - 1, path, |_| {})
+}
+
+pub fn inclusion(index: u64, size: u64, leaf: &Hash, root: &Hash, path: &[Hash]) -> Result<()> {
     require!(
-        climb(*leaf, index, size - 1, path, |_| {})? == *root,
+        proven_root(index, size, leaf, path)? == *root,
         ProofInvalid,
         "the proof does not lead from the leaf to the root"
     );

@@ -9,10 +9,10 @@ use crate::base::prelude::*;
 use crate::base::text::hex;
 use crate::base::time::Time;
 use crate::crypto::{Algorithm, KeyInfo};
-use crate::hybrid;
 use crate::link::{Check, Link};
 use crate::path::{Path, Step};
 use crate::x509::{Certificate, Signed};
+use crate::{hybrid, mtc};
 
 impl Report {
     /// A witnessed checkpoint becomes JSON only here, so that firmware which shows no report is without that code.
@@ -93,6 +93,12 @@ fn describe_step(step: &Step) -> Value {
     });
     for (key, value) in describe_link(&certificate.signed, step.link.as_ref()) {
         object[key] = value;
+    }
+    for (key, value) in mtc::describe(certificate) {
+        object[key] = value;
+    }
+    if let Some(names) = step.link.as_ref().and_then(|link| link.cosigners.as_deref()) {
+        object["mtc"]["verified_cosigners"] = names.into();
     }
     object
 }

@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::{Report, Role, describe_link};
 use crate::base::prelude::*;
-use crate::path::Path;
+use crate::mtc;
+use crate::path::{Path, Step};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -62,6 +63,9 @@ fn write_path(out: &mut impl Write, role: Role, path: &Path, titled: bool) -> fm
                 .collect();
             checks.extend(step.not_revoked.then(|| "not revoked".into()));
             writeln!(out, "{:indent$}[{}]", "", checks.join(", "), indent = 3 * depth)?;
+            if let Some(place) = summarise_proof(step) {
+                writeln!(out, "{:indent$}{place}", "", indent = 3 * depth)?;
+            }
         }
     }
     if path.is_post_quantum() {
@@ -73,6 +77,16 @@ fn write_path(out: &mut impl Write, role: Role, path: &Path, titled: bool) -> fm
 fn summarise_check(check: &Value) -> Option<String> {
     let result = check["result"].as_str()?;
     Some(format!("{} {result}", check["algorithm"].as_str().unwrap_or("alternative")))
+}
+
+/// Where a Merkle Tree Certificate was proved to be, and on whose word.
+fn summarise_proof(step: &Step) -> Option<String> {
+    let cosigners = step.link.as_ref()?.cosigners.as_deref()?;
+    let (_, proof) = mtc::describe(&step.certificate).into_iter().next()?;
+    let [log, index, start, end] = ["log", "index", "start", "end"].map(|key| &proof[key]);
+    let grounds =
+        if cosigners.is_empty() { "trusted".into() } else { format!("cosigned by {}", cosigners.join(", ")) };
+    Some(format!("entry {index} of log {log}; its subtree, from {start} to {end}, is {grounds}"))
 }
 
 fn write_extensions(out: &mut impl Write, indent: usize, extensions: &[Value]) -> fmt::Result {

@@ -39,7 +39,7 @@ pub struct Witnessed {
 
 impl Policy {
     /// Sigsum's keys have no names, and a note's signatures are found by name.
-    pub(super) fn require_form(&self, sigsum: bool) -> Result<()> {
+    pub fn require_form(&self, sigsum: bool) -> Result<()> {
         features::TLOG.require()?;
         match (self.is_sigsum, sigsum) {
             (Some(true), false) => {

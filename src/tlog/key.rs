@@ -1,6 +1,9 @@
 //! The keys of logs and witnesses, and the bytes that each kind of key signs (C2SP signed-note and
 //! tlog-cosignature).
 
+use alloc::sync::Arc;
+use core::ops::Range;
+
 use crate::asn1::write;
 use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
@@ -22,6 +25,7 @@ pub enum Kind {
 }
 
 /// A key, ready to verify.
+#[derive(Clone)]
 pub struct Key {
     /// Empty for a key in Sigsum's form, which is found by its hash.
     pub name: String,
@@ -31,13 +35,28 @@ pub struct Key {
     pub bytes: Vec<u8>,
     /// SHA-256 of those bytes.
     pub hash: [u8; 32],
-    public: PublicKey,
+    pub public: Arc<PublicKey>,
 }
 
 /// Times have to fit a signed 64-bit number.
 pub fn check_time(seconds: u64) -> Result<u64> {
     ensure!(i64::try_from(seconds).is_ok(), BadSignature, "its time is out of range");
     Ok(seconds)
+}
+
+/// What a cosigner signs of a run of a log's entries. It covers no extension line of a checkpoint.
+pub fn subtree_message(
+    cosigner: &str,
+    time: u64,
+    origin: &str,
+    entries: Range<u64>,
+    hash: &[u8; 32],
+) -> Result<Vec<u8>> {
+    let mut message = b"subtree/v1\n\0".to_vec();
+    wire::put_vector(&mut message, 1, cosigner.as_bytes()).within("its name")?;
+    message.extend(check_time(time)?.to_be_bytes());
+    wire::put_vector(&mut message, 1, origin.as_bytes()).within("the origin")?;
+    Ok([&message[..], &entries.start.to_be_bytes(), &entries.end.to_be_bytes(), hash].concat())
 }
 
 impl Key {
@@ -61,7 +80,14 @@ impl Key {
             Kind::CtLog => named(&hash),
             _ => named(bytes),
         };
-        Ok(Self { name: name.into(), id: [a, b, c, d], kind, bytes: bytes.into(), hash, public })
+        Ok(Self {
+            name: name.into(),
+            id: [a, b, c, d],
+            kind,
+            bytes: bytes.into(),
+            hash,
+            public: Arc::new(public),
+        })
     }
 
     /// An Ed25519 key without a name.
@@ -104,16 +130,6 @@ impl Key {
         )
     }
 
-    /// An ML-DSA signature covers these fields, and so no extension line.
-    fn subtree_message(&self, checkpoint: &Checkpoint, time: u64) -> Result<Vec<u8>> {
-        let mut message = b"subtree/v1\n\0".to_vec();
-        wire::put_vector(&mut message, 1, self.name.as_bytes()).within("its name")?;
-        message.extend(check_time(time)?.to_be_bytes());
-        wire::put_vector(&mut message, 1, checkpoint.origin.as_bytes()).within("the origin")?;
-        // The subtree is the whole tree, from its first entry.
-        Ok([&message[..], &0_u64.to_be_bytes(), &checkpoint.size.to_be_bytes(), &checkpoint.root].concat())
-    }
-
     /// RFC 6962 3.5: a time in milliseconds, and a DigitallySigned of the tree head.
     fn verify_tree_head(&self, checkpoint: &Checkpoint, mut signature: Reader) -> Result<()> {
         ensure!(!checkpoint.has_extensions, Malformed, "a CT log's signature covers no extension line");
@@ -140,7 +156,13 @@ impl Key {
             Kind::Ed25519Witness => self.verify_cosignature(checkpoint.text, time, reader.rest())?,
             Kind::CtLog => self.verify_tree_head(checkpoint, reader)?,
             Kind::MlDsa44 => {
-                let message = self.subtree_message(checkpoint, time)?;
+                let message = subtree_message(
+                    &self.name,
+                    time,
+                    checkpoint.origin,
+                    0..checkpoint.size,
+                    &checkpoint.root,
+                )?;
                 self.public.verify(Algorithm::Pure(self.public.scheme()), &message, reader.rest())?;
             }
         }

@@ -14,4 +14,5 @@ mod submitters;
 mod tests;
 
 pub use cosigned::Witnessed;
+pub use key::subtree_message;
 pub use policy::Policy;

@@ -10,6 +10,7 @@
 
 use super::key::{Key, Kind};
 use crate::base::error::{Result, Within};
+use crate::base::fingerprint::Fingerprint;
 use crate::base::prelude::*;
 use crate::base::text::{from_hex, quote};
 use crate::base::{features, limits};
@@ -17,12 +18,14 @@ use crate::crypto::same_key;
 use crate::merkle::note::parse_decimal;
 
 /// A witness or a group. The two share one space of names, which is local to the policy.
+#[derive(Clone)]
 pub(super) struct Member {
     pub name: Vec<u8>,
     pub rule: Rule,
     is_in_group: bool,
 }
 
+#[derive(Clone)]
 pub(super) enum Rule {
     Witness(Key),
     /// The members are indices, each below the group's own.
@@ -33,7 +36,7 @@ pub(super) enum Rule {
 }
 
 /// The logs, the witnesses and the quorum, with the caller's options.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Policy {
     pub(super) logs: Vec<Key>,
     /// In the order of the file.
@@ -175,8 +178,20 @@ impl Policy {
         found.ok_or_else(|| error!(Malformed, "no earlier line defines {}", quote(name)))
     }
 
+    /// Covers the witnesses and the quorum.
+    pub fn fingerprint(&self) -> Fingerprint {
+        let with_number = |print: Fingerprint, number: &usize| print.with((*number as u64).to_be_bytes());
+        let start = self.quorum.iter().fold(Fingerprint::new(), with_number);
+        self.members.iter().fold(start, |print, member| match &member.rule {
+            Rule::Witness(key) => print.with("witness").with(&key.name).with(&key.bytes),
+            Rule::Group { needed, members } => {
+                [needed].into_iter().chain(members).fold(print.with("group"), with_number)
+            }
+        })
+    }
+
     /// Each with its index among the members.
-    pub(super) fn witnesses(&self) -> impl Iterator<Item = (usize, &Key)> {
+    pub fn witnesses(&self) -> impl Iterator<Item = (usize, &Key)> {
         self.members.iter().enumerate().filter_map(|(index, member)| match &member.rule {
             Rule::Witness(key) => Some((index, key)),
             Rule::Group { .. } => None,
@@ -184,7 +199,7 @@ impl Policy {
     }
 
     /// `has_signed` is asked about each witness, by its index. The error names the groups that are short.
-    pub(super) fn check_quorum(&self, has_signed: &dyn Fn(usize) -> bool) -> Result<()> {
+    pub fn check_quorum(&self, has_signed: &dyn Fn(usize) -> bool) -> Result<()> {
         // A group's members stand before it, so one pass decides.
         let mut is_met: Vec<bool> = Vec::new();
         for (index, member) in self.members.iter().enumerate() {

@@ -15,7 +15,7 @@ use crate::hybrid::AltMode;
 use crate::path::PolicyInputs;
 use crate::revocation::Revocation;
 use crate::store::Store;
-use crate::x509;
+use crate::{mtc, x509};
 
 /// What a verifier may spend on caches. A quarter remembers checked links between CAs. The rest
 /// keeps issuers' keys in the form that verifies fastest, which is room for about seventy on P-256.
@@ -32,6 +32,7 @@ pub struct Builder {
     pub greatest_ocsp_age: Option<u32>,
     pub rules: LinkRules,
     pub cache_bytes: Option<usize>,
+    pub mtc: mtc::Settings,
     paired: Paired,
     trust_delta_anchors: bool,
     ct: Option<(Logs, Policy)>,
@@ -123,7 +124,11 @@ impl Builder {
             Paired::Base => Store::default(),
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
-        let links = Links::new(self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
+        let (rules, cache_bytes) = (self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
+        let links = match features::MTC.built && self.mtc.is_on()? {
+            true => Links::with_mtc(rules, self.mtc.clone(), cache_bytes),
+            false => Links::new(rules, cache_bytes),
+        };
         for anchor in self.unproven_anchors.iter().filter(|anchor| anchor.trust.trusted.is_some()) {
             // An anchor that cannot be parsed may distrust a key that another anchor trusts, so refuse to build.
             let has_copy =

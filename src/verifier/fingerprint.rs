@@ -43,6 +43,7 @@ impl Verifier {
             .with_set(acceptable.iter().map(|policy| of(policy)))
             .with_set(allowed.iter().map(|scheme| of(scheme.name().as_bytes())))
             .with_set(ct.iter().map(|(logs, policy)| logs.fingerprint().with(policy.name())))
+            .with_set(links.mtc().into_iter().map(|checker| checker.settings.fingerprint()))
             .with_set(handled_by_caller.iter().map(|extension| of(extension)))
             .with_set(greatest_ocsp_age.iter().map(|age| of(&age.to_be_bytes())))
             .with([*revocation as u8, *paired as u8, *alt_mode as u8])

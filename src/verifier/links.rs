@@ -16,6 +16,7 @@ use crate::delta;
 use crate::hybrid::{self, AltMode};
 use crate::input::Kind;
 use crate::link::{Check, Link, LinkCheck, Origin};
+use crate::mtc;
 use crate::platform::{ForkSafeLock, HashMap};
 use crate::x509::{Certificate, Crl, OcspResponse, Signed};
 
@@ -52,20 +53,57 @@ impl LinkRules {
         keys: Option<&KeyCache>,
         caller_checked: bool,
     ) -> Link {
-        let verify = |key: &[u8], algorithm, message: &[u8], signature: &[u8]| {
-            self.verify(keys, key, algorithm, message, signature)
-        };
         let check_conventional = || {
-            Algorithm::parse(&object.algorithm)
-                .and_then(|algorithm| verify(issuer_key, algorithm, &object.tbs, &object.signature))
+            if features::MTC.built && mtc::has_proof(object) {
+                bail!(
+                    UnsupportedAlgorithm,
+                    "it is a Merkle Tree Certificate, which needs that format and such a CA"
+                );
+            }
+            Algorithm::parse(&object.algorithm).and_then(|algorithm| {
+                self.verify(keys, issuer_key, algorithm, &object.tbs, &object.signature)
+            })
         };
         let conventional = match self.alt_mode {
+            _ if mtc::bypasses_log(issuer, object) => {
+                Check::Failed(error!(KeyUsage, "a Merkle Tree CA's key may sign no certificate directly"))
+            }
             AltMode::Only => Check::Skipped,
             _ if caller_checked && !self.needs_scheme(object) => match check_conventional() {
                 Err(error) if error.status == Status::BadSignature => Check::Failed(error),
                 _ => Check::Elsewhere,
             },
             _ => check_conventional().into(),
+        };
+        self.add_alternative(conventional, issuer, object, keys)
+    }
+
+    /// The proof stands for the conventional signature, and is checked in every mode.
+    fn check_proof(
+        &self,
+        checker: &mtc::Checker,
+        issuer: &Certificate,
+        subject: &Certificate,
+        keys: Option<&KeyCache>,
+    ) -> Link {
+        let proven = checker.check(issuer, subject, keys, &|scheme| self.check_allowed(scheme).is_ok());
+        let scheme = proven
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|proven| self.check_allowed(proven.authority_scheme).map(|_| proven.weakest_scheme));
+        let link = self.add_alternative(scheme.into(), &issuer.signed, &subject.signed, keys);
+        Link { cosigners: proven.ok().map(|proven| proven.cosigners.into()), ..link }
+    }
+
+    fn add_alternative(
+        &self,
+        conventional: Check,
+        issuer: &Signed,
+        object: &Signed,
+        keys: Option<&KeyCache>,
+    ) -> Link {
+        let verify = |key: &[u8], algorithm, message: &[u8], signature: &[u8]| {
+            self.verify(keys, key, algorithm, message, signature)
         };
         let alternative = match conventional {
             Check::Failed(_) => Check::Skipped,
@@ -105,7 +143,7 @@ impl LinkRules {
 
     /// Joins two checks, and applies the demand for a post-quantum signature.
     pub fn conclude(&self, conventional: Check, alternative: Check) -> Link {
-        let mut link = Link { conventional, alternative };
+        let mut link = Link { conventional, alternative, cosigners: None };
         if self.require_post_quantum && link.result().is_ok() && !link.is_post_quantum() {
             link.alternative =
                 Check::Failed(error!(NotPostQuantum, "it has no verified post-quantum signature"));
@@ -149,6 +187,8 @@ const SIGNERS_PER_CRL: usize = 8;
 pub struct Links {
     pub rules: LinkRules,
     pub keys: Arc<KeyCache>,
+    /// `None` unless Merkle Tree Certificates are accepted.
+    mtc: Option<Box<mtc::Checker>>,
     ca_links: Cache<CaLink, Link>,
     /// By the address of the CRL. Hashing a large CRL on every call would undo its index, so these
     /// are kept for as long as the CRL lives, whatever the budget.
@@ -161,13 +201,29 @@ impl Links {
         Self {
             rules,
             keys: Arc::new(KeyCache::new(cache_bytes - link_bytes)),
+            mtc: None,
             ca_links: Cache::new(link_bytes),
             crl_links: ForkSafeLock::default(),
         }
     }
 
+    /// A quarter of the budget goes to cosignatures.
+    pub fn with_mtc(rules: LinkRules, settings: mtc::Settings, cache_bytes: usize) -> Self {
+        let checker = Box::new(mtc::Checker::new(settings, cache_bytes / 4));
+        Self { mtc: Some(checker), ..Self::new(rules, cache_bytes - cache_bytes / 4) }
+    }
+
+    pub fn mtc(&self) -> Option<&mtc::Checker> {
+        self.mtc.as_deref().filter(|_| features::MTC.built)
+    }
+
+    /// The checker, if this link rests on a Merkle proof.
+    pub fn mtc_for(&self, issuer: &Certificate, subject: &Certificate) -> Option<&mtc::Checker> {
+        self.mtc().filter(|_| mtc::has_proof(&subject.signed) && mtc::is_authority(&issuer.signed))
+    }
+
     pub fn cached_bytes(&self) -> usize {
-        self.keys.bytes() + self.ca_links.bytes()
+        self.keys.bytes() + self.ca_links.bytes() + self.mtc().map_or(0, mtc::Checker::cached_bytes)
     }
 
     fn remembered(&self, crl: usize, keys: &SignerKeys) -> Option<Link> {
@@ -179,6 +235,9 @@ impl Links {
 impl LinkCheck for Links {
     fn check_certificate(&self, issuer: &Certificate, subject: &Certificate, origin: Origin) -> Link {
         let keys = (origin != Origin::Unknown).then_some(&*self.keys);
+        if let Some(checker) = self.mtc_for(issuer, subject) {
+            return self.rules.check_proof(checker, issuer, subject, keys);
+        }
         let check = || {
             self.rules.check_with(
                 &issuer.key,
@@ -256,6 +315,7 @@ impl LinkCheck for Links {
         let hybrid = features::HYBRID.built && self.rules.alt_mode != AltMode::Ignore;
         (hybrid && hybrid::EXTENSIONS.contains(&extension))
             || (features::DELTA.built && kind == Kind::Certificate && extension == delta::DESCRIPTOR)
+            || (self.mtc().is_some() && kind == Kind::Certificate && extension == mtc::AUTHORITY_EXTENSION)
             || (kind == Kind::Certificate
                 && self.rules.handled_by_caller.iter().any(|known| known == extension))
     }

@@ -143,8 +143,12 @@ impl Run<'_> {
     }
 
     /// The policy binds the certificate that is accepted, with the issuer of its verified path.
+    /// A Merkle Tree Certificate has no SCTs. Its CA has to be the anchor to be excused, since any CA
+    /// could otherwise escape the policy by issuing such a CA for itself.
     fn check_transparency(&mut self, chain: Vec<Arc<Certificate>>) -> Result<Arc<Certificate>> {
-        if let Some((logs, policy)) = &self.verifier.ct {
+        if let Some((logs, policy)) = &self.verifier.ct
+            && !matches!(&chain[..], [leaf, anchor] if self.verifier.links.mtc_for(anchor, leaf).is_some())
+        {
             transparency::check(
                 logs,
                 *policy,

@@ -6,6 +6,7 @@ use super::Verifier;
 use crate::base::findings::Finding;
 use crate::base::prelude::*;
 use crate::hybrid::{AltMode, has_alt_key};
+use crate::mtc::Authority;
 use crate::revocation::Revocation;
 use crate::store::Pool;
 use crate::x509::Certificate;
@@ -41,6 +42,10 @@ impl Verifier {
                 warnings.push(Finding::new("setting-unused", message.into()));
             }
             warnings.extend(self.ct.iter().flat_map(|(logs, _)| logs.warnings()));
+            if let Some(checker) = self.links.mtc() {
+                let all = self.store.anchors.iter().chain(self.store.intermediates.iter());
+                warnings.extend(checker.settings.warnings(all.filter_map(|one| Authority::of(one).ok())));
+            }
             let refusals = self.unproven_anchors.iter().filter_map(|anchor| anchor.refusal());
             warnings.extend(
                 refusals.map(|error| {

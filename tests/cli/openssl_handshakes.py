@@ -1,7 +1,7 @@
 import itertools
 from dataclasses import replace
 
-from pki import ct, der, scion, transition, x509
+from pki import ct, der, mtc, scion, transition, x509
 from pki.keys import Key
 from pki.x509 import ALT_KEY, Critical
 from tls import VERSIONS, TlsCase
@@ -32,6 +32,17 @@ class Handshakes(TlsCase):
                 self.assertEqual(outcome["chain"], "/CN=a.test/CN=Example Hybrid CA/CN=Example Hybrid Root")
                 self.refused(self.connect([STRIPPED, CA], *trusting(mode), version=version), "ALT_SIGNATURE_MISSING")
         self.accepted(self.connect([STRIPPED, CA], *trusting("plain")), "none")
+
+    def test_a_client_in_replace_mode_takes_a_merkle_tree_certificate(self):
+        authority = mtc.ca()
+        tree = mtc.Subtree([x509.leaf("a.test", authority) for _ in range(2)])
+        good, changed = (tree.certificate(0, tree.cosignatures(mtc.cosigners(authority))) for _ in range(2))
+        changed.encoded = changed.encoded.replace(ct.root(tree.entries[1:]), bytes(32))
+        settings = "host=a.test", "level=2", *trusting("replace", authority, "mtc=plants-07")
+        for version in VERSIONS:
+            self.accepted(self.connect([good], *settings, version=version))
+            self.refused(self.connect([changed], *settings, version=version), "BAD_SIGNATURE")
+        self.refused(self.connect([good], *trusting("replace", authority)), "UNSUPPORTED_ALGORITHM")
 
     def test_a_server_checks_its_client(self):
         server_only = LEAF.adding({x509.PURPOSES: x509.purposes(x509.SERVER_AUTH)})

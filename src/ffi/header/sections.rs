@@ -38,6 +38,7 @@ const SECTIONS: &[(&str, &[&str])] = &[
     ("The version, times and buffers", &["general.rs", "buffer.rs"]),
     ("Signed data", &["data.rs", "stream.rs"]),
     ("Witnessed proofs", &["tlog.rs"]),
+    ("Merkle Tree Certificates", &["mtc.rs"]),
     ("Paired (delta) certificates", &["delta.rs"]),
     ("Root rollover", &["rollover.rs"]),
     ("Keys and issuing", &["context.rs", "signer.rs", "issue.rs"]),
