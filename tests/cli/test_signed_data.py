@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import time
 import unittest
+from dataclasses import replace
 
 from pki import cms, der, x509
 from pki.keys import Key
@@ -99,6 +100,15 @@ class Cms(Checking):
         self.check("OK", signature, "--alt-signature", hybrid.alt_key.sign(DATA))
         self.check("BAD_SIGNATURE", signature, "--algorithm", "ecdsa-sha256", saying="has the algorithm ed25519")
         self.check("PURPOSE", cms.signed_data([signer_info(for_tls)], [for_tls, CA]))
+
+    def test_the_file_cannot_choose_another_signer_than_the_callers(self):
+        hybrid, other = signer("ed25519", Key("ml-dsa-44")), signer("ed25519")
+        for own in other, replace(hybrid, alt_key=None, serial=1):
+            signature = cms.signed_data([signer_info(own)], [own, CA])
+            self.check("OK", signature, "--chain", [CA])
+            self.check("BAD_SIGNATURE", signature, "--chain", [hybrid, CA], saying="does not name")
+        twin = replace(hybrid, alt_key=None)
+        self.check("ALT_SIGNATURE_MISSING", cms.signed_data([signer_info(twin)], [twin, CA]), "--chain", hybrid)
 
     def test_what_does_not_fit(self):
         own, on_p256 = signer("ed25519"), signer()

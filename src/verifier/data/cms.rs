@@ -32,7 +32,8 @@ fn signature_of(info: &SignerInfo, given: &Detached) -> Result<Detached> {
     Ok(Detached { algorithm: Some(algorithm), bytes, is_from_cms: true, attributes })
 }
 
-/// `given` is the whole CMS file. The request's certificates count like those that it encloses.
+/// `given` is the whole CMS file. The request's certificates count like those that it encloses. If the first
+/// is not a CA it is the only signer, as for a bare signature: the file must not choose another.
 pub(super) fn signers(store: &Store, request: &Request, given: &Detached) -> Result<Signers> {
     let parse = || {
         let der = input::cms(&given.bytes)?;
@@ -55,10 +56,11 @@ pub(super) fn signers(store: &Store, request: &Request, given: &Detached) -> Res
         }
     }
 
-    let mut requests = Vec::new();
+    let is_pinned = request.certificates.first().is_some_and(|first| !first.is_ca());
+    let (candidates, mut requests) = (if is_pinned { &known[..1] } else { &known[..] }, Vec::new());
     for info in &signers {
-        let mut named: Vec<_> = known.iter().filter(|certificate| info.names(certificate)).collect();
-        if named.is_empty() {
+        let mut named: Vec<_> = candidates.iter().filter(|certificate| info.names(certificate)).collect();
+        if named.is_empty() && !is_pinned {
             named
                 .extend(store.intermediates.iter().chain(store.anchors.iter()).filter(|own| info.names(own)));
         }
@@ -68,6 +70,9 @@ pub(super) fn signers(store: &Store, request: &Request, given: &Detached) -> Res
             let certificates = [signer].into_iter().chain(others).cloned().collect();
             requests.push((Request { certificates, ..request.clone() }, signature_of(info, given)));
         }
+    }
+    if is_pinned && requests.is_empty() {
+        bail!(BadSignature, "the CMS signature does not name {} as a signer", known[0]);
     }
     ensure!(
         !requests.is_empty(),
