@@ -21,7 +21,7 @@ install(FILES include/certshift.h include/certshift.hpp include/certshift_host.h
 install(CODE "
   set(folder \"${CMAKE_INSTALL_LIBDIR}\")
   cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY \"\${CMAKE_INSTALL_PREFIX}/\")
-  file(INSTALL \"${certshift_shared_file}\" \"${PROJECT_BINARY_DIR}/libcertshift.so\" \"${certshift_static_file}\"
+  file(INSTALL \"${certshift_shared_file}\" \"${certshift_link_file}\" \"${certshift_static_file}\"
        DESTINATION \"\${folder}\")")
 install(FILES README.md LICENSE-APACHE LICENSE-MIT TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
