@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 
 use crate::base::error::{Error, Result, Status};
+use crate::base::features;
 use crate::base::prelude::*;
 use crate::crypto::Scheme;
 use crate::input::Kind;
@@ -57,6 +58,11 @@ impl Link {
     /// Whether it is shown not to have. A weak or unknown algorithm shows neither.
     pub fn disproves_issuer(&self) -> bool {
         matches!(&self.conventional, Check::Failed(error) if error.status == Status::BadSignature)
+    }
+
+    /// Constantly `None` in a build without Merkle Tree Certificates, which then has no code to show them.
+    pub fn cosigners(&self) -> Option<&[String]> {
+        self.cosigners.as_deref().filter(|_| features::MTC.built)
     }
 
     pub fn is_post_quantum(&self) -> bool {

@@ -97,7 +97,7 @@ fn describe_step(step: &Step) -> Value {
     for (key, value) in mtc::describe(certificate) {
         object[key] = value;
     }
-    if let Some(names) = step.link.as_ref().and_then(|link| link.cosigners.as_deref()) {
+    if let Some(names) = step.link.as_ref().and_then(Link::cosigners) {
         object["mtc"]["verified_cosigners"] = names.into();
     }
     object

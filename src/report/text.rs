@@ -81,7 +81,7 @@ fn summarise_check(check: &Value) -> Option<String> {
 
 /// Where a Merkle Tree Certificate was proved to be, and on whose word.
 fn summarise_proof(step: &Step) -> Option<String> {
-    let cosigners = step.link.as_ref()?.cosigners.as_deref()?;
+    let cosigners = step.link.as_ref()?.cosigners()?;
     let (_, proof) = mtc::describe(&step.certificate).into_iter().next()?;
     let [log, index, start, end] = ["log", "index", "start", "end"].map(|key| &proof[key]);
     let grounds =

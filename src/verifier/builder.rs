@@ -137,6 +137,8 @@ impl Builder {
                 return Err(error.clone().within("anchors: its trust settings cannot be applied"));
             }
         }
+        // The filter keeps the code that copies logs out of a build without CT.
+        let ct = self.ct.as_ref().filter(|_| features::CT.built);
         let mut file_warnings = self.warnings.clone();
         file_warnings.extend(self.stray_crls.warnings(&self.store.crls));
         Ok(Verifier {
@@ -148,7 +150,7 @@ impl Builder {
             delta_store,
             paired: self.paired,
             trust_delta_anchors: self.trust_delta_anchors,
-            ct: self.ct.as_ref().map(|(logs, policy)| (logs.with_key_cache(&links.keys), *policy)),
+            ct: ct.map(|(logs, policy)| (logs.with_key_cache(&links.keys), *policy)),
             policy: self.policy.clone(),
             revocation: self.revocation.unwrap_or(implied),
             greatest_ocsp_age: self.greatest_ocsp_age,

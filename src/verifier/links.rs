@@ -3,6 +3,7 @@
 //! Only the results of signature checks are remembered. Time, revocation and policy never are.
 
 use alloc::sync::{Arc, Weak};
+use core::borrow::Borrow;
 use core::hash::{Hash, Hasher};
 
 use bytes::Bytes;
@@ -187,8 +188,9 @@ const SIGNERS_PER_CRL: usize = 8;
 pub struct Links {
     pub rules: LinkRules,
     pub keys: Arc<KeyCache>,
-    /// `None` unless Merkle Tree Certificates are accepted.
-    mtc: Option<Box<mtc::Checker>>,
+    /// `None` unless Merkle Tree Certificates are accepted. It is behind `dyn`, so that firmware which never
+    /// makes one is without the code to drop it.
+    mtc: Option<Box<dyn Borrow<mtc::Checker> + Send + Sync>>,
     ca_links: Cache<CaLink, Link>,
     /// By the address of the CRL. Hashing a large CRL on every call would undo its index, so these
     /// are kept for as long as the CRL lives, whatever the budget.
@@ -209,12 +211,12 @@ impl Links {
 
     /// A quarter of the budget goes to cosignatures.
     pub fn with_mtc(rules: LinkRules, settings: mtc::Settings, cache_bytes: usize) -> Self {
-        let checker = Box::new(mtc::Checker::new(settings, cache_bytes / 4));
-        Self { mtc: Some(checker), ..Self::new(rules, cache_bytes - cache_bytes / 4) }
+        let checker = mtc::Checker::new(settings, cache_bytes / 4);
+        Self { mtc: Some(Box::new(checker)), ..Self::new(rules, cache_bytes - cache_bytes / 4) }
     }
 
     pub fn mtc(&self) -> Option<&mtc::Checker> {
-        self.mtc.as_deref().filter(|_| features::MTC.built)
+        self.mtc.as_deref().filter(|_| features::MTC.built).map(Borrow::borrow)
     }
 
     /// The checker, if this link rests on a Merkle proof.
