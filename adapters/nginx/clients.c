@@ -34,11 +34,16 @@ static ngx_int_t guard_request(ngx_http_request_t *r) {
     return NGX_HTTP_MISDIRECTED_REQUEST;
 }
 
+/* Every request passes one of these phases: an error page starts again at the first, and a named location
+ * at the second. A later handler runs earlier, so ours comes before nginx's `return`. */
 ngx_int_t ngx_certshift_guard_requests(ngx_conf_t *cf) {
+    static const ngx_http_phases PHASES[] = {NGX_HTTP_SERVER_REWRITE_PHASE, NGX_HTTP_REWRITE_PHASE};
     ngx_http_core_main_conf_t *core = ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module);
-    ngx_http_handler_pt *handler = ngx_array_push(&core->phases[NGX_HTTP_POST_READ_PHASE].handlers);
-    if (!handler)
-        return NGX_ERROR;
-    *handler = guard_request;
+    for (size_t i = 0; i < sizeof PHASES / sizeof *PHASES; i++) {
+        ngx_http_handler_pt *handler = ngx_array_push(&core->phases[PHASES[i]].handlers);
+        if (!handler)
+            return NGX_ERROR;
+        *handler = guard_request;
+    }
     return NGX_OK;
 }

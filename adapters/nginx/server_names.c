@@ -1,11 +1,22 @@
 /* Gives a connection the context of its server before OpenSSL looks for a session.
  *
  * Before 1.29.2, nginx does so only afterwards. A session would then resume under the default server's
- * trust, and a stricter server could only end the handshake. No verdict depends on this file: nginx
- * still picks the server, and clients.c checks each request against it. */
+ * trust, and a stricter server could only end the handshake. The choice here has to be nginx's own, or
+ * a chain would be checked under another server's roots than nginx believes. In doubt none is made. */
 #include "certshift_nginx.h"
 
 #include <nginx.h>
+
+/* nginx ignores some other names, such as a..b and a/b, and cuts some short, such as a:b. */
+static bool is_plain(const u_char *name, size_t len) {
+    for (size_t i = 0; i < len; i++) {
+        u_char c = ngx_tolower(name[i]);
+        bool is_in_label = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '-' || c == '_';
+        if (!is_in_label && (c != '.' || i == 0 || name[i - 1] == '.'))
+            return false;
+    }
+    return true;
+}
 
 /* The host_name of a ClientHello (RFC 6066 3), in lower case and without a final dot. */
 static bool read_name(SSL *ssl, u_char room[NGX_MAXHOSTNAMELEN], ngx_str_t *name) {
@@ -14,7 +25,8 @@ static bool read_name(SSL *ssl, u_char room[NGX_MAXHOSTNAMELEN], ngx_str_t *name
     const u_char *extension;
     size_t len;
     if (!SSL_client_hello_get0_ext(ssl, TLSEXT_TYPE_server_name, &extension, &len) || len <= HEADER ||
-        len - HEADER > NGX_MAXHOSTNAMELEN || (size_t)(extension[3] << 8 | extension[4]) != len - HEADER)
+        len - HEADER > NGX_MAXHOSTNAMELEN || (size_t)(extension[3] << 8 | extension[4]) != len - HEADER ||
+        extension[2] != TLSEXT_NAMETYPE_host_name || !is_plain(extension + HEADER, len - HEADER))
         return false;
     *name = (ngx_str_t){len - HEADER - (extension[len - 1] == '.'), room};
     ngx_strlow(room, (u_char *)extension + HEADER, name->len);

@@ -64,8 +64,11 @@ bool ngx_certshift_client_verdict(ngx_http_request_t *r, certshift_status *statu
 }
 
 /* The adapter lets an application excuse these, and nginx does so until it has read the request. */
-static certshift_status with_openssls_complaint(const SSL *ssl, certshift_status status) {
-    switch (status == CERTSHIFT_OK ? SSL_get_verify_result(ssl) : X509_V_OK) {
+static certshift_status openssls_complaint(ngx_http_request_t *r, long result) {
+    enum { OPTIONAL_NO_CA = 3 };
+    ngx_http_ssl_srv_conf_t *ssl = ngx_http_get_module_srv_conf(r, ngx_http_ssl_module);
+    switch (result) {
+    case X509_V_OK: return CERTSHIFT_OK;
     case X509_V_ERR_CERT_HAS_EXPIRED: return CERTSHIFT_EXPIRED;
     case X509_V_ERR_CERT_NOT_YET_VALID: return CERTSHIFT_NOT_YET_VALID;
     case X509_V_ERR_INVALID_PURPOSE: return CERTSHIFT_PURPOSE;
@@ -74,7 +77,9 @@ static certshift_status with_openssls_complaint(const SSL *ssl, certshift_status
     case X509_V_ERR_CRL_NOT_YET_VALID:
     case X509_V_ERR_CRL_HAS_EXPIRED:
     case X509_V_ERR_DIFFERENT_CRL_SCOPE: return CERTSHIFT_REVOCATION_UNKNOWN;
-    default: return status;
+    default:
+        return ssl->verify == OPTIONAL_NO_CA && ngx_ssl_verify_error_optional(result) ? CERTSHIFT_OK
+                                                                                      : CERTSHIFT_NO_PATH;
     }
 }
 
@@ -85,7 +90,11 @@ static const char *describe(ngx_http_request_t *r, enum variable variable) {
     if (!ngx_certshift_client_verdict(r, &status))
         return variable == STATUS ? "NONE" : variable == MESSAGE ? "no client certificate was checked" : "0";
     const SSL *ssl = r->connection->ssl->connection;
-    status = with_openssls_complaint(ssl, status);
+    if (status == CERTSHIFT_OK) {
+        status = openssls_complaint(r, SSL_get_verify_result(ssl));
+        if (status != CERTSHIFT_OK && variable == MESSAGE)
+            return X509_verify_cert_error_string(SSL_get_verify_result(ssl));
+    }
     if (variable == STATUS)
         return certshift_status_name(status);
     if (variable == POST_QUANTUM)

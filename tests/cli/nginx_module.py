@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pki import x509
 from pki.keys import Key
-from served_nginx import VERSIONS, NginxCase, free_port, wait_until
+from served_nginx import SHOW, VERSIONS, NginxCase, free_port, wait_until
 from support import PROJECT
 
 ROOT, CA, LEAF = map(x509.timeless, x509.hybrid_chain("a.test"))
@@ -51,6 +51,20 @@ class Clients(NginxCase):
             curl = ["curl", "-sk", "--noproxy", "*", "--http2", "--cert", self.identity(STRIPPED), "-H", "Host: strict.test", "-o", "/dev/null"]
             done = subprocess.run([*curl, "-w", "%{http_version} %{http_code}", f"https://127.0.0.1:{self.port}/"], capture_output=True, timeout=60)
             self.assertEqual(done.stdout, b"2 421")
+
+    def test_an_error_page_is_no_way_round_that(self):
+        for page in "error_page 421 = /;", f"error_page 421 = @named; location @named {{ {SHOW} }}", f"error_page 405 = /; {SHOW}":
+            with self.running(self.server("lax.test", self.asking()) + self.server("strict.test", self.strict(page))):
+                self.assertEqual(self.get(self.client(STRIPPED), None, "strict.test", method="TRACE" if "405" in page else "GET").code, 421, page)
+                self.assertEqual(self.get(self.client(GOOD), "strict.test").code, 200)
+
+    def test_a_name_that_nginx_ignores_picks_no_other_servers_roots(self):
+        neighbour = self.server("admin.test", self.asking(root=x509.timeless(x509.ca("Admin root"))))
+        with self.running(neighbour + self.server("*.w.test", self.strict())):
+            for version in VERSIONS:
+                self.assertEqual(self.get(self.client(GOOD, version), "a.w.test").code, 200)
+                for name in b"a..w.test", b"a/b.w.test", b"a b.w.test", b"a.w.test..", b"admin.test:.w.test":
+                    self.assertNotEqual(self.get(self.client(GOOD, version), name, "admin.test").code, 200, name)
 
     def test_sessions_resume_in_every_worker_and_keep_their_verdict(self):
         names = {"strict.test": "Strict.Test", "*.wild.test": "a.wild.test", r"~^r\d+$": "r1"}
@@ -116,10 +130,13 @@ class Clients(NginxCase):
             self.assertEqual(self.get(self.client([x509.timeless(x509.leaf("a.test", x509.ca("Stranger")))]), "strict.test").code, 400)
         self.assertIn("certshift would refuse the client's certificate: ALT_SIGNATURE_MISSING", self.log())
 
-    def test_the_variables_do_not_call_an_expired_certificate_ok(self):
+    def test_the_variables_do_not_call_ok_what_nginx_refuses(self):
         with self.running(self.server("strict.test", self.strict("error_page 495 = /;"))):
             expired = [replace(GOOD[0], not_after=1), CA]
             self.assertEqual(self.get(self.client(expired), "strict.test").body[:10], "EXPIRED 0 ")
+        own_roots = self.asking(root=x509.timeless(x509.ca("Other")))
+        with self.running(self.server("strict.test", f"{own_roots} certshift_client_trust {self.file([ROOT])}; error_page 495 = /;")):
+            self.assertEqual(self.get(self.client(GOOD), "strict.test").body[:10], "NO_PATH 0 ")
 
     def test_a_chain_signed_with_ml_dsa_needs_replace(self):
         root = x509.timeless(x509.ca("Root", None, Key("ml-dsa-44")))

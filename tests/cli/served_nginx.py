@@ -103,11 +103,11 @@ class NginxCase(Case):
             context.load_cert_chain(self.identity(chain))
         return context
 
-    def get(self, client, name, host=None, path="/", session=None):
+    def get(self, client, name, host=None, path="/", session=None, method="GET"):
         """`name` is for SNI, and may be None."""
         try:
             with client.wrap_socket(socket.create_connection(("127.0.0.1", self.port), 60), server_hostname=name, session=session) as tls:
-                tls.sendall(f"GET {path} HTTP/1.0\r\nHost: {host or name}\r\n\r\n".encode())
+                tls.sendall(f"{method} {path} HTTP/1.0\r\nHost: {host or name}\r\n\r\n".encode())
                 head, _, body = b"".join(iter(lambda: tls.recv(65536), b"")).decode().partition("\r\n\r\n")
                 return Reply(int(head.split()[1]), body, tls.session_reused, tls.session) if head else Reply(None)
         except (ssl.SSLError, ConnectionError):
