@@ -47,6 +47,8 @@ struct Free {
     CERTSHIFT_FREES(scion_segment)
     CERTSHIFT_FREES(scion_store)
     CERTSHIFT_FREES(signer)
+    CERTSHIFT_FREES(stream)
+    CERTSHIFT_FREES(tlog_policy)
 #undef CERTSHIFT_FREES
 };
 
