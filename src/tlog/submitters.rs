@@ -6,37 +6,40 @@ use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
 use crate::base::text::{from_base64, from_hex};
 use crate::base::{features, limits};
-use crate::crypto::{KeyInfo, Scheme};
 use crate::input;
 
 /// What stands before the key in OpenSSH's encoding (RFC 8709 4): the name, and both lengths.
 const SSH_PREFIX: &[u8] = b"\0\0\0\x0bssh-ed25519\0\0\0\x20";
 
-/// 64 hex digits, or an OpenSSH line, which may have options before the key and a comment after it.
+/// What stands before the key in a SubjectPublicKeyInfo (RFC 8410 4). It has only this encoding, and is one
+/// line in PEM. So the general reader of files is not needed, which would be a seventh of a firmware image.
+const DER_PREFIX: &[u8] = b"\x30\x2a\x30\x05\x06\x03\x2b\x65\x70\x03\x21\x00";
+
+/// 64 hex digits, PEM's base64, or an OpenSSH line, which may have options before the key and a comment after it.
 fn key_on_line(line: &str) -> Option<Vec<u8>> {
+    let after = |prefix, encoded: &str| Some(from_base64(encoded)?.strip_prefix(prefix)?.into());
     let mut fields = line.split_ascii_whitespace().skip_while(|field| *field != "ssh-ed25519");
     match fields.nth(1) {
-        Some(encoded) => Some(from_base64(encoded)?.strip_prefix(SSH_PREFIX)?.into()),
-        None => from_hex(line),
+        Some(encoded) => after(SSH_PREFIX, encoded),
+        None => from_hex(line).or_else(|| after(DER_PREFIX, line)),
     }
+}
+
+fn holds_no_key(line: &[u8]) -> bool {
+    matches!(line, [] | [b'#', ..] | b"-----BEGIN PUBLIC KEY-----" | b"-----END PUBLIC KEY-----")
 }
 
 fn raw_keys(file: &[u8]) -> Result<Vec<Vec<u8>>> {
     limits::WITNESS_POLICY_BYTES.check(file.len())?;
-    if input::is_binary(file) || input::mentions(file, b"-----BEGIN ") {
-        let bits = |object: &input::Object| {
-            let key = KeyInfo::parse(&object.der)?;
-            ensure!(key.scheme()? == Scheme::Ed25519, UnsupportedAlgorithm, "it is not an Ed25519 key");
-            Ok(key.key.to_vec())
-        };
-        return input::read(file, &[input::Kind::PublicKey])?.iter().map(bits).collect();
+    if let Some(key) = file.strip_prefix(DER_PREFIX) {
+        return Ok(vec![key.into()]);
     }
     let text = input::decode_text(file)?;
     let lines = (1..).zip(text.split(|byte| *byte == b'\n').map(<[u8]>::trim_ascii));
-    let keys = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(b"#")).map(|(number, line)| {
+    let keys = lines.filter(|(_, line)| !holds_no_key(line)).map(|(number, line)| {
         let key = str::from_utf8(line).ok().and_then(key_on_line);
         key.ok_or_else(|| {
-            error!(Malformed, "line {number} is neither 64 hex digits nor an OpenSSH Ed25519 key")
+            error!(Malformed, "line {number} is not an Ed25519 public key in hex, OpenSSH's form or PEM")
         })
     });
     keys.collect()
