@@ -20,11 +20,15 @@ PURE_LEAF = lasting(x509.leaf("a.test", PURE_ROOT))
 
 def chain_of_size(size):
     """A leaf and its CA, with this many bytes of DER between them."""
-    for padding in itertools.cycle(range(-2, 3)):
-        spare = size - len(LEAF.encoded) - len(CA.encoded) - 20
-        leaf = LEAF.adding({"1.2.3.4": der.octets(bytes(spare + padding))})
-        if len(leaf.encoded) + len(CA.encoded) == size:
+    padding = 0
+    # The length of an ECDSA signature varies, so each try corrects the last.
+    for _ in range(200):
+        leaf = LEAF.adding({"1.2.3.4": der.octets(bytes(padding))})
+        missing = size - len(leaf.encoded) - len(CA.encoded)
+        if missing == 0:
             return [leaf, CA]
+        padding += missing
+    raise AssertionError(f"no chain has {size} bytes")
 
 
 def chain_at_level(level):
