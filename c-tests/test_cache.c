@@ -34,7 +34,8 @@ static void time_and_revocation_are_checked_on_every_call(void) {
     struct blob leaf = fixture("cached-leaf.der"), ca = fixture("cached-ca.der");
     for (int i = 0; i < ENOUGH_TO_PREPARE; i++)
         CHECK_OK(verify(warm, leaf, ca, NOW));
-    CHECK(certshift_verifier_cache_used(warm) > TABLE_BYTES);
+    /* Only our own arithmetic has tables. */
+    CHECK(certshift_verifier_cache_used(warm) > (certshift_has_feature("tuned") ? TABLE_BYTES : 0));
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 1), REVOKED);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 10), REVOCATION_UNKNOWN);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 90 * DAY), EXPIRED);
