@@ -54,7 +54,10 @@ def microseconds_each(client: ssl.SSLContext, port: int, pid: int) -> float:
 
     before = spent()
     for _ in range(HANDSHAKES):
-        with client.wrap_socket(socket.create_connection(("127.0.0.1", port))) as tls:
+        connection = socket.create_connection(("127.0.0.1", port))
+        # Otherwise nginx idles for 40 ms in each handshake, and its processor's caches go cold.
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with client.wrap_socket(connection) as tls:
             tls.sendall(b"GET / HTTP/1.0\r\n\r\n")
             assert tls.recv(4096).startswith(b"HTTP/1.1 204")
     return (spent() - before) / 1000 / HANDSHAKES
