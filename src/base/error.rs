@@ -85,6 +85,13 @@ impl Error {
     }
 }
 
+/// Describes a broken part of an object by what is wrong with it.
+pub fn or_fault(description: Result<serde_json::Value>) -> serde_json::Value {
+    description.unwrap_or_else(
+        |error| serde_json::json!({ "status": error.status.name(), "message": &*error.message }),
+    )
+}
+
 pub fn status_of<T>(result: &Result<T>) -> Status {
     result.as_ref().err().map_or(Status::Ok, |e| e.status)
 }

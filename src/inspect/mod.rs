@@ -6,7 +6,7 @@ mod ocsp;
 use serde_json::{Value, json};
 
 use crate::asn1::oid;
-use crate::base::error::{Result, Within};
+use crate::base::error::{Result, Within, or_fault};
 use crate::base::prelude::*;
 use crate::base::text::hex;
 use crate::crypto::{Algorithm, Hash, KeyInfo};
@@ -80,11 +80,6 @@ fn describe_certificate(certificate: &Certificate) -> Result<Value> {
         "critical_extensions": identifiers(certificate.signed.items.iter().filter(|item| item.critical)),
         "extension_details": extensions::describe(&certificate.signed.items),
     }))
-}
-
-/// A broken extension is described by what is wrong with it.
-fn or_fault(description: Result<Value>) -> Value {
-    description.unwrap_or_else(|error| json!({ "status": error.status.name(), "message": &*error.message }))
 }
 
 fn describe_descriptor(base: &Certificate) -> Result<Value> {

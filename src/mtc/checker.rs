@@ -29,8 +29,8 @@ struct Verified {
 
 pub struct Checker {
     pub settings: Settings,
-    /// The id of each witness of the policy that has one, with its index there.
-    witness_ids: Vec<(usize, Vec<u8>)>,
+    /// For each witness of the policy, in its order: the id, if its name is one.
+    witness_ids: Vec<Option<Vec<u8>>>,
     /// By the message. The certificates of one subtree carry the same cosignatures.
     verified: Cache<Box<[u8]>, Verified>,
 }
@@ -53,7 +53,7 @@ impl Cosigned<'_> {
 impl Checker {
     pub fn new(settings: Settings, cache_bytes: usize) -> Self {
         let witnesses = settings.cosigners.iter().flat_map(Policy::witnesses);
-        let witness_ids = witnesses.filter_map(|(index, key)| Some((index, id::from_name(&key.name)?)));
+        let witness_ids = witnesses.map(|(_, key)| id::from_name(&key.name));
         Self { witness_ids: witness_ids.collect(), settings, verified: Cache::new(cache_bytes) }
     }
 
@@ -163,9 +163,10 @@ impl Checker {
     ) -> Result<()> {
         let Some(policy) = &self.settings.cosigners else { return Ok(()) };
         let (mut counted, mut refused) = (Vec::new(), 0);
-        for (index, key) in policy.witnesses() {
-            let id = self.witness_ids.iter().find(|(own, _)| *own == index);
-            let Some(signature) = id.and_then(|(_, id)| cosigned.proof.signature_of(id)) else { continue };
+        for ((index, key), id) in policy.witnesses().zip(&self.witness_ids) {
+            let Some(signature) = id.as_ref().and_then(|id| cosigned.proof.signature_of(id)) else {
+                continue;
+            };
             let (scheme, algorithm) = (key.public.scheme(), Algorithm::Pure(key.public.scheme()));
             let verify = |message: &[u8]| key.public.verify(algorithm, message, signature);
             if is_allowed(scheme)

@@ -6,7 +6,7 @@ use super::authority::id_in;
 use super::entry::Serial;
 use super::proof::Proof;
 use super::{Authority, has_proof, id, is_authority};
-use crate::base::error::Result;
+use crate::base::error::{Result, or_fault};
 use crate::base::features;
 use crate::base::prelude::*;
 use crate::base::text::hex;
@@ -38,10 +38,6 @@ fn describe_authority(certificate: &Certificate) -> Result<Value> {
 
 /// The key `mtc` if it has a proof, and `mtc_ca` if it is such a CA. Nothing in them is verified.
 pub fn describe(certificate: &Certificate) -> Vec<(&'static str, Value)> {
-    let or_fault = |description: Result<Value>| {
-        description
-            .unwrap_or_else(|error| json!({ "status": error.status.name(), "message": &*error.message }))
-    };
     let mut keys = Vec::new();
     if features::MTC.built {
         keys.extend(has_proof(&certificate.signed).then(|| ("mtc", or_fault(describe_proof(certificate)))));
