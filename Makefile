@@ -146,7 +146,7 @@ size: all
 
 router-size:
 	$(MAKE) all BUILD=build-router CMAKE_FLAGS="-C cmake/router.cmake -DCERTSHIFT_BUILD_TESTS=OFF $(CMAKE_FLAGS)"
-	tools/library-size build-router 1750000
+	tools/library-size build-router 900000
 
 bare-metal-test:
 	$(call firmware,m4-scion,$(CORTEX_M4) $(SCION_ONLY))

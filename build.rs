@@ -2,7 +2,7 @@
 //!
 //! - `bare_metal` leaves out the standard library. A target without an operating system implies it.
 //!   It changes the dependencies too, so on any other target it has to be in RUSTFLAGS.
-//! - `without = "p521"` leaves out one algorithm. src/base/features.rs has the names.
+//! - `without = "p521"` leaves out one algorithm, or the Unicode tables. src/base/features.rs has the names.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -10,6 +10,7 @@ set(CERTSHIFT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where c
 set(CERTSHIFT_RUST_TARGET "" CACHE STRING "Rust target triple, for a cross build")
 set(CERTSHIFT_RUST_LINKER_FLAGS "" CACHE STRING "For linking the shared library in a cross build")
 set(CERTSHIFT_RUSTC "" CACHE FILEPATH "A rustc other than cargo's own, such as one that has the target")
+option(CERTSHIFT_REBUILD_STD "Compile Rust's standard library too, for size and without backtraces" OFF)
 
 include("${CMAKE_CURRENT_LIST_DIR}/Platform.cmake")
 set(certshift_shared_file "${PROJECT_BINARY_DIR}/${certshift_soname}")
@@ -21,12 +22,8 @@ set(cargo_arguments --locked --lib
     --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${CERTSHIFT_CARGO_TARGET_DIR}"
     --profile ${CERTSHIFT_CARGO_PROFILE} --no-default-features "--features=${feature_list}")
 set(rustc_arguments ${certshift_left_out})
-if(CERTSHIFT_CARGO_PROFILE STREQUAL "release")
-  # The main crate is compiled for size, and hot-paths and the other crates for speed. Cargo's opt-level "s" would
-  # also govern link-time optimisation, which then vectorises no loop in any crate. Short loops are unrolled as
-  # usual, since generic cryptography such as Keccak is compiled with the main crate, and depends on that.
-  list(APPEND rustc_arguments -Cllvm-args=-force-attribute=optsize -Cllvm-args=-unroll-threshold=300)
-endif()
+set(every_crates_flags "")
+include("${CMAKE_CURRENT_LIST_DIR}/Size.cmake")
 # Cargo cannot reach the job server of CMake's make, and would warn of that.
 set(cargo_environment --unset=MAKEFLAGS --unset=MFLAGS)
 set(cargo "${CERTSHIFT_CARGO}")
@@ -35,20 +32,21 @@ if(CERTSHIFT_STD)
   list(APPEND rustc_arguments ${certshift_soname_flags})
   if(CERTSHIFT_RUST_TARGET MATCHES "-musl")
     # Some musl targets link the C library statically, and then make no shared library.
-    list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} -Ctarget-feature=-crt-static")
+    list(APPEND every_crates_flags -Ctarget-feature=-crt-static)
   endif()
 else()
   set(certshift_shared_file "")
   set(certshift_link_file "")
   set(certshift_static_flags -Wl,--gc-sections)
   list(APPEND cargo_arguments --crate-type staticlib)
-  # SHA-2 with its rounds in a loop is a tenth of the size.
-  list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} --cfg=bare_metal --cfg=sha2_backend=\"soft\" --cfg=sha2_backend_soft=\"compact\"")
-  if(NOT CERTSHIFT_RUST_TARGET OR CERTSHIFT_RUST_TARGET MATCHES "^x86_64")
-    # LLVM shares repeated code by default only on ARM and RISC-V. Leave -machine-outliner-reruns
-    # alone: on ARM its code loses return addresses.
-    list(APPEND rustc_arguments -Cllvm-args=-enable-machine-outliner=always)
-  endif()
+  list(APPEND every_crates_flags --cfg=bare_metal)
+endif()
+if(CERTSHIFT_REBUILD_STD AND CERTSHIFT_RUSTC)
+  message(FATAL_ERROR "CERTSHIFT_REBUILD_STD looks for a Rust with the library's source, so leave out CERTSHIFT_RUSTC")
+elseif(CERTSHIFT_REBUILD_STD AND NOT CERTSHIFT_RUST_TARGET AND NOT CMAKE_CROSSCOMPILING)
+  # Cargo builds the standard library only for a target that is named.
+  execute_process(COMMAND_ERROR_IS_FATAL ANY OUTPUT_VARIABLE about COMMAND "${cargo}" --version --verbose)
+  string(REGEX REPLACE ".*host: ([^\n]+).*" "\\1" CERTSHIFT_RUST_TARGET "${about}")
 endif()
 if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)
   include("${CMAKE_CURRENT_LIST_DIR}/FindRustTarget.cmake")
@@ -59,6 +57,10 @@ if(CERTSHIFT_RUST_TARGET AND NOT CERTSHIFT_RUSTC)
   if(certshift_from_source)
     include("${CMAKE_CURRENT_LIST_DIR}/RustFromSource.cmake")
   endif()
+endif()
+if(every_crates_flags)
+  list(JOIN every_crates_flags " " joined)
+  list(APPEND cargo_environment "RUSTFLAGS=$ENV{RUSTFLAGS} ${joined}")
 endif()
 if(CERTSHIFT_RUSTC)
   list(APPEND cargo_environment "RUSTC=${CERTSHIFT_RUSTC}")

@@ -60,10 +60,10 @@ certshift_feature(aws-lc OFF "Use AWS-LC where it is faster")
 
 # These only take away, so they are not Cargo features. See build.rs.
 set(certshift_left_out "")
-foreach(name p256 p384 p521 ml-dsa-44 ml-dsa-65 ml-dsa-87 slh-dsa composite)
+foreach(name p256 p384 p521 ml-dsa-44 ml-dsa-65 ml-dsa-87 slh-dsa composite unicode)
   string(TOUPPER "CERTSHIFT_${name}" variable)
   string(REPLACE "-" "_" variable ${variable})
-  option(${variable} "The algorithm ${name}" ON)
+  option(${variable} "Support for ${name}" ON)
   if(NOT ${variable})
     list(APPEND certshift_left_out "--cfg=without=\"${name}\"")
   endif()

@@ -1,11 +1,17 @@
-# Has cargo build Rust's own libraries too, for a target that the toolchain does not ship.
+# Has cargo build Rust's own libraries too, for a target that the toolchain does not ship, or for size.
 
 list(APPEND cargo_environment RUSTC_BOOTSTRAP=1)
 if(NOT CERTSHIFT_STD)
   list(APPEND cargo_arguments -Zbuild-std=core,alloc)
   return()
 endif()
-list(APPEND cargo_arguments -Zbuild-std=std,panic_unwind -Zbuild-std-features=panic-unwind)
+if(CERTSHIFT_CARGO_PROFILE STREQUAL "firmware")
+  list(APPEND cargo_arguments -Zbuild-std=std,panic_abort -Zbuild-std-features=optimize_for_size)
+elseif(CERTSHIFT_REBUILD_STD)
+  list(APPEND cargo_arguments -Zbuild-std=std,panic_unwind -Zbuild-std-features=panic-unwind,optimize_for_size)
+else()
+  list(APPEND cargo_arguments -Zbuild-std=std,panic_unwind -Zbuild-std-features=panic-unwind)
+endif()
 
 if(MINGW)
   # rustc links these two objects into each DLL, and cargo does not build them.

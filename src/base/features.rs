@@ -63,6 +63,7 @@ features! {
     PQ = "pq" if feature = "pq",
     TUNED = "tuned" if feature = "tuned",
     AWS_LC = "aws-lc" if feature = "aws-lc",
+    UNICODE = "unicode" if all(feature = "path", not(bare_metal), not(without = "unicode")),
     P256 = "p256" if not(without = "p256"),
     P384 = "p384" if not(without = "p384"),
     P521 = "p521" if not(without = "p521"),

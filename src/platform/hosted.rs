@@ -65,8 +65,9 @@ pub fn with_last_error<R>(access: impl FnOnce(&mut [u8; LAST_ERROR_BYTES]) -> R)
 /// Runs `body`, and turns a panic into INTERNAL.
 #[inline(never)]
 pub fn catch_panic(body: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-    // The library has a standard library of its own, so this silences nobody else's panics.
-    #[cfg(not(test))]
+    // The library has a standard library of its own, so this silences nobody else's panics. Where a panic
+    // ends the program, its message is all that is left, and so is printed.
+    #[cfg(all(not(test), panic = "unwind"))]
     {
         use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
         // Not a `Once`, on which a forked child could wait for ever.

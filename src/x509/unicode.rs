@@ -2,14 +2,14 @@
 
 use crate::base::prelude::*;
 
-/// Firmware has no Unicode tables, as their crate needs the standard library. There a string outside ASCII
-/// matches only itself, and satisfies no name constraint.
-#[cfg(bare_metal)]
+/// Firmware has no Unicode tables, as their crate needs the standard library, and a small build may leave them
+/// out. There a string outside ASCII matches only itself, and satisfies no name constraint.
+#[cfg(any(bare_metal, without = "unicode"))]
 pub fn prepare(_: &str) -> Option<String> {
     None
 }
 
-#[cfg(not(bare_metal))]
+#[cfg(not(any(bare_metal, without = "unicode")))]
 pub fn prepare(text: &str) -> Option<String> {
     use stringprep::tables;
     use unicode_normalization::UnicodeNormalization;
