@@ -31,17 +31,11 @@ static certshift_request *make_request(const struct judge *judge, X509_STORE_CTX
     return request;
 }
 
-static X509 *to_openssl(const certshift_cert *cert) {
-    size_t len;
-    const uint8_t *der = certshift_cert_der(cert, &len);
-    return d2i_X509(NULL, &der, (long)len);
-}
-
-static bool set_verified_chain(X509_STORE_CTX *store_ctx, const certshift_path *path) {
+static bool set_verified_chain(X509_STORE_CTX *store_ctx, const certshift_path *path, struct issuer_cache *issuers) {
     STACK_OF(X509) *chain = sk_X509_new_null();
     bool whole = chain && X509_add_cert(chain, X509_STORE_CTX_get0_cert(store_ctx), X509_ADD_FLAG_UP_REF);
     for (size_t i = 1; whole && i < certshift_path_length(path); i++) {
-        X509 *certificate = to_openssl(certshift_path_cert(path, i));
+        X509 *certificate = certshift_ssl_decode(issuers, certshift_path_cert(path, i));
         whole = certificate && X509_add_cert(chain, certificate, X509_ADD_FLAG_UP_REF);
         X509_free(certificate);
     }
@@ -109,7 +103,7 @@ static certshift_status verify(const struct judge *judge, X509_STORE_CTX *store_
 /* The delta certificate must match the expected names too. OpenSSL may not know the delta's type of key, so the
  * copy that it checks is given the leaf's key. */
 static int check_delta_identity(X509_STORE_CTX *store_ctx, const certshift_path *path) {
-    X509 *delta = to_openssl(certshift_path_cert(path, 0));
+    X509 *delta = certshift_ssl_decode(NULL, certshift_path_cert(path, 0));
     bool usable = delta && X509_set_pubkey(delta, X509_get0_pubkey(X509_STORE_CTX_get0_cert(store_ctx)));
     int code = usable ? certshift_ssl_check_identity(X509_STORE_CTX_get0_param(store_ctx), delta)
                       : X509_V_ERR_APPLICATION_VERIFICATION;
@@ -127,7 +121,7 @@ static int check_remaining_settings(const struct judge *judge, X509_STORE_CTX *s
         judge->replaces ? certshift_ssl_check_identity(parameters, X509_STORE_CTX_get0_cert(store_ctx)) : X509_V_OK;
     *depth = 0;
     if (judge->replaces && !X509_STORE_CTX_get0_chain(store_ctx)) {
-        if (!set_verified_chain(store_ctx, certshift_report_path(report, CERTSHIFT_PAIRED_BASE)))
+        if (!set_verified_chain(store_ctx, certshift_report_path(report, CERTSHIFT_PAIRED_BASE), judge->issuers))
             return X509_V_ERR_APPLICATION_VERIFICATION;
         if (code == X509_V_OK && X509_VERIFY_PARAM_get_flags(parameters) & X509_V_FLAG_X509_STRICT)
             code = certshift_ssl_check_strictly(X509_STORE_CTX_get0_chain(store_ctx), depth);

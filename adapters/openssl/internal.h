@@ -73,8 +73,9 @@ struct judge {
     bool observes;
     /* Equal for two judges only if they give the same verdicts. */
     struct hash fingerprint;
-    /* NULL without an attached context. */
+    /* These two are NULL without an attached context. */
     struct crl_cache *crls;
+    struct issuer_cache *issuers;
 };
 
 typedef int (*security_callback)(const SSL *, const SSL_CTX *, int, int, int, void *, void *);
@@ -85,6 +86,7 @@ struct attachment {
     /* The SSL_CTX's current judge, with a lock and a reference count. See trust.c. */
     struct trust *trust;
     struct crl_cache *crls;
+    struct issuer_cache *issuers;
     struct routes *routes;
     /* These two flags of the mode never change. */
     bool keeps_verify_mode, observes;
@@ -244,6 +246,13 @@ void certshift_ssl_crl_cache_free(struct crl_cache *cache);
 /* Has the request checked against the CRLs that OpenSSL's store holds for the paths of a report. */
 bool certshift_ssl_add_store_crls(X509_STORE_CTX *store_ctx, const certshift_report *report, struct crl_cache *cache,
                                   certshift_request *request);
+
+/* ---- issuers.c ---- */
+
+struct issuer_cache *certshift_ssl_issuer_cache_new(void);
+void certshift_ssl_issuer_cache_free(struct issuer_cache *cache);
+/* OpenSSL's object for a certificate, which the caller frees. Other threads may share it, unless `cache` is NULL. */
+X509 *certshift_ssl_decode(struct issuer_cache *cache, const certshift_cert *cert);
 
 /* ---- complaints.c ---- */
 

@@ -11,6 +11,7 @@ static void free_attachment(struct attachment *attachment) {
         return;
     certshift_ssl_trust_free(attachment->trust);
     certshift_ssl_crl_cache_free(attachment->crls);
+    certshift_ssl_issuer_cache_free(attachment->issuers);
     certshift_ssl_routes_free(attachment->routes);
     OPENSSL_free(attachment);
 }
@@ -80,7 +81,8 @@ struct attachment *certshift_ssl_new_attachment(SSL_CTX *ctx, const struct judge
     struct attachment *attachment = OPENSSL_zalloc(sizeof *attachment);
     if (attachment && (attachment->trust = certshift_ssl_trust_new(ctx, judge)) &&
         (attachment->crls = certshift_ssl_crl_cache_new()) && (attachment->routes = certshift_ssl_routes_new()) &&
-        has_slots() && SSL_CTX_set_ex_data(ctx, context_slot, attachment))
+        (attachment->issuers = certshift_ssl_issuer_cache_new()) && has_slots() &&
+        SSL_CTX_set_ex_data(ctx, context_slot, attachment))
         return attachment;
     free_attachment(attachment);
     return NULL;

@@ -105,6 +105,7 @@ int certshift_ssl_verify_chain(X509_STORE_CTX *store_ctx, void *argument) {
         return 0;
     }
     judge.crls = attachment->crls;
+    judge.issuers = attachment->issuers;
     certshift_ssl_start_verdict(connection, ssl);
     connection->judged_by_attachment = connection->consulting = true;
     bool accepted = (judge.observes ? observe_chain : verify_chain)(&judge, store_ctx, ssl, connection);
