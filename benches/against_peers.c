@@ -4,8 +4,6 @@
 /* For SHA256_Init, which is quicker than OpenSSL 3's newer calls. */
 #define OPENSSL_SUPPRESS_DEPRECATED
 #include <openssl/sha.h>
-#include <openssl/x509_vfy.h>
-#include <openssl/x509v3.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +16,7 @@ static struct object *objects;
 static certshift_verifier *verifier;
 static certshift_scion_store *scion_store;
 static struct anchors *anchor;
-static X509_STORE *openssl_store;
+static struct x509_store_st *openssl_store;
 static const char *host;
 
 static void row(const char *name, const char *peer, double ours_us, double peer_us) {
@@ -40,35 +38,18 @@ static void run_webpki(size_t index) {
     EXPECT(webpki_verify(anchor, &objects[1 + 2 * index], &objects[2 + 2 * index], NULL, NOW));
 }
 
-static X509 *parse(struct input input) {
-    return d2i_X509(NULL, &input.data, (long)input.len);
-}
-
 static void run_openssl(size_t index) {
-    X509 *leaf = parse(theirs.items[1 + 2 * index]);
-    STACK_OF(X509) *others = sk_X509_new_null();
-    sk_X509_push(others, parse(theirs.items[2 + 2 * index]));
-    X509_STORE_CTX *context = X509_STORE_CTX_new();
-    EXPECT(X509_STORE_CTX_init(context, openssl_store, leaf, others));
-    X509_STORE_CTX_set_time(context, 0, NOW);
-    if (host)
-        EXPECT(X509_STORE_CTX_set_purpose(context, X509_PURPOSE_SSL_SERVER) &&
-               X509_VERIFY_PARAM_set1_host(X509_STORE_CTX_get0_param(context), host, 0));
-    EXPECT(X509_verify_cert(context) == 1);
-    X509_STORE_CTX_free(context);
-    sk_X509_pop_free(others, X509_free);
-    X509_free(leaf);
+    openssl_verify(openssl_store, theirs.items[1 + 2 * index], theirs.items[2 + 2 * index], host);
 }
 
-static void load_chains(const char *name, const char *peers_name) {
-    ours = load(name);
-    theirs = load(peers_name);
-    openssl_store = X509_STORE_new();
-    EXPECT(X509_STORE_add_cert(openssl_store, parse(theirs.items[0])));
+static void load_chains(const char *file, const char *peers_file) {
+    ours = load(file);
+    theirs = load(peers_file);
+    openssl_store = openssl_trusting(theirs.items[0]);
 }
 
-static void chains(const char *name, const char *peers_name) {
-    load_chains(name, peers_name);
+static void chains(const char *name, const char *file, const char *peers_file) {
+    load_chains(file, peers_file);
     free(objects);
     objects = objects_of(theirs);
     anchor = webpki_anchor(objects);
@@ -240,14 +221,14 @@ static void witnessed(void) {
 int main(int argc, char **argv) {
     EXPECT(argc == 2);
     input_folder = argv[1];
-    chains("p256-known", "p256-known");
+    chains("p256-known", "p256-known", "p256-known");
     two_threads();
     merkle_tree_certificates("mtc-landmark", true);
     merkle_tree_certificates("mtc-standalone", false);
-    chains("p384-known", "p384-known");
-    chains("rsa2048-known", "rsa2048-known");
-    chains("p256-new", "p256-new");
-    chains("hybrid-known", "p256-known");
+    chains("p384-known", "p384-known", "p384-known");
+    chains("rsa2048-known", "rsa2048-known", "rsa2048-known");
+    chains("p256-new", "p256-new", "p256-new");
+    chains("hybrid-known-vs-p256", "hybrid-known", "p256-known");
     scion_chains("scion-p256-known");
     merkle();
     witnessed();

@@ -1,5 +1,6 @@
 """Writes the benchmark's inputs into the folder given. Each file is objects after 4-byte lengths."""
 
+import itertools
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,12 +23,17 @@ def chains(root: Cert, pairs: Iterable[tuple[Cert, Cert]]) -> list[bytes]:
 def known(kind: str, alt: str | None = None) -> list[bytes]:
     root = x509.ca("Root", None, Key(kind), Key(alt) if alt else None)
     issuing, key = x509.ca("CA", root, Key(kind), Key(alt) if alt else None), Key(kind)
-    return chains(root, ((x509.leaf(HOST, issuing, key), issuing) for _ in range(COUNT)))
+    alt_key = Key(alt) if alt else None
+    return chains(root, ((x509.leaf(HOST, issuing, key, alt_key), issuing) for _ in range(COUNT)))
 
 
-def new() -> list[bytes]:
-    root = x509.ca("Root")
-    return chains(root, ((x509.leaf(HOST, issuing), issuing) for issuing in (x509.ca("CA", root) for _ in range(COUNT))))
+def new(kind: str, alt: str | None = None) -> list[bytes]:
+    def keys() -> tuple[Key, Key | None]:
+        return Key(kind), Key(alt) if alt else None
+
+    root, leaf_keys = x509.ca("Root", None, *keys()), keys()
+    issuers = (x509.ca("CA", root, *keys()) for _ in range(COUNT))
+    return chains(root, ((x509.leaf(HOST, issuing, *leaf_keys), issuing) for issuing in issuers))
 
 
 def logged(logs: list[ct.Log]) -> list[bytes]:
@@ -58,6 +64,26 @@ def segments() -> dict[str, list[bytes]]:
         "segments": [scion.segment([scion.Entry(*signer) for signer in signers]) for _ in range(100)],
         "segment-messages": [scion.message(*signer, b"%d" % number) for number in range(100) for signer in signers],
     }
+
+
+def beacons() -> dict[str, list[bytes]]:
+    """What one AS receives: each of two core ASes starts a beacon, which branches in two at each of three further ASes.
+
+    So a round has 16 beacons of five entries, and 46 of their 80 entries differ. Each round has a timestamp of its own.
+    Besides the TRC with the chains, and the beacons, this gives each entry's key, signed bytes and signature.
+    """
+    trc, layers = scion.base_trc(), [[f"1-ff00:0:{layer + 1}{number}" for number in range(2)] for layer in range(5)]
+    issuing = scion.ca(trc.certificates[2])
+    signers = {name: scion.as_certificate(issuing, name) for layer in layers for name in layer}
+    stream, bare = [], []
+    for number in range(COUNT // 16):
+        signed: scion.SignedEntries = {}
+        for *path, last in itertools.product(*layers[:4], layers[4][:1]):
+            entries = [scion.Entry(signers[name], name) for name in (*path, last)]
+            stream.append(scion.segment(entries, "1-ff00:0:99", x509.NOW - 300 + number, signed))
+            bare += [part for covered, (key, signature) in signed.items() if signature in stream[-1] for part in (key.public_bits, covered, signature)]
+    chains = [trc.encoded, *(signer.encoded + issuing.encoded for signer in signers.values())]
+    return {"beacon-chains": chains, "beacons": stream, "beacon-signatures": bare}
 
 
 def log_entries() -> list[bytes]:
@@ -102,7 +128,10 @@ def inputs() -> dict[str, list[bytes]]:
         "p384-known": known("p384"),
         "rsa2048-known": known("rsa2048"),
         "hybrid-known": known("p256", "ml-dsa-65"),
-        "p256-new": new(),
+        "ml-dsa-65-known": known("ml-dsa-65"),
+        "p256-new": new("p256"),
+        "ml-dsa-65-new": new("ml-dsa-65"),
+        "hybrid-new": new("p256", "ml-dsa-65"),
         "three-scts": logged(logs),
         "log-list": [ct.log_list(logs)],
         "scion-p256-known": chains(scion_root, ((signer, scion_ca) for signer in signers)),
@@ -112,6 +141,7 @@ def inputs() -> dict[str, list[bytes]]:
         **merkle_tree_certificates(),
         "log-entries": log_entries(),
         **segments(),
+        **beacons(),
         **scaling(1000),
         **scaling(10000),
     }

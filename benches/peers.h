@@ -21,9 +21,16 @@ void webpki_anchors_free(struct anchors *anchors);
 bool webpki_verify(const struct anchors *anchors, const struct object *leaf, const struct object *ca,
                    const struct object *second_ca, uint64_t time);
 
-/* The key lives as long as the program. */
+/* A key lives as long as the program. */
 struct ed25519_key *ed25519_key(const struct object *key);
 bool ed25519_verify(const struct ed25519_key *key, const struct object *message, const struct object *signature);
+
+struct p256_key *p256_key(const struct object *point);
+bool p256_verify(const struct p256_key *key, const struct object *message, const struct object *signature);
+
+/* These are in openssl_peer.c. `host` may be NULL. A rejection ends the program. */
+struct x509_store_st *openssl_trusting(struct input root);
+void openssl_verify(struct x509_store_st *store, struct input leaf, struct input ca, const char *host);
 
 /* These are in bench.c. A copy of the inputs for the peer, to be freed. */
 struct object *objects_of(struct inputs inputs);

@@ -44,23 +44,31 @@ static void start_webpki(size_t index) {
     webpki_anchors_free(anchors);
 }
 
-static void measure_warm(bool with_cache, double times[2]) {
+/* A client that comes back to the same few servers. */
+static void run_ours_again(size_t index) {
+    run_ours(index % WEB_CALLS);
+}
+
+enum row { KNOWN, FIRST, AGAIN, START, ROWS };
+
+static void measure_warm(enum row row, double times[2]) {
     certshift_verifier_builder *builder = trusting(roots);
-    if (!with_cache)
+    if (row == FIRST)
         certshift_verifier_builder_set_cache_size(builder, 0);
+    certshift_verifier_builder_set_remember_leaves(builder, row == AGAIN);
     verifier = build(builder);
     anchors = webpki_anchors_from_pem(&peers_roots);
     /* A key gets its table after up to 384 uses. */
-    for (size_t index = 0; with_cache && index < 400; index++)
+    for (size_t index = 0; row == KNOWN && index < 400; index++)
         run_ours(index);
-    measure(2, (job *const[]){run_ours, run_webpki}, WEB_CALLS, ROUNDS, times);
+    measure(2, (job *const[]){row == AGAIN ? run_ours_again : run_ours, run_webpki}, WEB_CALLS, ROUNDS, times);
     certshift_verifier_free(verifier);
     webpki_anchors_free(anchors);
 }
 
 int main(int argc, char **argv) {
-    static const char *const names[] = {"web-known", "web-first", "web-start"};
-    double ours[3] = {0}, theirs[3] = {0}, ratios[3] = {0};
+    static const char *const names[ROWS] = {"web-known", "web-first", "web-again", "web-start"};
+    double ours[ROWS] = {0}, theirs[ROWS] = {0}, ratios[ROWS] = {0};
     EXPECT(argc >= 2);
     input_folder = argv[1];
     roots = load("web-roots").items[0];
@@ -71,11 +79,11 @@ int main(int argc, char **argv) {
         snprintf(name, sizeof name, "web-%d", number);
         chain = load(name);
         objects = objects_of(chain);
-        double times[3][2];
-        measure_warm(true, times[0]);
-        measure_warm(false, times[1]);
-        measure(2, (job *const[]){start_ours, start_webpki}, 3, ROUNDS, times[2]);
-        for (size_t i = 0; i < 3; i++) {
+        double times[ROWS][2];
+        for (enum row row = KNOWN; row < START; row++)
+            measure_warm(row, times[row]);
+        measure(2, (job *const[]){start_ours, start_webpki}, 3, ROUNDS, times[START]);
+        for (size_t i = 0; i < ROWS; i++) {
             ours[i] += times[i][0] / CHAINS;
             theirs[i] += times[i][1] / CHAINS;
             ratios[i] += times[i][0] / times[i][1] / CHAINS;
@@ -84,7 +92,7 @@ int main(int argc, char **argv) {
         }
         free(objects);
     }
-    for (size_t i = 0; i < 3; i++)
+    for (size_t i = 0; i < ROWS; i++)
         print_beside_peer(names[i], "webpki", ours[i], theirs[i], ratios[i]);
     return 0;
 }

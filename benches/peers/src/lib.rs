@@ -1,7 +1,8 @@
-//! rustls-webpki with aws-lc-rs, and bare Ed25519. benches/peers.h declares these functions.
+//! rustls-webpki with aws-lc-rs, and bare Ed25519 and ECDSA. benches/peers.h declares these functions.
 
 use std::time::Duration;
 
+use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1, ParsedPublicKey};
 use ed25519_dalek::{Signature, VerifyingKey};
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, ServerName, TrustAnchor, UnixTime};
@@ -71,4 +72,14 @@ pub extern "C" fn ed25519_key(key: &Object) -> Box<VerifyingKey> {
 pub extern "C" fn ed25519_verify(key: &VerifyingKey, message: &Object, signature: &Object) -> bool {
     Signature::from_slice(signature.bytes())
         .is_ok_and(|signature| key.verify_strict(message.bytes(), &signature).is_ok())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn p256_key(point: &Object) -> Box<ParsedPublicKey> {
+    Box::new(ParsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, point.bytes()).expect("the key is valid"))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn p256_verify(key: &ParsedPublicKey, message: &Object, signature: &Object) -> bool {
+    key.verify_sig(message.bytes(), signature.bytes()).is_ok()
 }
