@@ -53,14 +53,22 @@ impl<'a> Reader<'a> for Cursor<'a> {
         (self.rest.len() as u32).into()
     }
 
-    #[inline]
+    #[cfg_attr(not(bare_metal), inline(always))]
     fn read_slice(&mut self, length: Length) -> der::Result<&'a [u8]> {
-        self.rest.split_off(..u32::from(length) as usize).ok_or_else(|| self.cut_off(length))
+        let length_here = u32::from(length) as usize;
+        if length_here > self.rest.len() {
+            return Err(self.cut_off(length));
+        }
+        let slice = &self.rest[..length_here];
+        self.rest = &self.rest[length_here..];
+        Ok(slice)
     }
 
-    #[inline]
+    #[cfg_attr(not(bare_metal), inline(always))]
     fn read_byte(&mut self) -> der::Result<u8> {
-        self.rest.split_off_first().copied().ok_or_else(|| self.cut_off(Length::ONE))
+        let [byte, rest @ ..] = self.rest else { return Err(self.cut_off(Length::ONE)) };
+        self.rest = rest;
+        Ok(*byte)
     }
 
     fn peek_byte(&self) -> Option<u8> {
@@ -86,7 +94,7 @@ impl<'a> Reader<'a> for Cursor<'a> {
 }
 
 /// The value at the start of `bytes`, and what follows it.
-#[inline]
+#[cfg_attr(not(bare_metal), inline(always))]
 pub fn read_first<'a, T: Decode<'a, Error = Error>>(bytes: &'a [u8]) -> der::Result<(T, &'a [u8])> {
     let mut cursor = Cursor::new(bytes)?;
     Ok((T::decode(&mut cursor)?, cursor.rest))

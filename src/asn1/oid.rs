@@ -49,7 +49,20 @@ fn arcs(oid: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Padded arcs are refused, so that no identifier has a second spelling.
 pub fn is_valid(oid: &[u8]) -> bool {
-    oid.len() <= LONGEST && oid.last().is_some_and(|last| *last < 0x80) && arcs(oid).all(|arc| arc[0] != 0x80)
+    let mut starts_arc = true;
+    for byte in oid {
+        if starts_arc && *byte == 0x80 {
+            return false;
+        }
+        starts_arc = *byte < 0x80;
+    }
+    starts_arc && (1..=LONGEST).contains(&oid.len())
+}
+
+/// As `==`, but quicker for a search: the identifiers of one family differ in their last byte.
+#[inline(always)]
+pub fn same(one: &[u8], other: &[u8]) -> bool {
+    one.last() == other.last() && one == other
 }
 
 pub fn to_dotted(oid: &[u8]) -> String {

@@ -26,7 +26,10 @@ pub fn check_root(root: &Certificate) -> Result<()> {
     LinkRules { alt_mode, ..LinkRules::default() }.check(&root.key, &root.signed, &root.signed).result()?;
     hybrid::alt_key(&root.signed)?.map(PublicKey::parse).transpose().within("its alternative key")?;
     ensure!(root.is_ca(), NotACa, "it is not a CA");
-    path::check_anchor(&mut Context::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0)), root)
+    path::check_anchor(
+        &mut Context::new(&Store::default(), &[], &Links::new(LinkRules::default(), 0, 0)),
+        root,
+    )
 }
 
 /// Checks that each root in the file is the successor of the one before, starting from `current`, and

@@ -284,3 +284,17 @@ pub extern "C" fn certshift_verifier_builder_set_cache_size(
         Ok(())
     })
 }
+
+/// Has the verifier also remember that a leaf's signatures held, for a client that meets the same
+/// servers again and again. Off by default. Leaves get half of the cache, so they never push issuers
+/// out. Time, revocation, names and policy are still checked on every call.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_verifier_builder_set_remember_leaves(
+    builder: Option<&mut certshift_verifier_builder>,
+    remember: bool,
+) -> certshift_status {
+    change(builder, |builder| {
+        builder.remembers_leaves = remember;
+        Ok(())
+    })
+}

@@ -60,7 +60,7 @@ pub fn first_of(what: &str, bytes: &[u8], wanted: &[Kind], warnings: &mut Vec<Fi
 /// Whether a file has these words, in whichever text encoding.
 pub fn mentions(bytes: &[u8], words: &[u8]) -> bool {
     pem::find(bytes, words).is_some()
-        || encoding::decode(bytes).is_ok_and(|text| pem::find(&text, words).is_some())
+        || matches!(encoding::decode(bytes), Ok(encoding::Text::Converted(text)) if pem::find(&text, words).is_some())
 }
 
 /// Errs towards yes: a damaged PEM block counts if its label does, and DER whatever follows it.
@@ -166,12 +166,22 @@ impl<'a> Found<'a> {
         wanted
     }
 
-    fn push(&mut self, kind: Kind, der: &[u8], trust: &[u8], bundled: bool, place: Place) -> Result<()> {
-        if self.wants(kind) {
-            let (der, trust) = (encoding::copy(der, kind), Bytes::copy_from_slice(trust));
-            self.objects.push(Object { kind, der, trust, bundled, place });
-        }
+    fn push(&mut self, object: Object) -> Result<()> {
+        self.objects.push(object);
         limits::INPUT_OBJECTS.check(self.objects.len())
+    }
+
+    fn push_copy(&mut self, kind: Kind, der: &[u8], bundled: bool, place: Place) -> Result<()> {
+        match self.wants(kind) {
+            true => self.push(Object {
+                kind,
+                der: encoding::copy(der, kind),
+                trust: Bytes::new(),
+                bundled,
+                place,
+            }),
+            false => Ok(()),
+        }
     }
 
     fn add_binary(&mut self, bytes: &[u8]) -> Result<()> {
@@ -198,7 +208,7 @@ impl<'a> Found<'a> {
 
     fn add(&mut self, kind: Kind, der: &[u8], place: Place) -> Result<()> {
         if kind != Kind::Bundle {
-            return self.push(kind, der, &[], false, place);
+            return self.push_copy(kind, der, false, place);
         }
         let members = place.locate(pkcs7::members(der).within("PKCS#7 bundle"))?;
         if members.is_empty() {
@@ -206,7 +216,7 @@ impl<'a> Found<'a> {
         }
         (1..)
             .zip(members)
-            .try_for_each(|(number, (kind, der))| self.push(kind, der, &[], true, Place::Element(number)))
+            .try_for_each(|(number, (kind, der))| self.push_copy(kind, der, true, Place::Element(number)))
     }
 
     fn add_text(&mut self, text: &[u8]) -> Result<()> {
@@ -259,6 +269,10 @@ impl<'a> Found<'a> {
             let (label, content) = (labelled.description(), kind.description());
             return place.locate(Err(error!(Malformed, "it is labelled as {label}, but holds {content}")));
         }
-        self.push(labelled, der, trust, false, place)
+        if !self.wants(labelled) {
+            return Ok(());
+        }
+        let (der, trust) = (bytes.slice_ref(der), bytes.slice_ref(trust));
+        self.push(Object { kind: labelled, der, trust, bundled: false, place })
     }
 }

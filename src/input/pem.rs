@@ -63,14 +63,19 @@ impl Block<'_> {
 
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
     fn holds_bundle(&self) -> bool {
+        // The first digits spell 30 82, two bytes of length, and 30: a certificate, and no bundle.
+        if let [b'M', b'I', b'I', b'+'..=b'z', b'+'..=b'z', b'D' | b'T' | b'j' | b'z', b'C', ..] =
+            self.body.trim_ascii_start()
+        {
+            return false;
+        }
         let mut rest = self.body;
         let digits: [u8; 8] = core::array::from_fn(|_| {
             rest = skip_blanks(rest);
             rest.split_off_first().copied().unwrap_or(0)
         });
-        let quickly = features::STD.built.then(|| text::from_base64(digits)).flatten().map(Zeroizing::new);
         matches!(
-            quickly.or_else(|| decode_base64(&digits)).unwrap_or_default()[..],
+            decode_base64(&digits).unwrap_or_default()[..],
             [0x30, 0x80, 0x06, ..] | [0x30, 0x82, _, _, 0x06, _] | [0x30, 0x83, _, _, _, 0x06]
         )
     }
@@ -93,6 +98,11 @@ fn decode_public(text: &[u8]) -> Option<Vec<u8>> {
     // Firmware would rather have one decoder.
     features::STD.require().ok()?;
     let (mut joined, mut rest) = (Vec::with_capacity(text.len()), text.trim_ascii());
+    // RFC 7468's own form, whose lines are quick to copy since their length is constant.
+    while let Some(([line @ .., b'\n'], after)) = rest.split_first_chunk::<65>() {
+        joined.extend_from_slice(line);
+        rest = after;
+    }
     let width = memchr::memchr2(b'\r', b'\n', rest).unwrap_or(rest.len());
     while let Some(line) = rest.split_off(..width).filter(|line| !line.is_empty()) {
         joined.extend_from_slice(line);
@@ -210,6 +220,7 @@ pub fn label_of(der: &[u8]) -> Result<&'static str> {
         Some(Kind::Crl) => "X509 CRL",
         Some(Kind::Csr) => "CERTIFICATE REQUEST",
         Some(Kind::Trc) => "TRC",
+        Some(Kind::TrcPayload) => "TRC PAYLOAD",
         Some(Kind::PublicKey) => "PUBLIC KEY",
         Some(Kind::PrivateKey) if is_pkcs8(der) => "PRIVATE KEY",
         _ => bail!(Malformed, "the input is not the DER of an object that has a PEM label"),

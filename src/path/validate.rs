@@ -5,6 +5,7 @@
 
 use super::outcome::each;
 use super::{Goal, Host, Path, authority, name_constraints, policy};
+use crate::asn1::oid;
 use crate::base::error::{Result, Status};
 use crate::base::limits::weight;
 use crate::context::{At, Chain, Checked, Context, Failure};
@@ -60,6 +61,10 @@ const UNDERSTOOD: [&[u8]; 11] = [
     oids::CRL_DISTRIBUTION_POINTS,
     oids::NETSCAPE_CERT_TYPE,
 ];
+
+fn is_understood(extension: &[u8]) -> bool {
+    UNDERSTOOD.iter().any(|known| oid::same(known, extension))
+}
 
 /// Gives the path, with the stage at which it failed.
 pub(super) fn validate<'a>(
@@ -118,13 +123,12 @@ pub(super) fn check_distrust(context: &Context, chain: &Chain, goal: Goal) -> Ch
 pub(super) fn check_extensions(context: &mut Context, certificate: &Certificate) -> Result<()> {
     let signed = &certificate.signed;
     // The later stages parse these again for each path, so their size is charged to the budget here.
-    let understood = signed.items.iter().filter(|item| UNDERSTOOD.contains(&&*item.oid));
+    let understood = signed.items.iter().filter(|item| is_understood(&item.oid));
     context.comparisons.spend(
         (certificate.subject.der.len() + understood.map(|item| item.value.len()).sum::<usize>())
             / weight::DECODED_BYTES,
     )?;
-    signed
-        .unknown_critical(|id| UNDERSTOOD.contains(&id) || context.link_check.understands(signed.kind, id))?;
+    signed.unknown_critical(|id| is_understood(id) || context.link_check.understands(signed.kind, id))?;
     // A proxy certificate (RFC 3820) does not identify its subject, so it is refused even where its
     // extension is not marked critical.
     ensure!(

@@ -32,6 +32,8 @@ pub struct Builder {
     pub greatest_ocsp_age: Option<u32>,
     pub rules: LinkRules,
     pub cache_bytes: Option<usize>,
+    /// If so, half of the cache is set aside for leaves.
+    pub remembers_leaves: bool,
     pub mtc: mtc::Settings,
     paired: Paired,
     trust_delta_anchors: bool,
@@ -125,9 +127,10 @@ impl Builder {
             _ => Store { intermediates: paired::with_deltas(&store.intermediates)?, ..store.clone() },
         };
         let (rules, cache_bytes) = (self.rules.clone(), self.cache_bytes.unwrap_or(DEFAULT_CACHE_BYTES));
+        let leaf_bytes = if self.remembers_leaves { cache_bytes / 2 } else { 0 };
         let links = match features::MTC.built && self.mtc.is_on()? {
-            true => Links::with_mtc(rules, self.mtc.clone(), cache_bytes),
-            false => Links::new(rules, cache_bytes),
+            true => Links::with_mtc(rules, self.mtc.clone(), cache_bytes - leaf_bytes, leaf_bytes),
+            false => Links::new(rules, cache_bytes - leaf_bytes, leaf_bytes),
         };
         for anchor in self.unproven_anchors.iter().filter(|anchor| anchor.trust.trusted.is_some()) {
             // An anchor that cannot be parsed may distrust a key that another anchor trusts, so refuse to build.

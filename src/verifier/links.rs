@@ -159,11 +159,11 @@ pub fn conventional_link(issuer: &Certificate, certificate: &Certificate) -> Lin
     conventional.check(&issuer.key, &issuer.signed, &certificate.signed)
 }
 
-/// All the bytes of an issuer and of a CA certificate that it signed.
+/// All the bytes of an issuer and of a certificate that it signed.
 #[derive(PartialEq, Eq)]
-struct CaLink([Bytes; 2], Origin);
+struct Pair([Bytes; 2], Origin);
 
-impl Hash for CaLink {
+impl Hash for Pair {
     /// The end of the signature tells certificates apart; equality then compares them whole.
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.0[1].rchunks(32).next().hash(hasher);
@@ -191,28 +191,37 @@ pub struct Links {
     /// `None` unless Merkle Tree Certificates are accepted. It is behind `dyn`, so that firmware which never
     /// makes one is without the code to drop it.
     mtc: Option<Box<dyn Borrow<mtc::Checker> + Send + Sync>>,
-    ca_links: Cache<CaLink, Link>,
+    ca_links: Cache<Pair, Link>,
+    /// It has a budget of its own, which may be 0, so that leaves never push issuers out.
+    leaf_links: Cache<Pair, Link>,
     /// By the address of the CRL. Hashing a large CRL on every call would undo its index, so these
     /// are kept for as long as the CRL lives, whatever the budget.
     crl_links: ForkSafeLock<HashMap<usize, Vec<CrlLink>>>,
 }
 
 impl Links {
-    pub fn new(rules: LinkRules, cache_bytes: usize) -> Self {
+    /// `leaf_bytes` is in addition to `cache_bytes`.
+    pub fn new(rules: LinkRules, cache_bytes: usize, leaf_bytes: usize) -> Self {
         let link_bytes = cache_bytes / 4;
         Self {
             rules,
             keys: Arc::new(KeyCache::new(cache_bytes - link_bytes)),
             mtc: None,
             ca_links: Cache::new(link_bytes),
+            leaf_links: Cache::new(leaf_bytes),
             crl_links: ForkSafeLock::default(),
         }
     }
 
-    /// A quarter of the budget goes to cosignatures.
-    pub fn with_mtc(rules: LinkRules, settings: mtc::Settings, cache_bytes: usize) -> Self {
+    /// A quarter of `cache_bytes` goes to cosignatures.
+    pub fn with_mtc(
+        rules: LinkRules,
+        settings: mtc::Settings,
+        cache_bytes: usize,
+        leaf_bytes: usize,
+    ) -> Self {
         let checker = mtc::Checker::new(settings, cache_bytes / 4);
-        Self { mtc: Some(Box::new(checker)), ..Self::new(rules, cache_bytes - cache_bytes / 4) }
+        Self { mtc: Some(Box::new(checker)), ..Self::new(rules, cache_bytes - cache_bytes / 4, leaf_bytes) }
     }
 
     pub fn mtc(&self) -> Option<&mtc::Checker> {
@@ -225,7 +234,10 @@ impl Links {
     }
 
     pub fn cached_bytes(&self) -> usize {
-        self.keys.bytes() + self.ca_links.bytes() + self.mtc().map_or(0, mtc::Checker::cached_bytes)
+        self.keys.bytes()
+            + self.ca_links.bytes()
+            + self.leaf_links.bytes()
+            + self.mtc().map_or(0, mtc::Checker::cached_bytes)
     }
 
     fn remembered(&self, crl: usize, keys: &SignerKeys) -> Option<Link> {
@@ -249,19 +261,20 @@ impl LinkCheck for Links {
                 origin == Origin::Caller,
             )
         };
-        // Only CA links that lead to an anchor are cached. Under `Only` none is: the conventional signature
-        // is not checked then, so anyone could fill the cache with copies of a CA that differ in it.
-        if origin == Origin::Unknown || !subject.is_ca() || self.rules.alt_mode == AltMode::Only {
+        // Only links that lead to an anchor are cached. Under `Only` none is: the conventional signature is
+        // not checked then, so anyone could fill the cache with copies of a certificate that differ in it.
+        let cache = if subject.is_ca() { &self.ca_links } else { &self.leaf_links };
+        let bytes = issuer.der().len() + subject.der().len();
+        if origin == Origin::Unknown || !cache.could_hold(bytes) || self.rules.alt_mode == AltMode::Only {
             return check();
         }
-        let pair = CaLink([issuer.der().clone(), subject.der().clone()], origin);
-        self.ca_links.get(&pair, Link::clone).unwrap_or_else(|| {
+        let pair = Pair([issuer.der().clone(), subject.der().clone()], origin);
+        cache.get(&pair, Link::clone).unwrap_or_else(|| {
             let link = check();
             if link.result().is_ok() {
                 // Copies, as a certificate may be a slice of something larger.
                 let kept = pair.0.map(|der| Bytes::copy_from_slice(&der));
-                let bytes = kept[0].len() + kept[1].len();
-                self.ca_links.insert(CaLink(kept, origin), link.clone(), bytes);
+                cache.insert(Pair(kept, origin), link.clone(), bytes);
             }
             link
         })

@@ -6,8 +6,8 @@ use der::asn1::OctetStringRef;
 
 use crate::asn1::{Element, Field, Named, Oid, SequenceOf, SetOf, decode, elements, oid, tag, write};
 use crate::base::error::Result;
-use crate::base::limits;
 use crate::base::prelude::*;
+use crate::base::{features, limits};
 use crate::input::Kind;
 
 /// An extension of a certificate, CRL or OCSP response (RFC 5280 section 4.1).
@@ -29,6 +29,30 @@ pub struct Extension<'a> {
     extn_value: &'a OctetStringRef,
 }
 impl<'a> der::Sequence<'a> for Extension<'a> {}
+
+/// An extension's identifier, whether it is critical, and its value.
+type ExtensionParts<'a> = (&'a [u8], bool, &'a [u8]);
+
+fn any_extension<'a>(field: Field<'a, Extension<'a>>) -> Result<ExtensionParts<'a>> {
+    let Extension { extn_id, critical, extn_value } = field.get("an extension")?;
+    Ok((extn_id.0, critical, extn_value.as_bytes()))
+}
+
+/// The same in a quarter of the time, for an extension in strict DER. Firmware would rather be small.
+fn usual_extension(raw: &[u8]) -> Option<ExtensionParts<'_>> {
+    let whole = Element::usual(raw).filter(|whole| features::STD.built && whole.tag == tag::SEQUENCE)?;
+    let id = Element::usual(whole.value).filter(|id| id.tag == tag::OID && oid::is_valid(id.value))?;
+    let (critical, rest) = match &whole.value[id.raw.len()..] {
+        [tag::BOOLEAN, 1, 0xff, rest @ ..] => (true, rest),
+        rest => (false, rest),
+    };
+    let value = Element::usual(rest).filter(|value| value.tag == tag::OCTET_STRING)?;
+    (value.raw.len() == rest.len() && whole.raw.len() == raw.len()).then_some((
+        id.value,
+        critical,
+        value.value,
+    ))
+}
 
 /// `Extensions ::= SEQUENCE SIZE (1..MAX) OF Extension` (RFC 5280 section 4.1). Deployed tools write an
 /// empty list, so that is accepted, and means no extensions.
@@ -64,8 +88,9 @@ impl Item {
         let mut items = Vec::with_capacity(10);
         for field in list {
             let field = field.named("an extension")?;
-            let Extension { extn_id, critical, extn_value } = field.get("an extension")?;
-            Self::push(&mut items, owner, [extn_id.0, extn_value.as_bytes(), field.raw], critical)?;
+            let (id, critical, value) =
+                usual_extension(field.raw).map_or_else(|| any_extension(field), Ok)?;
+            Self::push(&mut items, owner, [id, value, field.raw], critical)?;
         }
         Ok(items)
     }
@@ -113,6 +138,29 @@ impl Item {
     }
 
     pub fn find<'a>(items: &'a [Self], oid: &[u8]) -> Option<&'a Self> {
-        items.iter().find(|item| item.oid == oid)
+        items.iter().find(|item| oid::same(&item.oid, oid))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_reads_an_extension_as_der_does_or_not_at_all() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..50_000 {
+            let value = vec![4; random.choice([0, 2, 127, 300]).unwrap()];
+            let mut raw = Item::encode(Kind::Certificate, &[0x55, 0x1d, 0x13], random.bool(), &value);
+            for _ in 0..random.usize(..3) {
+                let place = random.usize(..raw.len().min(16));
+                raw[place] = random.choice([raw[place] ^ 0x80, raw[place].wrapping_sub(1), 0, 1, 4]).unwrap();
+            }
+            if let Some(quickly) = usual_extension(&raw) {
+                assert_eq!(Ok(quickly), any_extension(decode(&raw, "it").unwrap()), "{raw:x?}");
+                taken += 1;
+            }
+        }
+        assert!((10_000..40_000).contains(&taken));
     }
 }

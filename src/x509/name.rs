@@ -97,12 +97,6 @@ impl<'a> Attribute<'a> {
     /// Appends the normal form, and says whether the value could be prepared.
     fn append_key(&self, key: &mut Vec<u8>) -> bool {
         with_length(key, |key| key.extend_from_slice(self.oid));
-        let is_plain = matches!(self.value.tag, tag::UTF8_STRING | tag::PRINTABLE_STRING)
-            && is_printable_ascii(self.value.value);
-        if is_plain {
-            with_length(key, |key| append_words(self.value.value, key));
-            return true;
-        }
         let text = self.text().and_then(prepare);
         with_length(key, |key| match &text {
             Some(text) => append_words(text.as_bytes(), key),
@@ -112,27 +106,81 @@ impl<'a> Attribute<'a> {
     }
 }
 
-/// The loop has no early exit, so that the compiler can check many bytes at a time.
-fn is_printable_ascii(text: &[u8]) -> bool {
-    text.iter().fold(true, |all, c| all & matches!(c, b' '..=b'~'))
-}
-
 /// Appends each word in lower case, after a zero byte, since spaces only separate words (RFC 4518 section
 /// 2.6.1). No DER element starts with zero, so the result never equals a value that is kept as raw DER.
 fn append_words(text: &[u8], key: &mut Vec<u8>) {
-    let is_tidy = text.first().is_some_and(|first| *first != b' ')
-        && text.last() != Some(&b' ')
-        && !text.iter().zip(&text[1..]).fold(false, |any, pair| any | (pair == (&b' ', &b' ')));
-    let mut append = |words: &[u8]| {
+    for word in text.split(|c| *c == b' ').filter(|word| !word.is_empty()) {
         key.push(0);
-        key.extend(words.iter().map(|c| if *c == b' ' { 0 } else { c.to_ascii_lowercase() }));
-    };
-    // Nearly every value has single spaces, and so can go in one piece.
-    match is_tidy {
-        true => append(text),
-        false => text.split(|c| *c == b' ').filter(|word| !word.is_empty()).for_each(append),
+        key.extend(word.iter().map(u8::to_ascii_lowercase));
     }
 }
+
+/// Appends the normal form of an RDN, and says whether all its values could be prepared.
+fn append_rdn(rdn: SetOf<AttributeTypeAndValue>, key: &mut Vec<u8>) -> Result<bool> {
+    ensure!(!rdn.is_empty(), Malformed, "a part of the name is empty");
+    let mut comparable = true;
+    let mut parts = rdn.read("an attribute of the name", |attribute| {
+        let mut part = Vec::new();
+        comparable &= Attribute::new(attribute)?.append_key(&mut part);
+        Ok(part)
+    })?;
+    sort(&mut parts);
+    with_length(key, |key| key.extend(parts.concat()));
+    Ok(comparable)
+}
+
+/// `append_rdn` for the form that nearly every RDN has: one attribute of X.520, whose value is short, printable
+/// ASCII with single spaces between its words. A trust file has hundreds, and this way is six times as quick.
+///
+/// Returns what follows the RDN. For any other form it appends nothing, and returns `None`.
+fn append_usual_rdn<'a>(rdns: &'a [u8], key: &mut Vec<u8>) -> Option<&'a [u8]> {
+    use tag::{OID, PRINTABLE_STRING, SEQUENCE, SET, UTF8_STRING};
+    let (&head, rest) = rdns.split_first_chunk().filter(|_| features::STD.built)?;
+    let [
+        SET,
+        set @ ..=127,
+        SEQUENCE,
+        sequence,
+        OID,
+        3,
+        0x55,
+        4,
+        kind @ ..=127,
+        UTF8_STRING | PRINTABLE_STRING,
+        length @ ..=118,
+    ] = head
+    else {
+        return None;
+    };
+    let (text, rest) =
+        rest.split_at_checked(length.into()).filter(|_| [set, sequence] == [length + 9, length + 7])?;
+    let start = key.len();
+    key.extend_from_slice(&[0, 0, 0, length + 16, 0, 0, 0, 7, 0x55, 4, kind, 0, 0, 0, length + 5, 0]);
+    key.extend_from_slice(text);
+    let mut previous = 0;
+    let is_usual = key[start + 16..].iter_mut().all(|c| {
+        *c = FOLDED[usize::from(*c)];
+        let fits = *c != NOT_PRINTABLE && *c | previous != 0;
+        previous = *c;
+        fits
+    });
+    if is_usual && previous != 0 {
+        return Some(rest);
+    }
+    key.truncate(start);
+    None
+}
+
+const NOT_PRINTABLE: u8 = 0xff;
+/// Each character as `append_words` writes it.
+static FOLDED: [u8; 256] = {
+    let (mut table, mut c) = ([NOT_PRINTABLE; 256], b' ');
+    while c <= b'~' {
+        table[c as usize] = if c == b' ' { 0 } else { c.to_ascii_lowercase() };
+        c += 1;
+    }
+    table
+};
 
 fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
     let start = key.len();
@@ -146,7 +194,7 @@ fn with_length(key: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
 /// so that a plain ASCII name needs no copy.
 fn prepare(text: Cow<str>) -> Option<Cow<str>> {
     // A SCION-only build is spared Unicode's tables; outside ASCII its names have to match exactly.
-    if !features::PATH.built || is_printable_ascii(text.as_bytes()) {
+    if !features::PATH.built || text.bytes().all(|c| matches!(c, b' '..=b'~')) {
         return Some(text);
     }
     unicode::prepare(&text).map(Cow::Owned)
@@ -157,23 +205,13 @@ impl Name {
         limits::NAME_BYTES.check(der.len())?;
         let mut key = Vec::with_capacity(der.len() + 32);
         let mut comparable = true;
-        for rdn in decode::<RdnSequence>(&der, "the name")? {
-            let mut rdn = rdn.named("a part of the name")?;
-            let first = rdn.next().ok_or_else(|| error!(Malformed, "a part of the name is empty"))?;
-            let first = Attribute::new(first.named("an attribute of the name")?)?;
-            let others = rdn.read("an attribute of the name", Attribute::new)?;
-            with_length(&mut key, |key| {
-                if others.is_empty() {
-                    comparable &= first.append_key(key);
-                    return;
-                }
-                let mut parts = vec![Vec::new(); others.len() + 1];
-                for (attribute, part) in others.iter().chain([&first]).zip(&mut parts) {
-                    comparable &= attribute.append_key(part);
-                }
-                sort(&mut parts);
-                key.extend(parts.concat());
-            });
+        let mut rdns = decode::<RdnSequence>(&der, "the name")?;
+        loop {
+            while let Some(rest) = append_usual_rdn(rdns.rest, &mut key) {
+                rdns.rest = rest;
+            }
+            let Some(rdn) = rdns.next() else { break };
+            comparable &= append_rdn(rdn.named("a part of the name")?, &mut key)?;
         }
         Ok(Self { der, key, comparable })
     }
@@ -237,7 +275,7 @@ const SHORT_NAMES: [(&[u8], &str); 11] = [
     (oid!(rfc4519::ORGANIZATION_NAME), "O"),
     (oid!(rfc4519::ORGANIZATIONAL_UNIT_NAME), "OU"),
     (oid!(rfc4519::USER_ID), "UID"),
-    (oid!(rfc4519::DOMAIN_COMPONENT), "DC"),
+    (oids::DOMAIN_COMPONENT, "DC"),
     (oids::EMAIL_ADDRESS, "emailAddress"),
     (oid!("1.3.6.1.4.1.55324.1.2.1"), "ISD-AS"),
 ];
@@ -296,6 +334,31 @@ mod tests {
         assert!(utf8("É") == name(&[&[(tag::UNIVERSAL_STRING, b"\0\0\0\xe9")]]));
         assert!(utf8("É") == name(&[&[(tag::TELETEX_STRING, b"\xe9")]]));
         assert!(utf8("good ca") != utf8("goodca") && utf8("e") != utf8("é"));
+    }
+
+    #[test]
+    fn the_quick_way_gives_the_same_key_or_nothing() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..50_000 {
+            let mut text = vec![b'x'; random.choice([0, 0, 0, 115]).unwrap()];
+            text.extend((0..random.usize(..6)).map(|_| random.choice(*b"  aAZ@[~!\x7f\0\xe9").unwrap()));
+            let value = element(random.choice([tag::UTF8_STRING, tag::PRINTABLE_STRING]).unwrap(), &[text]);
+            let mut rdns = element(tag::SET, &[sequence(&[element(tag::OID, &[oids::COMMON_NAME]), value])]);
+            rdns.push(0);
+            if random.bool() {
+                let place = random.usize(..11);
+                rdns[place] ^= 1 << random.u8(..8);
+            }
+            let (mut quickly, mut expected) = (vec![1], vec![1]);
+            if let Some(rest) = append_usual_rdn(&rdns, &mut quickly) {
+                let mut list = RdnSequence::over(&rdns);
+                assert_eq!(append_rdn(list.next().unwrap().unwrap(), &mut expected), Ok(true));
+                assert_eq!(rest, list.rest);
+                taken += 1;
+            }
+            assert_eq!(quickly, expected, "{rdns:x?}");
+        }
+        assert!(taken > 1000);
     }
 
     #[test]

@@ -4,6 +4,7 @@ use super::{Hybrids, hybrid};
 use crate::base::error::Status::*;
 use crate::base::error::status_of;
 use crate::base::prelude::*;
+use crate::base::time::Time;
 use crate::crypto::Scheme;
 use crate::hybrid::AltMode;
 use crate::issue::{self, Signers};
@@ -122,4 +123,43 @@ fn the_fingerprint_changes_with_each_option_and_not_with_the_order_of_anchors() 
     ];
     assert!((1..all.len()).all(|index| !all[..index].contains(&all[index])));
     assert_eq!(trusting(&[&other, &one]).build().unwrap().fingerprint(), all[0]);
+}
+
+#[test]
+fn a_remembered_leaf_spares_only_its_own_signatures() {
+    let Hybrids { root, middle, end, stripped } = Hybrids::new();
+    let mut builder = trusting(&[&root]);
+    builder.remembers_leaves = true;
+    let (remembering, plain) = (builder.build().unwrap(), trusting(&[&root]).build().unwrap());
+    let namesake = ca("middle").under(&root);
+    for _ in 0..3 {
+        let mut too_late = request(&[&end, &middle]);
+        too_late.time = Some(Time::NEVER);
+        let requests = [
+            request(&[&end, &middle]),
+            request(&[&stripped, &middle]),
+            request(&[&end, &namesake]),
+            too_late,
+        ];
+        for (request, is_valid) in requests.iter().zip([true, false, false, false]) {
+            let verdict = status_of(&remembering.verify(request, None));
+            assert_eq!((verdict, verdict == Ok), (status_of(&plain.verify(request, None)), is_valid));
+        }
+    }
+}
+
+#[test]
+fn a_flood_of_leaves_keeps_to_its_half_of_the_cache() {
+    let root = ca("root").self_signed();
+    let middle = ca("middle").under(&root);
+    let used_after_flood = |remembers_leaves| {
+        let mut builder = trusting(&[&root]);
+        (builder.remembers_leaves, builder.cache_bytes) = (remembers_leaves, Some(20_000));
+        let verifier = builder.build().unwrap();
+        (0..40)
+            .for_each(|_| verifier.verify(&request(&[&leaf("end").under(&middle), &middle]), None).unwrap());
+        verifier.links.cached_bytes()
+    };
+    let leaves = used_after_flood(true) - used_after_flood(false);
+    assert!((7000..=10_000).contains(&leaves), "{leaves}");
 }
