@@ -237,6 +237,9 @@ def control_service():
     while len(future) < 64:
         future.append(future[-1].update([1]))
     padding = [scion.voter(f"Padding {number}", scion.REGULAR) for number in range(400)]
+    peer = scion.field_of(4, scion.encode(("uint64", scion.number("2-5")), ("uint64", 8), ("uint32", 1400), ("bytes", scion.hop_field(3, 0, 62, b"theirs"))))
+    # A second hop entry is merged with the first, and so adds its MTU.
+    mtus = scion.encode(("uint64", 0), ("uint64", 0), ("bytes", scion.encode(("bytes", b""), ("uint32", 1280))), ("bytes", b""), ("uint32", 1472))
     return {
         "service-1.trc": base.encoded,
         "service-2.trc": update.encoded,
@@ -251,6 +254,8 @@ def control_service():
         "request-without-span": scion.encode(("uint64", scion.number(names[1])), ("bytes", leaf.key.id), *[("bytes", scion.encode(("int64", -62135596800)))] * 2),
         **{f"service-{name}.pem": x509.bundle([own, issuing]) for name, own in dict(core=core, leaf=leaf, late=late, short=short).items()},
         "segment": scion.segment(entries),
+        "segment-with-peer": scion.segment([entries[0], replace(entries[1], hop=scion.hop_field(1, 0, 63, b"my mac"), more_body=peer + mtus)]),
+        "segments-response": scion.segments_response({2: [scion.segment(entries), b"damaged"], 3: [scion.segment(entries[:1])]}),
         "segment-trc-2": scion.segment([replace(entry, trc_serial=2) for entry in entries]),
         "segment-forged": scion.segment([entries[0], scion.Entry(replace(leaf, key=Key()), names[1])]).replace(b"a later", b"A later", 1),
         "renewal-request": scion.renewal_message(x509.csr(leaf.subject, Key()), [leaf, issuing], [leaf]),

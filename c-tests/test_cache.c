@@ -7,9 +7,12 @@
 /* The build with AWS-LC waits longest before it makes a table. */
 enum { ENOUGH_TO_PREPARE = 390, STRANGERS = 40, TABLE_BYTES = 151000 };
 
+static bool remembers_leaves;
+
 static certshift_verifier *with_cache(const char *root, size_t bytes, bool crls) {
     certshift_verifier_builder *builder = builder_for(root);
     CHECK_OK(certshift_verifier_builder_set_cache_size(builder, bytes));
+    CHECK_OK(certshift_verifier_builder_set_remember_leaves(builder, remembers_leaves));
     static const char *const CRLS[] = {"cached-root.crl", "cached-early.crl", "cached-late.crl"};
     for (size_t i = 0; crls && i < 3; i++)
         CHECK_OK(certshift_verifier_builder_add_crls(builder, FIXTURE(CRLS[i])));
@@ -35,7 +38,8 @@ static void time_and_revocation_are_checked_on_every_call(void) {
     for (int i = 0; i < ENOUGH_TO_PREPARE; i++)
         CHECK_OK(verify(warm, leaf, ca, NOW));
     /* Only our own arithmetic has tables. */
-    CHECK(certshift_verifier_cache_used(warm) > (certshift_has_feature("tuned") ? TABLE_BYTES : 0));
+    CHECK(certshift_verifier_cache_used(warm) >
+          (certshift_has_feature("tuned") && !remembers_leaves ? TABLE_BYTES : 0));
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 1), REVOKED);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 10), REVOCATION_UNKNOWN);
     CHECK_STATUS(verify(warm, leaf, ca, NOW + 90 * DAY), EXPIRED);
@@ -104,5 +108,10 @@ void run_tests(void) {
     a_changed_byte_gets_the_cold_verdict("cached-root.der", "cached-leaf.der", "cached-ca.der", 3);
     a_changed_byte_gets_the_cold_verdict("root.der", "leaf.der", "ca.der", 199);
     a_flood_neither_grows_the_cache_nor_builds_tables();
+    a_small_budget_is_kept();
+
+    remembers_leaves = true;
+    time_and_revocation_are_checked_on_every_call();
+    a_changed_byte_gets_the_cold_verdict("cached-root.der", "cached-leaf.der", "cached-ca.der", 7);
     a_small_budget_is_kept();
 }

@@ -46,7 +46,7 @@ static bool offer(const certshift_scion_store *store, const char *name, bool fro
 
 static certshift_scion_store *base_store(void) {
     certshift_scion_store *store;
-    CHECK_OK(certshift_scion_store_new(1 << 20, 1 << 20, 0, &store));
+    CHECK_OK(certshift_scion_store_new(1 << 20, 1 << 20, CERTSHIFT_SCION_REMEMBER_ENTRIES, &store));
     CHECK(offer(store, "service-1.trc", true) && !offer(store, "service-1.trc", true));
     return store;
 }
@@ -109,6 +109,102 @@ static void a_verified_segment_shows_its_entries(void) {
     CHECK(certshift_report_failed_entry(report, &len) && len == 0 &&
           !certshift_report_missing_chain(report, 0, NULL, NULL, NULL, NULL));
     certshift_scion_store_free(store);
+}
+
+static void a_segment_shows_its_macs_and_peers(void) {
+    certshift_scion_store *store = neighbour();
+    certshift_scion_segment *segment;
+    uint32_t exp_time, ingress_mtu, mtu;
+    uint16_t theirs, ours;
+    uint64_t peer;
+    CHECK_OK(certshift_scion_store_verify_segment(store, FIXTURE("segment-with-peer"), CERTSHIFT_SCION_KIND_SEGMENT,
+                                                  NOW, &segment, NULL));
+    CHECK(memcmp(certshift_scion_segment_hop(segment, 1, &exp_time, &ingress_mtu, &mtu), "my mac", 6) == 0);
+    CHECK(exp_time == 63 && ingress_mtu == 1280 && mtu == 1472);
+    CHECK(memcmp(certshift_scion_segment_peer(segment, 1, 0, &peer, &theirs, &ours, &exp_time, &mtu), "theirs", 6) ==
+          0);
+    CHECK(peer == UINT64_C(0x0002000000000005) && theirs == 8 && ours == 3 && exp_time == 62 && mtu == 1400);
+    CHECK(!certshift_scion_segment_peer(segment, 1, 1, &peer, NULL, NULL, NULL, NULL) && peer == 0);
+    CHECK(!certshift_scion_segment_hop(segment, 2, NULL, NULL, &mtu) && mtu == 0);
+    certshift_scion_segment_free(segment);
+    certshift_scion_store_free(store);
+}
+
+static void each_segment_of_a_reply_has_its_type_and_its_verdict(void) {
+    certshift_scion_store *store = neighbour();
+    certshift_scion_segments *list;
+    const uint8_t *data;
+    size_t index, len;
+    uint32_t type;
+    CHECK_OK(certshift_scion_segments_parse(FIXTURE("segments-response"), CERTSHIFT_SCION_KIND_SEGMENT, &list));
+    for (index = 0; (data = certshift_scion_segments_get(list, index, &type, &len)); index++) {
+        CHECK(type == (index < 2 ? CERTSHIFT_SCION_SEGMENT_DOWN : CERTSHIFT_SCION_SEGMENT_CORE));
+        CHECK(certshift_scion_store_verify_segment(store, data, len, CERTSHIFT_SCION_KIND_SEGMENT, NOW, NULL, NULL) ==
+              (index == 1 ? CERTSHIFT_MALFORMED : CERTSHIFT_OK));
+    }
+    CHECK(index == 3);
+    certshift_scion_segments_free(list);
+    certshift_scion_store_free(store);
+}
+
+static void an_update_changes_the_trc_in_force_and_when_to_renew(void) {
+    certshift_scion_store *store = neighbour();
+    certshift_scion_trc *trc;
+    certshift_cert *cert;
+    int64_t end;
+    CHECK_OK(own(store, "service-leaf.key", "service-short.pem"));
+    CHECK_OK(certshift_scion_store_signer_end(store, LEAF, 0, NOW, &end, &cert));
+    CHECK(end == NOW + 2 * DAY && certshift_cert_not_after(cert) == end);
+    certshift_cert_free(cert);
+    CHECK(certshift_scion_store_signer_end(store, LEAF, 1, NOW, &end, NULL) == CERTSHIFT_OK && end < NOW + DAY);
+    CHECK_STATUS(certshift_scion_store_signer_end(store, LEAF, 2, NOW, &end, &cert), SCION_KEY_UNKNOWN);
+    CHECK(offer(store, "service-2.trc", false));
+    CHECK(certshift_scion_store_signer_end(store, LEAF, 0, NOW - 1, &end, NULL) == CERTSHIFT_OK && end == NOW + HOUR);
+    CHECK_STATUS(certshift_scion_store_signer_end(store, LEAF, 0, NOW + HOUR + 1, &end, NULL), SCION_KEY_UNKNOWN);
+
+    for (int64_t late = 0; late < 2; late++) {
+        CHECK_OK(certshift_scion_store_trc_in_force(store, 1, NOW - 1 + late, &trc));
+        CHECK(certshift_scion_trc_serial(trc) == 1 + (uint64_t)late && !certshift_scion_trc_der(trc, NULL));
+        CHECK(certshift_scion_trc_core_as(trc, 0) == CORE && certshift_scion_trc_core_as(trc, 1) == 0);
+        certshift_scion_trc_free(trc);
+    }
+    CHECK_STATUS(certshift_scion_store_trc_in_force(store, 2, NOW, &trc), SCION_TRC_NEEDED);
+    certshift_scion_store_free(store);
+}
+
+static void a_trc_is_drafted_signed_and_combined(void) {
+    static const uint32_t TYPES[] = {CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING, CERTSHIFT_SCION_TYPE_REGULAR_VOTING};
+    certshift_signer *keys[] = {key_fixture("service-core.key"), key_fixture("service-leaf.key")};
+    uint8_t joined[8192];
+    size_t len = 0;
+    for (size_t i = 0; i < 2; i++) {
+        CHECK_OK(certshift_scion_csr(keys[i], "CN=Voter", i ? LEAF : CORE, next_buffer()));
+        const certshift_buffer *csr = LAST;
+        CHECK_STATUS(certshift_scion_issue(keys[1 - i], NULL, TYPES[i], BYTES(csr), 0, NOW, 0, next_buffer(), NULL),
+                     INVALID_ARGUMENT);
+        CHECK_OK(certshift_scion_issue(keys[i], NULL, TYPES[i], BYTES(csr), 0, NOW, 0, next_buffer(), NULL));
+        memcpy(joined + len, BYTES(LAST));
+        len += length_of(LAST);
+    }
+    CHECK_OK(certshift_scion_trc_draft(TEXT("isd = 1\ndescription = One\ncore = 5\nquorum = 1"), joined, len, NULL, NOW,
+                                       0, next_buffer(), NULL));
+    const certshift_buffer *payload = LAST;
+    CHECK_OK(certshift_scion_trc_review(BYTES(payload), NULL, 0, next_report()));
+    CHECK(strstr(certshift_report_message(report), "0 of the 2 signatures"));
+    len = 0;
+    for (size_t i = 0; i < 2; i++) {
+        CHECK_OK(certshift_scion_trc_sign(keys[i], BYTES(payload), NULL, NOW, 0, next_buffer(), NULL));
+        memcpy(joined + len, BYTES(LAST));
+        len += length_of(LAST);
+        CHECK(certshift_scion_trc_combine(joined, len, NULL, 0, next_buffer(), NULL) ==
+              (i ? CERTSHIFT_OK : CERTSHIFT_TRC_INVALID));
+        certshift_signer_free(keys[i]);
+    }
+    certshift_scion_trc *trc;
+    CHECK_OK(certshift_scion_trc_parse(BYTES(LAST), &trc));
+    CHECK_OK(certshift_scion_trc_verify_base(trc, 0, NULL));
+    CHECK(certshift_scion_trc_der(trc, &len) && len == length_of(LAST));
+    certshift_scion_trc_free(trc);
 }
 
 static void one_round_of_fetches_is_enough(void) {
@@ -212,6 +308,9 @@ static void a_renewed_chain_is_for_the_key_and_the_as_that_asked(void) {
     CHECK_OK(certshift_scion_renewal_request(store, LEAF, new_key, NOW, next_buffer()));
     const certshift_buffer *request = LAST;
     CHECK_OK(certshift_scion_renewal_verify(store, 1, BYTES(request), NOW, NULL));
+    CHECK_OK(certshift_scion_renewal_cms(BYTES(request), next_buffer()));
+    CHECK(*certshift_buffer_data(LAST, NULL) == 0x30);
+    CHECK_OK(certshift_scion_renewal_verify(store, 1, BYTES(LAST), NOW, NULL));
     CHECK_STATUS(certshift_scion_renewal_verify(store, 2, BYTES(request), NOW, NULL), SCION_CHAIN);
     CHECK_STATUS(certshift_scion_renewal_issue(store, ca, ca_key, BYTES(request), 30 * DAY, NOW, next_buffer(), NULL),
                  EXPIRED);
@@ -298,6 +397,10 @@ static void an_export_opens_whole_or_not_at_all(void) {
 
 void run_tests(void) {
     a_verified_segment_shows_its_entries();
+    a_segment_shows_its_macs_and_peers();
+    each_segment_of_a_reply_has_its_type_and_its_verdict();
+    an_update_changes_the_trc_in_force_and_when_to_renew();
+    a_trc_is_drafted_signed_and_combined();
     one_round_of_fetches_is_enough();
     only_a_plain_copy_with_good_signatures_is_served();
     the_signer_covers_the_beacon_and_bounds_the_hop();

@@ -92,6 +92,11 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "issuing": [[key.private_pem, Key("ed25519").private_pem, one, two] for one in templates for two in (other.encoded, root.key.spki)],
         "scion": named("trc-1 trc-2 scion-chain.pem message", "trc-23 trc-24"),
         "control_service": [[*named("service-1.trc service-core.pem service-core.key")[0], file] for file in from_neighbours()],
+        "trc_ceremony": [
+            [*named("service-1.trc")[0], b"grace-period = 1h\nvotes = 1\nnot-before = 2026-01-02\nvalidity = 9d", b""],
+            [*named("service-1.trc")[0], b"C=CH, O=a\\, b", *named("service-2.trc")[0]],
+            [b"", b"isd = 1\ndescription = a\ncore = 1-5, ff00:0:110\nquorum = 1", x509.bundle(scion.base_trc().certificates)],
+        ],
         "ct_client": named(*(f"log.spki ct-final.pem {name}" for name in sent.split())),
         "data_tile": [[tile, b"a.test\n# note\n"] for tile in (data_tile, gzip.compress(data_tile, mtime=0), ct.leaf(entries[0]))],
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],

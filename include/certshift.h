@@ -69,6 +69,7 @@
  * 19. SCION: certificates, TRCs and the store
  * 20. SCION: messages and segments
  * 21. SCION: signing and renewal
+ * 22. SCION: setting up an ISD
  */
 
 #ifdef __cplusplus
@@ -714,6 +715,17 @@ certshift_status certshift_verifier_builder_set_require_post_quantum(certshift_v
  */
 certshift_status certshift_verifier_builder_set_cache_size(certshift_verifier_builder *builder,
                                                            size_t bytes);
+
+/**
+ * Has the verifier also remember that a leaf's signatures held, for a client that meets the same
+ * servers again and again. Off by default. Leaves get half of the cache, so they never push issuers
+ * out. Time, revocation, names and policy are still checked on every call.
+ *
+ * Statuses: only the general ones.
+ * Threads: it needs `builder` alone.
+ */
+certshift_status certshift_verifier_builder_set_remember_leaves(certshift_verifier_builder *builder,
+                                                                bool remember);
 
 /* ================================================================================================
  * 4. Requests
@@ -3898,6 +3910,13 @@ certshift_status certshift_scion_trc_parse(const uint8_t *data,
 void certshift_scion_trc_free(certshift_scion_trc *trc);
 
 /**
+ * The DER of the signed TRC, borrowed from it. NULL for one that comes from a store.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_trc_der(const certshift_scion_trc *trc, size_t *len);
+
+/**
  * The TRC's ISD.
  *
  * Threads: any number at once.
@@ -3931,6 +3950,13 @@ int64_t certshift_scion_trc_not_before(const certshift_scion_trc *trc);
  * Threads: any number at once.
  */
 int64_t certshift_scion_trc_not_after(const certshift_scion_trc *trc);
+
+/**
+ * The ISD-AS of the core AS with this index, from 0; or 0 after the last.
+ *
+ * Threads: any number at once.
+ */
+uint64_t certshift_scion_trc_core_as(const certshift_scion_trc *trc, size_t index);
 
 /**
  * Whether the TRC lists an ISD-AS among its ISD's core ASes.
@@ -3982,6 +4008,13 @@ certshift_status certshift_scion_trc_verify_update(const certshift_scion_trc *tr
                                                    const certshift_scion_trc *update,
                                                    uint32_t flags,
                                                    certshift_report **report);
+
+/**
+ * For the `flags` of certshift_scion_store_new: remember that the signature of a segment's entry
+ * held, since beacons share their first entries. Entries get half of the cache, at about 400 bytes
+ * each. Time and trust are still checked on every call. NOT_BUILT without the standard library.
+ */
+#define CERTSHIFT_SCION_REMEMBER_ENTRIES 8192
 
 /**
  * TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
@@ -4059,6 +4092,19 @@ bool certshift_scion_store_latest_trc(const certshift_scion_store *store,
                                       uint16_t isd,
                                       uint64_t *base,
                                       uint64_t *serial);
+
+/**
+ * The TRC of an ISD that is in force at a time, without its signatures. Path lookup starts at its
+ * core ASes. The caller frees `*trc`.
+ *
+ * Statuses: SCION_TRC_NEEDED if the store has no TRC of the ISD, or lacks one that may have begun;
+ * EXPIRED, NOT_YET_VALID.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_trc_in_force(const certshift_scion_store *store,
+                                                    uint16_t isd,
+                                                    int64_t time,
+                                                    certshift_scion_trc **trc);
 
 /**
  * As certshift_verifier_fingerprint, for the TRCs and roots that the store has now.
@@ -4253,9 +4299,29 @@ const uint8_t *certshift_scion_message_body(const certshift_scion_message *messa
 #define CERTSHIFT_SCION_KIND_BEACON 102
 
 /**
+ * A segment from an AS up to a core AS, by its number in the protocol.
+ */
+#define CERTSHIFT_SCION_SEGMENT_UP 1
+
+/**
+ * A segment from a core AS down to another AS.
+ */
+#define CERTSHIFT_SCION_SEGMENT_DOWN 2
+
+/**
+ * A segment between two core ASes.
+ */
+#define CERTSHIFT_SCION_SEGMENT_CORE 3
+
+/**
  * A segment or beacon that a store has verified. Immutable. Its entries count from 0.
  */
 typedef struct certshift_scion_segment certshift_scion_segment;
+
+/**
+ * The segments of one message, none of them verified. Immutable.
+ */
+typedef struct certshift_scion_segments certshift_scion_segments;
 
 /**
  * Checks the protobuf of a whole PathSegment, of a CERTSHIFT_SCION_KIND_*: its form, that no hop
@@ -4348,14 +4414,73 @@ uint16_t certshift_scion_segment_egress(const certshift_scion_segment *segment, 
 int64_t certshift_scion_segment_expiry(const certshift_scion_segment *segment, size_t index);
 
 /**
- * An entry's signed ASEntrySignedBody, borrowed from the segment. It has the MAC, the peers and
- * the extensions.
+ * The 6 bytes of the MAC of an entry's hop field, borrowed from the segment; NULL after the last
+ * entry. `*ingress_mtu` is that of the link by which the beacon came, and `*mtu` the AS's own.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_segment_hop(const certshift_scion_segment *segment,
+                                           size_t index,
+                                           uint32_t *exp_time,
+                                           uint32_t *ingress_mtu,
+                                           uint32_t *mtu);
+
+/**
+ * The same for one of an entry's peer entries, which count from 0; NULL after the last. The link
+ * has the number `*peer_interface` at the AS `*peer_isd_as`, and `*ingress` at the entry's own. The
+ * hop field's egress is that of the entry.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_segment_peer(const certshift_scion_segment *segment,
+                                            size_t index,
+                                            size_t peer_index,
+                                            uint64_t *peer_isd_as,
+                                            uint16_t *peer_interface,
+                                            uint16_t *ingress,
+                                            uint32_t *exp_time,
+                                            uint32_t *mtu);
+
+/**
+ * An entry's signed ASEntrySignedBody, borrowed from the segment, for its extensions.
  *
  * Threads: any number at once.
  */
 const uint8_t *certshift_scion_segment_body(const certshift_scion_segment *segment,
                                             size_t index,
                                             size_t *len);
+
+/**
+ * Takes the segments out of a SegmentsResponse or a SegmentsRegistrationRequest or, if `kind` is
+ * CERTSHIFT_SCION_KIND_BEACON, the beacon out of a BeaconRequest. Give each to
+ * certshift_scion_store_verify_segment: a bad one spoils no other. The caller frees `*segments`.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_segments_parse(const uint8_t *data,
+                                                size_t len,
+                                                uint32_t kind,
+                                                certshift_scion_segments **segments);
+
+/**
+ * The PathSegment with this index, from 0, borrowed from the list; NULL after the last.
+ * `*segment_type` is a CERTSHIFT_SCION_SEGMENT_*, or 0 for a beacon. No signature covers it, so
+ * check the segment's ASes against the core ASes yourself.
+ *
+ * Threads: any number at once.
+ */
+const uint8_t *certshift_scion_segments_get(const certshift_scion_segments *segments,
+                                            size_t index,
+                                            uint32_t *segment_type,
+                                            size_t *len);
+
+/**
+ * Frees a list of segments.
+ *
+ * Threads: it needs `segments` alone.
+ */
+void certshift_scion_segments_free(certshift_scion_segments *segments);
 
 /**
  * After SCION_TRC_NEEDED or SCION_KEY_UNKNOWN: the ISD-AS whose chain is missing, for an index
@@ -4468,6 +4593,22 @@ certshift_status certshift_scion_store_add_signer(const certshift_scion_store *s
                                                   certshift_report **report);
 
 /**
+ * For each of an AS's chains that is usable at a time, counted from 0: the last second at which it
+ * will be, under the TRCs that the store has now. The chain that lasts longest comes first, so renew
+ * well before the `*end` of index 0, and ask again after each TRC update. `cert` may be NULL;
+ * otherwise the caller frees the AS certificate `*cert`.
+ *
+ * Statuses: SCION_KEY_UNKNOWN after the last; NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_store_signer_end(const certshift_scion_store *store,
+                                                  uint64_t isd_as,
+                                                  size_t index,
+                                                  int64_t time,
+                                                  int64_t *end,
+                                                  certshift_cert **cert);
+
+/**
  * Signs a body and its associated data as the AS `isd_as`, and gives the SignedMessage. The caller
  * frees `*message`.
  *
@@ -4557,7 +4698,18 @@ certshift_status certshift_scion_renewal_request(const certshift_scion_store *st
                                                  certshift_buffer **request);
 
 /**
- * For a CA in the ISD `isd`: checks a ChainRenewalRequest, and issues nothing. The report's
+ * The DER of the CMS inside a ChainRenewalRequest, which is what a CA's HTTP interface takes. The
+ * caller frees `*cms`.
+ *
+ * Statuses: MALFORMED, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_renewal_cms(const uint8_t *request,
+                                             size_t request_len,
+                                             certshift_buffer **cms);
+
+/**
+ * For a CA in the ISD `isd`: checks a ChainRenewalRequest or its bare CMS, and issues nothing. The report's
  * accepted certificate is the current one of the AS that asks, so that the CA can apply its own
  * policy.
  *
@@ -4576,7 +4728,8 @@ certshift_status certshift_scion_renewal_verify(const certshift_scion_store *sto
  * For a CA: checks a request as certshift_scion_renewal_verify does, and gives the
  * ChainRenewalResponse. The new certificate lasts `lifetime_seconds` from the time; 0 means three
  * days. The response is signed with the AS key of the CA's own AS, which the store has to have.
- * The caller frees `*response`.
+ * The report's accepted certificate is the new one. It warns with "chain-cut-short" if the chain's
+ * root stops counting before that expires. The caller frees `*response`.
  *
  * Statuses: EXPIRED if `ca` does not cover the new certificate; those of
  * certshift_scion_renewal_verify and certshift_scion_store_sign_message.
@@ -4593,8 +4746,9 @@ certshift_status certshift_scion_renewal_issue(const certshift_scion_store *stor
                                                certshift_report **report);
 
 /**
- * For the AS: checks that a ChainRenewalResponse has a valid chain for `isd_as` and for the file
- * `new_public_key`, and gives it as PEM. Nothing is replaced: save it, then call
+ * For the AS: checks that a ChainRenewalResponse, or a file of two certificates, has a valid chain
+ * for `isd_as` and for the file `new_public_key`, and gives it as PEM. The report may warn with
+ * "chain-cut-short". Nothing is replaced: save it, then call
  * certshift_scion_store_add_signer. The caller frees `*chain`.
  *
  * Statuses: MALFORMED, SCION_CHAIN, NOT_BUILT; those of certshift_scion_store_verify_chain. After
@@ -4610,6 +4764,112 @@ certshift_status certshift_scion_renewal_accept(const certshift_scion_store *sto
                                                 int64_t time,
                                                 certshift_buffer **chain,
                                                 certshift_report **report);
+
+/* ================================================================================================
+ * 22. SCION: setting up an ISD
+ * ================================================================================================ */
+
+/**
+ * The DER of a CSR for a key. `subject` is like "C=CH, O=Example, CN=Root", with a backslash before
+ * a comma in a value; the ISD-AS is added to it. The caller frees `*csr`.
+ *
+ * Statuses: UNSUPPORTED_ALGORITHM unless the key signs with ECDSA and its curve's own hash;
+ * NOT_BUILT, as for the rest of this section, in firmware.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_csr(const certshift_signer *key,
+                                     const char *subject,
+                                     uint64_t isd_as,
+                                     certshift_buffer **csr);
+
+/**
+ * The DER of a certificate of a CERTSHIFT_SCION_TYPE_*, for the subject and the key of the file
+ * `csr`. `key` signs it: that of `issuer` for a CA or an AS; for the other types the CSR's own, and
+ * `issuer` is NULL. It lasts `lifetime_seconds` from the time. With 0 it lasts 3 days for an AS,
+ * 11 for a CA and otherwise 5 years, but no longer than its issuer. The caller frees `*cert`.
+ *
+ * Nothing shows that the CSR comes from the AS that it names: you have to know that.
+ *
+ * Statuses: MALFORMED, BAD_SIGNATURE, SCION_PROFILE, SCION_CHAIN; EXPIRED or NOT_YET_VALID if the
+ * issuer does not cover the new certificate.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_issue(const certshift_signer *key,
+                                       const certshift_cert *issuer,
+                                       uint32_t cert_type,
+                                       const uint8_t *csr,
+                                       size_t csr_len,
+                                       uint32_t lifetime_seconds,
+                                       int64_t time,
+                                       uint32_t flags,
+                                       certshift_buffer **cert,
+                                       certshift_report **report);
+
+/**
+ * The DER of a TRC's payload, from a plan (docs/scion-isd.md has its lines) and a file of new
+ * certificates, which may be empty. `predecessor` is the trusted TRC that it updates, or NULL for a
+ * base TRC. It begins at the time, unless the plan says otherwise. The report is that of
+ * certshift_scion_trc_review. The caller frees `*payload`.
+ *
+ * Statuses: MALFORMED for the plan; TRC_INVALID, TRC_UPDATE_INVALID.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_trc_draft(const uint8_t *plan,
+                                           size_t plan_len,
+                                           const uint8_t *certs,
+                                           size_t certs_len,
+                                           const certshift_scion_trc *predecessor,
+                                           int64_t time,
+                                           uint32_t flags,
+                                           certshift_buffer **payload,
+                                           certshift_report **report);
+
+/**
+ * Checks a file with a payload, or with a TRC that lacks signatures, by every rule except those on
+ * signatures. So OK does not mean that it can be trusted. The report's JSON and text list its
+ * "changes", and the "signers" that it needs.
+ *
+ * Statuses: MALFORMED, TRC_INVALID, TRC_UPDATE_INVALID; SCION_TRC_NEEDED for an update without its
+ * `predecessor`.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_trc_review(const uint8_t *data,
+                                            size_t len,
+                                            const certshift_scion_trc *predecessor,
+                                            uint32_t flags,
+                                            certshift_report **report);
+
+/**
+ * Reviews a payload, and gives the DER of a TRC that has this key's signature alone. The time goes
+ * into the signature. The caller frees `*part`.
+ *
+ * Statuses: those of certshift_scion_trc_review; INVALID_ARGUMENT if the TRC needs no signature by
+ * this key.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_trc_sign(const certshift_signer *key,
+                                          const uint8_t *data,
+                                          size_t len,
+                                          const certshift_scion_trc *predecessor,
+                                          int64_t time,
+                                          uint32_t flags,
+                                          certshift_buffer **part,
+                                          certshift_report **report);
+
+/**
+ * From a file with all the signed parts, one after another, gives the DER of the finished TRC if it
+ * verifies. The caller frees `*trc`.
+ *
+ * Statuses: those of certshift_scion_trc_review, also for a signature that is missing;
+ * BAD_SIGNATURE; TRC_CONFLICT if the parts have different payloads.
+ * Threads: any number at once.
+ */
+certshift_status certshift_scion_trc_combine(const uint8_t *parts,
+                                             size_t parts_len,
+                                             const certshift_scion_trc *predecessor,
+                                             uint32_t flags,
+                                             certshift_buffer **trc,
+                                             certshift_report **report);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -45,6 +45,7 @@ struct Free {
     CERTSHIFT_FREES(scion_trc)
     CERTSHIFT_FREES(scion_message)
     CERTSHIFT_FREES(scion_segment)
+    CERTSHIFT_FREES(scion_segments)
     CERTSHIFT_FREES(scion_store)
     CERTSHIFT_FREES(signer)
     CERTSHIFT_FREES(stream)

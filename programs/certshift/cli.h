@@ -57,7 +57,9 @@ extern const struct command merkle_inclusion_command, merkle_consistency_command
 extern const struct command ct_sct_command, ct_sth_command, ct_checkpoint_command, ct_entries_command, ct_logs_command;
 extern const struct command scion_cert_command, scion_chain_command, scion_trc_command, scion_message_command;
 extern const struct command scion_segment_command, scion_renew_request_command, scion_renew_issue_command;
-extern const struct command scion_renew_accept_command;
+extern const struct command scion_renew_accept_command, scion_csr_command, scion_issue_command, scion_testbed_command;
+extern const struct command scion_trc_draft_command, scion_trc_review_command, scion_trc_sign_command,
+    scion_trc_combine_command;
 extern const struct command tlog_checkpoint_command, tlog_proof_command, tlog_sigsum_command;
 extern const struct command ocsp_request_command, data_sign_command, data_verify_command, rekey_command,
     delta_key_command;
@@ -181,6 +183,16 @@ void add_chain_options(const certshift_scion_store *store, const struct args *ar
 /* Whether --isd-as was given. */
 bool isd_as_option(const struct args *args, uint64_t *isd_as);
 
+/* ---- scion_issue.c ---- */
+
+#define SCION_TYPE_OPTION {"--type", "TYPE", ONCE, "cp-root, cp-ca, cp-as, regular-voting or sensitive-voting."}
+extern const struct choice SCION_TYPES[];
+
+/* The DER of a CSR, or exits. If `subject` is NULL, it is made of the ISD-AS and the type. */
+certshift_buffer *scion_csr(const certshift_signer *key, const char *subject, uint64_t isd_as, uint32_t type);
+/* --days or --hours, in seconds; 0 if neither was given. */
+uint32_t lifetime_option(const struct args *args);
+
 /* ---- paths.c ---- */
 
 struct paths {
@@ -219,6 +231,8 @@ struct file read_file(const char *path);
 /* The same for a file that is no input of the command. */
 struct file peek_at_file(const char *path);
 void free_file(struct file *file);
+/* Growing may leave a copy of the earlier bytes behind, so only the last may be secret. */
+void append_bytes(struct file *file, const uint8_t *data, size_t len);
 /* The steps before and after reading. The second exits after an error, and protects an input. */
 FILE *open_input(const char *path, struct file *file);
 void close_input(FILE *in, struct file file, bool is_input);
@@ -250,12 +264,15 @@ void allow_update(const char *path);
 
 /* ---- destination.c and write.c ---- */
 
+/* A SECRET file has mode 0600 and replaces nothing. */
+enum secrecy { PUBLIC, SECRET };
+
 struct output {
     const char *path; /* NULL or "-" for standard output. */
     const uint8_t *data;
     size_t len;
-    const char *pem;                 /* What --json shows on standard output; NULL if there is no such form. */
-    enum { PUBLIC, SECRET } secrecy; /* A SECRET file has mode 0600 and replaces nothing. */
+    const char *pem; /* What --json shows on standard output; NULL if there is no such form. */
+    enum secrecy secrecy;
 };
 
 struct destination {
@@ -281,6 +298,8 @@ struct output object_output(const struct args *args, const char *name, const cer
                             size_t der_len);
 /* Writes a buffer that is no secret, and frees it. */
 void write_buffer(const char *path, certshift_buffer *buffer);
+/* Writes DER as PEM, followed by the certificate `issuer` unless that is NULL. */
+void write_pem(const char *path, const certshift_buffer *der, const certshift_cert *issuer, enum secrecy secrecy);
 /* write_outputs, and gives the exit status. */
 int conclude_with_outputs(const struct output *first, const struct output *second);
 /* Writes what was made from the operand as OUTPUT_OPTIONS say, and gives the exit status. */

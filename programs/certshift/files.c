@@ -104,6 +104,12 @@ void free_file(struct file *file) {
     file->data = NULL;
 }
 
+void append_bytes(struct file *file, const uint8_t *data, size_t len) {
+    file->data = resize(file->data, file->len + len + 1);
+    memcpy(file->data + file->len, data, len);
+    file->len += len;
+}
+
 certshift_cert *read_leaf(const char *path) {
     struct file file = read_file(path);
     certshift_cert *cert;

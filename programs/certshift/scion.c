@@ -2,24 +2,17 @@
 #include "cli.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define ISD_AS_OPTION {"--isd-as", "ISD-AS", ONCE, "The AS that is expected."}
 
 static const struct option_spec CERT_OPTIONS[] = {
-    {"--type", "TYPE", ONCE, "cp-root, cp-ca, cp-as, regular-voting or sensitive-voting."},
+    SCION_TYPE_OPTION,
     STRICT_OPTION,
     {NULL, NULL, ONCE, NULL},
 };
 
 static int cert(const struct args *args) {
-    static const struct choice TYPES[] = {{"cp-root", CERTSHIFT_SCION_TYPE_ROOT},
-                                          {"cp-ca", CERTSHIFT_SCION_TYPE_CA},
-                                          {"cp-as", CERTSHIFT_SCION_TYPE_AS},
-                                          {"regular-voting", CERTSHIFT_SCION_TYPE_REGULAR_VOTING},
-                                          {"sensitive-voting", CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING},
-                                          {NULL, 0}};
-    uint32_t type = choice_option(args, "--type", TYPES, CERTSHIFT_SCION_TYPE_ANY);
+    uint32_t type = choice_option(args, "--type", SCION_TYPES, CERTSHIFT_SCION_TYPE_ANY);
     certshift_cert *certificate = read_cert(args->operands[0]);
     certshift_report *report;
     certshift_scion_cert_verify_profile(certificate, type, flags_option(args), &report);
@@ -107,13 +100,11 @@ static const struct option_spec MESSAGE_OPTIONS[] = {
 };
 
 static struct file associated_data_option(const struct args *args) {
-    struct file all = {"the associated data", resize(NULL, 1), 0};
+    struct file all = {"the associated data", NULL, 0};
     const char *path;
     for (size_t i = 0; (path = option_at(args, "--associated-data", i)); i++) {
         struct file part = read_file(path);
-        all.data = resize(all.data, all.len + part.len + 1);
-        memcpy(all.data + all.len, part.data, part.len);
-        all.len += part.len;
+        append_bytes(&all, part.data, part.len);
         free_file(&part);
     }
     return all;
@@ -149,19 +140,57 @@ static const struct option_spec SEGMENT_OPTIONS[] = {
     TRUST_OPTIONS,
     CHAIN_OPTION,
     {"--beacon", NULL, ONCE, "Expect a beacon, whose last entry leads on."},
+    {"--wrapped", NULL, ONCE, "FILE is a SegmentsResponse or, with --beacon, a BeaconRequest. Each gets its verdict."},
     {NULL, NULL, ONCE, NULL},
 };
+
+/* The status is that of the first segment that is rejected. */
+static int each_segment(const certshift_scion_store *store, struct file file, uint32_t kind, int64_t time) {
+    static const char *const TYPES[] = {
+        "beacon", [CERTSHIFT_SCION_SEGMENT_UP] = "up", [CERTSHIFT_SCION_SEGMENT_DOWN] = "down",
+        [CERTSHIFT_SCION_SEGMENT_CORE] = "core"};
+    certshift_scion_segments *list;
+    check(certshift_scion_segments_parse(file.data, file.len, kind, &list), file.path);
+    FILE *out = json_output ? further_members() : stdout;
+    fputs(json_output ? "\"segments\":[" : "", out);
+    certshift_status overall = CERTSHIFT_OK;
+    size_t index = 0, valid = 0, len;
+    uint32_t type;
+    for (const uint8_t *data; (data = certshift_scion_segments_get(list, index, &type, &len)); index++) {
+        certshift_report *report;
+        certshift_status status = certshift_scion_store_verify_segment(store, data, len, kind, time, NULL, &report);
+        const char *text = json_output ? certshift_report_json(report) : certshift_report_text(report);
+        check(text ? CERTSHIFT_OK : CERTSHIFT_INTERNAL, NULL);
+        if (json_output)
+            fprintf(out, "%s{\"type\":\"%s\",\"report\":%s}", index ? "," : "", TYPES[type], text);
+        else
+            fprintf(out, "segment %zu (%s): %s\n", index, TYPES[type], text);
+        valid += status == CERTSHIFT_OK;
+        overall = overall == CERTSHIFT_OK ? status : overall;
+        certshift_report_free(report);
+    }
+    fputs(json_output ? "]" : "", out);
+    certshift_scion_segments_free(list);
+    char summary[64];
+    snprintf(summary, sizeof summary, "%zu of %zu segments are valid", valid, index);
+    return conclude(index ? overall : CERTSHIFT_NO_PATH, NULL, summary);
+}
+
+static int one_segment(const certshift_scion_store *store, struct file file, uint32_t kind, int64_t time) {
+    certshift_report *report;
+    certshift_scion_store_verify_segment(store, file.data, file.len, kind, time, NULL, &report);
+    return conclude_with(report);
+}
 
 static int segment(const struct args *args) {
     certshift_scion_store *store = store_option(args);
     add_chain_options(store, args);
     struct file file = read_file(args->operands[0]);
     uint32_t kind = option(args, "--beacon") ? CERTSHIFT_SCION_KIND_BEACON : CERTSHIFT_SCION_KIND_SEGMENT;
-    certshift_report *report;
-    certshift_scion_store_verify_segment(store, file.data, file.len, kind, time_option(args), NULL, &report);
+    int exit_status = (option(args, "--wrapped") ? each_segment : one_segment)(store, file, kind, time_option(args));
     free_file(&file);
     certshift_scion_store_free(store);
-    return conclude_with(report);
+    return exit_status;
 }
 
 const struct command scion_segment_command = {"scion segment",

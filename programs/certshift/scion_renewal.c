@@ -3,7 +3,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define OWN_KEY_OPTIONS \
     CHAIN_OPTION, {"--key", "FILE", ONCE, "The AS's current private key, which a --chain is for."}, PASSPHRASE_OPTION
@@ -45,6 +44,7 @@ static const struct option_spec REQUEST_OPTIONS[] = {
     TRUST_OPTIONS,
     OWN_KEY_OPTIONS,
     {"--new-key", "FILE", ONCE, "The private key to be certified."},
+    {"--cms", NULL, ONCE, "Write only the CMS, in DER, for a CA's HTTP interface."},
     {"--out", "FILE", ONCE, "Where to write the ChainRenewalRequest."},
     {NULL, NULL, ONCE, NULL},
 };
@@ -57,6 +57,13 @@ static int request(const struct args *args) {
     certshift_signer *new_key = signer_option(args, "--new-key");
     certshift_buffer *made;
     check(certshift_scion_renewal_request(store, isd_as, new_key, time_option(args), &made), NULL);
+    if (option(args, "--cms")) {
+        certshift_buffer *whole = made;
+        size_t len;
+        const uint8_t *data = certshift_buffer_data(whole, &len);
+        check(certshift_scion_renewal_cms(data, len, &made), NULL);
+        certshift_buffer_free(whole);
+    }
     certshift_signer_free(new_key);
     certshift_scion_store_free(store);
     return conclude_with_file(args, made, NULL);
@@ -81,14 +88,6 @@ static const struct option_spec ISSUE_OPTIONS[] = {
     {"--out", "FILE", ONCE, "Where to write the ChainRenewalResponse."},
     {NULL, NULL, ONCE, NULL},
 };
-
-static uint32_t lifetime_option(const struct args *args) {
-    const char *text = option(args, "--hours");
-    unsigned long hours = text && strlen(text) <= 6 && !text[strspn(text, "0123456789")] ? strtoul(text, NULL, 10) : 0;
-    if (text && hours == 0)
-        usage_error("--hours takes a number from 1 to 999999");
-    return (uint32_t)hours * 3600;
-}
 
 static int issue(const struct args *args) {
     certshift_cert *ca = read_cert(required_option(args, "--ca"));

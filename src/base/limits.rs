@@ -170,6 +170,8 @@ pub const REPLY_ENTRY_BYTES: Limit = Limit::new(4 * MIB, "bytes of entries in a 
 
 /// The format's 4,095 certificates fit, each with its signature.
 pub const TRC_BYTES: Limit = Limit::new(8 * MIB, "bytes in a TRC");
+/// A plan has about ten lines.
+pub const TRC_PLAN_BYTES: Limit = Limit::new(64 * 1024, "bytes in the plan of a TRC");
 /// A certificate may vote and also prove possession.
 pub const TRC_SIGNATURES: Limit = Limit::new(4, "signatures by one certificate on a TRC");
 /// As many as a TRC can hold.
@@ -182,6 +184,8 @@ pub const SEGMENT_BYTES: Limit = Limit::new(MIB, "bytes in a path segment");
 pub const SEGMENT_ENTRIES: Limit = Limit::new(64, "entries in a path segment");
 /// More than the members of the largest exchange.
 pub const SEGMENT_PEERS: Limit = Limit::new(4096, "peers in an entry of a path segment");
+/// Real segments of this number would more than fill a message.
+pub const LISTED_SEGMENTS: Limit = Limit::new(16_384, "path segments in one message");
 /// A store keeps eight for a key, and the reference all that have not expired.
 pub const REPLY_CHAINS: Limit = Limit::new(64, "chains in a reply");
 /// An AS needs two or three at a time; the rest leaves room for a host of many ASes.

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::scion::{describe_chain, finding};
 use crate::base::error::{Result, Within};
+use crate::base::features;
 use crate::base::prelude::*;
 use crate::base::text::hex;
 use crate::base::time::Time;
@@ -14,7 +15,7 @@ use crate::crypto::Signer;
 use crate::input::{self, Kind};
 use crate::report::{Report, object};
 use crate::scion::chain::Anchored;
-use crate::scion::segment::{Entry, Segment, SegmentError, SegmentKind};
+use crate::scion::segment::{Entry, Peer, Segment, SegmentError, SegmentKind};
 use crate::scion::{IsdAs, Missing, Store};
 use crate::x509::{self, Certificate, Validity};
 
@@ -36,15 +37,39 @@ fn describe_missing(missing: &Missing) -> Value {
 fn describe_segment(report: &mut Report, segment: &Segment) {
     let ases: Vec<_> = segment.entries.iter().map(|entry| entry.body.isd_as.to_string()).collect();
     report.summary = format!("each AS has signed its entry: {}", ases.join(", "));
-    let describe = |Entry { body, .. }: &Entry| {
+    let peer = |(index, peer): (usize, &Peer)| {
         object([
+            ("index", index.into()),
+            ("isd_as", peer.isd_as.to_string().into()),
+            ("peer_interface", peer.interface.into()),
+            ("ingress", peer.hop.ingress.into()),
+            ("mac", hex(&peer.hop.mac).into()),
+            ("mtu", peer.mtu.into()),
+            ("expiry", segment.life_of(peer.hop)[1].to_string().into()),
+        ])
+    };
+    let describe = |(index, Entry { body, .. }): (usize, &Entry)| {
+        object([
+            ("index", index.into()),
             ("isd_as", body.isd_as.to_string().into()),
             ("ingress", body.hop.ingress.into()),
             ("egress", body.hop.egress.into()),
             ("expiry", segment.life_of(body.hop)[1].to_string().into()),
+            ("mac", hex(&body.hop.mac).into()),
+            ("ingress_mtu", body.ingress_mtu.into()),
+            ("mtu", body.mtu.into()),
+            // Firmware has no room to describe them, and has the accessors.
+            (
+                "peers",
+                features::STD
+                    .built
+                    .then(|| body.peers.iter().enumerate().map(peer).collect::<Value>())
+                    .into(),
+            ),
         ])
     };
-    report.detail("hops", segment.entries.iter().map(describe).collect::<Value>());
+    report.detail("segment_id", segment.id);
+    report.detail("hops", segment.entries.iter().enumerate().map(describe).collect::<Value>());
 }
 
 pub fn verify_segment(
@@ -76,9 +101,12 @@ pub fn verify_segment(
     outcome
 }
 
-fn accept(report: Option<&mut Report>, anchored: &Anchored, time: Time, verdict: &str) {
+fn accept(store: &Store, report: Option<&mut Report>, anchored: &Anchored, time: Time, verdict: &str) {
     if let Some(report) = report {
+        let time = time.max(anchored.chain.leaf.validity.not_before);
         describe_chain(report, anchored, &Ok(()), time);
+        report.detail("serial", hex(&anchored.chain.leaf.serial));
+        report.detail("usable_until", store.usable_until(anchored, time).to_string());
         report.summary = format!("{} {verdict}", anchored.chain.isd_as);
     }
 }
@@ -92,7 +120,7 @@ pub fn add_signer(
 ) -> Result<()> {
     let certificates = x509::load_certificates(chain).within("the chain")?;
     let anchored = finding(&mut report, |findings| store.add_signer(signer, &certificates, time, findings))?;
-    accept(report, &anchored, time, "can sign with this key");
+    accept(store, report, &anchored, time, "can sign with this key");
     Ok(())
 }
 
@@ -104,7 +132,7 @@ pub fn check_renewal(
     mut report: Option<&mut Report>,
 ) -> Result<()> {
     let renewal = finding(&mut report, |findings| store.check_renewal(request, isd, time, findings))?;
-    accept(report, &renewal.current, time, "asks for a new chain, and may have one");
+    accept(store, report, &renewal.current, time, "asks for a new chain, and may have one");
     Ok(())
 }
 
@@ -117,8 +145,12 @@ pub fn issue_renewal(
 ) -> Result<Vec<u8>> {
     let (isd, time) = (IsdAs::required_in(&ca.0.subject).within(ca.0)?.isd(), validity.not_before);
     let renewal = finding(&mut report, |findings| store.check_renewal(request, isd, time, findings))?;
-    let response = finding(&mut report, |findings| store.issue_renewal(&renewal, ca, validity, findings))?;
-    accept(report, &renewal.current, time, "has been given a new chain");
+    let (issued, response) =
+        finding(&mut report, |findings| store.issue_renewal(&renewal, ca, validity, findings))?;
+    accept(store, report.as_deref_mut(), &issued, time, "has been given a new chain");
+    if let Some(report) = report {
+        report.detail("previous_serial", hex(&renewal.current.chain.leaf.serial));
+    }
     Ok(response)
 }
 
@@ -135,6 +167,6 @@ pub fn check_renewed(
     let key = input::first(new_key, &[Kind::PublicKey]).within("the new key")?.der;
     let anchored =
         finding(&mut report, |findings| store.check_renewed(response, isd_as, &key, time, findings))?;
-    accept(report, &anchored, time.max(anchored.chain.leaf.validity.not_before), "has a valid new chain");
+    accept(store, report, &anchored, time, "has a valid new chain");
     Ok([anchored.chain.leaf.to_pem(), anchored.chain.ca.to_pem()].concat())
 }

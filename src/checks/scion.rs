@@ -45,11 +45,19 @@ pub fn changing(
     Ok(())
 }
 
-pub fn new_store(strict: bool, chain_bytes: usize, cache_bytes: usize) -> Result<Store> {
+/// If the store `remembers_entries`, half of the cache is set aside for them.
+pub fn new_store(
+    strict: bool,
+    chain_bytes: usize,
+    cache_bytes: usize,
+    remembers_entries: bool,
+) -> Result<Store> {
+    let entry_bytes = if remembers_entries { features::STD.require().map(|()| cache_bytes / 2)? } else { 0 };
     // SCION has no alternative signatures.
-    let links = Links::new(LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() }, cache_bytes);
+    let rules = LinkRules { alt_mode: AltMode::Ignore, ..LinkRules::default() };
+    let links = Links::new(rules, cache_bytes - entry_bytes, 0);
     let keys = links.keys.clone();
-    Store::new(strict, chain_bytes, Box::new(links), keys)
+    Store::new(strict, [chain_bytes, entry_bytes], Box::new(links), keys)
 }
 
 pub fn verify_certificate(
@@ -160,6 +168,9 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
     if let Some(report) = report {
         describe_chain(report, &anchored, &outcome, goal.time);
         report.detail("trc", anchored.trc.map(|id| id.to_string()));
+        if features::SCION_SIGN.built && outcome.is_ok() {
+            report.detail("usable_until", store.usable_until(&anchored, goal.time).to_string());
+        }
     }
     outcome.map(|()| anchored)
 }

@@ -5,11 +5,12 @@ use alloc::sync::Arc;
 use super::{files, judged, now, reported};
 use crate::base::blob::Format;
 use crate::base::findings::Findings;
-use crate::checks::{control_service as service, scion as checks};
+use crate::base::prelude::*;
+use crate::checks::{ceremony, control_service as service, scion as checks};
 use crate::crypto::private_key;
 use crate::scion::message::Message;
 use crate::scion::segment::SegmentKind;
-use crate::scion::{IsdAs, Store, Trc, signing};
+use crate::scion::{IsdAs, Store, Trc, issuing, segment_list, signing};
 use crate::verifier::Request;
 
 /// A TRC, its update, a chain and a signed message.
@@ -17,7 +18,7 @@ pub fn scion(data: &[u8]) -> Option<()> {
     let [base, update, chain, message] = files(data);
     let (strict, mut request) =
         (data.len().is_multiple_of(2), Request { time: Some(now()), ..Request::default() });
-    let store = judged(checks::new_store(strict, 1 << 20, 0))?;
+    let store = judged(checks::new_store(strict, 1 << 20, 0, false))?;
     if let Some(base) = judged(Trc::load(base)) {
         reported(|report| checks::trust_trc(&store, &base, report));
         if let Some(update) = judged(Trc::load(update)) {
@@ -38,13 +39,14 @@ pub fn scion(data: &[u8]) -> Option<()> {
 /// as an export's content. What the store takes, it can export, and what it signs, it can verify.
 pub fn control_service(data: &[u8]) -> Option<()> {
     let [trc, chain, key, file] = files(data);
-    let (store, findings) = (judged(checks::new_store(false, 1 << 20, 0))?, &mut Findings::default());
+    let (store, findings) = (judged(checks::new_store(false, 1 << 20, 0, false))?, &mut Findings::default());
     judged(store.trust_trc(&judged(Trc::load(trc))?, findings))?;
     let signer = Arc::new(judged(private_key::load(key))?);
     judged(service::add_signer(&store, &signer, chain, now(), None))?;
     let own = IsdAs::parse("1-ff00:0:110").ok()?;
 
     reported(|report| service::verify_segment(&store, file, SegmentKind::Segment, now(), report));
+    judged(segment_list::parse(file, SegmentKind::Segment));
     reported(|report| service::check_renewal(&store, 1, file, now(), report));
     reported(|report| service::check_renewed(&store, own, &signer.key, file, now(), report));
     judged(store.answer_trc(file));
@@ -56,5 +58,17 @@ pub fn control_service(data: &[u8]) -> Option<()> {
     }
     judged(store.import(&Format { tag: b"CSSS", what: "state" }.seal(file), now(), findings))?;
     assert!(store.import(&store.export().unwrap(), now(), findings).is_ok());
+    Some(())
+}
+
+/// A predecessor, which may be missing; a plan; and certificates. What is drafted passes its review.
+pub fn trc_ceremony(data: &[u8]) -> Option<()> {
+    let [predecessor, plan, certificates] = files(data);
+    let old = judged(Trc::load(predecessor));
+    let setting = ceremony::Setting { predecessor: old.as_ref(), strict: false };
+    judged(issuing::subject(&String::from_utf8_lossy(plan), IsdAs::parse("1-1").ok()?));
+    reported(|report| ceremony::combine(certificates, setting, report));
+    let payload = reported(|report| ceremony::draft(plan, certificates, setting, now(), report))?;
+    assert!(reported(|report| ceremony::review(&payload, setting, report)).is_some());
     Some(())
 }

@@ -8,7 +8,7 @@ mod transparency;
 mod updates;
 
 pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
-pub use control_plane::{control_service, scion};
+pub use control_plane::{control_service, scion, trc_ceremony};
 pub use transparency::{ct_client, ct_server, data_tile, state};
 pub use updates::{merkle_tree_certificate, signed_data, witnessed};
 

@@ -109,10 +109,20 @@ fn write_detail(out: &mut impl Write, depth: usize, label: &str, value: &Value) 
         Value::Null => Ok(()),
         Value::Array(items) if label == "extension details" => write_extensions(out, indent, items),
         Value::Array(items) if items.iter().any(Value::is_object) => {
-            let label = label.strip_suffix('s').unwrap_or(label);
-            (1..)
-                .zip(items)
-                .try_for_each(|(number, item)| write_detail(out, depth, &format!("{label} {number}"), item))
+            // Messages speak of a segment's entries, where the JSON has "hops".
+            let label = if label == "hops" { "entry" } else { label.strip_suffix('s').unwrap_or(label) };
+            // An item that has an index is known by it, in messages and in a TRC's votes.
+            (1..).zip(items).try_for_each(|(number, item)| {
+                let mut item = item.clone();
+                let index =
+                    item.as_object_mut().and_then(|fields| fields.insert("index".into(), Value::Null));
+                let number = index.and_then(|index| index.as_u64()).unwrap_or(number);
+                write_detail(out, depth, &format!("{label} {number}"), &item)
+            })
+        }
+        Value::Array(items) if label == "changes" => {
+            writeln!(out, "{:indent$}{label}:", "")?;
+            items.iter().try_for_each(|item| writeln!(out, "{:indent$}  - {}", "", scalar(item)))
         }
         Value::Array(items) if items.is_empty() => Ok(()),
         Value::Array(items) => writeln!(

@@ -98,10 +98,10 @@ impl AsChain {
         self.leaf.der() == other.leaf.der() && self.ca.der() == other.ca.der()
     }
 
-    /// Finds a root that signed the CA's certificate and is valid at the time.
+    /// Finds a root that signed the CA's certificate and is valid at the time. `no_root` explains a failure.
     pub fn anchor(
         self,
-        roots: &Roots,
+        (roots, no_root): (&Roots, &dyn Fn() -> Error),
         links: &dyn LinkCheck,
         time: Time,
         strict: bool,
@@ -117,23 +117,13 @@ impl AsChain {
         let mut linked =
             likeliest_first.map(|root| (root, links.check_certificate(root, ca, Origin::Anchored)));
         let Some((root, ca_link)) = linked.find(|(_, link)| link.result().is_ok()) else {
-            return Err(findings.stop("chain-root", no_root(ca, roots.trc)));
+            return Err(findings.stop("chain-root", no_root()));
         };
         check_critical(root, findings)?;
         Profile::new(ca, strict, findings).check_hash(root)?;
         let leaf_link = links.check_certificate(ca, &self.leaf, Origin::Anchored);
         findings.step("chain-signature", leaf_link.result().within(&self.leaf))?;
         Ok(Anchored { chain: self, root: Arc::clone(root), links: [leaf_link, ca_link], trc: roots.trc })
-    }
-}
-
-fn no_root(ca: &Certificate, trc: Option<TrcId>) -> Error {
-    match trc {
-        Some(id) => error!(
-            NoPath,
-            "{ca}: no root of {id} named \"{}\" signed it; a newer TRC may be missing", ca.issuer
-        ),
-        None => error!(NoPath, "{ca}: no trusted root named \"{}\" signed it", ca.issuer),
     }
 }
 

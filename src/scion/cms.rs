@@ -5,10 +5,11 @@ use bytes::Bytes;
 
 use crate::asn1::cms::{SIGNED_DATA, SignedData};
 use crate::asn1::oid::oid;
-use crate::asn1::{tag, write};
+use crate::asn1::{Element, elements, read_whole, tag, write};
 use crate::base::error::{Result, Within};
 use crate::base::limits;
 use crate::base::prelude::*;
+use crate::base::sorting::sort;
 use crate::base::time::Time;
 use crate::crypto::{Algorithm, Hash, PublicKey, Signer};
 use crate::input::Kind;
@@ -76,6 +77,17 @@ impl Envelope {
             .within(format_args!("the signature of {certificate}"))
     }
 
+    /// Whether a SignerInfo names the certificate. It may not verify.
+    pub fn names(&self, certificate: &Certificate) -> bool {
+        self.signers.contains_key(&signer_id(certificate))
+    }
+
+    /// As `check_signed_by`, and returns one of those SignerInfos.
+    pub fn verified_info(&self, certificate: &Certificate) -> Result<Vec<u8>> {
+        self.check_signed_by(certificate)?;
+        Ok(info_of(certificate, &self.signers[&signer_id(certificate)][0].fields))
+    }
+
     fn verify(&self, info: &SignerInfo, key: &PublicKey) -> Result<()> {
         let Signature { algorithm: algorithm @ Algorithm::Ecdsa(_), bytes, attributes: Some(attributes) } =
             info.signature()?
@@ -91,11 +103,20 @@ impl Envelope {
     }
 }
 
-/// Signs `payload`, and returns a ContentInfo that carries both certificates. `signer` is the key of the
-/// first.
-pub fn seal(
+/// `fields` are all that follow the signer's name.
+fn info_of(certificate: &Certificate, fields: &[u8]) -> Vec<u8> {
+    let serial = write::element(tag::INTEGER, &[&certificate.serial]);
+    write::sequence(&[
+        &write::unsigned(1)[..],
+        &write::sequence(&[&*certificate.issuer.der, &serial]),
+        fields,
+    ])
+}
+
+/// Signs `payload` with the certificate's key, and returns the SignerInfo.
+pub fn signer_info(
     payload: &[u8],
-    certificates: [&Certificate; 2],
+    certificate: &Certificate,
     signer: &Signer,
     hash: Hash,
     time: Time,
@@ -106,26 +127,34 @@ pub fn seal(
         attribute(SIGNING_TIME, write::time(time)?),
         attribute(MESSAGE_DIGEST, write::element(tag::OCTET_STRING, &[&*hash.digest(payload)])),
     ];
-    attributes.sort();
+    sort(&mut attributes);
     let signature = signer.sign(&write::element(tag::SET, &attributes))?;
-    let (own, digest_algorithm) = (certificates[0], write::sequence(&[write::oid(hash.oid())]));
-    let signer_info = write::sequence(&[
-        write::unsigned(1),
-        write::sequence(&[&*own.issuer.der, &write::element(tag::INTEGER, &[&own.serial])]),
-        digest_algorithm.clone(),
+    let fields = [
+        write::sequence(&[write::oid(hash.oid())]),
         write::element(tag::constructed(0), &attributes),
         signer.algorithm.to_der(),
         write::element(tag::OCTET_STRING, &[signature]),
-    ]);
+    ];
+    Ok(info_of(certificate, &fields.concat()))
+}
+
+/// A ContentInfo around `payload`, with these certificates and SignerInfos.
+pub fn assemble(payload: &[u8], certificates: &[&Certificate], infos: Vec<Vec<u8>>) -> Vec<u8> {
+    let set = |tag, mut members: Vec<Vec<u8>>| {
+        sort(&mut members);
+        members.dedup();
+        write::element(tag, &members)
+    };
+    let digest_algorithm =
+        |info: &Vec<u8>| Some(elements(read_whole::<Element>(info).ok()?.value).nth(2)?.ok()?.raw.to_vec());
     let content = write::element(tag::constructed(0), &[write::element(tag::OCTET_STRING, &[payload])]);
-    let mut carried = certificates.map(Certificate::der);
-    carried.sort();
+    let carried: Vec<_> = certificates.iter().map(|certificate| certificate.der().to_vec()).collect();
     let data = write::sequence(&[
         write::unsigned(1),
-        write::element(tag::SET, &[digest_algorithm]),
+        set(tag::SET, infos.iter().filter_map(digest_algorithm).collect()),
         write::sequence(&[write::oid(DATA), content]),
-        write::element(tag::constructed(0), &carried),
-        write::element(tag::SET, &[signer_info]),
+        if carried.is_empty() { Vec::new() } else { set(tag::constructed(0), carried) },
+        set(tag::SET, infos),
     ]);
-    Ok(write::sequence(&[write::oid(SIGNED_DATA), write::element(tag::constructed(0), &[data])]))
+    write::sequence(&[write::oid(SIGNED_DATA), write::element(tag::constructed(0), &[data])])
 }

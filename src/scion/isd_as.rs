@@ -40,6 +40,10 @@ pub(super) fn format_as(number: u64) -> String {
 }
 
 impl IsdAs {
+    pub fn new(isd: u16, as_number: u64) -> Self {
+        Self(u64::from(isd) << AS_BITS | as_number)
+    }
+
     /// Parses text such as 1-ff00:0:110. It also accepts spellings that are not canonical: upper case,
     /// leading zeros, and hex for a small AS number.
     pub fn parse(text: &str) -> Result<Self> {

@@ -6,22 +6,25 @@
 //! its chain, an AS signs control-plane messages, such as the entries of a path segment.
 //!
 //! A `Store` holds TRCs and chains. `verification`, `signing`, `exchange`, `renewal` and `stored` each
-//! add the methods for one job to it.
+//! add the methods for one job to it. `issuing` and `ceremony` make an ISD's certificates and TRCs.
 //!
 //! In these comments, "the draft" is the one named above, and "the reference implementation" is
 //! scionproto/scion, in Go. Strict mode is `CERTSHIFT_SCION_STRICT`.
 
+pub mod ceremony;
 mod certificate_type;
 pub mod chain;
 mod chain_cache;
 mod cms;
 pub mod exchange;
 mod isd_as;
+pub mod issuing;
 pub mod message;
 pub mod profile;
 mod proto;
-mod renewal;
+pub mod renewal;
 pub mod segment;
+pub mod segment_list;
 pub mod signing;
 mod store;
 mod stored;
@@ -32,6 +35,7 @@ mod trc_payload;
 mod trust;
 pub mod update;
 mod verification;
+mod withdrawal;
 
 pub use certificate_type::Type;
 pub use isd_as::IsdAs;

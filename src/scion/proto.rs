@@ -138,6 +138,30 @@ pub struct PathSegment {
     pub as_entries: Vec<AsEntry>,
 }
 
+/// Serves for each message that only wraps others, which it leaves undecoded.
+///
+/// ```text
+/// message BeaconRequest { PathSegment segment = 1; }
+/// message SegmentsResponse {
+///     message Segments { repeated PathSegment segments = 1; }
+///     map<int32, Segments> segments = 1;
+/// }
+/// ```
+#[derive(prost::Message)]
+pub struct Envelopes {
+    #[prost(bytes = "bytes", repeated, tag = "1")]
+    pub contents: Vec<Bytes>,
+}
+
+/// One entry of that map, as protobuf encodes it.
+#[derive(prost::Message)]
+pub struct SegmentsOfType {
+    #[prost(int32, tag = "1")]
+    pub key: i32,
+    #[prost(bytes = "bytes", tag = "2")]
+    pub value: Bytes,
+}
+
 /// The timestamp and id that the first AS gave the segment. Every entry's signature covers them.
 ///
 /// ```text

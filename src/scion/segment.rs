@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use super::message::Message;
 use super::{IsdAs, proto};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Within};
 use crate::base::prelude::*;
 use crate::base::time::Time;
 use crate::base::{features, limits};
@@ -14,7 +14,7 @@ use crate::crypto::Hash;
 
 /// A hop lives for a multiple of 337.5 seconds, a 256th of a day.
 pub const EXPIRY_UNIT_MILLIS: i64 = 337_500;
-pub const MAC_BYTES: usize = 6;
+const MAC_BYTES: usize = 6;
 const MTU_BOUND: u32 = 1 << 31;
 
 /// What the caller expects a PathSegment to be. If entries are cut off the end of a segment, the
@@ -52,6 +52,16 @@ pub struct Hop {
     pub ingress: u16,
     pub egress: u16,
     pub exp_time: u8,
+    pub mac: [u8; MAC_BYTES],
+}
+
+/// A peering link by which a path may also enter an AS.
+pub struct Peer {
+    pub isd_as: IsdAs,
+    /// The peer's own number for the link.
+    pub interface: u16,
+    pub mtu: u32,
+    pub hop: Hop,
 }
 
 /// What an AS says about itself in a segment.
@@ -59,8 +69,11 @@ pub struct Body {
     pub isd_as: IsdAs,
     pub next: IsdAs,
     pub hop: Hop,
-    /// The hop fields of its peer entries.
-    pub peer_hops: Vec<Hop>,
+    /// Of the link by which the beacon came.
+    pub ingress_mtu: u32,
+    /// Inside the AS.
+    pub mtu: u32,
+    pub peers: Vec<Peer>,
     epic_digest: Option<Bytes>,
 }
 
@@ -87,8 +100,9 @@ fn in_range<T: TryFrom<u64>>(number: impl Into<u64>, what: &str) -> Result<T> {
 impl Hop {
     fn new(field: Option<proto::HopField>) -> Result<Self> {
         let field = field.ok_or_else(|| error!(Malformed, "a hop field is missing"))?;
-        ensure!(field.mac.len() == MAC_BYTES, Malformed, "a hop field's MAC has {} bytes", field.mac.len());
+        let wrong_size = |_| error!(Malformed, "a hop field's MAC has {} bytes", field.mac.len());
         Ok(Self {
+            mac: field.mac[..].try_into().map_err(wrong_size)?,
             ingress: in_range(field.ingress, "an ingress interface")?,
             egress: in_range(field.egress, "an egress interface")?,
             exp_time: in_range(field.exp_time, "exp_time")?,
@@ -117,15 +131,15 @@ impl Body {
         ensure!(mtus.all(|mtu| mtu < MTU_BOUND), Malformed, "an MTU is out of range");
         let hop = Hop::new(hop_entry.hop_field)?;
 
-        let peer_hop = |peer: proto::PeerEntry| {
+        let peer = |peer: proto::PeerEntry| {
             let neighbour = IsdAs(peer.peer_isd_as);
             ensure!(!neighbour.has_wildcard(), Malformed, "a peer is the wildcard {neighbour}");
-            in_range::<u16>(peer.peer_interface, "a peer's interface")?;
+            let interface = in_range(peer.peer_interface, "a peer's interface")?;
             let peer_hop = Hop::new(peer.hop_field)?;
             ensure!(peer_hop.egress == hop.egress, Malformed, "a peer entry has another egress than its hop");
-            Ok(peer_hop)
+            Ok(Peer { isd_as: neighbour, interface, mtu: peer.peer_mtu, hop: peer_hop })
         };
-        let peer_hops = body.peer_entries.into_iter().map(peer_hop).collect::<Result<_>>()?;
+        let peers = body.peer_entries.into_iter().map(peer).collect::<Result<_>>()?;
 
         let extensions = body.extensions.unwrap_or_default();
         if let Some(discovery) = &extensions.discovery {
@@ -139,7 +153,8 @@ impl Body {
             );
         }
         let epic_digest = extensions.digests.and_then(|digests| digests.epic).map(|epic| epic.digest);
-        Ok(Self { isd_as, next: IsdAs(body.next_isd_as), hop, peer_hops, epic_digest })
+        let (next, ingress_mtu, mtu) = (IsdAs(body.next_isd_as), hop_entry.ingress_mtu, body.mtu);
+        Ok(Self { isd_as, next, hop, ingress_mtu, mtu, peers, epic_digest })
     }
 }
 
@@ -240,20 +255,21 @@ impl Segment {
     /// Checks that no hop field has expired. The timestamp may be up to 337.5 seconds in the future, in
     /// case the first AS's clock is ahead.
     pub fn check_time(&self, time: Time) -> core::result::Result<(), SegmentError> {
+        let start = Time::nearest(self.timestamp.saturating_mul(1000));
+        if start.millis() - time.millis() > EXPIRY_UNIT_MILLIS {
+            return Err(error!(NotYetValid, "its timestamp is {start}, and the time is {time}").into());
+        }
+        let check = |hop: Hop| {
+            let [_, end] = self.life_of(hop);
+            ensure!(time <= end, Expired, "its hop expired at {end}, and the time is {time}");
+            Ok(())
+        };
         for (index, Entry { body, .. }) in self.entries.iter().enumerate() {
-            for hop in body.peer_hops.iter().chain([&body.hop]) {
-                let [start, end] = self.life_of(*hop);
-                if start.millis() - time.millis() > EXPIRY_UNIT_MILLIS {
-                    return Err(
-                        error!(NotYetValid, "its timestamp is {start}, and the time is {time}").into()
-                    );
-                }
-                if time > end {
-                    return Err(SegmentError::at(index)(error!(
-                        Expired,
-                        "its hop expired at {end}, and the time is {time}"
-                    )));
-                }
+            check(body.hop).map_err(SegmentError::at(index))?;
+            for (number, peer) in body.peers.iter().enumerate() {
+                let checked =
+                    check(peer.hop).within(format_args!("peer entry {number}, for {}", peer.isd_as));
+                checked.map_err(SegmentError::at(index))?;
             }
         }
         Ok(())

@@ -5,16 +5,17 @@ use alloc::sync::Arc;
 use bytes::Bytes;
 use prost::Message as _;
 
-use super::certificate_type::Type;
 use super::chain::{Anchored, Goal};
 use super::profile::curve_of;
-use super::segment::{Body, EXPIRY_UNIT_MILLIS, Hop, MAC_BYTES, Segment, SegmentKind};
+use super::segment::{Body, EXPIRY_UNIT_MILLIS, Hop, Segment, SegmentKind};
 use super::store::OwnChain;
 use super::trust::Roots;
+use super::withdrawal::EarlyEnd;
 use super::{IsdAs, Store, TrcId, proto};
 use crate::base::error::Result;
-use crate::base::findings::Findings;
+use crate::base::findings::{Finding, Findings};
 use crate::base::prelude::*;
+use crate::base::sorting::sort_by_key;
 use crate::base::time::Time;
 use crate::base::{features, limits};
 use crate::crypto::{Algorithm, Hash, Signer, same_key};
@@ -48,14 +49,13 @@ pub fn new_beacon(timestamp: Time, id: u16) -> Result<Vec<u8>> {
 }
 
 /// An ASEntrySignedBody without peers or extensions.
-pub fn encode_body(isd_as: IsdAs, next: IsdAs, hop: Hop, mac: &[u8], mtus: [u32; 2]) -> Result<Vec<u8>> {
+pub fn encode_body(isd_as: IsdAs, next: IsdAs, hop: Hop, mtus: [u32; 2]) -> Result<Vec<u8>> {
     features::SCION_SIGN.require()?;
-    ensure!(mac.len() == MAC_BYTES, InvalidArgument, "a hop field's MAC has {MAC_BYTES} bytes");
     let hop_field = Some(proto::HopField {
         ingress: hop.ingress.into(),
         egress: hop.egress.into(),
         exp_time: hop.exp_time.into(),
-        mac: Bytes::copy_from_slice(mac),
+        mac: Bytes::copy_from_slice(&hop.mac),
     });
     let [ingress_mtu, mtu] = mtus;
     let hop_entry = Some(proto::HopEntry { hop_field, ingress_mtu });
@@ -123,7 +123,42 @@ impl Store {
             "{} is for another key",
             anchored.chain.leaf
         );
+        let early_end =
+            self.trust(anchored.chain.isd_as.isd()).and_then(|trust| trust.early_end(&anchored, time));
+        findings.warnings.extend(early_end.map(|EarlyEnd { last_second, cause }| {
+            let leaf = &anchored.chain.leaf;
+            let message = format!(
+                "{leaf} lasts until {}, but is accepted only until {last_second}: {cause}",
+                leaf.validity.not_after
+            );
+            Finding::new("chain-cut-short", message)
+        }));
         Ok(anchored)
+    }
+
+    /// The last second at which a chain that is valid at `time` will be accepted, unless another TRC comes.
+    pub fn usable_until(&self, anchored: &Anchored, time: Time) -> Time {
+        let early_end =
+            self.trust(anchored.chain.isd_as.isd()).and_then(|trust| trust.early_end(anchored, time));
+        early_end.map_or(anchored.chain.leaf.validity.not_after, |end| end.last_second)
+    }
+
+    /// The AS certificate of each of the AS's own chains that is still usable, with `usable_until`. The one that
+    /// lasts longest comes first.
+    pub fn signers(&self, isd_as: IsdAs, time: Time) -> Result<Vec<(Time, Arc<Certificate>)>> {
+        features::SCION_SIGN.require()?;
+        let trust = self.trust(isd_as.isd()).unwrap_or_default();
+        let usable = |OwnChain { anchored, .. }: &OwnChain| {
+            let time = time.max(anchored.chain.leaf.validity.not_before);
+            let anchored =
+                self.check_again(anchored, &trust.roots(time).ok()?, time, &mut Findings::default()).ok()?;
+            Some((self.usable_until(&anchored, time), Arc::clone(&anchored.chain.leaf)))
+        };
+        let own = self.own.read(Vec::clone);
+        let mut signers: Vec<_> =
+            own.iter().filter(|own| own.anchored.chain.isd_as == isd_as).filter_map(usable).collect();
+        sort_by_key(&mut signers, |(end, _)| -end.seconds());
+        Ok(signers)
     }
 
     pub fn add_signer(
@@ -161,10 +196,7 @@ impl Store {
             bail!(ScionTrcNeeded, "signing as {isd_as} needs a TRC of its ISD");
         };
         let (id, validity) = (trc.payload.id, trc.payload.validity);
-        let newest = Roots {
-            certificates: trc.of_type(|found| found == Type::Root).cloned().collect(),
-            trc: Some(id),
-        };
+        let newest = Roots { certificates: trc.roots().cloned().collect(), trc: Some(id) };
         let grace_millis = i64::try_from(trc.payload.grace_period).unwrap_or(i64::MAX).saturating_mul(1000);
         let grace_end = Time::nearest(validity.not_before.millis().saturating_add(grace_millis));
         let predecessor_end =
@@ -174,8 +206,11 @@ impl Store {
         own.retain(|own| {
             own.anchored.chain.isd_as == isd_as && own.anchored.chain.leaf.validity.not_before <= since
         });
+        // The chain that was added last is the one that the operator expects to work.
+        let mut refusal = String::new();
         let judge = |own: OwnChain| {
-            let root = &self.check_again(&own.anchored, &newest, time, &mut Findings::default()).ok()?.root;
+            let checked = self.check_again(&own.anchored, &newest, time, &mut Findings::default());
+            let root = &checked.inspect_err(|error| refusal = format!(": {}", error.message)).ok()?.root;
             let is_under_predecessor = !newest.certificates.iter().any(|known| known.der() == root.der());
             let trust_end =
                 if is_under_predecessor { grace_end.min(predecessor_end?) } else { validity.not_after };
@@ -194,7 +229,7 @@ impl Store {
         fit.max_by_key(|choice| (choice.end, !choice.is_under_predecessor)).ok_or_else(|| {
             error!(
                 ScionKeyUnknown,
-                "the store has no key of {isd_as} whose chain is valid from {since} to {time}"
+                "the store has no key of {isd_as} whose chain is valid from {since} to {time}{refusal}"
             )
         })
     }
@@ -222,7 +257,7 @@ impl Store {
         let choice = self.choose_signer(body.isd_as, start.min(time), time)?;
         let most = choice.most_exp_time(start)?;
         ensure!(
-            body.peer_hops.iter().chain([&body.hop]).all(|hop| hop.exp_time <= most),
+            body.peers.iter().map(|peer| &peer.hop).chain([&body.hop]).all(|hop| hop.exp_time <= most),
             Expired,
             "a hop would outlive the AS's key; exp_time can be at most {most}"
         );

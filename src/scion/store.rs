@@ -14,6 +14,7 @@ use super::profile::Profile;
 use super::trust::{Record, Roots, SignedCopy, Trust};
 use super::update::{self, UpdateKind};
 use super::{IsdAs, MissingTrcs, Trc, TrcId};
+use crate::base::cache::Cache;
 use crate::base::error::Result;
 use crate::base::features;
 use crate::base::findings::{Finding, Findings};
@@ -46,6 +47,8 @@ pub struct Store {
     pub(super) strict: bool,
     links: Box<dyn LinkCheck + Send + Sync>,
     pub(super) keys: Arc<KeyCache>,
+    /// For each segment entry whose signature held: a hash of the key, the signature and all that it covers.
+    pub(super) verified_entries: Cache<[u8; 32], ()>,
     pub(super) trust: Shared<LiteMap<u16, Arc<Trust>>>,
     pub(super) chains: Shared<ChainCache>,
     /// The chains of our own keys. They are kept apart from `chains`, so that other ASes' chains can
@@ -65,7 +68,7 @@ fn copy_of(trc: &Trc, is_checked: bool) -> Option<SignedCopy> {
 impl Store {
     pub fn new(
         strict: bool,
-        chain_bytes: usize,
+        [chain_bytes, entry_bytes]: [usize; 2],
         links: Box<dyn LinkCheck + Send + Sync>,
         keys: Arc<KeyCache>,
     ) -> Result<Self> {
@@ -74,6 +77,7 @@ impl Store {
             strict,
             links,
             keys,
+            verified_entries: Cache::new(entry_bytes),
             trust: Shared::default(),
             own: Shared::default(),
             chains: Shared::new(ChainCache::new(chain_bytes)),
@@ -86,6 +90,20 @@ impl Store {
 
     pub fn latest_trc(&self, isd: u16) -> Option<TrcId> {
         self.trust(isd)?.latest()
+    }
+
+    /// The TRC whose roots and core ASes count at `time`, without its signatures.
+    pub fn trc_in_force(&self, isd: u16, time: Time) -> Result<Trc> {
+        let trust = self.trust(isd).unwrap_or_default();
+        trust.roots(time)?;
+        let trc =
+            trust.in_force(time).ok_or_else(|| error!(ScionTrcNeeded, "no TRC of ISD {isd} is trusted"))?;
+        match trust.missing(trc.payload.id, time).first() {
+            Some(missing) => {
+                bail!(ScionTrcNeeded, "{missing} is missing, and may have replaced {}", trc.payload.id)
+            }
+            None => trc.without_envelope(),
+        }
     }
 
     /// A hash that changes whenever a TRC or a root is added. Cached chains do not affect it.
@@ -212,7 +230,8 @@ impl Store {
             }
             findings.warnings.push(Finding::new("chain-trc-gap", gap.message.to_string()));
         }
-        chain.anchor(&roots, &*self.links, time, self.strict, findings)
+        let no_root = || trust.no_root_for(&certificates[1], &*self.links, time);
+        chain.anchor((&roots, &no_root), &*self.links, time, self.strict, findings)
     }
 
     /// Caches a verified chain, and says whether it was new.

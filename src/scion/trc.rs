@@ -34,6 +34,9 @@ pub struct Trc {
     profiles_passed: [AtomicBool; 2],
 }
 
+/// Called for each certificate that has to sign, with the rule that says so.
+pub(super) type Signatures<'a> = &'a mut dyn FnMut(&Arc<Certificate>, &'static str) -> Result<()>;
+
 /// Gives any error the status `status`, so that a caller sees one status for a bad TRC whatever the
 /// cause. An exceeded limit keeps its own status.
 pub(super) fn blame(status: Status) -> impl Fn(Error) -> Error {
@@ -101,6 +104,15 @@ impl Trc {
         typed.filter(move |(_, found)| found.is_some_and(&wanted)).map(|(certificate, _)| certificate)
     }
 
+    pub(super) fn roots(&self) -> impl Iterator<Item = &Arc<Certificate>> {
+        self.of_type(|found| found == Type::Root)
+    }
+
+    /// The signed file. It is empty for a payload alone.
+    pub fn der(&self) -> &[u8] {
+        &self.der
+    }
+
     /// Whether one of the TRC's lists of AS numbers has this ISD-AS.
     pub fn lists(&self, ases: &[u64], isd_as: u64) -> bool {
         IsdAs(isd_as).isd() == self.payload.id.isd && ases.contains(&IsdAs(isd_as).as_number())
@@ -115,6 +127,17 @@ impl Trc {
     }
 
     pub fn verify_base(&self, strict: bool, findings: &mut Findings) -> Result<()> {
+        self.verify_base_with(strict, findings, &mut |voter, _| self.envelope.check_signed_by(voter))
+    }
+
+    /// As `verify_base`, but `signatures` stands in for their check.
+    pub(super) fn verify_base_with(
+        &self,
+        strict: bool,
+        findings: &mut Findings,
+        signatures: Signatures,
+    ) -> Result<()> {
+        const RULE: &str = "trc-base-signatures";
         let id = self.payload.id;
         findings.require(
             id.is_base(),
@@ -123,8 +146,8 @@ impl Trc {
             format_args!("{id} is an update, not a base TRC"),
         )?;
         self.check_content(strict, findings)?;
-        let signed = self.of_type(Type::votes).try_for_each(|voter| self.envelope.check_signed_by(voter));
-        findings.step("trc-base-signatures", signed.map_err(blame(TrcInvalid))).within(id)
+        let signed = self.of_type(Type::votes).try_for_each(|voter| signatures(voter, RULE));
+        findings.step(RULE, signed.map_err(blame(TrcInvalid))).within(id)
     }
 
     /// The rules that need no signature check.
@@ -222,7 +245,7 @@ impl Trc {
     pub fn describe(&self) -> Value {
         let payload = &self.payload;
         let ases = |numbers: &[u64]| numbers.iter().copied().map(isd_as::format_as).collect::<Value>();
-        let certificate = |(certificate, found): (&Arc<Certificate>, &Option<Type>)| json!({ "type": found.map(Type::name), "subject": certificate.subject.to_string(), "not_after": certificate.validity.not_after.to_string() });
+        let certificate = |(index, (certificate, found)): (usize, (&Arc<Certificate>, &Option<Type>))| json!({ "index": index, "type": found.map(Type::name), "subject": certificate.subject.to_string(), "not_after": certificate.validity.not_after.to_string() });
         json!({
             "type": "trc",
             "id": payload.id.to_string(),
@@ -236,7 +259,7 @@ impl Trc {
             "core_ases": ases(&payload.core),
             "authoritative_ases": ases(&payload.authoritative),
             "signatures": self.envelope.signature_count(),
-            "certificates": payload.certificates.iter().zip(&self.types).map(certificate).collect::<Value>(),
+            "certificates": payload.certificates.iter().zip(&self.types).enumerate().map(certificate).collect::<Value>(),
         })
     }
 }

@@ -7,7 +7,6 @@ use bytes::Bytes;
 use litemap::LiteMap;
 use once_cell::race::OnceBox;
 
-use super::certificate_type::Type;
 use super::{Trc, TrcId};
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::Fingerprint;
@@ -108,7 +107,7 @@ impl fmt::Display for MissingTrcs {
 
 impl Trust {
     /// The TRCs whose payload is kept, oldest first.
-    fn trcs(&self) -> impl DoubleEndedIterator<Item = &Arc<Trc>> {
+    pub fn trcs(&self) -> impl DoubleEndedIterator<Item = &Arc<Trc>> {
         self.trcs.values().map(|whole| &whole.trc)
     }
 
@@ -286,9 +285,6 @@ impl Trust {
             .and_then(|id| self.get(id))
             .filter(|old| in_grace && old.payload.validity.check(time).is_ok());
         let active = [chosen].into_iter().chain(predecessor);
-        Ok(Roots {
-            certificates: active.flat_map(|trc| trc.of_type(|found| found == Type::Root)).cloned().collect(),
-            trc: Some(id),
-        })
+        Ok(Roots { certificates: active.flat_map(|trc| trc.roots()).cloned().collect(), trc: Some(id) })
     }
 }

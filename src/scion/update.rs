@@ -7,7 +7,7 @@ use litemap::LiteMap;
 
 use super::Trc;
 use super::certificate_type::Type;
-use super::trc::blame;
+use super::trc::{Signatures, blame};
 use crate::base::error::Status::TrcUpdateInvalid;
 use crate::base::error::{Result, Within};
 use crate::base::findings::Findings;
@@ -36,11 +36,23 @@ struct Update<'a> {
     old: &'a Trc,
     new: &'a Trc,
     findings: &'a mut Findings,
+    signatures: Signatures<'a>,
 }
 
 pub fn verify(old: &Trc, new: &Trc, strict: bool, findings: &mut Findings) -> Result<UpdateKind> {
+    verify_with(old, new, strict, findings, &mut |signer, _| new.envelope.check_signed_by(signer))
+}
+
+/// As `verify`, but `signatures` stands in for their check. A ceremony learns from it who has to sign.
+pub(super) fn verify_with(
+    old: &Trc,
+    new: &Trc,
+    strict: bool,
+    findings: &mut Findings,
+    signatures: Signatures,
+) -> Result<UpdateKind> {
     old.check_fields(findings).within(old.payload.id)?;
-    Update { old, new, findings }.verify(strict).within(new.payload.id)
+    Update { old, new, findings, signatures }.verify(strict).within(new.payload.id)
 }
 
 fn by_subject(trc: &Trc, wanted: Type) -> LiteMap<Vec<u8>, &Arc<Certificate>> {
@@ -61,7 +73,7 @@ impl<'a> Update<'a> {
         rule: &'static str,
         signers: impl IntoIterator<Item = &'a Arc<Certificate>>,
     ) -> Result<()> {
-        let signed = signers.into_iter().try_for_each(|signer| self.new.envelope.check_signed_by(signer));
+        let signed = signers.into_iter().try_for_each(|signer| (self.signatures)(signer, rule));
         self.findings.step(rule, signed.map_err(blame(TrcUpdateInvalid)))
     }
 

@@ -9,7 +9,9 @@ use super::message::Message;
 use super::segment::{Entry, Segment, SegmentError};
 use super::{IsdAs, MissingTrcs, Store};
 use crate::base::error::{Result, Status};
+use crate::base::features;
 use crate::base::findings::Findings;
+use crate::base::fingerprint::Fingerprint;
 use crate::base::prelude::*;
 use crate::base::text::hex;
 use crate::base::time::Time;
@@ -76,9 +78,8 @@ impl Store {
         let signer_chain = candidates.iter().rev().find_map(|known| {
             let mut attempt = Findings::default();
             let verdict = self.check_again(known, &roots, time, &mut attempt).and_then(|anchored| {
-                self.keys
-                    .verify(&anchored.chain.leaf.key, message.algorithm, &signed, &message.signature)
-                    .map(|_| anchored)
+                self.check_signature(&anchored.chain.leaf.key, message, &signed, span.is_some())
+                    .map(|()| anchored)
             });
             verdict
                 .map_err(|error| {
@@ -109,6 +110,21 @@ impl Store {
                 None => error!(ScionKeyUnknown, "fetch {wanted}"),
             }
         })
+    }
+
+    /// Beacons share their first entries, so those are remembered if the store has room for them. Other
+    /// messages do not repeat.
+    fn check_signature(&self, key: &[u8], message: &Message, signed: &[u8], is_entry: bool) -> Result<()> {
+        let verify = || self.keys.verify(key, message.algorithm, signed, &message.signature).map(drop);
+        if !(features::STD.built && is_entry && self.verified_entries.could_hold(0)) {
+            return verify();
+        }
+        // The algorithm is named in what is signed.
+        let hash = Fingerprint::new().with(key).with(&message.signature).with(signed).finish();
+        match self.verified_entries.get(&hash, |()| ()) {
+            Some(()) => Ok(()),
+            None => verify().map(|()| self.verified_entries.insert(hash, (), 0)),
+        }
     }
 
     /// Verifies each entry of a segment that has passed `check_form`. If an entry lacks only a TRC or a

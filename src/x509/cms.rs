@@ -91,7 +91,8 @@ pub enum SignerId {
 pub struct SignerInfo {
     pub id: SignerId,
     version: u64,
-    fields: Bytes,
+    /// All that follows `sid`, undecoded.
+    pub fields: Bytes,
 }
 
 /// Signed attributes, which are signed in place of the content.

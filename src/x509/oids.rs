@@ -71,3 +71,4 @@ impl fmt::Display for PurposeName<'_> {
         }
     }
 }
+pub const DOMAIN_COMPONENT: &[u8] = oid!(rfc4519::DOMAIN_COMPONENT);

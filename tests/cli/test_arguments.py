@@ -14,8 +14,8 @@ LIBRARY = ctypes.CDLL(str(BUILD / "libcertshift.so"))
 NUMBERS = {"size_t": ctypes.c_size_t, "int64_t": ctypes.c_int64, "certshift_status": ctypes.c_int32, "bool": ctypes.c_bool}
 NUMBERS |= {"uint16_t": ctypes.c_uint16, "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64}
 OK, INVALID_ARGUMENT, INTERNAL = 0, 1, 7
-MAY_BE_NULL = {"report", "release", "context", "alt_signer", "segment"}
-MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign|stream_update"
+MAY_BE_NULL = {"report", "release", "context", "alt_signer", "segment", "predecessor"}
+MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign|stream_update|scion_segments_parse"
 
 KEY, ROOT, LOG, TRC = Key(), x509.ca("Root"), ct.Log(), scion.base_trc()
 LEAF = x509.leaf("a.test", ROOT)
@@ -86,6 +86,7 @@ HANDLES = {
     "scion_message": lambda: make("scion_message_parse", scion.message(LEAF, "1-1", b"body")),
     "scion_store": lambda: make("scion_store_new", 1 << 20, 0, 0),
     "scion_segment": verified_segment,
+    "scion_segments": lambda: make("scion_segments_parse", b"\x0a\x01x", 102),
     "stream": lambda: call("stream_new"),
     "tlog_policy": lambda: make("tlog_policy_parse", tlog.policy(tlog.Signer("log.test", tlog.ED25519_LOG), [], 0), None),
     "signer": lambda: make("signer_parse", ROOT.key.private_pem),

@@ -59,7 +59,7 @@ class Chains(Case):
         self.assertEqual(self.check("OK", [AS, CA], "--isd-as", "1-FF00:0:0111", "--purpose", "server")["trc"], "ISD1-B1-S1")
         self.check("OK", [AS, CA], "--root", [NEW_ROOT, ROOT], trcs=())
         self.check("NO_PATH", [NEW_AS, NEW_CA], saying="no root of ISD1-B1-S1")
-        self.check("NO_PATH", [NEW_AS, NEW_CA], saying="a newer TRC may be missing")
+        self.check("NO_PATH", [NEW_AS, NEW_CA], saying="or a newer TRC is missing")
 
     def test_the_options_and_a_repeated_certificate_reach_the_rules(self):
         self.assertEqual(rules(self.check("SCION_CHAIN", [AS, CA, CA])), ["chain-length"])

@@ -1,5 +1,6 @@
 """Segments, directories of TRCs and chains, trust resets, and the three steps of a renewal."""
 
+import base64
 import hashlib
 import random
 import shutil
@@ -10,6 +11,7 @@ from dataclasses import replace
 from pki import scion, x509
 from pki.keys import Key
 from pki.scion import Entry, encode, hop_field
+from pki.scion import field_of as field
 from support import Case, warnings
 
 TRC = scion.base_trc()
@@ -18,11 +20,6 @@ NAMES = ["1-ff00:0:110", "1-ff00:0:111"]
 CORE, LEAF = (scion.as_certificate(CA, name) for name in NAMES)
 FIRST, SECOND = Entry(CORE, NAMES[0]), Entry(LEAF, NAMES[1])
 TRUST = ["--trc", TRC.encoded, "--time", x509.NOW_TEXT]
-
-
-def field(number, content):
-    key = number << 3 | 2
-    return (bytes([key]) if key < 128 else bytes([key & 127 | 128, key >> 7])) + encode(("bytes", content))[1:]
 
 
 class Segments(Case):
@@ -71,6 +68,20 @@ class Segments(Case):
     def test_an_as_signs_only_its_own_entry(self):
         self.segment("SCION_KEY_UNKNOWN", scion.segment([FIRST, Entry(CORE, NAMES[1])]))
 
+    def test_each_segment_of_a_reply_has_its_own_verdict(self):
+        whole, beacon = scion.segment([FIRST, SECOND]), scion.segment([FIRST, SECOND], "1-5")
+        report = self.segment("MALFORMED", scion.segments_response({1: [whole, beacon], 3: [whole]}), "--wrapped", saying="2 of 3")
+        self.assertEqual([(one["type"], one["report"]["status"]) for one in report["segments"]], [("up", "OK"), ("up", "MALFORMED"), ("core", "OK")])
+        self.segment("OK", field(1, beacon), "--wrapped", "--beacon")
+        self.segment("NO_PATH", b"", "--wrapped")
+        self.segment("MALFORMED", whole, "--wrapped")
+
+    def test_a_listing_counts_entries_as_the_messages_do(self):
+        words = ["scion", "segment", *TRUST, "--chain", [CORE, CA]]
+        self.assertRegex(self.run_command(*words, scion.segment([FIRST])).stdout.decode(), f"entry 0:\n  isd as: {NAMES[0]}")
+        self.assertIn(b"entry 1: fetch", self.run_command(*words, scion.segment([FIRST, SECOND])).stdout)
+        self.assertIn(b"certificate 0:", self.run_command("inspect", TRC.encoded).stdout)
+
     def test_limits(self):
         self.segment("OK", scion.segment([FIRST] * 64))
         self.segment("LIMIT_EXCEEDED", scion.segment([FIRST] * 65), saying="entries")
@@ -105,13 +116,14 @@ class Segments(Case):
 
 
 class Renewal(Case):
-    def issue(self, status, request, **options):
+    def issue(self, status, request, *words, **options):
         own = ["--chain", [CORE, CA], "--key", CORE.key.private_pem, "--ca", CA, "--ca-key", CA.key.private_pem]
-        self.expect(status, "scion", "renew-issue", *TRUST, *own, "--out", self.folder / "response", request, **options)
+        report = self.expect(status, "scion", "renew-issue", *TRUST, *own, *words, "--out", self.folder / "response", request, **options)
         self.assertEqual((self.folder / "response").exists(), status == "OK")
+        return report
 
-    def request(self, key):
-        own = ["--chain", [CORE, CA], "--chain", [LEAF, CA], "--key", LEAF.key.private_pem]
+    def request(self, key, *words):
+        own = ["--chain", [CORE, CA], "--chain", [LEAF, CA], "--key", LEAF.key.private_pem, *words]
         self.expect("OK", "scion", "renew-request", *TRUST, *own, "--new-key", key.private_pem, "--out", self.folder / "request")
         return self.folder / "request"
 
@@ -125,9 +137,32 @@ class Renewal(Case):
         report = self.expect("OK", "scion", "chain", *TRUST, "--purpose", "client", "--isd-as", NAMES[1], chain)
         self.assertEqual((warnings(report), report["paths"][0]["certificates"][0]["key"]), ([], "p384"))
 
+    def accept(self, key, response, *words):
+        own = ["--isd-as", NAMES[1], "--new-key", key.private_pem, "--out", self.folder / "chain.pem"]
+        return self.expect("OK", "scion", "renew-accept", *TRUST, *own, *words, response)
+
+    def test_the_ca_reports_the_certificate_that_it_issued(self):
+        key = Key()
+        issued, accepted = self.issue("OK", self.request(key, "--cms")), self.accept(key, self.folder / "response")
+        self.assertIn(key.spki, base64.b64decode(issued["accepted_certificate"]))
+        self.assertEqual((issued["serial"], int(issued["previous_serial"], 16)), (accepted["serial"], LEAF.serial))
+
+    def test_a_reply_over_http_is_the_two_certificates(self):
+        for chain in [LEAF, CA], CA.encoded + LEAF.encoded:
+            self.assertEqual(self.accept(LEAF.key, chain)["usable_until"], "2026-01-04T00:00:00Z")
+
+    def test_both_sides_warn_if_the_root_goes_before_the_new_certificate(self):
+        key, (*voters, old_root) = Key(), TRC.certificates
+        for start in x509.NOW - 60, x509.NOW + 60:
+            update = TRC.update([1], [old_root], certificates=[*voters, scion.root()], not_before=start, grace_period=x509.NOW + 7200 - start)
+            more = "--trc", update.encoded
+            for report in self.issue("OK", self.request(key), *more), self.accept(key, self.folder / "response", *more):
+                self.assertEqual((warnings(report), report["usable_until"]), (["chain-cut-short"], "2026-01-02T02:00:00Z"))
+                self.assertIn("only until 2026-01-02T02:00:00Z: ISD1-B1-S2 withdraws its root", report["warnings"][0]["message"])
+
     @unittest.skipUnless(shutil.which("openssl"), "needs the openssl command")
     def test_openssl_verifies_the_envelope(self):
-        envelope = self.request(Key()).read_bytes()[3:]
+        envelope = self.request(Key(), "--cms").read_bytes()
         csr = subprocess.check_output("openssl cms -verify -noverify -inform DER".split(), input=envelope, stderr=subprocess.DEVNULL)
         self.expect("OK", "signature", csr)
 

@@ -63,10 +63,11 @@ class Trc:
     description: str = "Example ISD"
     not_before: int = START
     not_after: int = START + 30 * DAY
+    payload: bytes = field(init=False)
     encoded: bytes = field(init=False)
 
     def __post_init__(self) -> None:
-        payload = der.seq(
+        self.payload = payload = der.seq(
             der.integer(0),
             der.seq(*map(der.integer, (self.isd, self.serial, self.base))),
             der.seq(der.generalized_time(self.not_before), der.generalized_time(self.not_after)),
@@ -159,19 +160,35 @@ class Entry:
     unsigned: bytes = b""
 
 
-def segment(entries: Sequence[Entry], receiver: str = "0-0", timestamp: int = x509.NOW - 60) -> bytes:
-    """With a receiver, it is a beacon."""
+# The key and the signature of each entry, by all the bytes that it covers.
+SignedEntries = dict[bytes, tuple[Key, bytes]]
+
+
+def segment(entries: Sequence[Entry], receiver: str = "0-0", timestamp: int = x509.NOW - 60, shared: SignedEntries | None = None) -> bytes:
+    """With a receiver, it is a beacon. An entry that is in `shared` keeps its signature, and a new one is added to it."""
+    shared = {} if shared is None else shared
     associated = encode(("int64", timestamp), ("uint32", 7))
     encoded = encode(("bytes", associated))
     for index, (entry, following) in enumerate(zip(entries, [*(entry.isd_as for entry in entries[1:]), receiver])):
         hop = entry.hop or hop_field(index, 0 if following == "0-0" else 10 + index)
         body = encode(("uint64", number(entry.isd_as)), ("uint64", number(following)), ("bytes", encode(("bytes", hop))))
         signed = _header_and_body(entry.signer, entry.isd_as, body + entry.more_body, associated, entry.trc_serial, b"")
-        signature = entry.signer.key.sign(signed + associated)
+        _, signature = shared.setdefault(signed + associated, (entry.signer.key, entry.signer.key.sign(signed + associated)))
         as_entry = encode(("bytes", encode(("bytes", signed), ("bytes", signature))), ("bytes", entry.unsigned))
         encoded += encode(("bytes", b""), ("bytes", as_entry))
         associated += signed + signature
     return encoded
+
+
+def field_of(number: int, content: bytes) -> bytes:
+    """One protobuf field of bytes, which may be repeated."""
+    key = number << 3 | 2
+    return (bytes([key]) if key < 128 else bytes([key & 127 | 128, key >> 7])) + encode(("bytes", content))[1:]
+
+
+def segments_response(by_type: dict[int, list[bytes]]) -> bytes:
+    lists = {kind: b"".join(field_of(1, one) for one in segments) for kind, segments in by_type.items()}
+    return b"".join(field_of(1, encode(("int32", kind), ("bytes", listed))) for kind, listed in lists.items())
 
 
 def renewal_message(content: bytes, certificates: Sequence[Cert], signers: Sequence[Cert]) -> bytes:

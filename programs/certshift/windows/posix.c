@@ -119,6 +119,13 @@ int windows_unlink(const char *path) {
     return outcome;
 }
 
+int windows_mkdir(const char *path) {
+    wchar_t *name = to_utf16(path);
+    int outcome = name ? _wmkdir(name) : -1;
+    free(name);
+    return outcome;
+}
+
 int alphasort(const void *a, const void *b) {
     return strcmp((*(struct dirent *const *)a)->d_name, (*(struct dirent *const *)b)->d_name);
 }

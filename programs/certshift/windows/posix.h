@@ -32,6 +32,7 @@ int windows_access(const char *path, int mode);
 int windows_link(const char *from, const char *to);
 int windows_rename(const char *from, const char *to);
 int windows_unlink(const char *path);
+int windows_mkdir(const char *path);
 int scandir(const char *directory, struct dirent ***entries, int (*wanted)(const struct dirent *),
             int (*order)(const void *, const void *));
 int alphasort(const void *a, const void *b);
@@ -82,6 +83,7 @@ int utf8_main(int argc, char **argv);
 #define link windows_link
 #define rename windows_rename
 #define unlink windows_unlink
+#define mkdir(path, mode) windows_mkdir(path)
 #define fsync _commit
 #define lseek _lseeki64
 #define write(descriptor, data, len) _write(descriptor, data, (len) < 0x10000 ? (unsigned)(len) : 0x10000)

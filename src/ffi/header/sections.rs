@@ -52,6 +52,7 @@ const SECTIONS: &[(&str, &[&str])] = &[
     ("SCION: certificates, TRCs and the store", &["scion/cert.rs", "scion/trc.rs", "scion/store.rs"]),
     ("SCION: messages and segments", &["scion/message.rs", "scion/segment.rs", "scion/exchange.rs"]),
     ("SCION: signing and renewal", &["scion/signing.rs", "scion/renewal.rs"]),
+    ("SCION: setting up an ISD", &["scion/ceremony.rs"]),
 ];
 
 /// One constant, type or function, with its comment.

@@ -49,12 +49,12 @@ const TYPES: [(u32, Option<Type>); 6] = [
     (CERTSHIFT_SCION_TYPE_SENSITIVE_VOTING, Some(Type::SensitiveVoting)),
 ];
 
+pub(super) fn certificate_type(constant: u32) -> Result<Option<Type>> {
+    choose(constant, &TYPES, "CERTSHIFT_SCION_TYPE_")
+}
+
 pub(super) fn is_strict(flags: u32) -> Result<bool> {
-    ensure!(
-        flags & !CERTSHIFT_SCION_STRICT == 0,
-        InvalidArgument,
-        "{flags:#x} is neither 0 nor CERTSHIFT_SCION_STRICT"
-    );
+    ensure!(flags & !CERTSHIFT_SCION_STRICT == 0, InvalidArgument, "{flags:#x} is no flag of this call");
     Ok(flags != 0)
 }
 
@@ -133,7 +133,7 @@ pub extern "C" fn certshift_scion_cert_verify_profile(
     reporting(report, |report| {
         scion::verify_certificate(
             certificate(cert, "cert")?,
-            choose(cert_type, &TYPES, "CERTSHIFT_SCION_TYPE_")?,
+            certificate_type(cert_type)?,
             is_strict(flags)?,
             report,
         )

@@ -15,3 +15,5 @@ mod exchange;
 mod signing;
 
 mod renewal;
+
+mod ceremony;

@@ -2,7 +2,7 @@
 
 use super::store::{self, certshift_scion_store};
 use crate::base::status::certshift_status;
-use crate::base::time::{DAY, Time};
+use crate::base::time::Time;
 use crate::checks::control_service;
 use crate::ffi::boundary::{bytes, create};
 use crate::ffi::buffer::certshift_buffer;
@@ -12,11 +12,8 @@ use crate::ffi::report::{making, reporting};
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::ffi::signer::{self, certshift_signer};
 use crate::platform::c::size_t;
-use crate::scion::IsdAs;
+use crate::scion::{IsdAs, Type, renewal};
 use crate::x509::Validity;
-
-/// The lifetime of an AS certificate that draft-dekater-scion-pki recommends.
-const USUAL_LIFETIME_SECONDS: i64 = 3 * DAY;
 
 /// For an AS: a ChainRenewalRequest for `new_key`, signed with a current key that the store has.
 /// The caller frees `*request`.
@@ -37,7 +34,23 @@ pub extern "C" fn certshift_scion_renewal_request(
     })
 }
 
-/// For a CA in the ISD `isd`: checks a ChainRenewalRequest, and issues nothing. The report's
+/// The DER of the CMS inside a ChainRenewalRequest, which is what a CA's HTTP interface takes. The
+/// caller frees `*cms`.
+///
+/// Statuses: MALFORMED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_renewal_cms(
+    request: *const u8,
+    request_len: size_t,
+    cms: Option<&mut *mut certshift_buffer>,
+) -> certshift_status {
+    // SAFETY: the header's contract for bytes.
+    create(cms, || {
+        renewal::bare_request(unsafe { bytes(request, request_len, "request") }?).map(certshift_buffer::new)
+    })
+}
+
+/// For a CA in the ISD `isd`: checks a ChainRenewalRequest or its bare CMS, and issues nothing. The report's
 /// accepted certificate is the current one of the AS that asks, so that the CA can apply its own
 /// policy.
 ///
@@ -62,7 +75,8 @@ pub unsafe extern "C" fn certshift_scion_renewal_verify(
 /// For a CA: checks a request as certshift_scion_renewal_verify does, and gives the
 /// ChainRenewalResponse. The new certificate lasts `lifetime_seconds` from the time; 0 means three
 /// days. The response is signed with the AS key of the CA's own AS, which the store has to have.
-/// The caller frees `*response`.
+/// The report's accepted certificate is the new one. It warns with "chain-cut-short" if the chain's
+/// root stops counting before that expires. The caller frees `*response`.
 ///
 /// Statuses: EXPIRED if `ca` does not cover the new certificate; those of
 /// certshift_scion_renewal_verify and certshift_scion_store_sign_message.
@@ -82,7 +96,8 @@ pub unsafe extern "C" fn certshift_scion_renewal_issue(
         crate::base::features::SCION_SIGN.require()?;
         // SAFETY: the header's contract for bytes.
         let request = unsafe { bytes(request, request_len, "request") }?;
-        let lifetime = if lifetime_seconds == 0 { USUAL_LIFETIME_SECONDS } else { lifetime_seconds.into() };
+        let lifetime =
+            if lifetime_seconds == 0 { Type::As.usual_lifetime() } else { lifetime_seconds.into() };
         let start = time_or_now(time)?.seconds();
         let validity = Validity {
             not_before: Time::from_seconds(start)?,
@@ -94,8 +109,9 @@ pub unsafe extern "C" fn certshift_scion_renewal_issue(
     })
 }
 
-/// For the AS: checks that a ChainRenewalResponse has a valid chain for `isd_as` and for the file
-/// `new_public_key`, and gives it as PEM. Nothing is replaced: save it, then call
+/// For the AS: checks that a ChainRenewalResponse, or a file of two certificates, has a valid chain
+/// for `isd_as` and for the file `new_public_key`, and gives it as PEM. The report may warn with
+/// "chain-cut-short". Nothing is replaced: save it, then call
 /// certshift_scion_store_add_signer. The caller frees `*chain`.
 ///
 /// Statuses: MALFORMED, SCION_CHAIN, NOT_BUILT; those of certshift_scion_store_verify_chain. After

@@ -1,23 +1,43 @@
 //! Path segments and beacons.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::status::certshift_status;
 use crate::checks::control_service;
-use crate::ffi::boundary::{bytes, choose, cleared, lend, lend_number};
+use crate::ffi::boundary::{bytes, choose, cleared, create, lend, lend_number};
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
 use crate::ffi::results::certshift_report;
 use crate::platform::c::size_t;
 use crate::scion::segment::{Entry, Segment, SegmentKind};
+use crate::scion::segment_list::{self, Listed};
 
 /// A PathSegment whose last entry leads nowhere.
 pub const CERTSHIFT_SCION_KIND_SEGMENT: u32 = 101;
 /// A PathSegment whose last entry leads to the AS that receives it.
 pub const CERTSHIFT_SCION_KIND_BEACON: u32 = 102;
 
+/// A segment from an AS up to a core AS, by its number in the protocol.
+pub const CERTSHIFT_SCION_SEGMENT_UP: u32 = 1;
+/// A segment from a core AS down to another AS.
+pub const CERTSHIFT_SCION_SEGMENT_DOWN: u32 = 2;
+/// A segment between two core ASes.
+pub const CERTSHIFT_SCION_SEGMENT_CORE: u32 = 3;
+
+/// The segments of one message, none of them verified. Immutable.
+pub struct certshift_scion_segments(Vec<Listed>);
+
 /// A segment or beacon that a store has verified. Immutable. Its entries count from 0.
 pub struct certshift_scion_segment(Segment);
+
+fn kind_of(constant: u32) -> Result<SegmentKind> {
+    let kinds = [
+        (CERTSHIFT_SCION_KIND_SEGMENT, SegmentKind::Segment),
+        (CERTSHIFT_SCION_KIND_BEACON, SegmentKind::Beacon),
+    ];
+    choose(constant, &kinds, "CERTSHIFT_SCION_KIND_")
+}
 
 fn entry(segment: Option<&certshift_scion_segment>, index: size_t) -> Option<&Entry> {
     segment?.0.entries.get(index)
@@ -45,11 +65,7 @@ pub unsafe extern "C" fn certshift_scion_store_verify_segment(
     reporting(report, |report| {
         // SAFETY: the header's contract for bytes.
         let data = unsafe { bytes(data, len, "data") }?;
-        let kinds = [
-            (CERTSHIFT_SCION_KIND_SEGMENT, SegmentKind::Segment),
-            (CERTSHIFT_SCION_KIND_BEACON, SegmentKind::Beacon),
-        ];
-        let kind = choose(kind, &kinds, "CERTSHIFT_SCION_KIND_")?;
+        let kind = kind_of(kind)?;
         let verified =
             control_service::verify_segment(store::read(store)?, data, kind, time_or_now(time)?, report)?;
         if let Some(segment) = segment {
@@ -140,8 +156,47 @@ pub extern "C" fn certshift_scion_segment_expiry(
         .map_or(0, |(segment, entry)| segment.0.life_of(entry.body.hop)[1].seconds())
 }
 
-/// An entry's signed ASEntrySignedBody, borrowed from the segment. It has the MAC, the peers and
-/// the extensions.
+/// The 6 bytes of the MAC of an entry's hop field, borrowed from the segment; NULL after the last
+/// entry. `*ingress_mtu` is that of the link by which the beacon came, and `*mtu` the AS's own.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_hop(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+    exp_time: Option<&mut u32>,
+    ingress_mtu: Option<&mut u32>,
+    mtu: Option<&mut u32>,
+) -> *const u8 {
+    let body = entry(segment, index).map(|entry| &entry.body);
+    lend_number(body.map(|body| body.hop.exp_time.into()), exp_time);
+    lend_number(body.map(|body| body.ingress_mtu), ingress_mtu);
+    lend_number(body.map(|body| body.mtu), mtu);
+    lend(body.map(|body| &body.hop.mac[..]), None)
+}
+
+/// The same for one of an entry's peer entries, which count from 0; NULL after the last. The link
+/// has the number `*peer_interface` at the AS `*peer_isd_as`, and `*ingress` at the entry's own. The
+/// hop field's egress is that of the entry.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segment_peer(
+    segment: Option<&certshift_scion_segment>,
+    index: size_t,
+    peer_index: size_t,
+    peer_isd_as: Option<&mut u64>,
+    peer_interface: Option<&mut u16>,
+    ingress: Option<&mut u16>,
+    exp_time: Option<&mut u32>,
+    mtu: Option<&mut u32>,
+) -> *const u8 {
+    let peer = entry(segment, index).and_then(|entry| entry.body.peers.get(peer_index));
+    lend_number(peer.map(|peer| peer.isd_as.0), peer_isd_as);
+    lend_number(peer.map(|peer| peer.interface), peer_interface);
+    lend_number(peer.map(|peer| peer.hop.ingress), ingress);
+    lend_number(peer.map(|peer| peer.hop.exp_time.into()), exp_time);
+    lend_number(peer.map(|peer| peer.mtu), mtu);
+    lend(peer.map(|peer| &peer.hop.mac[..]), None)
+}
+
+/// An entry's signed ASEntrySignedBody, borrowed from the segment, for its extensions.
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_scion_segment_body(
     segment: Option<&certshift_scion_segment>,
@@ -149,4 +204,45 @@ pub extern "C" fn certshift_scion_segment_body(
     len: Option<&mut size_t>,
 ) -> *const u8 {
     lend(entry(segment, index).map(|entry| &*entry.message.body), len)
+}
+
+/// Takes the segments out of a SegmentsResponse or a SegmentsRegistrationRequest or, if `kind` is
+/// CERTSHIFT_SCION_KIND_BEACON, the beacon out of a BeaconRequest. Give each to
+/// certshift_scion_store_verify_segment: a bad one spoils no other. The caller frees `*segments`.
+///
+/// Statuses: MALFORMED, NOT_BUILT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn certshift_scion_segments_parse(
+    data: *const u8,
+    len: size_t,
+    kind: u32,
+    segments: Option<&mut *mut certshift_scion_segments>,
+) -> certshift_status {
+    create(segments, || {
+        // SAFETY: the header's contract for bytes.
+        segment_list::parse(unsafe { bytes(data, len, "data") }?, kind_of(kind)?)
+            .map(certshift_scion_segments)
+    })
+}
+
+/// The PathSegment with this index, from 0, borrowed from the list; NULL after the last.
+/// `*segment_type` is a CERTSHIFT_SCION_SEGMENT_*, or 0 for a beacon. No signature covers it, so
+/// check the segment's ASes against the core ASes yourself.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segments_get(
+    segments: Option<&certshift_scion_segments>,
+    index: size_t,
+    segment_type: Option<&mut u32>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    let listed = segments.and_then(|segments| segments.0.get(index));
+    let types = [0, CERTSHIFT_SCION_SEGMENT_UP, CERTSHIFT_SCION_SEGMENT_DOWN, CERTSHIFT_SCION_SEGMENT_CORE];
+    lend_number(listed.map(|listed| types[usize::from(listed.segment_type)]), segment_type);
+    lend(listed.map(|listed| &*listed.bytes), len)
+}
+
+/// Frees a list of segments.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_segments_free(segments: Option<Box<certshift_scion_segments>>) {
+    drop(segments);
 }

@@ -1,13 +1,14 @@
 //! An AS's own keys, and what it signs with them.
 
 use super::store::{self, certshift_scion_store};
+use crate::base::prelude::*;
 use crate::base::status::certshift_status;
 use crate::checks::control_service;
-use crate::ffi::boundary::{bytes, create, output};
+use crate::ffi::boundary::{bytes, cleared, create, output};
 use crate::ffi::buffer::certshift_buffer;
 use crate::ffi::general::time_or_now;
 use crate::ffi::report::reporting;
-use crate::ffi::results::certshift_report;
+use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::ffi::signer::{self, certshift_signer};
 use crate::platform::c::size_t;
 use crate::scion::segment::Hop;
@@ -39,6 +40,39 @@ pub unsafe extern "C" fn certshift_scion_store_add_signer(
             time_or_now(time)?,
             report,
         )
+    })
+}
+
+/// For each of an AS's chains that is usable at a time, counted from 0: the last second at which it
+/// will be, under the TRCs that the store has now. The chain that lasts longest comes first, so renew
+/// well before the `*end` of index 0, and ask again after each TRC update. `cert` may be NULL;
+/// otherwise the caller frees the AS certificate `*cert`.
+///
+/// Statuses: SCION_KEY_UNKNOWN after the last; NOT_BUILT.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_signer_end(
+    store: Option<&certshift_scion_store>,
+    isd_as: u64,
+    index: size_t,
+    time: i64,
+    end: Option<&mut i64>,
+    cert: Option<&mut *mut certshift_cert>,
+) -> certshift_status {
+    let cert = cleared(cert);
+    output(end, || {
+        let signers = store::read(store)?.signers(IsdAs(isd_as), time_or_now(time)?)?;
+        let (end, certificate) = signers.get(index).ok_or_else(|| {
+            error!(
+                ScionKeyUnknown,
+                "the store has {} usable chains with a key of {}",
+                signers.len(),
+                IsdAs(isd_as)
+            )
+        })?;
+        if let Some(cert) = cert {
+            *cert = Box::into_raw(Box::new(certshift_cert::new(certificate)));
+        }
+        Ok(end.seconds())
     })
 }
 
@@ -122,8 +156,9 @@ pub unsafe extern "C" fn certshift_scion_entry_encode(
         // SAFETY: the header's contract for bytes.
         let mac = unsafe { bytes(mac, mac_len, "mac") }?;
         let exp_time = exp_time.try_into().map_err(|_| error!(InvalidArgument, "exp_time is over 255"))?;
-        let hop = Hop { ingress, egress, exp_time };
-        signing::encode_body(IsdAs(isd_as), IsdAs(next_isd_as), hop, mac, [ingress_mtu, mtu])
+        let mac = mac.try_into().map_err(|_| error!(InvalidArgument, "a hop field's MAC has 6 bytes"))?;
+        let hop = Hop { ingress, egress, exp_time, mac };
+        signing::encode_body(IsdAs(isd_as), IsdAs(next_isd_as), hop, [ingress_mtu, mtu])
             .map(certshift_buffer::new)
     })
 }

@@ -19,6 +19,11 @@ use crate::ffi::results::certshift_report;
 use crate::platform::c::size_t;
 use crate::scion::{IsdAs, Store};
 
+/// For the `flags` of certshift_scion_store_new: remember that the signature of a segment's entry
+/// held, since beacons share their first entries. Entries get half of the cache, at about 400 bytes
+/// each. Time and trust are still checked on every call. NOT_BUILT without the standard library.
+pub const CERTSHIFT_SCION_REMEMBER_ENTRIES: u32 = 0x2000;
+
 /// TRCs, roots and chains for any number of ISDs. It locks itself: all its functions take it as
 /// const, and any threads may call them at once. A failed call changes nothing.
 pub struct certshift_scion_store(Arc<Store>);
@@ -41,7 +46,10 @@ pub extern "C" fn certshift_scion_store_new(
     store: Option<&mut *mut certshift_scion_store>,
 ) -> certshift_status {
     create(store, || {
-        Ok(certshift_scion_store(Arc::new(scion::new_store(is_strict(flags)?, chain_bytes, cache_bytes)?)))
+        let strict = is_strict(flags & !CERTSHIFT_SCION_REMEMBER_ENTRIES)?;
+        let remembers_entries = flags & CERTSHIFT_SCION_REMEMBER_ENTRIES != 0;
+        let store = scion::new_store(strict, chain_bytes, cache_bytes, remembers_entries)?;
+        Ok(certshift_scion_store(Arc::new(store)))
     })
 }
 
@@ -109,6 +117,21 @@ pub extern "C" fn certshift_scion_store_latest_trc(
     serial: Option<&mut u64>,
 ) -> bool {
     lend_id(store.and_then(|store| store.0.latest_trc(isd)), base, serial)
+}
+
+/// The TRC of an ISD that is in force at a time, without its signatures. Path lookup starts at its
+/// core ASes. The caller frees `*trc`.
+///
+/// Statuses: SCION_TRC_NEEDED if the store has no TRC of the ISD, or lacks one that may have begun;
+/// EXPIRED, NOT_YET_VALID.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_store_trc_in_force(
+    store: Option<&certshift_scion_store>,
+    isd: u16,
+    time: i64,
+    trc: Option<&mut *mut certshift_scion_trc>,
+) -> certshift_status {
+    create(trc, || read(store)?.trc_in_force(isd, time_or_now(time)?).map(certshift_scion_trc::new))
 }
 
 /// As certshift_verifier_fingerprint, for the TRCs and roots that the store has now.

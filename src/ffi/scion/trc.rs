@@ -5,16 +5,22 @@ use crate::base::error::Result;
 use crate::base::prelude::*;
 use crate::base::status::certshift_status;
 use crate::checks::scion;
-use crate::ffi::boundary::{bytes, create, given_for_scion, lend_number};
+use crate::ffi::boundary::{bytes, create, given_for_scion, lend, lend_number};
 use crate::ffi::report::reporting;
 use crate::ffi::results::{certshift_cert, certshift_report};
 use crate::platform::c::size_t;
-use crate::scion::{Trc, TrcId};
+use crate::scion::{IsdAs, Trc, TrcId};
 
 /// A parsed Trust Root Configuration. Immutable. Having one says nothing about its validity.
 pub struct certshift_scion_trc {
-    trc: Trc,
+    pub(super) trc: Trc,
     certs: Vec<certshift_cert>,
+}
+
+impl certshift_scion_trc {
+    pub(super) fn new(trc: Trc) -> Self {
+        Self { certs: trc.payload.certificates.iter().map(certshift_cert::new).collect(), trc }
+    }
 }
 
 #[inline(always)]
@@ -38,11 +44,7 @@ pub unsafe extern "C" fn certshift_scion_trc_parse(
 ) -> certshift_status {
     create(trc, || {
         // SAFETY: the header's contract for bytes.
-        let trc = Trc::load(unsafe { bytes(data, len, "data") }?)?;
-        Ok(certshift_scion_trc {
-            certs: trc.payload.certificates.iter().map(certshift_cert::new).collect(),
-            trc,
-        })
+        Trc::load(unsafe { bytes(data, len, "data") }?).map(certshift_scion_trc::new)
     })
 }
 
@@ -50,6 +52,15 @@ pub unsafe extern "C" fn certshift_scion_trc_parse(
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_scion_trc_free(trc: Option<Box<certshift_scion_trc>>) {
     drop(trc);
+}
+
+/// The DER of the signed TRC, borrowed from it. NULL for one that comes from a store.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_der(
+    trc: Option<&certshift_scion_trc>,
+    len: Option<&mut size_t>,
+) -> *const u8 {
+    lend(trc.map(|trc| trc.trc.der()).filter(|der| !der.is_empty()), len)
 }
 
 /// The TRC's ISD.
@@ -80,6 +91,15 @@ pub extern "C" fn certshift_scion_trc_not_before(trc: Option<&certshift_scion_tr
 #[unsafe(no_mangle)]
 pub extern "C" fn certshift_scion_trc_not_after(trc: Option<&certshift_scion_trc>) -> i64 {
     trc.map_or(0, |trc| trc.trc.payload.validity.not_after.seconds())
+}
+
+/// The ISD-AS of the core AS with this index, from 0; or 0 after the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn certshift_scion_trc_core_as(trc: Option<&certshift_scion_trc>, index: size_t) -> u64 {
+    let core = |trc: &certshift_scion_trc| {
+        Some(IsdAs::new(trc.trc.payload.id.isd, *trc.trc.payload.core.get(index)?))
+    };
+    trc.and_then(core).map_or(0, |isd_as| isd_as.0)
 }
 
 /// Whether the TRC lists an ISD-AS among its ISD's core ASes.

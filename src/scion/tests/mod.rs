@@ -1,5 +1,6 @@
 //! Each test shows a refusal beside the nearest input that is accepted.
 
+mod ceremonies;
 mod chains;
 mod messages;
 mod profiles;
@@ -80,7 +81,7 @@ fn isd_as(text: &str) -> IsdAs {
 }
 
 fn empty_store(strict: bool) -> Store {
-    new_store(strict, 1 << 20, 0).unwrap()
+    new_store(strict, 1 << 20, 1 << 20, true).unwrap()
 }
 
 fn with_trcs(store: Store, trcs: &[&TrcPlan]) -> Store {

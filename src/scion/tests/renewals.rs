@@ -73,7 +73,7 @@ fn the_new_chain_is_within_the_cas_validity_and_for_the_key_and_as_that_asked() 
     Verdict::of(|findings| issue(START + 7 * DAY, findings)).warns(&["cert-lifetime"]);
     Verdict::of(|findings| issue(START + 7 * DAY + 1, findings)).says(Status::Expired, "renew it first");
 
-    let response = issue(NOW + DAY, findings).unwrap();
+    let response = issue(NOW + DAY, findings).unwrap().1;
     let accept = |own, key: &Signer| {
         Verdict::of(|findings| store.check_renewed(&response, isd_as(own), &key.key, now, findings))
     };

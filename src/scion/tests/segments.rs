@@ -1,13 +1,14 @@
 //! Path segments and beacons, from the AS `CORE` to the AS `LEAF`.
 
 use super::*;
-use crate::scion::Missing;
 use crate::scion::segment::{Hop, Segment, SegmentKind};
 use crate::scion::signing::encode_body;
+use crate::scion::{Missing, segment_list};
 
 /// An entry's body. Its hop field lives for 337.5 seconds.
 fn body(own: &str, next: &str, ingress: u16, egress: u16) -> Vec<u8> {
-    encode_body(isd_as(own), isd_as(next), Hop { ingress, egress, exp_time: 0 }, &[0; 6], [1400; 2]).unwrap()
+    encode_body(isd_as(own), isd_as(next), Hop { ingress, egress, exp_time: 0, mac: [0; 6] }, [1400; 2])
+        .unwrap()
 }
 
 fn segment(timestamp: i64, entries: &[(&Specimen, Vec<u8>)]) -> proto::PathSegment {
@@ -120,4 +121,86 @@ fn the_as_certificate_outlasts_its_hop() {
     };
     verify(NOW + 338).accepted();
     verify(NOW + 337).says(Status::ScionKeyUnknown, "that covers");
+}
+
+#[test]
+fn a_remembered_entry_spares_only_its_own_signature() {
+    let network = Network::new();
+    let (store, Isd { ca, leaf, .. }) = (&network.store, &network.isd);
+    let genuine = network.whole(NOW);
+    network.verify(&genuine).accepted();
+    let two_entries = store.verified_entries.bytes();
+    network.verify(&genuine).accepted();
+    assert!(two_entries > 0 && store.verified_entries.bytes() == two_entries);
+
+    network
+        .verify(&network.ending_with(NOW, &impostor(leaf), body(LEAF, "0-0", 1, 0)))
+        .breaks(Status::BadSignature, &[]);
+    let moved = proto::PathSegment {
+        segment_info: network.whole(NOW - 1).segment_info,
+        as_entries: network.whole(NOW).as_entries,
+    };
+    network.verify(&moved).says(Status::BadSignature, "entry 0");
+    assert_eq!(store.verified_entries.bytes(), two_entries);
+
+    store.trust_trc(&network.isd.rolled_to(&root()).sign(), &mut Findings::default()).unwrap();
+    network.verify(&genuine).says(Status::ScionKeyUnknown, &ca.certificate.to_string());
+}
+
+#[test]
+fn an_expired_peer_entry_is_named() {
+    let network = Network::new();
+    let with_peer = |own_exp_time, peers_exp_time| {
+        let hop =
+            |exp_time| Some(proto::HopField { ingress: 1, egress: 0, exp_time, mac: vec![0; 6].into() });
+        let peer = |exp_time| proto::PeerEntry {
+            peer_isd_as: isd_as("2-5").0,
+            hop_field: hop(exp_time),
+            ..Default::default()
+        };
+        let body = proto::AsEntrySignedBody {
+            isd_as: isd_as(LEAF).0,
+            hop_entry: Some(proto::HopEntry { hop_field: hop(own_exp_time), ingress_mtu: 0 }),
+            peer_entries: vec![peer(9), peer(peers_exp_time)],
+            ..Default::default()
+        };
+        let first = Hop { ingress: 0, egress: 1, exp_time: 9, mac: [0; 6] };
+        let first = encode_body(isd_as(CORE), isd_as(LEAF), first, [0; 2]).unwrap();
+        network
+            .verify(&segment(NOW - 400, &[(&network.core, first), (&network.isd.leaf, body.encode_to_vec())]))
+    };
+    with_peer(9, 1).accepted();
+    with_peer(9, 0).says(Status::Expired, "entry 1: peer entry 1, for 2-5: its hop expired");
+    with_peer(0, 0).says(Status::Expired, "entry 1: its hop expired");
+}
+
+#[test]
+fn a_list_gives_each_segment_once_or_fails() {
+    let wrap = |contents: Vec<Vec<u8>>| {
+        proto::Envelopes { contents: contents.into_iter().map(Into::into).collect() }.encode_to_vec()
+    };
+    let of_type = |key, segments| proto::SegmentsOfType { key, value: wrap(segments).into() }.encode_to_vec();
+    let read = |message: &[u8], kind| {
+        let listed = segment_list::parse(message, kind).map_err(|error| error.status)?;
+        Ok::<Vec<_>, _>(listed.iter().map(|listed| (listed.segment_type, listed.bytes.to_vec())).collect())
+    };
+    let good = wrap(vec![of_type(3, vec![vec![7], vec![]]), of_type(1, vec![vec![8; 200]])]);
+    assert_eq!(read(&good, SegmentKind::Segment), Ok(vec![(3, vec![7]), (3, vec![]), (1, vec![8; 200])]));
+    assert_eq!(read(&good, SegmentKind::Beacon), Err(Status::Malformed));
+    assert_eq!(read(&wrap(vec![vec![9]]), SegmentKind::Beacon), Ok(vec![(0, vec![9])]));
+    for entry in
+        [of_type(0, vec![]), of_type(4, vec![]), of_type(257, vec![]), of_type(1, vec![vec![7]]).repeat(2)]
+    {
+        assert_eq!(read(&wrap(vec![entry]), SegmentKind::Segment), Err(Status::Malformed));
+    }
+    let flood = wrap(vec![of_type(1, vec![vec![]; 9000]); 2]);
+    assert_eq!(read(&flood, SegmentKind::Segment), Err(Status::LimitExceeded));
+
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..5000 {
+        let mut changed = good[..random.usize(12..=good.len())].to_vec();
+        changed[random.usize(..12)] = random.u8(..);
+        let listed = read(&changed, SegmentKind::Segment).unwrap_or_default();
+        assert!(listed.iter().map(|(_, bytes)| bytes.len() + 2).sum::<usize>() <= changed.len());
+    }
 }

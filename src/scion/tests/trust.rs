@@ -100,3 +100,72 @@ fn a_store_takes_updates_in_order_and_never_a_new_base_or_a_rival() {
     offer(&base.but(|trc| (trc.base, trc.serial) = (4, 4))).breaks(Status::TrcUpdateInvalid, &["update-id"]);
     assert_eq!(store.latest_trc(1).unwrap().to_string(), "ISD1-B1-S3");
 }
+
+#[test]
+fn a_chain_under_a_root_that_does_not_count_is_told_which_trc_decides() {
+    let (isd, new_root) = (Isd::new(), root());
+    let second = isd.rolled_to(&new_root).but(|trc| trc.not_before = NOW);
+    let third = second.update(&[Isd::REGULAR]).but(|trc| trc.not_before = NOW + 5);
+    let (store, old) = (store_of(&[&isd.base, &second, &third]), [&isd.leaf, &isd.ca]);
+    verify_chain_for(&store, &old, goal_at(NOW)).accepted();
+    verify_chain_for(&store, &old, goal_at(NOW + 9)).says(Status::NoPath, "ISD1-B1-S2 withdrew its root");
+    let new_ca = ca(&new_root);
+    verify_chain_for(&store, &[&as_certificate(&new_ca, LEAF), &new_ca], goal_at(NOW - 1))
+        .says(Status::NoPath, "comes with ISD1-B1-S2, which begins at");
+    let stranger = ca(&root());
+    verify_chain(&store, &[&as_certificate(&stranger, LEAF), &stranger])
+        .says(Status::NoPath, "a newer TRC is missing");
+
+    store.add_signer(&isd.leaf.fields.key, &certificates(&old), at(NOW), &mut Findings::default()).unwrap();
+    Verdict::of(|_| store.sign_message(isd_as(LEAF), b"", b"", at(NOW + 9)))
+        .says(Status::ScionKeyUnknown, "ISD1-B1-S2 withdrew its root");
+}
+
+#[test]
+fn a_chain_is_usable_until_the_last_second_at_which_it_verifies() {
+    let (isd, mut random) = (Isd::new(), fastrand::Rng::with_seed(1));
+    let (chain, other_root) = ([&isd.leaf, &isd.ca], root());
+    let mut moment = || NOW + random.i64(0..6) * DAY / 2;
+    let mut cut_short = 0;
+    for round in 0..60 {
+        let base = isd.base.but(|trc| trc.not_after = moment() + DAY / 2);
+        let mut next = |old: &TrcPlan, root: &Specimen| {
+            let (start, grace) = (moment() + 1, moment() - NOW);
+            old.update(&[Isd::REGULAR]).replacing(Isd::ROOT, root).but(|trc| {
+                (trc.not_before, trc.grace_period, trc.not_after) = (start, grace, START + 30 * DAY);
+            })
+        };
+        let second = next(&base, if round % 2 == 0 { &other_root } else { &isd.root });
+        let store = store_of(&[&base, &second, &next(&second, &other_root)][..1 + round % 3]);
+        let findings = &mut Findings::default();
+        store.add_signer(&isd.leaf.fields.key, &certificates(&chain), at(NOW), findings).unwrap();
+        let end = store.signers(isd_as(LEAF), at(NOW)).unwrap()[0].0.seconds();
+        let verifies = |time| verify_chain_for(&store, &chain, goal_at(time)).status == Status::Ok;
+        assert!(
+            (NOW..end).step_by(DAY as usize / 4).chain([end]).all(verifies) && !verifies(end + 1),
+            "{round}"
+        );
+        let warning = findings.warnings.iter().find(|warning| warning.rule == "chain-cut-short");
+        assert_eq!(warning.is_some(), end < START + 3 * DAY);
+        assert!(warning.is_none_or(|warning| warning.message.contains(&format!("only until {}", at(end)))));
+        cut_short += usize::from(warning.is_some());
+    }
+    assert!((10..50).contains(&cut_short), "{cut_short}");
+}
+
+#[test]
+fn the_trc_in_force_has_begun_has_not_expired_and_lacks_no_successor() {
+    let Isd { base, .. } = Isd::new();
+    let second = base.update(&[Isd::REGULAR]).but(|trc| trc.not_before = NOW + 1);
+    let third = second.update(&[Isd::REGULAR]);
+    let serial = |trcs: &[&TrcPlan], time| {
+        store_of(trcs)
+            .trc_in_force(1, at(time))
+            .map(|trc| trc.payload.id.serial)
+            .map_err(|error| error.status)
+    };
+    assert_eq!([serial(&[&base, &second], NOW), serial(&[&base, &second], NOW + 1)], [Ok(1), Ok(2)]);
+    assert_eq!([serial(&[], NOW), serial(&[&base, &third], NOW)], [Err(Status::ScionTrcNeeded); 2]);
+    assert_eq!(serial(&[&base], START - 1), Err(Status::NotYetValid));
+    assert_eq!(serial(&[&base], base.not_after + 1), Err(Status::Expired));
+}
