@@ -20,10 +20,10 @@ static uint64_t add_own_key(const certshift_scion_store *store, const struct arg
         if (certshift_scion_store_add_signer(store, signer, file.data, file.len, time_option(args), &report) ==
             CERTSHIFT_OK)
             check(certshift_scion_cert_isd_as(certshift_report_accepted_cert(report), &isd_as), file.path);
-        else if (isd_as == 0 && i + 1 == chains.count)
-            exit(conclude_with(report));
         else
             warn("unusable-chain", file.path, certshift_report_message(report));
+        if (isd_as == 0 && i + 1 == chains.count)
+            exit(conclude_with(report));
         certshift_report_free(report);
         free_file(&file);
     }

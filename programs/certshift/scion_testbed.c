@@ -134,7 +134,7 @@ static int testbed(const struct args *args) {
         return conclude(CERTSHIFT_NOT_BUILT, NULL, "this build leaves out the feature \"scion-sign\" or \"sign\"");
     /* A new folder, so that no key of an earlier ISD is mixed in. */
     if (strlen(bed.folder) > PATH_ROOM / 2 || mkdir(bed.folder, 0777) != 0)
-        usage_error("cannot make %s: %s", bed.folder,
+        usage_error("cannot make the new folder %s: %s", bed.folder,
                     strerror(strlen(bed.folder) > PATH_ROOM / 2 ? ENAMETOOLONG : errno));
 
     struct party founders[] = {create(&bed, FIRST_AS, &SENSITIVE, NULL), create(&bed, FIRST_AS, &REGULAR, NULL),

@@ -83,6 +83,8 @@ fn describe(report: Option<&mut Report>, proposal: &Proposal, other_parts: &[Trc
     report.detail("trc", payload.id.to_string());
     report.detail("update", kind);
     report.detail("payload_sha256", hex(&Hash::sha256(&payload.der)));
+    let predecessor = proposal.predecessor.map(|old| hex(&Hash::sha256(&old.payload.der)));
+    report.detail("predecessor_sha256", predecessor);
     report.detail("changes", proposal.changes());
     report.detail("signers", proposal.needed.iter().zip(&signed).map(signer).collect::<Value>());
 }
@@ -114,6 +116,11 @@ fn propose_one<'a>(
     Ok(proposal)
 }
 
+fn expiry_of(proposal: &Proposal, time: Time) -> Option<Finding> {
+    let (id, end) = (proposal.trc.payload.id, proposal.trc.payload.validity.not_after);
+    time.is_past(end).then(|| Finding::new("trc-expired", format!("{id} expired at {end}")))
+}
+
 pub fn draft(
     plan: &[u8],
     certificates: &[u8],
@@ -128,10 +135,7 @@ pub fn draft(
     let proposal = finding(&mut report, |findings| {
         let proposal =
             ceremony::draft(plan, &certificates, setting.predecessor, (time, setting.strict), findings)?;
-        let (id, end) = (proposal.trc.payload.id, proposal.trc.payload.validity.not_after);
-        findings
-            .warnings
-            .extend(time.is_past(end).then(|| Finding::new("trc-expired", format!("{id} expired at {end}"))));
+        findings.warnings.extend(expiry_of(&proposal, time));
         Ok(proposal)
     })?;
     describe(report, &proposal, &[]);
@@ -152,7 +156,10 @@ pub fn sign(
     mut report: Option<&mut Report>,
 ) -> Result<Vec<u8>> {
     let mut proposal = propose_one(file, setting, &mut report)?;
-    let part = proposal.sign(signer, time)?;
+    let part = finding(&mut report, |findings| {
+        findings.warnings.extend(expiry_of(&proposal, time));
+        proposal.sign(signer, time)
+    })?;
     proposal.trc = Trc::parse(&part.clone().into())?;
     describe(report, &proposal, &[]);
     Ok(part)

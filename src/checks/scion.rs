@@ -168,7 +168,8 @@ pub fn verify_chain(store: &Store, request: &Request, mut report: Option<&mut Re
     if let Some(report) = report {
         describe_chain(report, &anchored, &outcome, goal.time);
         report.detail("trc", anchored.trc.map(|id| id.to_string()));
-        if features::SCION_SIGN.built && outcome.is_ok() {
+        // Firmware that only verifies has no room to look ahead.
+        if features::STD.built && features::SCION_SIGN.built && outcome.is_ok() {
             report.detail("usable_until", store.usable_until(&anchored, goal.time).to_string());
         }
     }

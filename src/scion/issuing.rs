@@ -15,7 +15,7 @@ use super::{IsdAs, isd_as};
 use crate::asn1::{tag, write};
 use crate::base::error::{Result, Within};
 use crate::base::features;
-use crate::base::findings::Findings;
+use crate::base::findings::{Finding, Findings};
 use crate::base::prelude::*;
 use crate::base::text::quote;
 use crate::base::time::{DAY, Time};
@@ -49,28 +49,30 @@ impl Type {
     }
 }
 
-/// Splits text at its commas. A backslash takes the next character as it is.
-fn parts_of(text: &str) -> Vec<String> {
+/// Splits text at each comma that has no backslash before it.
+fn parts_of(text: &str) -> Result<Vec<String>> {
     let (mut parts, mut part, mut characters) = (Vec::new(), String::new(), text.chars());
     while let Some(character) = characters.next() {
         match character {
             ',' => parts.push(core::mem::take(&mut part)),
-            '\\' => part.extend(characters.next()),
+            '\\' => part.push(characters.next().filter(char::is_ascii_punctuation).ok_or_else(|| {
+                error!(InvalidArgument, "in a subject, a backslash can stand only before punctuation")
+            })?),
             _ => part.push(character),
         }
     }
     parts.push(part);
-    parts
+    Ok(parts)
 }
 
-/// A name from text as we print it, such as `C=CH, O=Example, CN=Root`, with the ISD-AS added at its end.
+/// A name from text such as `C=CH, O=Example, CN=Root`, with the ISD-AS added at its end.
 pub fn subject(text: &str, isd_as: IsdAs) -> Result<Name> {
     ensure!(!isd_as.has_wildcard(), InvalidArgument, "{isd_as} is a wildcard, and names no AS");
     let rdn = |id: &[u8], tag, value: &str| {
         write::element(tag::SET, &[write::sequence(&[write::oid(id), write::element(tag, &[value])])])
     };
     let mut rdns = Vec::new();
-    for part in parts_of(text) {
+    for part in parts_of(text)? {
         let (label, value) =
             part.split_once('=').map_or(("", ""), |(label, value)| (label.trim(), value.trim()));
         let id =
@@ -212,8 +214,17 @@ pub fn issue(
             let [own, issuers] = [&csr.subject, &issuer.subject].map(IsdAs::required_in);
             let own = own.within(csr)?;
             ensure!(own.isd() == issuers?.isd(), ScionChain, "{own} is not in the ISD of {issuer}");
-            if lifetime.is_none() {
-                end = end.min(issuer.validity.not_after.seconds());
+            ensure!(same_key(&issuer.key, &signer.key), InvalidArgument, "the key is not that of {issuer}");
+            ensure!(
+                !same_key(&issuer.key, &csr.key),
+                InvalidArgument,
+                "the {csr} is for its issuer's own key"
+            );
+            let last = issuer.validity.not_after;
+            if lifetime.is_none() && end > last.seconds() {
+                end = last.seconds();
+                let message = format!("the certificate ends early, at {last}, with its issuer {issuer}");
+                findings.warnings.push(Finding::new("lifetime-cut", message));
             }
         }
     }

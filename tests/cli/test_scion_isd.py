@@ -23,7 +23,7 @@ class Manual(Case):
         path = f"{Path(COMMAND).parent}:{os.environ['PATH']}"
         done = subprocess.run(["sh", "-euc", script], cwd=self.folder, env={"PATH": path}, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout[-2000:] + done.stderr)
-        self.assertNotIn("warning", done.stdout + done.stderr)
+        self.assertEqual(re.findall("warning.*", done.stdout + done.stderr), [])
         self.assertEqual(re.findall(r"(\S+) keeps the rules of a (.*), and has (.) of the \3", done.stdout)[-1][:2], ("ISD1-B1-S3", "sensitive update"))
 
         # A second implementation agrees that the renewed chain hangs from the new root.
@@ -60,7 +60,9 @@ class Ceremony(Case):
         payload, drafted = self.draft("OK", b"grace-period = 0s\ncore = ff00:0:110 7\nremove = 2", voter)
         report = self.expect("OK", "scion", "trc-review", *UPDATE, payload, saying="sensitive update, and has 0 of the 2")
         self.assertEqual(report, drafted)
-        for change, words in zip(report["changes"][2:], ["core changes from ff00:0:110 to ff00:0:110 7", r"adds .*Second\\x1b", "removes the cp-root"], strict=True):
+        self.assertEqual((warnings(report), len(report["predecessor_sha256"])), (["trc-no-root"], 64))
+        wanted = ["core changes from ff00:0:110 to ff00:0:110 7", "keeps the sens", "keeps the reg", r"adds .*Second\\x1b.*index 2", "removes the cp-root"]
+        for change, words in zip(report["changes"][2:], wanted, strict=True):
             self.assertRegex(change, words)
         self.assertEqual([signer["type"] for signer in report["signers"]], ["sensitive-voting", "regular-voting"])
         self.expect("SCION_TRC_NEEDED", "scion", "trc-review", payload, saying="ISD1-B1-S1")

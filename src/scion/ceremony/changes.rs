@@ -2,7 +2,8 @@
 
 use crate::asn1::{Element, elements, read_whole, tag};
 use crate::base::prelude::*;
-use crate::base::text::{hex, quote};
+use crate::base::text::{escape, hex};
+use crate::base::time::Time;
 use crate::crypto::{Hash, same_key};
 use crate::platform::HashMap;
 use crate::scion::trc_payload::Payload;
@@ -19,16 +20,10 @@ pub fn description_of(payload: &Payload) -> [Vec<u8>; 2] {
     [with_tags(&[tag::UTF8_STRING]), with_tags(&[tag::constructed(0), tag::constructed(1)])]
 }
 
-fn duration(seconds: u64) -> String {
-    let units = [(86_400, 'd'), (3600, 'h'), (60, 'm')];
-    let whole = units.into_iter().find(|(length, _)| seconds > 0 && seconds.is_multiple_of(*length));
-    whole.map_or_else(|| format!("{seconds}s"), |(length, unit)| format!("{}{unit}", seconds / length))
-}
-
 fn settings_of(payload: &Payload) -> [(&'static str, String); 5] {
     let ases = |numbers: &[u64]| numbers.iter().copied().map(isd_as::format_as).collect::<Vec<_>>().join(" ");
     [
-        ("description", quote(&payload.description)),
+        ("description", format!("\"{}\"", escape(&payload.description))),
         ("core", ases(&payload.core)),
         ("authoritative", ases(&payload.authoritative)),
         ("quorum", payload.quorum.to_string()),
@@ -54,10 +49,11 @@ pub fn between(old: Option<&Trc>, new: &Trc) -> Vec<String> {
     let mut changes =
         vec![format!("it is valid from {} to {}", new.validity.not_before, new.validity.not_after)];
     if let Some(old) = old {
+        let grace_end = new.validity.not_before.seconds().saturating_add_unsigned(new.grace_period);
+        let end = Time::nearest(grace_end.saturating_mul(1000)).min(old.validity.not_after);
         changes.push(format!(
-            "the roots of {} count for {} after that start",
-            old.id,
-            duration(new.grace_period)
+            "{} is valid to {}; its roots still count until {end}",
+            old.id, old.validity.not_after
         ));
     }
     let earlier = old.map(settings_of);
@@ -65,25 +61,26 @@ pub fn between(old: Option<&Trc>, new: &Trc) -> Vec<String> {
         match earlier.as_ref().map(|earlier| &earlier[index].1) {
             None => changes.push(format!("{name} is {value}")),
             Some(was) if *was != value => changes.push(format!("{name} changes from {was} to {value}")),
-            Some(_) if name == "description" && old.map(description_of) != Some(description_of(new)) => {
-                changes.push("description changes further on, or in a translation".into())
-            }
             Some(_) => {}
         }
+    }
+    let [_, translations] = description_of(new);
+    if translations != old.map(description_of).unwrap_or_default()[1] {
+        changes.push("the description's translations change, and are not shown here".into());
     }
 
     let old_certificates = old.map_or(&[][..], |old| &old.certificates);
     let mut unmatched: HashMap<_, _> = old_certificates.iter().map(|was| (role(was), was)).collect();
-    for certificate in &new.certificates {
-        let (kind, about) = (role(certificate).0, || identify(certificate));
-        match unmatched.remove(&role(certificate)) {
-            None => changes.push(format!("it adds the {kind} {certificate}: {}", about())),
-            Some(was) if was.der() != certificate.der() => {
-                let key = if same_key(&was.key, &certificate.key) { "the same key" } else { "a new key" };
-                changes.push(format!("it replaces the {kind} {certificate}, with {key}: {}", about()));
-            }
-            Some(_) => {}
-        }
+    // Those that stay are listed too, so that a voter sees all that the TRC trusts, whatever the predecessor.
+    for (index, certificate) in new.certificates.iter().enumerate() {
+        let action = match unmatched.remove(&role(certificate)) {
+            None => "adds",
+            Some(was) if was.der() == certificate.der() => "keeps",
+            Some(was) if same_key(&was.key, &certificate.key) => "replaces, with the same key,",
+            Some(_) => "replaces, with a new key,",
+        };
+        let (kind, about) = (role(certificate).0, identify(certificate));
+        changes.push(format!("it {action} the {kind} {certificate}: index {index}, {about}"));
     }
     let removed = old_certificates.iter().filter(|was| unmatched.contains_key(&role(was)));
     changes.extend(removed.map(|was| format!("it removes the {} {was}", role(was).0)));

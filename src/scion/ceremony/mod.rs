@@ -3,6 +3,7 @@
 //!
 //! Every step applies the same rules as a verifier does, so nobody signs a TRC that would be refused.
 
+mod advice;
 mod changes;
 mod draft;
 mod plan;
@@ -23,6 +24,7 @@ use crate::base::prelude::*;
 use crate::base::time::Time;
 use crate::crypto::{Signer, same_key};
 use crate::input::{self, Kind};
+use crate::platform::HashMap;
 use crate::x509::Certificate;
 
 /// A certificate whose key has to sign, and the rule that asks for it.
@@ -34,7 +36,7 @@ pub struct Needed {
 /// A TRC that keeps every rule, except that it may lack signatures.
 pub struct Proposal<'a> {
     pub trc: Trc,
-    predecessor: Option<&'a Trc>,
+    pub predecessor: Option<&'a Trc>,
     strict: bool,
     /// `None` for a base TRC.
     pub kind: Option<UpdateKind>,
@@ -87,13 +89,18 @@ impl<'a> Proposal<'a> {
             needed.push(Needed { certificate: Arc::clone(certificate), rule });
             Ok(())
         })?;
-        let (id, start) = (trc.payload.id, trc.payload.validity.not_before);
-        if let Some(old) =
-            predecessor.map(|old| &old.payload).filter(|old| old.validity.check(start).is_err())
-        {
-            let message = format!("{id} begins at {start}, which is outside the validity of {}", old.id);
-            findings.warnings.push(Finding::new("trc-start", message));
+        let mut keys = HashMap::new();
+        for Needed { certificate, .. } in &needed {
+            ensure!(
+                same_key(
+                    keys.entry(cms::signer_id(certificate)).or_insert(certificate.key.clone()),
+                    &certificate.key
+                ),
+                TrcUpdateInvalid,
+                "{certificate}: two keys that have to sign share its issuer and serial number"
+            );
         }
+        findings.warnings.extend(advice::about(&trc, predecessor));
         Ok(Self { trc, predecessor, strict, kind, needed })
     }
 
@@ -116,7 +123,12 @@ impl<'a> Proposal<'a> {
         let infos = own
             .map(|needed| cms::signer_info(&payload.der, &needed.certificate, signer, hash, time))
             .collect::<Result<Vec<_>>>()?;
-        ensure!(!infos.is_empty(), InvalidArgument, "{} needs no signature by this key", payload.id);
+        ensure!(
+            !infos.is_empty(),
+            InvalidArgument,
+            "{} needs no signature by this key; a review lists those that it needs",
+            payload.id
+        );
         Ok(cms::assemble(&payload.der, &[], infos))
     }
 

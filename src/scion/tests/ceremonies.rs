@@ -81,7 +81,7 @@ fn a_certificate_is_issued_only_by_the_right_issuer_and_within_its_validity() {
     ] {
         assert_eq!(refused.err().map(|error| error.status), Some(status));
     }
-    for subject in ["", "CN=", "Name", "CN=a,", "XY=a", "ISD-AS=1-1", "CN=a\nb"] {
+    for subject in ["", "CN=", "Name", "CN=a,", "XY=a", "ISD-AS=1-1", "CN=a\nb", "CN=a\\x41", "CN=a\\"] {
         assert!(issuing::subject(subject, isd_as(CORE)).is_err(), "{subject}");
     }
 }
@@ -127,7 +127,7 @@ fn an_update_is_regular_where_it_can_be_and_needs_exactly_what_a_verifier_asks_f
         assert!(proposal.kind == Some(kind) && needs(&proposal, signers), "{line}");
         assert_eq!(
             proposal.changes().len(),
-            2 + new.len() + usize::from(line.starts_with(['r', 'c'])),
+            2 + proposal.trc.payload.certificates.len() + usize::from(line.starts_with(['r', 'c'])),
             "{line}"
         );
         let (mut parts, findings) = (signed_by(&proposal, signers), &mut Findings::default());
@@ -156,6 +156,24 @@ fn a_late_start_and_a_part_that_is_not_needed_are_warned_of() {
     let mut parts = signed_by(&proposal, &[&regular]);
     parts.push(Trc::parse(&signed_data(&proposal.trc.payload.der, &[], &[sensitive]).into()).unwrap());
     Verdict::of(|findings| proposal.combine(&parts, findings)).warns(&["trc-part-unused"]);
+}
+
+#[test]
+fn a_voter_is_warned_of_what_would_cut_ases_off_or_weaken_the_quorum() {
+    let Isd { base, regular, .. } = Isd::new();
+    let warnings = |line: &str, new: &[&Specimen], old: &Trc| {
+        let (plan, new) = (format!("grace-period = 1h\n{line}"), certificates(new));
+        Verdict::of(|findings| ceremony::draft(plan.as_bytes(), &new, Some(old), (at(NOW), false), findings))
+    };
+    let old = base.sign();
+    warnings("remove = 3", &[], &old).warns(&["trc-no-root"]);
+    let mut twin = voter("Twin", REGULAR).fields;
+    twin.key = Arc::clone(&regular.fields.key);
+    warnings("", &[&twin.sign()], &old).warns(&["trc-shared-key"]);
+
+    let second = draft("grace-period = 1h", &[], Some(&old)).unwrap().trc;
+    warnings(&format!("not-before = {}", at(NOW + 3599)), &[], &second).warns(&["trc-ends-grace"]);
+    warnings(&format!("not-before = {}", at(NOW + 3600)), &[], &second).accepted();
 }
 
 #[test]
