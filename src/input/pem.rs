@@ -64,8 +64,9 @@ impl Block<'_> {
     /// Windows certificate services label a PKCS#7 bundle CERTIFICATE.
     fn holds_bundle(&self) -> bool {
         // The first digits spell 30 82, two bytes of length, and 30: a certificate, and no bundle.
-        if let [b'M', b'I', b'I', b'+'..=b'z', b'+'..=b'z', b'D' | b'T' | b'j' | b'z', b'C', ..] =
-            self.body.trim_ascii_start()
+        if features::STD.built
+            && let [b'M', b'I', b'I', b'+'..=b'z', b'+'..=b'z', b'D' | b'T' | b'j' | b'z', b'C', ..] =
+                self.body.trim_ascii_start()
         {
             return false;
         }

@@ -1,7 +1,7 @@
 //! The names of subjectAltName, name constraints and distribution points.
 
 use core::fmt;
-use core::net::IpAddr;
+use core::net::Ipv6Addr;
 
 use bytes::Bytes;
 use der::DecodeValue;
@@ -9,6 +9,7 @@ use der::DecodeValue;
 use super::name::Name;
 use crate::asn1::{Element, Oid, SequenceOf, decode, decode_implicit, oid};
 use crate::base::error::Result;
+use crate::base::features;
 use crate::base::prelude::*;
 use crate::base::text::{escape, hex};
 
@@ -114,13 +115,17 @@ impl fmt::Display for GeneralName<'_> {
             Self::Dns(text) => write!(f, "DNS:{}", escape(text)),
             Self::Directory(name) => write!(f, "directory:{name}"),
             Self::Uri(text) => write!(f, "URI:{}", escape(text)),
-            Self::Ip(bytes) => {
-                let v4 = <[u8; 4]>::try_from(*bytes).map(IpAddr::from);
-                match v4.or_else(|_| <[u8; 16]>::try_from(*bytes).map(IpAddr::from)) {
-                    Ok(address) => write!(f, "IP:{address}"),
-                    Err(_) => write!(f, "IP:#{}", hex(bytes)),
+            Self::Ip([a, b, c, d]) => write!(f, "IP:{a}.{b}.{c}.{d}"),
+            Self::Ip(bytes) => match <[u8; 16]>::try_from(*bytes) {
+                Ok(address) if features::PATH.built || features::STD.built => {
+                    write!(f, "IP:{}", Ipv6Addr::from(address))
                 }
-            }
+                // The smallest firmware has no room for the code that leaves zeros out.
+                Ok(address) => address.chunks(2).enumerate().try_for_each(|(place, group)| {
+                    write!(f, "{}:{}", if place == 0 { "IP" } else { "" }, hex(group))
+                }),
+                Err(_) => write!(f, "IP:#{}", hex(bytes)),
+            },
             Self::Opaque { tag, value } => write!(f, "[{}]:#{}", tag & 0x1f, hex(value)),
         }
     }
