@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MOST_TRIES = 6 };
+enum { MOST_TRIES = 6, TILE_ENTRIES = 256, PARTIAL_TILE_INTERVALS = 10, PARTIAL_TILE_SECONDS = 300 };
 
 struct follower {
     struct job *job;
@@ -23,7 +23,7 @@ struct follower {
     bool is_new;
     int lock; /* Until there is state, it holds "-" after a first try, and then where to start. */
     bool was_tried;
-    double saved_at;
+    double saved_at, next_partial_tile_at;
 };
 
 static bool fail(struct job *job, const char *what, const char *why) {
@@ -156,11 +156,24 @@ static certshift_ct_reply *read_batch(struct follower *self) {
     }
 }
 
-static bool read_entries(struct follower *self) {
+/* A partial tile is sent whole each time that it grows, and no cache has it. So a monitor that keeps running
+ * waits for the full one, but not for long. */
+static bool waits_for_full_tile(const struct follower *self, uint64_t first, uint64_t last) {
+    return self->job->origin && first / TILE_ENTRIES == (last + 1) / TILE_ENTRIES &&
+           seconds_now() < self->next_partial_tile_at;
+}
+
+/* Sets `*unread` to the first entry that is left for later, if there is one. */
+static bool read_entries(struct follower *self, uint64_t *unread) {
     uint64_t first, last;
+    bool waits = false;
     size_t count = 0;
     certshift_ct_reply *batch = NULL;
     while (certshift_ct_monitor_wanted_entries(self->monitor, &first, &last)) {
+        if ((waits = waits_for_full_tile(self, first, last))) {
+            *unread = first;
+            break;
+        }
         show_progress(self->job, count, last - first + 1);
         if (!(batch = read_batch(self)))
             break;
@@ -179,15 +192,31 @@ static bool read_entries(struct follower *self) {
             return false;
     }
     show_progress(self->job, 0, 0);
-    return save(self) && !certshift_ct_monitor_wanted_entries(self->monitor, NULL, NULL);
+    bool is_done = !certshift_ct_monitor_wanted_entries(self->monitor, NULL, NULL);
+    if (is_done && count > 0) {
+        double wait = PARTIAL_TILE_INTERVALS * (double)settings.interval;
+        self->next_partial_tile_at = seconds_now() + (wait < PARTIAL_TILE_SECONDS ? wait : PARTIAL_TILE_SECONDS);
+    }
+    return save(self) && (is_done || waits);
+}
+
+/* An idle log may sign only once in its merge delay. The rest is for caches and clocks. */
+static uint64_t most_age_of(const certshift_ct_log *log) {
+    uint64_t delay = certshift_ct_log_mmd(log);
+    return settings.max_age != AGE_BY_MERGE_DELAY ? settings.max_age : delay + (delay < 3600 ? 600 : 3600);
 }
 
 static void catch_up(struct follower *self) {
     certshift_status status;
     certshift_report *report;
     unsigned tries = 0;
-    if (seconds_now() < self->client.not_before)
+    if (seconds_now() < self->client.not_before) {
+        char why[80];
+        snprintf(why, sizeof why, "it asked for a pause, which lasts %.0f more seconds",
+                 self->client.not_before - seconds_now());
+        fail(self->job, "not read", why);
         return;
+    }
     self->client.gave_up = self->job->failed = false;
     if (self->is_new && !(self->was_tried = lseek(self->lock, 0, SEEK_END) > 0))
         note_start(self, "-");
@@ -195,14 +224,15 @@ static void catch_up(struct follower *self) {
         status = take_head(self, &report);
     while (try_again(self, status, report, &tries));
     int64_t fetched_at = time(NULL);
-    if (status != CERTSHIFT_OK || !save(self) || (self->monitor && !read_entries(self)) || self->job->failed)
+    uint64_t unread = UINT64_MAX, max_age = most_age_of(self->job->log);
+    if (status != CERTSHIFT_OK || !save(self) || (self->monitor && !read_entries(self, &unread)) || self->job->failed)
         return;
     /* The newest head that is known, since a cache may have served an older one. */
     const certshift_ct_head *head =
         self->auditor ? certshift_ct_auditor_head(self->auditor) : certshift_ct_monitor_head(self->monitor);
-    if (!self->job->is_live || settings.max_age == 0 ||
-        succeeds(self->job, certshift_ct_head_check_age(head, fetched_at, settings.max_age)))
-        print_summary(self->job, certshift_ct_head_size(head));
+    if (!self->job->is_live || max_age == 0 ||
+        succeeds(self->job, certshift_ct_head_check_age(head, fetched_at, max_age)))
+        print_summary(self->job, unread < UINT64_MAX ? unread : certshift_ct_head_size(head));
 }
 
 /* Keeps a second monitor, such as the timer's next run, from the same state. */

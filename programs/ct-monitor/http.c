@@ -5,7 +5,9 @@
 #include <string.h>
 #include <time.h>
 
-enum { MOST_BODY_BYTES = 64 << 20, MOST_FAILURES = 8, MOST_WAITS = 100, LONGEST_WAIT_SECONDS = 3600 };
+enum { MOST_BODY_BYTES = 64 << 20, MOST_FAILURES = 8, MOST_WAITS = 100 };
+/* A fetch waits this long in all, with the state locked. A log that asks for more is left alone, but not for ever. */
+enum { FETCH_PATIENCE_SECONDS = 600, LONGEST_ABSENCE_SECONDS = 3600 };
 
 double seconds_now(void) {
     struct timespec now;
@@ -47,6 +49,7 @@ bool client_open(struct client *client, const char *url) {
     curl_easy_setopt(client->curl, CURLOPT_USERAGENT, settings.user_agent);
     curl_easy_setopt(client->curl, CURLOPT_ACCEPT_ENCODING, "");
     curl_easy_setopt(client->curl, CURLOPT_TIMEOUT, 120L);
+    curl_easy_setopt(client->curl, CURLOPT_MAXFILESIZE, (long)MOST_BODY_BYTES);
     curl_easy_setopt(client->curl, CURLOPT_NOSIGNAL, 1L);
     return true;
 }
@@ -64,6 +67,7 @@ bool client_fetch(void *context, const char *path, const uint8_t **body, size_t 
         return false;
     curl_easy_setopt(client->curl, CURLOPT_URL, url);
 
+    double patience_ends = seconds_now() + FETCH_PATIENCE_SECONDS;
     for (unsigned failures = 0, waits = 0; failures < MOST_FAILURES && waits < MOST_WAITS;) {
         long code = 0;
         curl_off_t wait = 0;
@@ -75,6 +79,10 @@ bool client_fetch(void *context, const char *path, const uint8_t **body, size_t 
             *len = client->len;
             return true;
         }
+        if (result == CURLE_FILESIZE_EXCEEDED || result == CURLE_WRITE_ERROR) {
+            snprintf(client->problem, sizeof client->problem, "the reply is too large; the limit is 64 MiB");
+            break;
+        }
         if (result == CURLE_OK)
             snprintf(client->problem, sizeof client->problem, "HTTP status %ld", code);
         else
@@ -85,8 +93,9 @@ bool client_fetch(void *context, const char *path, const uint8_t **body, size_t 
 
         /* libcurl reads both forms of Retry-After: seconds, and a date. */
         curl_easy_getinfo(client->curl, CURLINFO_RETRY_AFTER, &wait);
-        if (wait > LONGEST_WAIT_SECONDS) {
-            client->not_before = seconds_now() + (double)wait;
+        if (seconds_now() + (double)wait > patience_ends) {
+            client->not_before =
+                seconds_now() + (double)(wait < LONGEST_ABSENCE_SECONDS ? wait : LONGEST_ABSENCE_SECONDS);
             break;
         }
         if (wait > 0) {

@@ -5,26 +5,27 @@
 
 #include <errno.h>
 #include <getopt.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 static const char USAGE[] =
-    "usage: ct_monitor [options] URL LOG-PUBLIC-KEY STATE-FILE\n"
-    "       ct_monitor [options] --ct-logs LIST STATE-DIRECTORY\n"
+    "usage: certshift-monitor [options] URL LOG-PUBLIC-KEY STATE-FILE\n"
+    "       certshift-monitor [options] --ct-logs LIST STATE-DIRECTORY\n"
     "  --domain NAME      Print the entries of this domain and those below it. Default: every entry.\n"
     "  --domains FILE     The same for each line of a file.\n"
     "  --from N|end       Where to start a log that has no state. Default: 0, or with a list end.\n"
     "  --origin NAME      The URL is that of a Static CT log, whose checkpoints have this origin.\n"
     "  --json             Print each entry as a line of JSON.\n"
     "  --interval SECONDS Keep running, and look again so often.\n"
-    "  --max-age SECONDS  Fail if a log's newest head is older; 0 for never. Default: a day and an hour.\n"
+    "  --max-age SECONDS  Fail if a log's newest head is older; 0 for never. Default: its merge delay\n"
+    "                     and ten minutes, or an hour for a long one. Without a list the delay is a day.\n"
     "  --contact TEXT     Your e-mail address or URL, for the User-Agent. Some logs are faster with one.\n"
     "  --audit            Read no entries: check only that each tree extends the last.\n";
 
-/* An idle log may sign only once in its merge delay, which is a day at most. */
-struct settings settings = {.max_age = 25 * 60 * 60, .user_agent = "certshift-ct-monitor"};
+struct settings settings = {.max_age = AGE_BY_MERGE_DELAY, .user_agent = "certshift-ct-monitor"};
 
 static void usage_error(void) {
     fputs(USAGE, stderr);
@@ -81,6 +82,8 @@ static int run(struct job *jobs, size_t count) {
     bool failed = count == 0;
     if (count == 0)
         fputs("the list has no log to follow\n", stderr);
+    /* With CURLOPT_NOSIGNAL libcurl leaves this to us: a log that hangs up must not end the program. */
+    signal(SIGPIPE, SIG_IGN);
     if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK)
         return 1;
     for (size_t i = 0; i < count; i++)

@@ -6,6 +6,8 @@
 #include <curl/curl.h>
 #include <pthread.h>
 
+#define AGE_BY_MERGE_DELAY UINT64_MAX
+
 /* The command line. It does not change once the threads run. */
 extern struct settings {
     certshift_ct_domains *domains; /* NULL for every entry. */

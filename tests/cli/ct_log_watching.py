@@ -1,6 +1,7 @@
 """The example monitor, behind logs of both kinds that are as untidy as real ones."""
 
 import email.utils
+import gzip
 import itertools
 import json
 import os
@@ -140,6 +141,43 @@ class Watching(Case):
         self.watch([mock], status=1)
         self.assertTrue("EXPIRED" in self.done.stderr and "verified" not in self.done.stderr)
         self.watch([mock], "--max-age", "0")
+
+    def test_a_head_is_old_sooner_where_the_merge_delay_is_short(self):
+        mock = MockLog(self, True, [])
+        mock.sign(0, STARTED - 20 * 60_000)
+        self.watch([mock])
+        mock.log.listing["mmd"] = 60
+        self.watch([mock], status=1)
+        self.assertIn("EXPIRED", self.done.stderr)
+
+    def test_an_oversized_reply_is_fetched_once(self):
+        for headers, body in ({"Content-Length": 1 << 30}, b""), ({"Content-Encoding": "gzip"}, gzip.compress(bytes(65 << 20), 1)):
+            mock = MockLog(self, True, [])
+            mock.trouble = lambda *_: (200, headers, body)
+            self.watch([mock], status=1)
+            self.assertEqual((len(mock.requests), "too large" in self.done.stderr), (1, True))
+
+    def keep_watching(self, mock):
+        monitor = subprocess.Popen(self.command([mock], "--from", "0", "--interval", "1"), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env={"no_proxy": "*"})
+        self.enterContext(monitor)
+        self.addCleanup(monitor.kill)
+        return monitor
+
+    def test_a_long_pause_is_cut_to_an_hour_and_never_silent(self):
+        mock = MockLog(self, True, [])
+        mock.trouble = lambda *_: (429, {"Retry-After": 10**6}, b"")
+        said = self.keep_watching(mock).stderr
+        self.assertRegex("".join(said.readline() for _ in range(4)), r"(?s)429.*lasts 35\d\d more seconds.*lasts 35\d\d more")
+        self.assertEqual(len(mock.requests), 1)
+
+    def test_a_growing_tile_is_not_fetched_for_each_new_head(self):
+        mock = MockLog(self, True, LEAVES[:90])
+        monitor = self.keep_watching(mock)
+        for size in 95, 100, 300:
+            self.assertIn("verified 90 entries", monitor.stderr.readline())
+            mock.publish(LEAVES[:size], STARTED + size)
+        self.assertEqual([json.loads(monitor.stdout.readline())["index"] for _ in range(4)], OURS[:4])
+        self.assertEqual([path for _, path, _ in mock.requests if "data" in path], ["/tile/data/000.p/90", "/tile/data/000", "/tile/data/001.p/44"])
 
     def test_a_match_that_cannot_be_written_is_not_passed(self):
         mock = MockLog(self, True, LEAVES)
