@@ -12,7 +12,7 @@ MAKEFLAGS += --no-print-directory
 CMAKE := env cmake
 
 .PHONY: all adapter-test dev dev-test format demo test cross-test windows-test windows-check macos-check bench bench-ct-log bench-nginx aws-lc size router-size bare-metal-test lint header record-abi memcheck handshake-test fuzz samples clean
-.PHONY: dist deb deb-test oldest-rust-check
+.PHONY: ct-log-test dist deb deb-test oldest-rust-check
 
 all:
 	@tools/ensure cmake
@@ -41,6 +41,13 @@ adapter-test:
 	@tools/ensure cryptography protobuf
 	@$(MAKE) dev CMAKE_FLAGS="$(CMAKE_FLAGS) -DCERTSHIFT_LEAVE_NOTHING_OUT=ON"
 	env ctest --test-dir build-dev --parallel $(JOBS) --output-on-failure -L 'adapters|handshakes'
+
+# certshift-log on PostgreSQL and SeaweedFS, which have to be installed, and read by another's code.
+ct-log-test: dev
+	@tools/ensure cryptography
+	env cargo build --quiet --locked --manifest-path tests/foreign-reader/Cargo.toml
+	cd tests/cli && CERTSHIFT_BUILD=$(CURDIR)/build-dev CERTSHIFT=$(CURDIR)/build-dev/certshift \
+		CERTSHIFT_FOREIGN_READER=$(CURDIR)/tests/foreign-reader/target/debug/foreign-reader python3 -m unittest static_log_servers
 
 # The C tests under valgrind. Any error or lost block fails.
 memcheck: all
@@ -118,6 +125,7 @@ bench-nginx: all
 
 bench-ct-log: all
 	@tools/ensure cryptography protobuf
+	python3 benches/static_ct_log.py $(BUILD)
 	python3 benches/ct_log.py $(BUILD)
 
 aws-lc:
@@ -178,6 +186,8 @@ lint:
 		env cargo fmt --check --manifest-path $$crate/Cargo.toml && \
 		env cargo clippy --locked --no-default-features --manifest-path $$crate/Cargo.toml --target-dir target -- -D warnings || exit 1; \
 	done
+	env cargo fmt --check --manifest-path tests/foreign-reader/Cargo.toml
+	env cargo clippy --locked --manifest-path tests/foreign-reader/Cargo.toml -- -D warnings
 	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude -fsyntax-only benches/*.c
 	MYPYPATH=tools PYTHONPATH=.tools/python python3 -m mypy --strict tools examples benches fuzz
 	python3 tools/abi.py

@@ -475,6 +475,11 @@ void certshift_verifier_builder_free(certshift_verifier_builder *builder);
 #define CERTSHIFT_QUORUM 511
 
 /**
+ * Another instance of a Static CT log has taken its storage over.
+ */
+#define CERTSHIFT_CT_TAKEN_OVER 512
+
+/**
  * A certificate breaks its SCION profile.
  */
 #define CERTSHIFT_SCION_PROFILE 600
@@ -3655,6 +3660,157 @@ const uint8_t *certshift_ct_reply_root(const certshift_ct_reply *reply, size_t i
 /* ================================================================================================
  * 18. Certificate Transparency: running a log
  * ================================================================================================ */
+
+/**
+ * The size of a record that finds a duplicate. Its first half is the key, and its second the value.
+ */
+#define CERTSHIFT_CT_DUPLICATE_SIZE 32
+
+/**
+ * A flag: start a log in empty storage. Without it empty storage is an error, since a second tree
+ * under one key is a fork. With it, storage that has entries is an error.
+ */
+#define CERTSHIFT_CT_NEW_LOG 1
+
+/**
+ * Lends a public file, such as "tile/0/007", until the next callback. If it is certain that there is
+ * none, it leaves `*data` NULL and succeeds.
+ */
+typedef bool (*certshift_ct_read_file)(void *context,
+                                       const char *path,
+                                       const uint8_t **data,
+                                       size_t *len);
+
+/**
+ * Stores or replaces a public file, whole or not at all, and succeeds only once it would survive a
+ * power cut. Data tiles are gzipped, unless that is not built. If `data` is NULL, it removes the file.
+ */
+typedef bool (*certshift_ct_write_file)(void *context,
+                                        const char *path,
+                                        const uint8_t *data,
+                                        size_t len);
+
+/**
+ * Lends the state that was last swapped in, until the next callback. If it is certain that there is
+ * none, it leaves `*state` NULL and succeeds.
+ */
+typedef bool (*certshift_ct_load_state)(void *context, const uint8_t **state, size_t *len);
+
+/**
+ * Replaces the state, but only if the stored one's generation is one less; for generation 0, only if
+ * there is none. This alone keeps the log from forking. In the same transaction it stores `count`
+ * records of duplicates, in place of any with their keys. It succeeds only once all that would survive
+ * a power cut. After a failure it may have happened or not.
+ */
+typedef bool (*certshift_ct_swap_state)(void *context,
+                                        uint64_t generation,
+                                        const uint8_t *state,
+                                        size_t len,
+                                        const uint8_t *duplicates,
+                                        size_t count);
+
+/**
+ * Fills in the value of each of `count` records whose key is stored, and leaves the others alone.
+ */
+typedef bool (*certshift_ct_find_duplicates)(void *context, uint8_t *duplicates, size_t count);
+
+/**
+ * A Static CT log, from its operator's side. It does its own locking: any number of threads may use
+ * it. Only certshift_ct_static_log_sequence calls the storage callbacks, one at a time, and they must
+ * not call the log.
+ */
+typedef struct certshift_ct_static_log certshift_ct_static_log;
+
+/**
+ * A submission that waits for its SCT.
+ */
+typedef struct certshift_ct_submission certshift_ct_submission;
+
+/**
+ * Sets a log up, without touching storage. `signer` and `roots` are as for certshift_ct_server_new.
+ * The log's origin is `submission_url` without its scheme, and can never change. It takes certificates
+ * whose notAfter is at least `window_start` and before `window_end`; with both 0, any. At most
+ * `pool_size` submissions wait for a round. Unless this fails, `release` (which may be NULL) is called
+ * on `context` when the log is freed. The caller frees `*log`.
+ *
+ * Statuses: MALFORMED, UNSUPPORTED_ALGORITHM, NOT_BUILT.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_static_log_new(const certshift_signer *signer,
+                                             const uint8_t *roots,
+                                             size_t roots_len,
+                                             const char *submission_url,
+                                             const char *monitoring_url,
+                                             int64_t window_start,
+                                             int64_t window_end,
+                                             size_t pool_size,
+                                             uint32_t flags,
+                                             certshift_ct_read_file read,
+                                             certshift_ct_write_file write,
+                                             certshift_ct_load_state load,
+                                             certshift_ct_swap_state swap,
+                                             certshift_ct_find_duplicates find,
+                                             certshift_release release,
+                                             void *context,
+                                             certshift_ct_static_log **log);
+
+/**
+ * Frees a log. No entry that has an SCT is lost.
+ *
+ * Threads: it needs `log` alone.
+ */
+void certshift_ct_static_log_free(certshift_ct_static_log *log);
+
+/**
+ * Takes one HTTP request: "/ct/v1/add-chain", "/ct/v1/add-pre-chain", "/ct/v1/get-roots", or
+ * "/log.v3.json" for the log's metadata. You serve the public files yourself. With OK there is either
+ * an answer to send, as for certshift_ct_server_answer, or a `*submission`, which is answered after the
+ * next round. Send Retry-After with any 503. The caller frees `*json` and `*submission`.
+ *
+ * Statuses: only the general ones.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_static_log_answer(const certshift_ct_static_log *log,
+                                                const char *method,
+                                                const char *path,
+                                                const uint8_t *body,
+                                                size_t body_len,
+                                                uint32_t *http_status,
+                                                certshift_buffer **json,
+                                                certshift_ct_submission **submission);
+
+/**
+ * One round: stores the waiting submissions, publishes a checkpoint over them, and sets `*size` to the
+ * tree's size. Whatever the status, each of them can then be finished. The first round takes the log
+ * over from any other instance. Call it at least once a second: an idle log signs anew every ten.
+ *
+ * Statuses: CALLBACK_FAILED, or NOT_YET_VALID while the clock is behind the last checkpoint; after these
+ * a later round may work. After any other, stop: CT_TAKEN_OVER;
+ * CT_TREE_SHRANK or CT_FORK if storage is an old copy or disagrees with itself; BAD_SIGNATURE if it is
+ * another log's; MALFORMED; INVALID_ARGUMENT if it does not fit CERTSHIFT_CT_NEW_LOG.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_static_log_sequence(const certshift_ct_static_log *log,
+                                                  int64_t time,
+                                                  uint64_t *size);
+
+/**
+ * The answer to a submission: 200 and its SCT, or 503 if the round failed. The caller frees `*json`.
+ *
+ * Statuses: CT_PENDING until a round that began after the submission has ended.
+ * Threads: any number at once.
+ */
+certshift_status certshift_ct_static_log_finish(const certshift_ct_static_log *log,
+                                                const certshift_ct_submission *submission,
+                                                uint32_t *http_status,
+                                                certshift_buffer **json);
+
+/**
+ * Frees a submission. If it is still waiting, it is logged all the same.
+ *
+ * Threads: it needs `submission` alone.
+ */
+void certshift_ct_submission_free(certshift_ct_submission *submission);
 
 /**
  * Sets `*count` to one more than the highest record number in storage, or to 0 if there is none.

@@ -42,6 +42,8 @@ struct Free {
     CERTSHIFT_FREES(ct_reader)
     CERTSHIFT_FREES(ct_domains)
     CERTSHIFT_FREES(ct_server)
+    CERTSHIFT_FREES(ct_static_log)
+    CERTSHIFT_FREES(ct_submission)
     CERTSHIFT_FREES(scion_trc)
     CERTSHIFT_FREES(scion_message)
     CERTSHIFT_FREES(scion_segment)

@@ -162,6 +162,10 @@ pub const DOMAINS: Limit = Limit::new(10_000_000, "domains to watch for");
 pub const LOG_TARGET_BYTES: Limit = Limit::new(8192, "bytes in a path with its query");
 /// Sixteen certificates with the largest SLH-DSA signature, in base64.
 pub const SUBMISSION_BYTES: Limit = Limit::new(2 * MIB, "bytes in a submission");
+/// With it a full tile stays within what monitors read. Two SLH-DSA signatures fit.
+pub const TILE_ENTRY_BYTES: Limit = Limit::new(128 * 1024, "bytes in an entry of a Static CT log");
+/// The pool is full at this size, however few submissions it has.
+pub const LOG_POOL_BYTES: Limit = Limit::new(12 * MIB, "bytes of waiting submissions");
 /// A submission, its precertificate once more, and a root.
 pub const LOG_RECORD_BYTES: Limit = Limit::new(8 * MIB, "bytes in a CT log's record");
 /// A reply to `get-entries` ends once it reaches one of these.

@@ -104,6 +104,8 @@ pub const CERTSHIFT_CT_PENDING: certshift_status = 509;
 pub const CERTSHIFT_UNKNOWN_LOG: certshift_status = 510;
 /// Too few witnesses of the policy have cosigned.
 pub const CERTSHIFT_QUORUM: certshift_status = 511;
+/// Another instance of a Static CT log has taken its storage over.
+pub const CERTSHIFT_CT_TAKEN_OVER: certshift_status = 512;
 
 /// A certificate breaks its SCION profile.
 pub const CERTSHIFT_SCION_PROFILE: certshift_status = 600;
@@ -196,6 +198,7 @@ statuses! {
     CtTreeShrank = CERTSHIFT_CT_TREE_SHRANK,
     CtNotMerged = CERTSHIFT_CT_NOT_MERGED,
     CtPending = CERTSHIFT_CT_PENDING,
+    CtTakenOver = CERTSHIFT_CT_TAKEN_OVER,
     UnknownLog = CERTSHIFT_UNKNOWN_LOG,
     Quorum = CERTSHIFT_QUORUM,
     ScionProfile = CERTSHIFT_SCION_PROFILE,

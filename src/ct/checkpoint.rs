@@ -10,7 +10,8 @@
 
 use super::{Head, Log};
 use crate::base::error::{Result, Within};
-use crate::base::text::quote;
+use crate::base::prelude::*;
+use crate::base::text::{base64, quote};
 use crate::base::wire::Reader;
 use crate::crypto::Hash;
 use crate::merkle::note::{self, Checkpoint};
@@ -21,6 +22,16 @@ impl Head {
     pub fn from_checkpoint(log: &Log, origin: &str, bytes: &[u8]) -> Result<Self> {
         verify(log, origin, bytes).within("the checkpoint")
     }
+
+    pub fn to_checkpoint(&self, origin: &str) -> String {
+        let line =
+            [&key_id(&self.log_id, origin)[..], &self.timestamp.to_be_bytes(), &self.signature].concat();
+        format!("{origin}\n{}\n{}\n\n\u{2014} {origin} {}\n", self.size, base64(&self.root), base64(&line))
+    }
+}
+
+fn key_id(log_id: &[u8], origin: &str) -> [u8; 4] {
+    Hash::sha256(&[origin.as_bytes(), &[b'\n', RFC6962_SIGNATURE], log_id].concat()).as_chunks().0[0]
 }
 
 fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
@@ -30,8 +41,8 @@ fn verify(log: &Log, origin: &str, bytes: &[u8]) -> Result<Head> {
     ensure!(!has_extensions, Malformed, "its text is not exactly an origin, a size and a root");
     ensure!(named == origin, BadSignature, "its origin is {}, not {}", quote(named), quote(origin));
 
-    let key_hash = Hash::Sha256.digest(&[origin.as_bytes(), &[b'\n', RFC6962_SIGNATURE], &log.id].concat());
-    let Some(line) = lines.iter().find(|line| line.name == origin && line.key_id == key_hash[..4]) else {
+    let key_id = key_id(&log.id, origin);
+    let Some(line) = lines.iter().find(|line| line.name == origin && line.key_id == key_id) else {
         bail!(BadSignature, "none of its signatures has the log's name and key id");
     };
     let mut reader = Reader::new(&line.signature, "its signature");

@@ -11,6 +11,8 @@
 //! } TileLeaf;
 //! ```
 
+use alloc::borrow::Cow;
+
 use super::entry::Leaf;
 use super::log_entry::{LogEntry, Unhashed};
 use super::tiles::FULL_WIDTH;
@@ -40,7 +42,26 @@ fn inflate(_: &[u8]) -> Result<Vec<u8>> {
     features::GZIP.require().map(|()| Vec::new())
 }
 
-fn read_entry(reader: &mut Reader, index: u64) -> Result<LogEntry> {
+/// A tile as it is served, with or without gzip, as a run of entries.
+pub fn inflated(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    limits::DATA_TILE_BYTES.check(bytes.len())?;
+    Ok(if bytes.starts_with(GZIP_START) { inflate(bytes)?.into() } else { bytes.into() })
+}
+
+/// At the fastest level, since a log compresses its last tile again for each checkpoint.
+#[cfg(all(feature = "gzip", not(bare_metal)))]
+pub fn deflated(plain: &[u8]) -> Result<Vec<u8>> {
+    use std::io::Write;
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(plain).and_then(|()| encoder.finish()).map_err(|_| error!(Internal, "gzip failed"))
+}
+
+#[cfg(any(not(feature = "gzip"), bare_metal))]
+pub fn deflated(plain: &[u8]) -> Result<Vec<u8>> {
+    Ok(plain.into())
+}
+
+pub fn read_entry(reader: &mut Reader, index: u64) -> Result<LogEntry> {
     let start = reader.rest();
     let leaf = Leaf::read_timestamped(reader)?.ok_or_else(|| error!(Malformed, "its type is unknown"))?;
     let leaf_input = [&[0, 0], &start[..start.len() - reader.rest().len()]].concat();
@@ -56,9 +77,8 @@ pub fn parse(bytes: &[u8], number: u64, width: usize, count: usize) -> Result<Ve
     let first = number
         .checked_mul(FULL_WIDTH as u64)
         .ok_or_else(|| error!(InvalidArgument, "no log has a tile {number}"))?;
-    limits::DATA_TILE_BYTES.check(bytes.len())?;
-    let inflated = bytes.starts_with(GZIP_START).then(|| inflate(bytes)).transpose()?;
-    let mut reader = Reader::new(inflated.as_deref().unwrap_or(bytes), "the tile");
+    let plain = inflated(bytes)?;
+    let mut reader = Reader::new(&plain, "the tile");
     let mut entries = Vec::with_capacity(width);
     for index in (0..width as u64).map(|place| first + place) {
         entries.push(read_entry(&mut reader, index).within(format_args!("entry {index}"))?);

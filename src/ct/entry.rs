@@ -91,6 +91,10 @@ impl Entry {
         )
     }
 
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
     /// The MerkleTreeLeaf. In version 1 these are also the very bytes that the SCT signs.
     pub fn to_leaf(&self, timestamp: u64, extensions: &[u8]) -> Result<Vec<u8>> {
         let mut leaf = Vec::with_capacity(self.0.len() + extensions.len() + 12);

@@ -10,7 +10,7 @@ use crate::merkle::prove::{self, Nodes};
 use crate::merkle::{Hash, Range, verify};
 use crate::platform::HashMap;
 
-const HEIGHT: u32 = 8;
+pub const HEIGHT: u32 = 8;
 pub const FULL_WIDTH: usize = 1 << HEIGHT;
 
 /// Fills the buffer with the tile at a path, and says whether it could be fetched.
@@ -27,7 +27,7 @@ pub struct Tiles<'a> {
     fetched: Fetched,
 }
 
-fn path(level: impl Display, index: u64, width: usize) -> String {
+pub fn path(level: impl Display, index: u64, width: usize) -> String {
     let mut groups = format!("{:03}", index % 1000);
     let mut rest = index / 1000;
     while rest > 0 {

@@ -6,9 +6,11 @@
 
 use alloc::sync::Arc;
 
+use serde_json::{Value, json};
+
 use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
-use crate::base::wire;
+use crate::base::text::base64;
 use crate::crypto::{Algorithm, KeyCache};
 use crate::ct::entry::{self, Entry};
 use crate::path;
@@ -16,9 +18,12 @@ use crate::x509::{self, Certificate};
 
 const KEY_CACHE_BYTES: usize = 8 << 20;
 
+/// A certificate, and then its issuers in order.
+type Chain = Vec<Arc<Certificate>>;
+
 /// The roots under which the log takes submissions.
 pub struct Roots {
-    pub certificates: Vec<Arc<Certificate>>,
+    certificates: Vec<Arc<Certificate>>,
     keys: KeyCache,
 }
 
@@ -44,7 +49,7 @@ impl Roots {
     }
 
     /// Adds the root if it was left out, and drops any cross-certificates that lead past it.
-    fn anchor(&self, chain: &mut Vec<Arc<Certificate>>) -> Result<()> {
+    fn anchor(&self, chain: &mut Chain) -> Result<()> {
         let mut first_failure = None;
         for index in (0..chain.len()).rev() {
             let top = &chain[index];
@@ -72,8 +77,17 @@ impl Roots {
             .unwrap_or_else(|| error!(NoPath, "the chain does not lead to a root that this log accepts")))
     }
 
-    /// The entry for a submitted chain, and its `extra_data`.
-    pub fn admit(&self, mut chain: Vec<Arc<Certificate>>, precertificate: bool) -> Result<(Entry, Vec<u8>)> {
+    pub fn first(&self) -> Option<&[u8]> {
+        self.certificates.first().map(|root| &root.der()[..])
+    }
+
+    /// The reply to `get-roots`.
+    pub fn to_json(&self) -> Value {
+        json!({ "certificates": self.certificates.iter().map(|root| base64(root.der())).collect::<Value>() })
+    }
+
+    /// The entry for a submitted chain, and the chain as it is stored, up to its root.
+    pub fn admit(&self, mut chain: Chain, precertificate: bool) -> Result<(Entry, Chain)> {
         let first = Arc::clone(chain.first().ok_or_else(|| error!(Malformed, "the chain is empty"))?);
         ensure!(
             entry::is_precertificate(&first) == precertificate,
@@ -87,7 +101,6 @@ impl Roots {
             self.check_link(&link[1], false, &link[0])?;
         }
 
-        let (mut extra_data, mut issuers) = (Vec::new(), Vec::new());
         if precertificate {
             ensure!(
                 first.signed.item(entry::SCT_LIST).is_none(),
@@ -99,10 +112,7 @@ impl Roots {
                     ca.purposes()?.is_some_and(|purposes| purposes == [entry::PRECERTIFICATE_SIGNING]);
                 ensure!(!only_signs_precertificates, NotACa, "{ca}: it may sign only precertificates");
             }
-            wire::put_vector(&mut extra_data, 3, first.der())?;
         }
-        chain[1..].iter().try_for_each(|issuer| wire::put_vector(&mut issuers, 3, issuer.der()))?;
-        wire::put_vector(&mut extra_data, 3, &issuers)?;
-        Ok((Entry::submitted(&first, &chain[1..]).within(&first)?, extra_data))
+        Ok((Entry::submitted(&first, &chain[1..]).within(&first)?, chain))
     }
 }

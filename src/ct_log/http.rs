@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, Status, Within};
 use crate::base::prelude::*;
 use crate::base::text::quote;
 use crate::base::time::Time;
-use crate::base::{features, limits};
+use crate::base::{features, limits, wire};
 use crate::ct::Head;
 use crate::ct::json::{self, base64, field, hashes};
 use crate::merkle::Hash;
@@ -19,7 +19,7 @@ use crate::x509::Certificate;
 
 /// An error with its HTTP status. By default it is a server error; `bad_request` marks one as the
 /// client's.
-struct Refusal(u32, Error);
+pub(super) struct Refusal(pub u32, pub Error);
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
@@ -27,12 +27,36 @@ impl From<Error> for Refusal {
     }
 }
 
-fn bad_request(error: Error) -> Refusal {
+pub(super) fn bad_request(error: Error) -> Refusal {
     Refusal(400, error)
 }
 
+pub(super) fn no_such_call(path: &[u8], protocol: &str) -> Refusal {
+    Refusal(
+        404,
+        error!(InvalidArgument, "{} is not a call of {protocol}", quote(&*String::from_utf8_lossy(path))),
+    )
+}
+
+pub(super) fn require_method(method: &[u8], wanted: &str) -> Reply<()> {
+    if method != wanted.as_bytes() {
+        return Err(Refusal(405, error!(InvalidArgument, "this call needs the method {wanted}")));
+    }
+    Ok(())
+}
+
 /// The outcome of one request, before it is put in HTTP terms.
-type Reply<T = Value> = core::result::Result<T, Refusal>;
+pub(super) type Reply<T = Value> = core::result::Result<T, Refusal>;
+
+/// The HTTP status, and the JSON.
+pub(super) fn worded(reply: Reply) -> (u32, String) {
+    match reply {
+        Ok(reply) => (200, reply.to_string()),
+        Err(Refusal(status, error)) => {
+            (status, json!({ "status": error.status.name(), "error_message": error.message }).to_string())
+        }
+    }
+}
 
 /// The parameters after a path's question mark.
 struct Query<'a>(&'a [u8]);
@@ -76,13 +100,22 @@ impl Query<'_> {
     }
 }
 
-fn parse_chain(body: &[u8]) -> Result<Vec<Arc<Certificate>>> {
+pub(super) fn parse_chain(body: &[u8]) -> Result<Vec<Arc<Certificate>>> {
     let encoded = field(&json::parse(body)?, "chain").list(json::JsonField::bytes)?;
     limits::PATH_CERTIFICATES.check(encoded.len())?;
     let parse = |(der, position): (Vec<u8>, usize)| {
         Certificate::parse(der.into()).map(Arc::new).within(format_args!("certificate {position}"))
     };
     encoded.into_iter().zip(1..).map(parse).collect()
+}
+
+fn extra_data(chain: &[Arc<Certificate>], precertificate: bool) -> Result<Vec<u8>> {
+    let (mut extra_data, mut issuers) = (Vec::new(), Vec::new());
+    if precertificate {
+        wire::put_vector(&mut extra_data, 3, chain[0].der())?;
+    }
+    chain[1..].iter().try_for_each(|issuer| wire::put_vector(&mut issuers, 3, issuer.der()))?;
+    wire::put_vector(&mut extra_data, 3, &issuers).map(|()| extra_data)
 }
 
 fn entry_json(entry: &StoredEntry) -> Value {
@@ -93,13 +126,7 @@ impl<S: Storage> Server<S> {
     pub fn answer(&self, method: &[u8], target: &[u8], body: &[u8], time: Time) -> Result<(u32, String)> {
         features::CT_LOG.require()?;
         super::milliseconds(time)?;
-        let (status, reply) = match self.route(method, target, body, time) {
-            Ok(reply) => (200, reply),
-            Err(Refusal(status, error)) => {
-                (status, json!({ "status": error.status.name(), "error_message": error.message }))
-            }
-        };
-        Ok((status, reply.to_string()))
+        Ok(worded(self.route(method, target, body, time)))
     }
 
     fn route(&self, method: &[u8], target: &[u8], body: &[u8], time: Time) -> Reply {
@@ -113,28 +140,19 @@ impl<S: Storage> Server<S> {
             b"ct/v1/get-sth-consistency" => ("GET", &|| self.get_sth_consistency(&query)),
             b"ct/v1/get-proof-by-hash" => ("GET", &|| self.get_proof_by_hash(&query)),
             b"ct/v1/get-entries" => ("GET", &|| self.get_entries(&query)),
-            b"ct/v1/get-roots" => ("GET", &|| Ok(self.get_roots())),
+            b"ct/v1/get-roots" => ("GET", &|| Ok(self.roots.to_json())),
             b"ct/v1/get-entry-and-proof" => ("GET", &|| self.get_entry_and_proof(&query)),
-            _ => {
-                let path = String::from_utf8_lossy(path);
-                return Err(Refusal(
-                    404,
-                    error!(InvalidArgument, "{} is not a call of RFC 6962", quote(&*path)),
-                ));
-            }
+            _ => return Err(no_such_call(path, "RFC 6962")),
         };
-        if method != wanted.as_bytes() {
-            return Err(Refusal(405, error!(InvalidArgument, "this call needs the method {wanted}")));
-        }
-        call()
+        require_method(method, wanted).and_then(|()| call())
     }
 
     fn add_chain(&self, body: &[u8], precertificate: bool, time: Time) -> Reply {
         limits::SUBMISSION_BYTES.check(body.len()).map_err(|error| Refusal(413, error))?;
         let admitted =
             parse_chain(body).within("the request").and_then(|chain| self.roots.admit(chain, precertificate));
-        let (entry, extra_data) = admitted.map_err(bad_request)?;
-        Ok(self.add(&entry, extra_data, time)?.to_json())
+        let (entry, chain) = admitted.map_err(bad_request)?;
+        Ok(self.add(&entry, extra_data(&chain, precertificate)?, time)?.to_json())
     }
 
     fn get_sth(&self, time: Time) -> Reply {
@@ -180,10 +198,6 @@ impl<S: Storage> Server<S> {
             }
         }
         Ok(json!({ "entries": entries }))
-    }
-
-    fn get_roots(&self) -> Value {
-        json!({ "certificates": self.roots.certificates.iter().map(|root| base64(root.der())).collect::<Value>() })
     }
 
     fn get_entry_and_proof(&self, query: &Query) -> Reply {

@@ -6,6 +6,7 @@ mod ledger;
 mod record;
 #[cfg(all(test, feature = "ct-log", feature = "sign"))]
 mod tests;
+pub mod tiled;
 
 use alloc::sync::Arc;
 
@@ -30,10 +31,27 @@ pub trait Storage: Send + Sync {
     fn append(&self, number: u64, record: &[u8]) -> Result<()>;
 }
 
-/// A log, over storage that the caller provides.
-pub struct Server<S> {
+/// A log's key pair.
+struct Identity {
     log: Log,
     signer: Arc<Signer>,
+}
+
+impl Identity {
+    fn new(signer: Arc<Signer>) -> Result<Self> {
+        Ok(Self { log: Log::of_signer(&signer)?, signer })
+    }
+
+    /// Signs a message, and encodes the signature as TLS's DigitallySigned.
+    fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
+        let mut signature = self.log.signature_label()?.to_vec();
+        wire::put_vector(&mut signature, 2, &self.signer.sign(message)?).map(|()| signature)
+    }
+}
+
+/// An RFC 6962 log, over storage that the caller provides.
+pub struct Server<S> {
+    identity: Identity,
     roots: Roots,
     pub storage: S,
     /// This lock is held from choosing a timestamp until its record is stored. Its value is true after a
@@ -54,8 +72,7 @@ impl<S: Storage> Server<S> {
     pub fn open(signer: Arc<Signer>, roots: &[u8], storage: S) -> Result<Self> {
         features::CT_LOG.require()?;
         let server = Self {
-            log: Log::of_signer(&signer)?,
-            signer,
+            identity: Identity::new(signer)?,
             roots: Roots::load(roots).within("the accepted roots")?,
             storage,
             writer: Mutex::new(false),
@@ -69,7 +86,8 @@ impl<S: Storage> Server<S> {
     }
 
     fn read(&self, number: u64) -> Result<Content> {
-        let content = self.storage.read(number).and_then(|bytes| record::open(&self.log, number, &bytes));
+        let content =
+            self.storage.read(number).and_then(|bytes| record::open(&self.identity.log, number, &bytes));
         content.within(format_args!("the log's record {number}"))
     }
 
@@ -83,7 +101,8 @@ impl<S: Storage> Server<S> {
             taken.within(format_args!("the log's record {number}"))?;
         }
         let head = self.ledger()?.head().cloned();
-        head.map_or(Ok(()), |head| head.verify(&self.log).map(drop)).within("the log's last tree head")
+        head.map_or(Ok(()), |head| head.verify(&self.identity.log).map(drop))
+            .within("the log's last tree head")
     }
 
     fn lock_writer(&self) -> Result<MutexGuard<'_, bool>> {
@@ -99,18 +118,12 @@ impl<S: Storage> Server<S> {
     /// lose.
     fn commit(&self, in_doubt: &mut bool, content: &Content) -> Result<()> {
         let number = self.ledger()?.records();
-        let record = record::seal(&self.log, number, content)?;
+        let record = record::seal(&self.identity.log, number, content)?;
         *in_doubt = true;
         self.storage.append(number, &record)?;
         self.ledger.write().map_err(broken)?.take(content)?;
         *in_doubt = false;
         Ok(())
-    }
-
-    /// Signs a message, and encodes the signature as TLS's DigitallySigned.
-    fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
-        let mut signature = self.log.signature_label()?.to_vec();
-        wire::put_vector(&mut signature, 2, &self.signer.sign(message)?).map(|()| signature)
     }
 
     fn entry(&self, index: u64) -> Result<StoredEntry> {
@@ -124,7 +137,7 @@ impl<S: Storage> Server<S> {
     fn add(&self, entry: &ct::entry::Entry, extra_data: Vec<u8>, time: Time) -> Result<Sct> {
         let sct = |stored: &StoredEntry| {
             let (timestamp, signature) = (stored.timestamp()?, stored.signature.clone());
-            Ok(Sct { log_id: self.log.id, timestamp, extensions: Vec::new(), signature })
+            Ok(Sct { log_id: self.identity.log.id, timestamp, extensions: Vec::new(), signature })
         };
         let mut in_doubt = self.lock_writer()?;
         let timestamp = self.ledger()?.next_entry_timestamp(milliseconds(time)?);
@@ -134,7 +147,7 @@ impl<S: Storage> Server<S> {
             drop(in_doubt);
             return sct(&self.entry(index)?);
         }
-        let stored = StoredEntry { signature: self.sign(&leaf)?, leaf, extra_data };
+        let stored = StoredEntry { signature: self.identity.sign(&leaf)?, leaf, extra_data };
         let sct = sct(&stored)?;
         self.commit(&mut in_doubt, &Content::Entry(stored)).map(|()| sct)
     }
@@ -144,7 +157,7 @@ impl<S: Storage> Server<S> {
         features::CT_LOG.require()?;
         let mut in_doubt = self.lock_writer()?;
         let mut head = self.ledger()?.next_head(milliseconds(time)?)?;
-        head.signature = self.sign(&Head::signed_bytes(head.timestamp, head.size, &head.root))?;
+        head.signature = self.identity.sign(&Head::signed_bytes(head.timestamp, head.size, &head.root))?;
         self.commit(&mut in_doubt, &Content::Head(head))
     }
 

@@ -130,7 +130,7 @@ fn a_repeated_submission_gets_the_same_valid_sct() {
     let subject = leaf("a.test").under(&root);
     let reply = log.submit(&subject, NOW);
     let sct = Sct::from_json(&reply.1).unwrap().unwrap();
-    assert!(sct.verify(&log.log, &Entry::submitted(&subject.certificate, &[]).unwrap()).is_ok());
+    assert!(sct.verify(&log.identity.log, &Entry::submitted(&subject.certificate, &[]).unwrap()).is_ok());
     assert_eq!((log.submit(&subject, NOW + 1), log.pending()), (reply, 1));
 }
 
@@ -141,7 +141,10 @@ fn an_entry_is_served_once_a_tree_head_covers_it() {
     assert_eq!(log.get("get-entries?start=0&end=9").0, 400);
     log.sequence(year(NOW)).unwrap();
     assert_eq!(log.get("get-entries?start=0&end=9").1["entries"].as_array().unwrap().len(), 1);
-    assert_eq!(Head::from_json(&log.log, log.get("get-sth").1.to_string().as_bytes()).unwrap().size, 1);
+    assert_eq!(
+        Head::from_json(&log.identity.log, log.get("get-sth").1.to_string().as_bytes()).unwrap().size,
+        1
+    );
 }
 
 #[test]
@@ -195,10 +198,10 @@ fn a_log_opens_only_its_own_records_in_their_order() {
         status_of(&Server::open(Arc::clone(key), root.der(), storage))
     };
     let [entry, head] = [0, 1].map(|number| log.storage.read(number).unwrap());
-    assert_eq!(reopen(&log.signer, vec![entry.clone(), head.clone()]), Status::Ok);
-    assert_eq!(reopen(&log.signer, vec![head.clone(), entry.clone()]), Status::Malformed);
+    assert_eq!(reopen(&log.identity.signer, vec![entry.clone(), head.clone()]), Status::Ok);
+    assert_eq!(reopen(&log.identity.signer, vec![head.clone(), entry.clone()]), Status::Malformed);
     assert_eq!(reopen(&new_key("p256"), vec![entry.clone(), head]), Status::Malformed);
-    let renumbered = |from, to| record::seal(&log.log, to, &log.read(from).unwrap()).unwrap();
-    assert_eq!(reopen(&log.signer, vec![renumbered(1, 0)]), Status::CtFork);
-    assert_eq!(reopen(&log.signer, vec![entry, renumbered(0, 1)]), Status::CtFork);
+    let renumbered = |from, to| record::seal(&log.identity.log, to, &log.read(from).unwrap()).unwrap();
+    assert_eq!(reopen(&log.identity.signer, vec![renumbered(1, 0)]), Status::CtFork);
+    assert_eq!(reopen(&log.identity.signer, vec![entry, renumbered(0, 1)]), Status::CtFork);
 }

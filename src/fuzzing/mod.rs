@@ -9,7 +9,7 @@ mod updates;
 
 pub use certificates::{input, issuing, ocsp, path, splice, verifier, x509};
 pub use control_plane::{control_service, scion, trc_ceremony};
-pub use transparency::{ct_client, ct_server, data_tile, state};
+pub use transparency::{ct_client, ct_server, data_tile, state, static_log};
 pub use updates::{merkle_tree_certificate, signed_data, witnessed};
 
 use crate::base::error::Result;

@@ -16,6 +16,8 @@ use crate::ct::log_entry::{LogEntry, Unhashed};
 use crate::ct::monitor::Monitor;
 use crate::ct::reply::Reply;
 use crate::ct::{Head, Log, Logs, data_tile};
+use crate::ct_log::tiled::memory::Contents;
+use crate::ct_log::tiled::{Answer, Settings, TiledLog};
 use crate::ct_log::{Server, Storage};
 use crate::merkle::{self, Range};
 use crate::verifier::{Request, transparency};
@@ -113,5 +115,35 @@ pub fn ct_server(data: &[u8]) -> Option<()> {
         assert!(server.answer(method, target, body, now()).unwrap().0 < 500);
     }
     assert!(Server::open(signer, roots, &records).is_ok());
+    Some(())
+}
+
+/// A log's private key, roots, a submission, and the content of a stored state with a hash tile and a
+/// data tile. What is admitted gets an SCT, and the log starts again on what it stored.
+pub fn static_log(data: &[u8]) -> Option<()> {
+    const URL: &str = "https://log.test/";
+    let [key, roots, body, state, hashes, entries] = files(data);
+    let signer = Arc::new(judged(private_key::load(key))?);
+    let start = |is_new, storage| {
+        let settings =
+            Settings { submission_url: URL, monitoring_url: URL, window: None, pool_size: 9, is_new };
+        let log = judged(TiledLog::new(Arc::clone(&signer), roots, &settings, storage))?;
+        judged(log.sequence(now())).map(|_| log)
+    };
+    let tiles = [("tile/0/000".into(), hashes.into()), ("tile/data/000".into(), entries.into())];
+    let stored =
+        Contents { state: Some((0, sealed(b"CSLS", state))), files: tiles.into(), ..Contents::default() };
+    let (stored, empty) = (Mutex::new(stored), Mutex::default());
+    start(false, &stored);
+    let log = start(true, &empty)?;
+    for path in [&b"ct/v1/add-chain"[..], b"ct/v1/add-pre-chain"] {
+        match log.answer(b"POST", path, body).unwrap() {
+            Answer::Now(status, _) => assert!((400..500).contains(&status)),
+            Answer::Later(waiting) => {
+                assert_eq!(log.sequence(now()).and(log.finish(&waiting)).unwrap().0, 200)
+            }
+        }
+    }
+    assert!(start(false, &empty).is_some());
     Some(())
 }

@@ -15,10 +15,12 @@ NUMBERS = {"size_t": ctypes.c_size_t, "int64_t": ctypes.c_int64, "certshift_stat
 NUMBERS |= {"uint16_t": ctypes.c_uint16, "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64}
 OK, INVALID_ARGUMENT, INTERNAL = 0, 1, 7
 MAY_BE_NULL = {"report", "release", "context", "alt_signer", "segment", "predecessor"}
-MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_server_answer|request_add_(ocsp_response|staple)|signer_sign|stream_update|scion_segments_parse"
+MAY_BE_EMPTY = r"merkle_.*|request_add_(ocsp_)?scts|ct_(auditor|monitor)_update|ct_(server|static_log)_answer|request_add_(ocsp_response|staple)|signer_sign|stream_update|scion_segments_parse"
 
 KEY, ROOT, LOG, TRC = Key(), x509.ca("Root"), ct.Log(), scion.base_trc()
 LEAF = x509.leaf("a.test", ROOT)
+URL = ctypes.c_char_p(b"https://a.test/")
+SUBMISSION = ctypes.c_char_p(b"POST"), ctypes.c_char_p(b"/ct/v1/add-chain"), b'{"chain": ["%s"]}' % ct.b64(LEAF.encoded).encode()
 FAIL = ctypes.CFUNCTYPE(ctypes.c_bool)(lambda: False)
 SUCCEED = ctypes.CFUNCTYPE(ctypes.c_bool)(lambda: True)
 
@@ -82,6 +84,8 @@ HANDLES = {
     "ct_reader": lambda: make("ct_reader_new", handle("ct_log"), None, FAIL, None),
     "ct_domains": lambda: filled("ct_domains", "add_list", b"a.test"),
     "ct_server": lambda: make("ct_server_new", handle("signer"), ROOT.encoded, SUCCEED, FAIL, SUCCEED, None, None),
+    "ct_static_log": lambda: make("ct_static_log_new", handle("signer"), ROOT.encoded, URL, URL, 0, 0, 9, 1, *[SUCCEED] * 5, None, None),
+    "ct_submission": lambda: make("ct_static_log_answer", handle("ct_static_log"), *SUBMISSION, byref(ctypes.c_uint32()), byref(c_void_p())),
     "scion_trc": lambda: make("scion_trc_parse", TRC.encoded),
     "scion_message": lambda: make("scion_message_parse", scion.message(LEAF, "1-1", b"body")),
     "scion_store": lambda: make("scion_store_new", 1 << 20, 0, 0),
@@ -149,7 +153,7 @@ class Arguments(Case):
                     self.assertTrue(not has_status or result != OK or re.fullmatch(MAY_BE_EMPTY, name), (name, own))
         for name, has_status, index, own in self.each_parameter(r"const char \*"):
             result = self.attempt(name, {index: b""})
-            self.assertTrue(has_status == bool(result) or name == "ct_server_answer", (name, own))
+            self.assertTrue(has_status == bool(result) or name in ("ct_server_answer", "ct_static_log_answer"), (name, own))
 
     def test_out_of_range(self):
         for name, has_status, index, own in self.each_parameter(r"size_t|u?int\d+_t|certshift_status"):

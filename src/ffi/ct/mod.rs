@@ -11,5 +11,6 @@ mod audit;
 mod reader;
 
 mod server;
+mod tiled_server;
 
 pub(super) use logs::{certshift_ct_logs, read as read_logs};

@@ -48,7 +48,7 @@ const SECTIONS: &[(&str, &[&str])] = &[
         "Certificate Transparency: following a log",
         &["ct/reader.rs", "ct/audit.rs", "ct/entry.rs", "ct/messages.rs"],
     ),
-    ("Certificate Transparency: running a log", &["ct/server.rs"]),
+    ("Certificate Transparency: running a log", &["ct/tiled_server.rs", "ct/server.rs"]),
     ("SCION: certificates, TRCs and the store", &["scion/cert.rs", "scion/trc.rs", "scion/store.rs"]),
     ("SCION: messages and segments", &["scion/message.rs", "scion/segment.rs", "scion/exchange.rs"]),
     ("SCION: signing and renewal", &["scion/signing.rs", "scion/renewal.rs"]),
