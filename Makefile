@@ -148,7 +148,7 @@ CORTEX_M4 := --toolchain cmake/thumbv7em-none-eabi.cmake
 SMALL_LINUX := --toolchain cmake/small-linux.cmake -DCERTSHIFT_RUST_TARGET=
 
 size: all
-	tools/library-size $(BUILD) 3800000
+	tools/library-size $(BUILD) 3700000
 	$(call firmware,scion,$(SCION_ONLY))
 	tools/firmware-size build-firmware/scion scion 400000
 

@@ -44,8 +44,8 @@ pub unsafe extern "C" fn certshift_scion_renewal_cms(
     request_len: size_t,
     cms: Option<&mut *mut certshift_buffer>,
 ) -> certshift_status {
-    // SAFETY: the header's contract for bytes.
     create(cms, || {
+        // SAFETY: the header's contract for bytes.
         renewal::bare_request(unsafe { bytes(request, request_len, "request") }?).map(certshift_buffer::new)
     })
 }

@@ -22,7 +22,8 @@ impl HashReader for Stored {
 fn main() {
     let [_, url, origin, key] = &std::env::args().collect::<Vec<_>>()[..] else { panic!("three arguments") };
     let fetch = |path: &str| {
-        let done = Command::new("curl").args(["-sf", "--compressed", &format!("{url}{path}")]).output().unwrap();
+        let done =
+            Command::new("curl").args(["-sf", "--compressed", &format!("{url}{path}")]).output().unwrap();
         assert!(done.status.success(), "{path}");
         done.stdout
     };
