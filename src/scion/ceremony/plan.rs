@@ -48,6 +48,11 @@ impl Plan {
                 Malformed,
                 "line {number}: {name} is set twice"
             );
+            ensure!(
+                !value.contains(|c: char| c.is_control() && c != '\t'),
+                Malformed,
+                "line {number} has a control character"
+            );
             settings.push((number, name, value.trim().into()));
         }
         Ok(Self(settings))

@@ -184,6 +184,7 @@ fn a_plan_is_refused_for_any_line_that_cannot_be_honoured() {
         ("quorum = 2", Status::Malformed, "set twice"),
         ("votes = 0", Status::Malformed, "a base TRC cannot set votes"),
         ("authoritative = 2-5", Status::Malformed, "not an AS of ISD 1"),
+        ("validity = 1\0d", Status::Malformed, "control character"),
         ("validity = 12", Status::Malformed, "not a duration"),
         ("authoritative = 6", Status::TrcInvalid, "not a core AS"),
         ("validity = 365d", Status::TrcInvalid, "does not cover"),
