@@ -81,7 +81,9 @@ def seeds() -> dict[str, list[list[bytes]]]:
     entries = [ct.x509_entry(other), ct.precert_entry(other)]
     leaves = [ct.leaf(entry, extensions=ct.leaf_index(index)) for index, entry in enumerate(entries)]
     data_tile = b"".join(map(ct.tile_leaf, leaves))
-    checkpoint = ct.Log(key=key).checkpoint("log.test", leaves)
+    log_key, hashes = Key(), b"".join(ct.sha256(b"\0", leaf) for leaf in leaves)
+    checkpoint = ct.Log(key=log_key).checkpoint("log.test", leaves)
+    states = [bytes(23) + bytes([size]) + ct.vector(4, checkpoint) + ct.vector(4, batch) for size, batch in ((0, data_tile), (2, b""))]
     signer = cms.signer("ed25519", root)
     in_cms = [[root.encoded, b"", cms.signed_data([cms.signer_info(signer, b"data", attributes)], [signer]), b"", b"data"] for attributes in (True, False)]
     return {
@@ -102,7 +104,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "ct_client": named(*(f"log.spki ct-final.pem {name}" for name in sent.split())),
         "data_tile": [[tile, b"a.test\n# note\n"] for tile in (data_tile, gzip.compress(data_tile, mtime=0), ct.leaf(entries[0]))],
         "ct_server": [[*log, query, content_of(f"log-record-v1-{number}")] for number, query in enumerate(queries)],
-        "static_log": [[key.private_pem, *log[1:], bytes(24) + ct.vector(4, checkpoint) + ct.vector(4, data_tile), b"".join(map(ct.sha256, entries)), data_tile]],
+        "static_log": [[log_key.private_pem, *log[1:], state, checkpoint, hashes, data_tile] for state in states],
         "witnessed": named("tlog.policy tlog.checkpoint", "sigsum.policy sigsum.proof boot-image.bin sigsum.submitter") + [[*named("tlog.policy tlog.proof")[0], b"1"]],
         "merkle_tree_certificate": named("mtc-ca.der mtc-standalone.der mtc.policy", "mtc-ca.der mtc-landmark.der"),
         "signed_data": named("boot-root-2.der boot-signer.pem boot-image.sig boot-image.alt-sig boot-image.bin") + in_cms,

@@ -118,11 +118,11 @@ pub fn ct_server(data: &[u8]) -> Option<()> {
     Some(())
 }
 
-/// A log's private key, roots, a submission, and the content of a stored state with a hash tile and a
-/// data tile. What is admitted gets an SCT, and the log starts again on what it stored.
+/// A log's private key, roots, a submission, and the content of a stored state with a checkpoint, a hash
+/// tile and a data tile. What is admitted gets an SCT, and the log starts again on what it stored.
 pub fn static_log(data: &[u8]) -> Option<()> {
     const URL: &str = "https://log.test/";
-    let [key, roots, body, state, hashes, entries] = files(data);
+    let [key, roots, body, state, checkpoint, hashes, entries] = files(data);
     let signer = Arc::new(judged(private_key::load(key))?);
     let start = |is_new, storage| {
         let settings =
@@ -130,7 +130,8 @@ pub fn static_log(data: &[u8]) -> Option<()> {
         let log = judged(TiledLog::new(Arc::clone(&signer), roots, &settings, storage))?;
         judged(log.sequence(now())).map(|_| log)
     };
-    let tiles = [("tile/0/000".into(), hashes.into()), ("tile/data/000".into(), entries.into())];
+    let tiles = [("checkpoint", checkpoint), ("tile/0/000", hashes), ("tile/data/000", entries)]
+        .map(|(path, content)| (path.into(), content.into()));
     let stored =
         Contents { state: Some((0, sealed(b"CSLS", state))), files: tiles.into(), ..Contents::default() };
     let (stored, empty) = (Mutex::new(stored), Mutex::default());

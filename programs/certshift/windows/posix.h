@@ -3,6 +3,7 @@
 #define CERTSHIFT_WINDOWS_POSIX_H
 
 /* These come first, so that the macros below leave their declarations alone. */
+#include <direct.h>
 #include <fcntl.h>
 #include <io.h>
 #include <stdbool.h>
