@@ -70,6 +70,14 @@ fn a_certificate_is_issued_only_by_the_right_issuer_and_within_its_validity() {
     let end = ca.certificate.validity.not_after;
     let late = issue(Type::As, LEAF, &ca, &ca.fields.key, end.seconds() - 60, None).unwrap();
     assert_eq!(late.validity.not_after, end);
+    let for_key = |key: &Signer| {
+        let (issuer, validity) = ((Some(&ca.certificate), &*ca.fields.key), (at(end.seconds() - 60), None));
+        Verdict::of(|findings| {
+            issuing::issue(Type::As, &request(key, LEAF), issuer, validity, false, findings)
+        })
+    };
+    for_key(&key).warns(&["lifetime-cut"]);
+    for_key(&ca.fields.key).says(Status::InvalidArgument, "its issuer's own key");
     for (status, refused) in [
         (Status::Expired, issue(Type::As, LEAF, &ca, &ca.fields.key, end.seconds() - 60, Some(61))),
         (Status::Expired, issue(Type::As, LEAF, &ca, &ca.fields.key, end.seconds() + 1, None)),
@@ -170,6 +178,9 @@ fn a_voter_is_warned_of_what_would_cut_ases_off_or_weaken_the_quorum() {
     let mut twin = voter("Twin", REGULAR).fields;
     twin.key = Arc::clone(&regular.fields.key);
     warnings("", &[&twin.sign()], &old).warns(&["trc-shared-key"]);
+
+    warnings("votes = regular", &[&impostor(&regular).fields.sign()], &old)
+        .says(Status::TrcUpdateInvalid, "share its issuer");
 
     let second = draft("grace-period = 1h", &[], Some(&old)).unwrap().trc;
     warnings(&format!("not-before = {}", at(NOW + 3599)), &[], &second).warns(&["trc-ends-grace"]);
