@@ -197,8 +197,7 @@ impl Store {
         };
         let (id, validity) = (trc.payload.id, trc.payload.validity);
         let newest = Roots { certificates: trc.roots().cloned().collect(), trc: Some(id) };
-        let grace_millis = i64::try_from(trc.payload.grace_period).unwrap_or(i64::MAX).saturating_mul(1000);
-        let grace_end = Time::nearest(validity.not_before.millis().saturating_add(grace_millis));
+        let grace_end = trc.payload.grace_end();
         let predecessor_end =
             id.predecessor().and_then(|old| trust.get(old)).map(|old| old.payload.validity.not_after);
 

@@ -12,6 +12,7 @@ use crate::asn1::{Element, Field, SequenceOf, decode, tag};
 use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
 use crate::base::text::quote;
+use crate::base::time::Time;
 use crate::x509::{Certificate, Validity, ValiditySyntax};
 
 const MOST_CERTIFICATES: usize = 4095;
@@ -139,6 +140,12 @@ pub struct Payload {
 }
 
 impl Payload {
+    /// The last second of the grace period, in which the predecessor's roots still count.
+    pub fn grace_end(&self) -> Time {
+        let seconds = self.validity.not_before.seconds().saturating_add_unsigned(self.grace_period);
+        Time::nearest(seconds.saturating_mul(1000))
+    }
+
     pub fn parse(der: Bytes) -> Result<Self> {
         let fields: TrcPayload = decode(&der, "the payload")?;
         ensure!(fields.version.get("the version")? == 0, Malformed, "the version is not 0");

@@ -76,7 +76,7 @@ impl Trust {
         let of_trcs = self.trcs().flat_map(|trc| {
             let (start, end) =
                 (trc.payload.validity.not_before.seconds(), trc.payload.validity.not_after.seconds());
-            [start - 1, start.saturating_add_unsigned(trc.payload.grace_period), end]
+            [start - 1, trc.payload.grace_end().seconds(), end]
         });
         let last = of_trcs
             .chain(self.bare_roots.iter().map(|root| root.validity.not_after.seconds()))

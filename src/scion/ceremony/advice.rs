@@ -2,7 +2,6 @@
 
 use crate::base::findings::Finding;
 use crate::base::prelude::*;
-use crate::base::time::Time;
 use crate::crypto::KeyInfo;
 use crate::platform::HashMap;
 use crate::scion::{Trc, Type};
@@ -10,12 +9,11 @@ use crate::scion::{Trc, Type};
 pub fn about(trc: &Trc, predecessor: Option<&Trc>) -> Vec<Finding> {
     let (id, start, mut warnings) = (trc.payload.id, trc.payload.validity.not_before, Vec::new());
     if let Some(old) = predecessor.map(|old| &old.payload) {
-        let grace_end = old.validity.not_before.seconds().saturating_add_unsigned(old.grace_period);
+        let end = old.grace_end();
         if old.validity.check(start).is_err() {
             let message = format!("{id} begins at {start}, which is outside the validity of {}", old.id);
             warnings.push(Finding::new("trc-start", message));
-        } else if start.seconds() < grace_end {
-            let end = Time::nearest(grace_end.saturating_mul(1000));
+        } else if start < end {
             let message = format!(
                 "{id} ends the grace period of {} at {start}, not at {end}; any root that it withdrew stops counting",
                 old.id

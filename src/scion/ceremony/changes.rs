@@ -3,7 +3,6 @@
 use crate::asn1::{Element, elements, read_whole, tag};
 use crate::base::prelude::*;
 use crate::base::text::{escape, hex};
-use crate::base::time::Time;
 use crate::crypto::{Hash, same_key};
 use crate::platform::HashMap;
 use crate::scion::trc_payload::Payload;
@@ -49,8 +48,7 @@ pub fn between(old: Option<&Trc>, new: &Trc) -> Vec<String> {
     let mut changes =
         vec![format!("it is valid from {} to {}", new.validity.not_before, new.validity.not_after)];
     if let Some(old) = old {
-        let grace_end = new.validity.not_before.seconds().saturating_add_unsigned(new.grace_period);
-        let end = Time::nearest(grace_end.saturating_mul(1000)).min(old.validity.not_after);
+        let end = new.grace_end().min(old.validity.not_after);
         changes.push(format!(
             "{} is valid to {}; its roots still count until {end}",
             old.id, old.validity.not_after
