@@ -23,10 +23,16 @@ impl Head {
         verify(log, origin, bytes).within("the checkpoint")
     }
 
-    pub fn to_checkpoint(&self, origin: &str) -> String {
-        let line =
-            [&key_id(&self.log_id, origin)[..], &self.timestamp.to_be_bytes(), &self.signature].concat();
-        format!("{origin}\n{}\n{}\n\n\u{2014} {origin} {}\n", self.size, base64(&self.root), base64(&line))
+    pub fn checkpoint_of(
+        log: &Log,
+        origin: &str,
+        timestamp: u64,
+        size: u64,
+        root: &[u8],
+        signature: &[u8],
+    ) -> String {
+        let line = [&key_id(&log.id, origin)[..], &timestamp.to_be_bytes(), signature].concat();
+        format!("{origin}\n{size}\n{}\n\n\u{2014} {origin} {}\n", base64(root), base64(&line))
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Head {
     pub size: u64,
     pub root: Hash,
     /// A DigitallySigned.
-    pub(super) signature: Vec<u8>,
+    signature: Vec<u8>,
 }
 
 impl Head {

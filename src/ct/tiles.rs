@@ -104,9 +104,7 @@ impl Nodes for Tiles<'_> {
     fn node(&mut self, level: u32, index: u64) -> Result<Hash> {
         let (first, count) = (index << (level % HEIGHT), 1 << (level % HEIGHT));
         let tile = self.tile(level / HEIGHT, first >> HEIGHT)?;
-        let mut below = Range::default();
-        below.append(&tile[usize::from(first as u8)..][..count])?;
-        below.root()
+        Range::root_of(&tile[usize::from(first as u8)..][..count])
     }
 }
 

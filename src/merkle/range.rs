@@ -83,6 +83,12 @@ impl Range {
         Ok(from_right.reduce(|right, left| node_hash(&left, &right)).unwrap_or_else(empty_root))
     }
 
+    /// The root of a tree over these nodes alone.
+    pub fn root_of(nodes: &[Hash]) -> Result<Hash> {
+        let mut range = Self::default();
+        range.append(nodes).and_then(|()| range.root())
+    }
+
     pub fn write(&self, out: &mut Vec<u8>) {
         wire::put_number(out, 8, self.start);
         wire::put_number(out, 8, self.end);

@@ -1,7 +1,5 @@
 //! The partial tiles at the right of the tree, which are all that appending needs.
 
-use alloc::sync::Arc;
-
 use super::Store;
 use crate::base::error::{Result, Within};
 use crate::base::prelude::*;
@@ -22,11 +20,6 @@ pub struct Edge {
     pub size: u64,
     levels: [Vec<Hash>; LEVELS],
     data: Vec<u8>,
-}
-
-fn root_of(nodes: &[Hash]) -> Result<Hash> {
-    let mut range = Range::default();
-    range.append(nodes).and_then(|()| range.root())
 }
 
 /// The tile, or the full one that has replaced it.
@@ -87,17 +80,17 @@ impl Edge {
         // What the lower levels hold is one more node at the right of each level.
         let mut lower = None;
         for level in self.levels.iter().filter(|level| !level.is_empty()) {
-            lower = Some(root_of(&[level, lower.as_slice()].concat())?);
+            lower = Some(Range::root_of(&[level, lower.as_slice()].concat())?);
         }
         Ok(lower.unwrap_or_else(merkle::empty_root))
     }
 
     /// The leaf hashes of the tile that holds an entry of this tree.
-    pub fn leaves_around(&self, store: &impl Store, index: u64) -> Result<Arc<[Hash]>> {
+    pub fn leaves_around(&self, store: &impl Store, index: u64) -> Result<Vec<Hash>> {
         if index >> HEIGHT == self.size >> HEIGHT {
-            return Ok(self.levels[0][..].into());
+            return Ok(self.levels[0].clone());
         }
-        read_hashes(store, 0, index >> HEIGHT, FULL_WIDTH).map(Arc::from)
+        read_hashes(store, 0, index >> HEIGHT, FULL_WIDTH)
     }
 
     /// The tiles that end in the last hash of a level.
@@ -126,7 +119,7 @@ impl Edge {
                     break;
                 }
                 self.add_files(level, &mut files)?;
-                node = root_of(&core::mem::take(&mut self.levels[level]))?;
+                node = Range::root_of(&core::mem::take(&mut self.levels[level]))?;
                 self.data = Vec::new();
             }
         }

@@ -2,6 +2,8 @@
 
 use alloc::sync::Arc;
 
+use bytes::Bytes;
+
 use super::Duplicate;
 use crate::base::error::Result;
 use crate::base::prelude::*;
@@ -51,7 +53,7 @@ pub struct Submission {
     pub(super) key: Key,
     /// The rest of its TileLeaf: the precertificate if it is one, and the issuers' fingerprints.
     unhashed: Vec<u8>,
-    pub(super) issuers: Vec<(Hash, Vec<u8>)>,
+    pub(super) issuers: Vec<(Hash, Bytes)>,
     pub(super) log_id: Hash,
     /// Empty while it waits. Then its place, unless it has to be sent again.
     pub(super) outcome: Mutex<Option<Option<Place>>>,
@@ -59,7 +61,7 @@ pub struct Submission {
 
 impl Submission {
     pub(super) fn new(log_id: Hash, entry: Entry, chain: &[Arc<Certificate>]) -> Result<Self> {
-        let with_fingerprint = |der: &[u8]| (crypto::Hash::sha256(der), der.to_vec());
+        let with_fingerprint = |der: &Bytes| (crypto::Hash::sha256(der), der.clone());
         let issuers: Vec<_> = chain[1..].iter().map(|issuer| with_fingerprint(issuer.der())).collect();
         let mut unhashed = Vec::new();
         if entry::is_precertificate(&chain[0]) {

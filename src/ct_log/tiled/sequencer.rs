@@ -69,7 +69,7 @@ impl<S: Store> TiledLog<S> {
     fn checkpoint(&self, edge: &Edge, timestamp: u64) -> Result<Vec<u8>> {
         let (log, root) = (&self.identity.log, edge.root()?);
         let signature = self.identity.sign(&Head::signed_bytes(timestamp, edge.size, &root))?;
-        Ok(Head::verify(log, timestamp, edge.size, root, &signature)?.to_checkpoint(&self.origin).into())
+        Ok(Head::checkpoint_of(log, &self.origin, timestamp, edge.size, &root, &signature).into())
     }
 
     fn load_state(&self) -> Result<Option<State>> {
@@ -275,7 +275,7 @@ impl Sequencer {
                 added.push(place.under(&submission.key));
                 for (fingerprint, der) in &submission.issuers {
                     if !self.issuers.contains(fingerprint) && issuers.insert(fingerprint) {
-                        next.issuers.push(der.clone());
+                        next.issuers.push(der.to_vec());
                     }
                 }
             }
