@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from pki import x509
 from pki.keys import Key
-from served_nginx import SHOW, VERSIONS, NginxCase, free_port, wait_until
-from support import PROJECT
+from served_nginx import SHOW, VERSIONS, NginxCase, wait_until
+from support import PROJECT, free_port
 
 ROOT, CA, LEAF = map(x509.timeless, x509.hybrid_chain("a.test"))
 OLD_ROOT = replace(ROOT, alt_key=None)

@@ -11,7 +11,7 @@ import time
 from typing import NamedTuple
 
 from pki import x509
-from support import BUILD, Case
+from support import BUILD, Case, free_port
 
 NGINX = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
 VERSIONS = ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3
@@ -26,12 +26,6 @@ class Reply(NamedTuple):
     body: str = ""
     resumed: bool = False
     session: ssl.SSLSession | None = None
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def wait_until(condition):

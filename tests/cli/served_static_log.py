@@ -10,7 +10,6 @@ import random
 import re
 import shlex
 import signal
-import socket
 import subprocess
 import threading
 import time
@@ -20,7 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from http_load import post_all
 from pki import ct, x509
 from pki.keys import Key
-from support import BUILD, PROJECT, Case
+from support import BUILD, PROJECT, Case, free_port
 
 ORIGIN = "log.test/2027h1"
 ROOT = x509.ca("Log root")
@@ -33,11 +32,6 @@ def new_leaves(count):
 
 def body_of(*chain):
     return json.dumps({"chain": [ct.b64(certificate.encoded) for certificate in chain]}).encode()
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def fetch(url, body=None, method=None):

@@ -13,8 +13,8 @@ import unittest
 from pathlib import Path
 
 from pki import ct, der, x509
-from served_static_log import ISSUING, ORIGIN, StaticLogCase, WithAnyStorage, body_of, fetch, free_port, new_leaves
-from support import PROJECT
+from served_static_log import ISSUING, ORIGIN, StaticLogCase, WithAnyStorage, body_of, fetch, new_leaves
+from support import PROJECT, free_port
 
 KEYS = {"AWS_ACCESS_KEY_ID": "log", "AWS_SECRET_ACCESS_KEY": "secret-of-the-test"}
 NUMBERS = itertools.count()

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import unittest
@@ -17,6 +18,11 @@ PROJECT = Path(__file__).resolve().parents[2]
 
 def warnings(report):
     return [warning["rule"] for warning in report.get("warnings", [])]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
 
 
 class Case(unittest.TestCase):
